@@ -1,0 +1,49 @@
+cmake_minimum_required(VERSION 3.18...3.30)
+project(nltk_cnlm LANGUAGES CXX)
+
+option(CNLM_PYTHON "Build the Python extension" ON)
+option(CNLM_TESTS "Build the core's C++ tests" OFF)
+option(CNLM_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
+
+if(WIN32)
+  message(FATAL_ERROR "nltk-cnlm needs Linux or macOS; on Windows, install it under WSL")
+endif()
+
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_SCAN_FOR_MODULES OFF)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+set(CMAKE_CXX_VISIBILITY_PRESET hidden)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+
+# Fused multiply-adds would make results differ between processors.
+add_compile_options(-Wall -Wextra -Wno-psabi -ffp-contract=off -fno-math-errno)
+if(CNLM_SANITIZE)
+  add_compile_options(-O1 -g1 -fsanitize=address,undefined -fno-sanitize-recover=all -D_GLIBCXX_ASSERTIONS)
+  add_link_options(-fsanitize=address,undefined)
+endif()
+
+find_package(Threads REQUIRED)
+file(GLOB core_sources CONFIGURE_DEPENDS
+  csrc/util/*.cpp csrc/store/*.cpp csrc/succinct/*.cpp csrc/index/*.cpp csrc/model/*.cpp csrc/model/*/*.cpp)
+add_library(cnlm STATIC ${core_sources})
+target_include_directories(cnlm PUBLIC csrc)
+target_link_libraries(cnlm PUBLIC Threads::Threads)
+
+if(CNLM_PYTHON)
+  set(PYBIND11_FINDPYTHON ON)
+  find_package(pybind11 CONFIG REQUIRED)
+  file(GLOB binding_sources CONFIGURE_DEPENDS csrc/python/*.cpp)
+  pybind11_add_module(_core NO_EXTRAS ${binding_sources})
+  target_link_libraries(_core PRIVATE cnlm)
+  # pybind11's headers take most of the compile time, so they are read once.
+  set_target_properties(_core PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+  target_compile_options(_core PRIVATE $<$<NOT:$<BOOL:${CNLM_SANITIZE}>>:-O2>)
+  install(TARGETS _core DESTINATION nltk_cnlm)
+endif()
+
+if(CNLM_TESTS)
+  file(GLOB test_sources CONFIGURE_DEPENDS tests/core/*.cpp)
+  add_executable(core_tests ${test_sources})
+  target_link_libraries(core_tests PRIVATE cnlm)
+endif()

@@ -1,0 +1,47 @@
+// A view of an array in a model file, through which nothing unchecked can be read.
+#pragma once
+
+#include <span>
+
+#include "store/image.hpp"
+#include "util/errors.hpp"
+
+namespace cnlm {
+
+// One comparison guards both bounds and checksums: `trusted_` is 0 until the whole file is verified,
+// and the size from then on. A bad access throws FormatError.
+template <class T>
+class Array {
+ public:
+  Array() = default;
+  Array(const T* data, size_t size, const Image* image) : data_(data), size_(size), image_(image) {}
+
+  // Points at `count` readable elements. Both arguments must be below 2^63.
+  const T* at(size_t first, size_t count) const {
+    if (first + count > __atomic_load_n(&trusted_, __ATOMIC_RELAXED)) [[unlikely]] {
+      check(first, count);
+    }
+    return data_ + first;
+  }
+  T operator[](size_t i) const { return *at(i, 1); }
+  std::span<const T> all() const { return {at(0, size_), size_}; }
+  size_t size() const { return size_; }
+
+  void prefetch(size_t i) const {
+    // Integer arithmetic, because `i` has not been checked.
+    __builtin_prefetch(reinterpret_cast<const void*>(reinterpret_cast<std::uintptr_t>(data_) + i * sizeof(T)));
+  }
+
+ private:
+  [[gnu::cold, gnu::noinline]] void check(size_t first, size_t count) const {
+    require_intact(first + count <= size_, "an offset points outside its array");
+    if (image_->verify(data_ + first, count * sizeof(T))) __atomic_store_n(&trusted_, size_, __ATOMIC_RELAXED);
+  }
+
+  const T* data_ = nullptr;
+  mutable size_t trusted_ = 0;
+  size_t size_ = 0;
+  const Image* image_ = nullptr;
+};
+
+}  // namespace cnlm

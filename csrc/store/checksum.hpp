@@ -1,0 +1,12 @@
+#pragma once
+
+#include <span>
+
+#include "util/types.hpp"
+
+namespace cnlm {
+
+// CRC-32C (Castagnoli).
+u32 checksum(std::span<const u8> bytes);
+
+}  // namespace cnlm

@@ -1,0 +1,141 @@
+#include "store/image.hpp"
+
+#include <sys/mman.h>
+#include <sys/stat.h>
+
+#include <algorithm>
+#include <cerrno>
+#include <system_error>
+
+#include "store/checksum.hpp"
+#include "util/errors.hpp"
+
+namespace cnlm {
+namespace {
+
+constexpr size_t kBlockBytes = 1 << 14;
+// Checking a file this small takes a few milliseconds.
+constexpr size_t kCheckedOnOpening = 1 << 24;
+// Past this many lazy checks a block, one pass over the file is cheaper than going on.
+constexpr size_t kRequestsPerBlock = 16;
+
+struct Header {
+  char magic[8];
+  u32 version;
+  u32 sums_checksum;
+  u64 payload_bytes;
+  u8 reserved[36];
+  u32 header_checksum;
+};
+static_assert(sizeof(Header) == 64);
+
+u32 checksum_of(const Header& header) {
+  return checksum({reinterpret_cast<const u8*>(&header), offsetof(Header, header_checksum)});
+}
+
+size_t block_count(size_t payload_bytes) { return ceil_div(payload_bytes, kBlockBytes); }
+
+u32 block_checksum(std::span<const u8> payload, size_t block) {
+  const auto rest = payload.subspan(block * kBlockBytes);
+  return checksum(rest.first(std::min(rest.size(), kBlockBytes)));
+}
+
+Header read_header(std::span<const u8> bytes) {
+  if (bytes.size() < kMagic.size() || std::memcmp(bytes.data(), kMagic.data(), kMagic.size()) != 0) {
+    throw FormatError("not an nltk-cnlm model; make one with `cnlm train` or CNLanguageModel.save");
+  }
+  require_intact(bytes.size() >= sizeof(Header), "it is truncated");
+  const auto header = load<Header>(bytes.data());
+  if (header.version > kFormatVersion) {
+    throw FormatError("the model file has format version " + std::to_string(header.version) +
+                      ", and this release reads up to version " + std::to_string(kFormatVersion) +
+                      "; upgrade nltk-cnlm to a newer release");
+  }
+  require_intact(header.header_checksum == checksum_of(header), "its header fails its checksum");
+  return header;
+}
+
+std::shared_ptr<const Image> own(Buffer<u8> bytes) {
+  const auto owner = std::make_shared<const Buffer<u8>>(std::move(bytes));
+  return std::make_shared<const Image>(std::span(*owner), owner);
+}
+
+}  // namespace
+
+std::shared_ptr<const Image> Image::map(int descriptor) {
+  struct stat status{};
+  if (fstat(descriptor, &status) != 0) throw std::system_error(errno, std::generic_category());
+  const auto size = static_cast<size_t>(status.st_size);
+  if (size == 0) return copy({});
+  void* start = mmap(nullptr, size, PROT_READ, MAP_SHARED, descriptor, 0);
+  if (start == MAP_FAILED) throw std::system_error(errno, std::generic_category());
+  const std::shared_ptr<void> owner(start, [size](void* mapped) { munmap(mapped, size); });
+  return std::make_shared<const Image>(std::span(static_cast<const u8*>(start), size), owner);
+}
+
+std::shared_ptr<const Image> Image::copy(std::span<const u8> bytes) {
+  Buffer<u8> copied(bytes.size());
+  std::ranges::copy(bytes, copied.data());
+  return own(std::move(copied));
+}
+
+std::shared_ptr<const Image> Image::seal(std::span<const std::span<const u8>> parts) {
+  Header header{};
+  std::ranges::copy(kMagic, header.magic);
+  header.version = kFormatVersion;
+  for (const auto& part : parts) header.payload_bytes += part.size();
+  const size_t blocks = block_count(header.payload_bytes);
+
+  Buffer<u8> bytes(sizeof(Header) + header.payload_bytes + blocks * sizeof(u32));
+  u8* sums = bytes.data() + sizeof(Header);
+  const std::span<const u8> payload(sums, header.payload_bytes);
+  for (const auto& part : parts) sums = std::ranges::copy(part, sums).out;
+  for (size_t block = 0; block < blocks; ++block) {
+    const u32 sum = block_checksum(payload, block);
+    std::memcpy(sums + block * sizeof(u32), &sum, sizeof(u32));
+  }
+  header.sums_checksum = checksum({sums, blocks * sizeof(u32)});
+  header.header_checksum = checksum_of(header);
+  std::memcpy(bytes.data(), &header, sizeof(Header));
+  return own(std::move(bytes));
+}
+
+Image::Image(std::span<const u8> bytes, std::shared_ptr<const void> owner) : owner_(std::move(owner)), bytes_(bytes) {
+  const Header header = read_header(bytes);
+  const auto body = bytes.subspan(sizeof(Header));
+  require_intact(header.payload_bytes <= body.size(), "it is truncated");
+  payload_ = body.first(header.payload_bytes);
+  const auto sums = body.subspan(header.payload_bytes);
+  const size_t blocks = block_count(payload_.size());
+  require_intact(sums.size() >= blocks * sizeof(u32), "it is truncated");
+  require_intact(sums.size() == blocks * sizeof(u32), "it has bytes past its end");
+  require_intact(checksum(sums) == header.sums_checksum, "its checksum table fails its checksum");
+  block_sums_ = sums.data();
+  verified_ = std::vector<std::atomic<bool>>(blocks);
+  if (bytes.size() <= kCheckedOnOpening) verify_all();
+}
+
+bool Image::verify(const void* begin, size_t size) const {
+  if (all_verified_) return true;
+  if (++requests_ > kRequestsPerBlock * verified_.size()) {
+    verify_all();
+    return true;
+  }
+  const auto offset = static_cast<size_t>(static_cast<const u8*>(begin) - payload_.data());
+  for (size_t block = offset / kBlockBytes; block < block_count(offset + size); ++block) verify_block(block);
+  return false;
+}
+
+void Image::verify_all() const {
+  for (size_t block = 0; block < verified_.size(); ++block) verify_block(block);
+  all_verified_ = true;
+}
+
+void Image::verify_block(size_t block) const {
+  if (verified_[block]) return;
+  require_intact(block_checksum(payload_, block) == load<u32>(block_sums_ + block * sizeof(u32)),
+                 "a block fails its checksum");
+  verified_[block] = true;
+}
+
+}  // namespace cnlm

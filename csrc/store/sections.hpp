@@ -1,0 +1,69 @@
+// A model's payload is a run of named sections, and a section a run of numbers and arrays.
+#pragma once
+
+#include <deque>
+#include <ranges>
+#include <string>
+#include <string_view>
+#include <utility>
+
+#include "store/array.hpp"
+
+namespace cnlm {
+
+class Writer {
+ public:
+  void number(u64 value) { append(&value, sizeof(value)); }
+  void real(double value) { number(std::bit_cast<u64>(value)); }
+
+  template <std::ranges::contiguous_range Range>
+  void array(const Range& items) {
+    number(std::ranges::size(items));
+    append(std::ranges::data(items), std::ranges::size(items) * sizeof(std::ranges::range_value_t<Range>));
+  }
+
+  void append(const Writer& other) { append(other.bytes_.data(), other.bytes_.size()); }
+  std::span<const u8> bytes() const { return bytes_; }
+
+ private:
+  void append(const void* data, size_t size);
+
+  Buffer<u8> bytes_;
+};
+
+// Reads back what a Writer wrote, in the same order. Its arrays live as long as the image.
+class Reader {
+ public:
+  // Throws FormatError if there is no such section.
+  Reader(const Image& image, std::string_view section);
+
+  u64 number() { return load<u64>(take(sizeof(u64), true)); }
+  // A number that must lie in [low, high].
+  u64 number(u64 low, u64 high);
+  double real() { return std::bit_cast<double>(number()); }
+  std::string_view text();
+
+  template <class T>
+  Array<T> array() {
+    static_assert(alignof(T) <= sizeof(u64));
+    const u64 size = number(0, rest_.size() / sizeof(T));
+    return {reinterpret_cast<const T*>(take(size * sizeof(T), false)), size, image_};
+  }
+
+ private:
+  const u8* take(size_t size, bool verify);
+
+  const Image* image_;
+  std::span<const u8> rest_;
+};
+
+class Sections {
+ public:
+  Writer& add(std::string name) { return sections_.emplace_back(std::move(name), Writer()).second; }
+  std::shared_ptr<const Image> seal() const;
+
+ private:
+  std::deque<std::pair<std::string, Writer>> sections_;
+};
+
+}  // namespace cnlm

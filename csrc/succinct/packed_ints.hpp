@@ -1,0 +1,43 @@
+// Integers at the width of the largest.
+#pragma once
+
+#include <algorithm>
+#include <utility>
+
+#include "store/sections.hpp"
+#include "succinct/bits.hpp"
+
+namespace cnlm {
+
+class PackedInts {
+ public:
+  template <class Range>
+  static void write(Writer& out, const Range& values) {
+    unsigned width = 1;
+    for (const u64 value : values) width = std::max(width, bits_for(value));
+    BitWriter bits;
+    for (const u64 value : values) bits.put(value, width);
+    out.number(width);
+    out.array(std::move(bits).finish(sizeof(u64)));
+    out.number(std::size(values));
+  }
+
+  explicit PackedInts(Reader& in)
+      : width_(static_cast<unsigned>(in.number(1, kMaxFieldBits))),
+        bytes_(in.array<u8>()),
+        size_(in.number(0, 8 * bytes_.size() / width_)) {}
+
+  u64 operator[](size_t i) const {
+    const u64 bit = i * width_;
+    return read_bits(bytes_.at(bit / 8, sizeof(u64)), bit % 8, width_);
+  }
+  void prefetch(size_t i) const { bytes_.prefetch(i * width_ / 8); }
+  size_t size() const { return size_; }
+
+ private:
+  unsigned width_;
+  Array<u8> bytes_;
+  size_t size_;
+};
+
+}  // namespace cnlm

@@ -1,0 +1,30 @@
+#pragma once
+
+#include <bit>
+#include <cstddef>
+#include <cstdint>
+#include <cstring>
+
+namespace cnlm {
+
+static_assert(std::endian::native == std::endian::little, "model files are mapped in place, and are little-endian");
+static_assert(sizeof(void*) == 8, "nltk-cnlm needs a 64-bit platform");
+
+using u8 = std::uint8_t;
+using u16 = std::uint16_t;
+using u32 = std::uint32_t;
+using u64 = std::uint64_t;
+using std::size_t;
+
+// Reads a T from any alignment.
+template <class T>
+T load(const void* from) {
+  T value;
+  std::memcpy(&value, from, sizeof(T));
+  return value;
+}
+
+constexpr u64 ceil_div(u64 dividend, u64 divisor) { return (dividend + divisor - 1) / divisor; }
+constexpr u64 round_up(u64 value, u64 unit) { return ceil_div(value, unit) * unit; }
+
+}  // namespace cnlm
