@@ -1,0 +1,27 @@
+// Sorts a text's positions by the context that ends there, nearest token first.
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "index/text.hpp"
+#include "util/runner.hpp"
+
+namespace cnlm {
+
+// A row is one token of the text, <s> and </s> included. Contexts stop at <s>, and equal ones keep the
+// order of their sentences.
+struct Rows {
+  // Rows starts[w] to starts[w + 1] are those whose context ends in word w.
+  std::vector<u32> starts;
+  // The token that follows each row's context. <s> follows </s>.
+  Buffer<Word> successors;
+  // How many tokens each context shares with the one before, up to kMaxOrder.
+  Buffer<u8> shared;
+  // Cuts between words that divide the rows into tasks, from 0 to the number of rows.
+  std::vector<u32> chunks;
+};
+
+Rows sort_contexts(const Text& text, std::span<const u32> word_counts, const Runner& runner);
+
+}  // namespace cnlm

@@ -1,0 +1,86 @@
+#include "index/index.hpp"
+
+#include <algorithm>
+#include <array>
+
+namespace cnlm {
+namespace {
+
+std::vector<NgramTotals> count_occurrences(const Text& text, u32 order) {
+  std::vector<NgramTotals> totals(order);
+  for (size_t i = 1, length = 2; i < text.size(); ++i) {
+    ++totals[std::min<size_t>(length, order) - 1].occurrences;
+    length = text[i] == kEnd ? 2 : length + 1;
+  }
+  while (totals.back().occurrences == 0) totals.pop_back();
+  for (size_t i = totals.size() - 1; i > 0; --i) totals[i - 1].occurrences += totals[i].occurrences;
+  return totals;
+}
+
+Followers count_root(const Rows& rows, u32 order) {
+  Followers root{};
+  for (Word word = 0; word + 1 < rows.starts.size(); ++word) {
+    const std::span shared(rows.shared.data() + rows.starts[word], rows.shared.data() + rows.starts[word + 1]);
+    if (word == kBegin) continue;
+    root.change(0,
+                static_cast<u32>(std::ranges::count_if(shared, [&](u8 length) { return order == 1 || length <= 1; })));
+  }
+  return root;
+}
+
+void write_successors(Writer& out, Rows rows, const Runner& runner) {
+  const size_t size = rows.successors.size();
+  rows.shared = {};
+  Buffer<u32> previous_rows(size);
+  std::vector<u32> next = rows.starts;
+  for (u32 row = 0; row < size; ++row) previous_rows[next[rows.successors[row]]++] = row;
+  rows.successors = {};
+
+  PackedInts::write(out, rows.starts);
+  KeySet::write(
+      out, size,
+      [&](size_t row, std::span<u64> keys) {
+        auto word = static_cast<u64>(std::ranges::upper_bound(rows.starts, row) - rows.starts.begin() - 1);
+        for (u64& key : keys) {
+          while (rows.starts[word + 1] <= row) ++word;
+          key = word * size + previous_rows[row++];
+        }
+      },
+      runner);
+}
+
+}  // namespace
+
+void Index::write(Sections& out, Corpus::Ranked corpus, u32 order, const Runner& runner) {
+  static_assert(kMaxWords * kMaxRows < KeySet::kKeyLimit);
+  std::vector<NgramTotals> totals = count_occurrences(corpus.text, order);
+  Rows rows = sort_contexts(corpus.text, corpus.counts, runner);
+  corpus.text = {};
+
+  Writer& tree = out.add("tree");
+  write_tree(tree, rows, order, totals, runner);
+  tree.number(order);
+  tree.array(std::array{count_root(rows, order)});
+  tree.array(totals);
+  write_successors(out.add("successors"), std::move(rows), runner);
+  Vocabulary::write(out.add("vocabulary"), corpus.spellings);
+}
+
+Index::Index(const Image& image)
+    : Index(Reader(image, "vocabulary"), Reader(image, "successors"), Reader(image, "tree")) {}
+
+Index::Index(Reader vocabulary, Reader successors, Reader tree)
+    : vocabulary_(vocabulary),
+      starts_(successors),
+      successors_(successors),
+      nodes_(tree),
+      order_(static_cast<u32>(tree.number(1, kMaxOrder))) {
+  require_intact(successors_.size() <= kMaxRows && starts_.size() == vocabulary_.size() + 1,
+                 "the index's sizes disagree");
+  require_intact(first_row(kBegin) < first_row(kEnd) && first_row(kEnd) < rows(), "the index has no sentences");
+  root_ = {0, rows() - sentences(), 0, 1, tree.array<Followers>()[0]};
+  totals_ = tree.array<NgramTotals>().all();
+  require_intact(!totals_.empty() && totals_.size() <= order_, "the n-gram totals disagree with the order");
+}
+
+}  // namespace cnlm

@@ -1,0 +1,53 @@
+// The compressed suffix tree of a text's contexts. See docs/architecture.md.
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "index/corpus.hpp"
+#include "index/node_table.hpp"
+#include "index/tree_builder.hpp"
+#include "index/vocabulary.hpp"
+#include "succinct/key_set.hpp"
+
+namespace cnlm {
+
+class Index {
+ public:
+  // Consumes the text, to keep the peak of memory low.
+  static void write(Sections& out, Corpus::Ranked corpus, u32 order, const Runner& runner);
+
+  // The image must outlive the index.
+  explicit Index(const Image& image);
+
+  const Vocabulary& vocabulary() const { return vocabulary_; }
+  // Contexts have at most `order() - 1` tokens.
+  u32 order() const { return order_; }
+  // An entry for each length of n-gram that occurs, from 1.
+  std::span<const NgramTotals> totals() const { return totals_; }
+  u32 rows() const { return static_cast<u32>(successors_.size()); }
+  u32 sentences() const { return first_row(kEnd) - first_row(kBegin); }
+  // The empty context. Its size is the number of predicted tokens.
+  const Node& root() const { return root_; }
+
+  u32 first_row(Word word) const { return static_cast<u32>(starts_[word]); }
+  u32 count(Word word) const { return first_row(word + 1) - first_row(word); }
+
+  // The rank of key(w, row) is the row of that context extended by w.
+  const KeySet& successors() const { return successors_; }
+  u64 key(Word word, u32 row) const { return u64{word} * successors_.size() + row; }
+  const NodeTable& nodes() const { return nodes_; }
+
+ private:
+  Index(Reader vocabulary, Reader successors, Reader tree);
+
+  Vocabulary vocabulary_;
+  PackedInts starts_;
+  KeySet successors_;
+  NodeTable nodes_;
+  u32 order_;
+  Node root_{};
+  std::span<const NgramTotals> totals_;
+};
+
+}  // namespace cnlm

@@ -1,0 +1,38 @@
+// Sentences as word ids. One kEnd stands between two sentences, and one at either end.
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "index/word.hpp"
+#include "util/buffer.hpp"
+
+namespace cnlm {
+
+using Text = Buffer<Word>;
+
+// A stretch of one sentence, in the form that the index is queried with: it has its own <s> and </s>
+// where it reaches them. The first `context` tokens are only history.
+struct Passage {
+  std::vector<Word> tokens;
+  size_t context;
+};
+
+// The passage that predicts positions [begin, end) of a text, which must lie in one sentence.
+Passage passage_at(const Text& text, size_t begin, size_t end);
+
+// Calls `visit(begin, end)` on stretches that cover every predicted position, none too long to walk at once.
+template <class Visit>
+void for_each_stretch(const Text& text, Visit&& visit) {
+  constexpr size_t kLongest = 1024;
+  for (size_t begin = 1, end = 1; begin < text.size(); begin = end) {
+    while (text[end++] != kEnd && end - begin < kLongest) {
+    }
+    visit(begin, end);
+  }
+}
+
+// Passages from all over a text, with about `tokens` predictions in all, or the whole of a shorter one.
+std::vector<Passage> sample_passages(const Text& text, size_t tokens);
+
+}  // namespace cnlm

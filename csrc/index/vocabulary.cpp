@@ -1,0 +1,53 @@
+#include "index/vocabulary.hpp"
+
+#include <string>
+
+#include "util/cpu.hpp"
+#include "util/hash.hpp"
+
+namespace cnlm {
+
+void Vocabulary::write(Writer& out, std::span<const std::string_view> spellings) {
+  std::string letters;
+  std::vector<u64> starts{0};
+  std::vector<Word> slots(spellings.size() * 4 / 3 + 1);
+  for (Word word = 0; word < spellings.size(); ++word) {
+    letters += spellings[word];
+    starts.push_back(letters.size());
+    size_t i = scale_hash(hash_bytes(spellings[word]), slots.size());
+    while (slots[i] != kUnknown) i = (i + 1) % slots.size();
+    slots[i] = word;
+  }
+  letters.append(sizeof(u64), '\0');
+  out.array(letters);
+  PackedInts::write(out, starts);
+  PackedInts::write(out, slots);
+}
+
+Vocabulary::Vocabulary(Reader& in) : letters_(in.array<char>()), starts_(in), slots_(in) {
+  require_intact(starts_.size() > kSpecialWords.size() && starts_.size() <= kMaxWords + 1,
+                 "the vocabulary's size is impossible");
+}
+
+std::string_view Vocabulary::operator[](Word word) const {
+  const u64 start = starts_[word];
+  const u64 size = std::min(starts_[word + size_t{1}] - start, u64{kMaxWordBytes});
+  return {letters_.at(start, size), size};
+}
+
+Word Vocabulary::find(std::string_view spelling) const {
+  size_t i = scale_hash(hash_bytes(spelling), slots_.size());
+  for (size_t probes = 0; probes < slots_.size(); ++probes) {
+    const u64 word = slots_[i];
+    require_intact(word < size(), "a word id is out of range");
+    if (word == kUnknown || (*this)[static_cast<Word>(word)] == spelling) return static_cast<Word>(word);
+    i = i + 1 == slots_.size() ? 0 : i + 1;
+  }
+  throw_damaged("the vocabulary has no free slot");
+}
+
+void Vocabulary::encode(std::string_view text, std::vector<Word>& words) const {
+  on_best_cpu([&](auto) { for_each_token(text, [&](std::string_view token) { words.push_back(find(token)); }); });
+}
+
+}  // namespace cnlm
