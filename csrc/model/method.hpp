@@ -1,0 +1,59 @@
+// What every method provides: a way to train its section of the file, and predictions from it.
+#pragma once
+
+#include <map>
+#include <memory>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "index/walker.hpp"
+
+namespace cnlm {
+
+// Words to predict, and what the index knows of their contexts.
+struct Batch {
+  std::span<const Word> words;
+  std::span<const Level> levels;
+  // Either the words are running text, or they are alternatives after one history.
+  bool running;
+  std::span<const Word> history;
+
+  // May reach back past the start of the sentence.
+  std::span<const Word> history_of(size_t query) const { return running ? words.first(query) : history; }
+};
+
+class Method {
+ public:
+  Method() = default;
+  Method(const Method&) = delete;
+  Method& operator=(const Method&) = delete;
+  virtual ~Method() = default;
+
+  // `probabilities` come in uniform, which is the root's parent. Safe from several threads at once.
+  virtual void predict(const Batch& batch, std::span<double> probabilities) const = 0;
+
+  // How many tokens of history the method reads itself, whether or not the index matches them.
+  virtual size_t history_length() const { return 0; }
+};
+
+// A method's options by name. The Python package checks them and fills in the defaults.
+struct Options {
+  std::map<std::string, std::vector<double>> values;
+
+  std::span<const double> list(const std::string& name) const { return values.at(name); }
+  double real(const std::string& name) const { return values.at(name).at(0); }
+  u32 integer(const std::string& name) const { return static_cast<u32>(real(name)); }
+};
+
+struct Training {
+  const Index& index;
+  const Options& options;
+  std::span<const Passage> sample;  // Of the training text.
+  std::span<const Passage> dev;     // Of the user's held-out text, if there is any.
+  const Runner& runner;
+};
+
+inline double uniform_probability(const Index& index) { return 1.0 / (index.vocabulary().size() - 1); }
+
+}  // namespace cnlm

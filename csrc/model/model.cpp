@@ -1,0 +1,117 @@
+#include "model/model.hpp"
+
+#include <algorithm>
+#include <string>
+
+#include "model/registry.hpp"
+
+namespace cnlm {
+namespace {
+
+// Long text is walked in windows, each of which starts with enough history to be exact.
+constexpr size_t kWindowTokens = 4096;
+// ARPA's stand-in for zero. Hundreds of backoffs in a row could otherwise underflow.
+constexpr double kLeastProbability = 1e-99;
+
+std::unique_ptr<Method> open_method(const Image& image, const Index& index) {
+  Reader in(image, "method");
+  const MethodEntry* method = find_method(in.text());
+  if (method == nullptr) throw FormatError("the model's method is unknown to this release; upgrade nltk-cnlm");
+  return method->open(in, index);
+}
+
+}  // namespace
+
+Model::Model(std::shared_ptr<const Image> image)
+    : image_(std::move(image)),
+      index_(*image_),
+      method_(open_method(*image_, index_)),
+      history_length_(method_->history_length()),
+      uniform_(uniform_probability(index_)) {
+  Workspace work;
+  State state;
+  begin_scale_ = 1 / advance(state, kBegin, state, work).probability;
+}
+
+void Model::predict(const Batch& batch, std::span<double> probabilities) const {
+  std::ranges::fill(probabilities, uniform_);
+  method_->predict(batch, probabilities);
+  for (size_t i = 0; i < probabilities.size(); ++i) {
+    if (batch.words[i] == kBegin) probabilities[i] = std::min(1.0, probabilities[i] * begin_scale_);
+    probabilities[i] = std::max(kLeastProbability, probabilities[i]);
+  }
+}
+
+void Model::predict_windows(Workspace& work, u8* lengths) const {
+  work.probabilities.resize(work.tokens.size());
+  // Last window first, so that each overwrites what the next one predicted with too little history.
+  for (size_t end = work.tokens.size(); end > 0;) {
+    const size_t begin = end - std::min(end, kWindowTokens);
+    const auto tokens = std::span(work.tokens).subspan(begin, end - begin);
+    work.walker.clear();
+    work.walker.walk(index_, tokens);
+    predict({tokens, work.walker.levels(), true, {}}, std::span(work.probabilities).subspan(begin, end - begin));
+    if (lengths != nullptr) {
+      for (const Level& level : work.walker.levels()) {
+        if (level.count > 0 || level.depth == 0) lengths[begin + level.query] = static_cast<u8>(level.depth + 1);
+      }
+    }
+    end = begin == 0 ? 0 : begin + kMaxOrder;
+  }
+}
+
+void Model::predict_tokens(Workspace& work) const { predict_windows(work, nullptr); }
+
+void Model::predict_tokens_with_lengths(Workspace& work) const {
+  work.lengths.resize(work.tokens.size());
+  predict_windows(work, work.lengths.data());
+}
+
+void Model::extend(const State& before, Word word, State& after, Walker& walker) const {
+  walker.clear();
+  walker.step(index_, before.suffixes, word, 0, after.suffixes);
+  after.recent.clear();
+  if (history_length_ == 0 || word == kEnd) return;
+  if (word != kBegin) {
+    const auto kept = std::span(before.recent).last(std::min(before.recent.size(), history_length_ - 1));
+    after.recent.assign(kept.begin(), kept.end());
+  }
+  after.recent.push_back(word);
+}
+
+Prediction Model::advance(const State& before, Word word, State& after, Workspace& work) const {
+  extend(before, word, work.state, work.walker);
+  Prediction prediction{0, 1};
+  predict({{&word, 1}, work.walker.levels(), false, before.recent}, {&prediction.probability, 1});
+  for (const Level& level : work.walker.levels().subspan(1)) prediction.length += level.count > 0 ? 1 : 0;
+  std::swap(after, work.state);
+  return prediction;
+}
+
+State Model::state_after(std::span<const Word> history, Workspace& work) const {
+  // Matches are mostly short, so the last few tokens are tried first.
+  for (size_t length = std::max<size_t>(8, history_length_);; length *= 4) {
+    State state;
+    for (const Word word : history.last(std::min({length, history.size(), size_t{kMaxOrder}}))) {
+      extend(state, word, work.state, work.walker);
+      std::swap(state, work.state);
+    }
+    if (state.suffixes.size() < length || length >= history.size()) return state;
+  }
+}
+
+void Model::distribution(const State& state, std::span<double> probabilities, const Runner& runner) const {
+  runner.for_slices(probabilities.size(), 1024, [&](size_t begin, size_t end) {
+    Walker walker;
+    Suffixes after;
+    std::vector<Word> words;
+    for (auto word = static_cast<Word>(begin); word < end; ++word) {
+      walker.step(index_, state.suffixes, word, static_cast<u32>(words.size()), after);
+      words.push_back(word);
+    }
+    predict({words, walker.levels(), false, state.recent}, probabilities.subspan(begin, end - begin));
+  });
+  probabilities[kBegin] = 0;
+}
+
+}  // namespace cnlm

@@ -1,0 +1,126 @@
+#include "model/sentences.hpp"
+
+#include <cmath>
+
+namespace cnlm {
+namespace {
+
+// Enough tokens to overlap their cache misses, and few enough that the walk stays in the cache.
+constexpr size_t kWalkTokens = 96;
+constexpr size_t kTaskSentences = 128;
+
+// Positions in a Workspace.
+struct Scored {
+  size_t begin;
+  size_t end;
+};
+
+void append_words(const Model& model, std::string_view sentence, std::vector<Word>& tokens) {
+  model.vocabulary().encode(sentence, tokens);
+}
+
+void append_words(const Model& /*model*/, const std::vector<Word>& sentence, std::vector<Word>& tokens) {
+  tokens.insert(tokens.end(), sentence.begin(), sentence.end());
+}
+
+// The </s> is always there, because it keeps this sentence out of the next one's context.
+template <class Sentence>
+Scored append(const Model& model, const Sentence& sentence, Ends ends, std::vector<Word>& tokens) {
+  if (ends.begin) tokens.push_back(kBegin);
+  const size_t begin = tokens.size();
+  append_words(model, sentence, tokens);
+  tokens.push_back(kEnd);
+  return {begin, tokens.size() - (ends.end ? 0 : 1)};
+}
+
+// Takes a logarithm only when the product nears underflow.
+double sum_log10(const Workspace& work, Scored scored) {
+  double sum = 0;
+  double product = 1;
+  for (size_t i = scored.begin; i < scored.end; ++i) {
+    product *= work.probabilities[i];
+    if (product < 1e-200) sum += std::log10(std::exchange(product, 1));
+  }
+  return sum + std::log10(product);
+}
+
+// Walks short sentences together, and calls `visit(sentence, work, scored)` on each, in order within a task.
+template <auto Predict, class Sentence, class Visit>
+void for_each_scored(const Model& model, std::span<const Sentence> sentences, Ends ends, const Runner& runner,
+                     Visit visit) {
+  std::vector<Workspace> workspaces(runner.threads);
+  runner.for_each(
+      ceil_div(sentences.size(), kTaskSentences),
+      [&](size_t task, unsigned worker) {
+        // Moved to this thread's stack, so that two threads never write to one cache line.
+        Workspace work = std::move(workspaces[worker]);
+        std::vector<Scored> group;
+        const size_t end = std::min(sentences.size(), (task + 1) * kTaskSentences);
+        for (size_t first = task * kTaskSentences; first < end; first += group.size()) {
+          group.clear();
+          work.tokens.clear();
+          while (first + group.size() < end && work.tokens.size() < kWalkTokens) {
+            group.push_back(append(model, sentences[first + group.size()], ends, work.tokens));
+          }
+          (model.*Predict)(work);
+          for (size_t i = 0; i < group.size(); ++i) visit(first + i, work, group[i]);
+        }
+        workspaces[worker] = std::move(work);
+      },
+      "scoring");
+}
+
+template <class T>
+void extend(std::vector<T>& to, const std::vector<T>& from) {
+  to.insert(to.end(), from.begin(), from.end());
+}
+
+template <class Sentence>
+TokenScores collect(const Model& model, std::span<const Sentence> sentences, Ends ends, const Runner& runner) {
+  std::vector<TokenScores> parts(ceil_div(sentences.size(), kTaskSentences));
+  for_each_scored<&Model::predict_tokens_with_lengths>(model, sentences, ends, runner,
+                                                       [&](size_t sentence, const Workspace& work, Scored scored) {
+                                                         TokenScores& part = parts[sentence / kTaskSentences];
+                                                         for (size_t i = scored.begin; i < scored.end; ++i) {
+                                                           part.log10s.push_back(std::log10(work.probabilities[i]));
+                                                           part.lengths.push_back(work.lengths[i]);
+                                                           part.words.push_back(work.tokens[i]);
+                                                         }
+                                                         part.sentence_sizes.push_back(scored.end - scored.begin);
+                                                       });
+  TokenScores all;
+  for (const TokenScores& part : parts) {
+    extend(all.log10s, part.log10s);
+    extend(all.lengths, part.lengths);
+    extend(all.words, part.words);
+    extend(all.sentence_sizes, part.sentence_sizes);
+  }
+  return all;
+}
+
+}  // namespace
+
+double score_sentence(const Model& model, std::string_view sentence, Ends ends, Workspace& work) {
+  work.tokens.clear();
+  const Scored scored = append(model, sentence, ends, work.tokens);
+  model.predict_tokens(work);
+  return sum_log10(work, scored);
+}
+
+void score_sentences(const Model& model, std::span<const std::string_view> sentences, Ends ends,
+                     std::span<double> log10s, const Runner& runner) {
+  for_each_scored<&Model::predict_tokens>(
+      model, sentences, ends, runner,
+      [&](size_t sentence, const Workspace& work, Scored scored) { log10s[sentence] = sum_log10(work, scored); });
+}
+
+TokenScores score_tokens(const Model& model, std::span<const std::string_view> sentences, Ends ends,
+                         const Runner& runner) {
+  return collect(model, sentences, ends, runner);
+}
+
+TokenScores score_tokens(const Model& model, std::span<const std::vector<Word>> sentences, const Runner& runner) {
+  return collect(model, sentences, {}, runner);
+}
+
+}  // namespace cnlm

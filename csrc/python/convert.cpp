@@ -1,0 +1,70 @@
+#include "python/convert.hpp"
+
+#include <chrono>
+#include <string>
+
+namespace cnlm {
+
+Utf8::Utf8(py::handle text) : owner_(py::reinterpret_borrow<py::object>(text)) {
+  if (PyUnicode_Check(text.ptr())) {
+    Py_ssize_t size = 0;
+    if (const char* bytes = PyUnicode_AsUTF8AndSize(text.ptr(), &size)) {
+      view_ = {bytes, static_cast<size_t>(size)};
+      return;
+    }
+    PyErr_Clear();
+    owner_ = py::reinterpret_steal<py::object>(PyUnicode_AsEncodedString(text.ptr(), "utf-8", "surrogatepass"));
+    if (!owner_) throw py::error_already_set();
+  } else if (!PyBytes_Check(text.ptr())) {
+    throw py::type_error("Cannot convert " + std::string(py::repr(py::type::handle_of(text))) + " to string");
+  }
+  view_ = {PyBytes_AS_STRING(owner_.ptr()), static_cast<size_t>(PyBytes_GET_SIZE(owner_.ptr()))};
+}
+
+Utf8List::Utf8List(py::handle texts) {
+  if (PyUnicode_Check(texts.ptr()) || PyBytes_Check(texts.ptr())) {
+    throw py::type_error("expected a sequence of strings, not one string; wrap it in a list");
+  }
+  for (const py::handle text : texts) views_.push_back(owners_.emplace_back(text).view());
+}
+
+py::str to_str(std::string_view utf8) {
+  PyObject* text = PyUnicode_DecodeUTF8(utf8.data(), static_cast<Py_ssize_t>(utf8.size()), "surrogatepass");
+  if (text == nullptr) throw py::error_already_set();
+  return py::reinterpret_steal<py::str>(text);
+}
+
+Utf8 token_bytes(py::handle token) {
+  if (!PyUnicode_Check(token.ptr())) {
+    throw py::type_error(std::string("a token must be a str, not ") + Py_TYPE(token.ptr())->tp_name +
+                         "; convert it with str()");
+  }
+  return Utf8(token);
+}
+
+std::vector<Word> to_words(const Model& model, py::handle tokens) {
+  std::vector<Word> words;
+  for_each_item(tokens, [&](py::handle token) { words.push_back(model.vocabulary().find(token_bytes(token).view())); });
+  return words;
+}
+
+Runner make_runner(unsigned threads, py::handle progress) {
+  using Clock = std::chrono::steady_clock;
+  // Taking the GIL can mean a wait, so it is done only now and then, and when a stage is complete.
+  constexpr std::chrono::milliseconds kPause(50);
+  return {std::max(threads, 1U),
+          [progress, kPause, due = Clock::now() + kPause](std::string_view stage, u64 done, u64 total) mutable {
+            if (done < total && Clock::now() < due) return;
+            const py::gil_scoped_acquire gil;
+            if (PyErr_CheckSignals() != 0) throw py::error_already_set();
+            if (progress && !progress.is_none()) progress(stage, done, total);
+            due = Clock::now() + kPause;
+          }};
+}
+
+Workspace& shared_workspace() {
+  static Workspace workspace;
+  return workspace;
+}
+
+}  // namespace cnlm

@@ -1,0 +1,68 @@
+// Conversions between Python's objects and the core's.
+#pragma once
+
+#include <pybind11/numpy.h>
+#include <pybind11/pybind11.h>
+
+#include <string_view>
+#include <vector>
+
+#include "model/model.hpp"
+
+namespace cnlm {
+
+namespace py = pybind11;
+
+// The bytes of a str or bytes object, which stay valid while this lives. Lone surrogates pass through.
+class Utf8 {
+ public:
+  explicit Utf8(py::handle text);
+  std::string_view view() const { return view_; }
+
+ private:
+  py::object owner_;
+  std::string_view view_;
+};
+
+// Many of them, which can be read without the GIL.
+class Utf8List {
+ public:
+  explicit Utf8List(py::handle texts);
+  std::span<const std::string_view> views() const { return views_; }
+
+ private:
+  std::vector<Utf8> owners_;
+  std::vector<std::string_view> views_;
+};
+
+py::str to_str(std::string_view utf8);
+
+// A token must be a str.
+Utf8 token_bytes(py::handle token);
+
+// Calls `visit` on each token of an iterable, which must not itself be a string.
+template <class Visit>
+void for_each_item(py::handle tokens, Visit visit) {
+  if (PyUnicode_Check(tokens.ptr()) || PyBytes_Check(tokens.ptr())) {
+    throw py::type_error(
+        "expected a sequence of tokens, not a string; split it into words, or wrap one word in a list");
+  }
+  for (const py::handle token : tokens) visit(token);
+}
+
+// Unknown words become kUnknown.
+std::vector<Word> to_words(const Model& model, py::handle tokens);
+
+// Lets Ctrl-C stop the work, and calls `progress(stage, done, total)` unless it is None. The runner
+// borrows `progress`, and is for use with the GIL released.
+Runner make_runner(unsigned threads, py::handle progress = {});
+
+// For use with the GIL held, by code that runs no Python while it has it.
+Workspace& shared_workspace();
+
+template <class T>
+py::array_t<T> to_array(const std::vector<T>& values) {
+  return py::array_t<T>(static_cast<py::ssize_t>(values.size()), values.data());
+}
+
+}  // namespace cnlm

@@ -1,0 +1,139 @@
+#include "model/model.hpp"
+
+#include <pybind11/stl.h>
+
+#include <cmath>
+
+#include "index/counts.hpp"
+#include "index/unpacked.hpp"
+#include "model/sentences.hpp"
+#include "python/bindings.hpp"
+#include "python/convert.hpp"
+
+namespace cnlm {
+namespace {
+
+double probability_of_last(const Model& model, std::span<const Word> ngram) {
+  if (ngram.back() == kBegin) return 0;
+  Workspace& work = shared_workspace();
+  State state = model.state_after(ngram.first(ngram.size() - 1), work);
+  return model.advance(state, ngram.back(), state, work).probability;
+}
+
+double probability(const Model& model, const py::object& word, const py::object& context) {
+  std::vector<Word> ngram = context.is_none() ? std::vector<Word>() : to_words(model, context);
+  ngram.push_back(model.vocabulary().find(token_bytes(word).view()));
+  return probability_of_last(model, ngram);
+}
+
+// Leaves out n-grams whose target is only padding.
+std::pair<double, u64> sum_log2(const Model& model, const py::object& ngrams) {
+  long double sum = 0;
+  u64 count = 0;
+  for_each_item(ngrams, [&](py::handle item) {
+    const std::vector<Word> ngram = to_words(model, item);
+    if (ngram.empty()) throw py::value_error("an n-gram is empty; each needs at least the word to predict");
+    if (ngram.back() == kBegin || (ngram.back() == kEnd && ngram.size() > 1 && ngram.end()[-2] == kEnd)) return;
+    sum += std::log2(probability_of_last(model, ngram));
+    ++count;
+    if (PyErr_CheckSignals() != 0) throw py::error_already_set();
+  });
+  return {static_cast<double>(sum), count};
+}
+
+py::array_t<double> distribution(const Model& model, const py::object& context, unsigned threads) {
+  const std::vector<Word> history = to_words(model, context);
+  const State state = model.state_after(history, shared_workspace());
+  py::array_t<double> probabilities(model.vocabulary().size());
+  const std::span out(probabilities.mutable_data(), model.vocabulary().size());
+  {
+    const py::gil_scoped_release released;
+    model.distribution(state, out, make_runner(threads));
+  }
+  return probabilities;
+}
+
+template <class Score>
+py::tuple without_gil(Score score) {
+  const TokenScores scores = [&] {
+    const py::gil_scoped_release released;
+    return score();
+  }();
+  return py::make_tuple(to_array(scores.log10s), to_array(scores.lengths), to_array(scores.words),
+                        to_array(scores.sentence_sizes));
+}
+
+py::tuple score_lines(const Model& model, const py::object& lines, bool bos, bool eos, unsigned threads) {
+  const Utf8List sentences(lines);
+  return without_gil([&] { return score_tokens(model, sentences.views(), {bos, eos}, make_runner(threads)); });
+}
+
+py::tuple score_token_lists(const Model& model, const py::object& token_lists, unsigned threads) {
+  std::vector<std::vector<Word>> sentences;
+  for_each_item(token_lists, [&](py::handle tokens) { sentences.push_back(to_words(model, tokens)); });
+  return without_gil([&] { return score_tokens(model, sentences, make_runner(threads)); });
+}
+
+py::list words(const Model& model) {
+  py::list spellings;
+  for (Word word = 0; word < model.vocabulary().size(); ++word) spellings.append(to_str(model.vocabulary()[word]));
+  return spellings;
+}
+
+std::vector<std::pair<std::vector<Word>, u32>> ngrams(const Model& model, size_t length) {
+  std::vector<std::pair<std::vector<Word>, u32>> all;
+  if (length > model.index().order()) return all;
+  Unpacked(model.index()).for_each_ngram(length, [&](std::span<const Word> ngram, u32 count) {
+    all.emplace_back(std::vector(ngram.begin(), ngram.end()), count);
+  });
+  return all;
+}
+
+std::vector<std::pair<u64, u64>> ngram_totals(const Model& model) {
+  std::vector<std::pair<u64, u64>> totals;
+  for (const NgramTotals& total : model.index().totals()) totals.emplace_back(total.occurrences, total.types);
+  return totals;
+}
+
+py::buffer_info file_bytes(const Model& model) {
+  const auto bytes = model.image().bytes();
+  return {bytes.data(), static_cast<py::ssize_t>(bytes.size())};
+}
+
+}  // namespace
+
+void bind_model(py::module_& module) {
+  const py::call_guard<py::gil_scoped_release> released;
+  py::class_<Model, std::shared_ptr<Model>>(module, "Model", py::buffer_protocol())
+      .def_static("map", [](int descriptor) { return std::make_shared<Model>(Image::map(descriptor)); })
+      .def_static(
+          "from_bytes",
+          [](const py::bytes& bytes) {
+            const std::string_view view = bytes;
+            return std::make_shared<Model>(Image::copy({reinterpret_cast<const u8*>(view.data()), view.size()}));
+          })
+      .def_buffer(file_bytes)
+      .def(
+          "verify", [](const Model& model) { model.image().verify_all(); }, released)
+      .def_property_readonly("metadata", [](const Model& model) { return py::bytes(model.metadata()); })
+      .def_property_readonly("sentences", [](const Model& model) { return model.index().sentences(); })
+      .def_property_readonly("vocabulary_size", [](const Model& model) { return model.vocabulary().size(); })
+      .def("ngram_totals", ngram_totals)
+      .def("words", words)
+      .def("word_id",
+           [](const Model& model, const py::object& word) { return model.vocabulary().find(Utf8(word).view()); })
+      .def("count", [](const Model& model,
+                       const py::object& ngram) { return count_ngram(model.index(), to_words(model, ngram)); })
+      .def("followers",
+           [](const Model& model, const py::object& context) {
+             return count_followers(model.index(), to_words(model, context));
+           })
+      .def("ngrams", ngrams, released)
+      .def("probability", probability)
+      .def("sum_log2", sum_log2)
+      .def("distribution", distribution)
+      .def("score_lines", score_lines)
+      .def("score_token_lists", score_token_lists);
+}
+
+}  // namespace cnlm

@@ -1,0 +1,27 @@
+#include <system_error>
+
+#include "python/bindings.hpp"
+#include "python/convert.hpp"
+
+PYBIND11_MODULE(_core, module) {
+  using namespace cnlm;
+  py::register_exception<FormatError>(module, "FormatError",
+                                      py::make_tuple(py::handle(PyExc_OSError), py::handle(PyExc_ValueError)));
+  py::register_local_exception_translator(
+      [](std::exception_ptr thrown) {  // NOLINT(performance-unnecessary-value-param)
+        try {
+          if (thrown) std::rethrow_exception(thrown);
+        } catch (const std::system_error& error) {
+          errno = error.code().value();
+          PyErr_SetFromErrno(errno == ENOMEM ? PyExc_MemoryError : PyExc_OSError);
+        } catch (const std::bad_alloc&) {
+          PyErr_SetString(PyExc_MemoryError, "out of memory; use less text, or a machine with more memory");
+        }
+      });
+  module.attr("FORMAT_VERSION") = kFormatVersion;
+  module.attr("MAGIC") = py::bytes(kMagic.data(), kMagic.size());
+  module.attr("MAX_ORDER") = kMaxOrder;
+  module.def("uses_avx2", use_avx2);
+  bind_model(module);
+  bind_training(module);
+}

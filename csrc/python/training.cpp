@@ -1,0 +1,64 @@
+#include <pybind11/stl.h>
+
+#include "index/unpacked.hpp"
+#include "model/train.hpp"
+#include "python/bindings.hpp"
+#include "python/convert.hpp"
+
+namespace cnlm {
+namespace {
+
+void add_sentence(Corpus& corpus, const py::object& tokens, const py::str& unknown_label) {
+  const Utf8 label(unknown_label);
+  for_each_item(tokens, [&](py::handle token) {
+    const Utf8 spelling = token_bytes(token);
+    corpus.add(spelling.view() == label.view() ? kUnknown : corpus.words().insert(spelling.view()));
+  });
+  corpus.end_sentence(false);
+}
+
+void add_lines(Corpus& corpus, const py::bytes& lines, bool keep_blank, unsigned threads) {
+  const std::string_view text = lines;
+  const py::gil_scoped_release released;
+  corpus.add_lines(text, keep_blank, make_runner(threads));
+}
+
+py::dict word_counts(const Corpus& corpus) {
+  const std::vector<u32> counts = corpus.count_words();
+  py::dict by_word;
+  for (Word word = 0; word < counts.size(); ++word) {
+    if (counts[word] > 0) by_word[to_str(corpus.words()[word])] = counts[word];
+  }
+  return by_word;
+}
+
+std::shared_ptr<Model> train_model(Corpus& corpus, const Corpus& dev, std::string method, u32 order,
+                                   std::map<std::string, std::vector<double>> options, std::string metadata,
+                                   unsigned threads, const py::object& progress) {
+  const Recipe recipe{std::move(method), order, {std::move(options)}, std::move(metadata)};
+  const py::gil_scoped_release released;
+  return std::make_shared<Model>(train(corpus, dev, recipe, make_runner(threads, progress)));
+}
+
+}  // namespace
+
+void bind_training(py::module_& module) {
+  py::class_<Corpus>(module, "Corpus")
+      .def(py::init())
+      .def("add_sentence", add_sentence)
+      .def("add_lines", add_lines)
+      .def(
+          "add_text_of", [](Corpus& corpus, const Model& model) { add_to_corpus(model.index(), corpus); },
+          py::call_guard<py::gil_scoped_release>())
+      .def("close_vocabulary",
+           [](Corpus& corpus, const py::object& words) { corpus.close_vocabulary(Utf8List(words).views()); })
+      .def("word_counts", word_counts)
+      .def("__contains__",
+           [](const Corpus& corpus, const py::str& word) {
+             return corpus.words().find(Utf8(word).view()) != WordTable::kAbsent;
+           })
+      .def_property_readonly("sentences", &Corpus::sentences);
+  module.def("train", train_model);
+}
+
+}  // namespace cnlm
