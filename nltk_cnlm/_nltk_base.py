@@ -1,0 +1,81 @@
+"""What our two NLTK models share: everything that follows from a distribution over the vocabulary."""
+
+import random
+from abc import abstractmethod
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+from nltk.lm.api import LanguageModel
+from numpy.typing import NDArray
+
+from ._checks import whole_number
+from ._sentences import Text, sentences_of
+from ._tokenizer import BEGIN, END
+
+Context = Iterable[str] | None
+
+
+class SentenceModel(LanguageModel):  # type: ignore[misc]
+    """A model in which ``<s>`` is only ever context, and a sentence ends at its first ``</s>``."""
+
+    @property
+    @abstractmethod
+    def words(self) -> Sequence[str]:
+        """The words that can be predicted: the unknown word, ``</s>``, and the rest but for ``<s>``."""
+
+    @abstractmethod
+    def distribution(self, context: Context = None) -> NDArray[np.float64]:
+        """The probability of each of ``words`` after the context."""
+
+    @abstractmethod
+    def _sum_log2(self, ngrams: Iterable[Sequence[str]]) -> tuple[float, int]:
+        """The summed log2 probability and the number of the n-grams whose target is not just padding."""
+
+    @abstractmethod
+    def _score_sentences(self, sentences: Iterable[Sequence[str]]) -> tuple[NDArray[np.float64], NDArray[np.bool_]]:
+        """For each token and each ``</s>``, its log10 probability and whether it is unknown."""
+
+    def top_k(self, context: Context = None, k: int = 10) -> list[tuple[str, float]]:
+        """The ``k`` likeliest next words with their probabilities, likeliest first."""
+        words, probabilities = self._choices(context)
+        best = np.argsort(-probabilities, kind="stable")[: whole_number("k", k, 0)]
+        return [(words[i], float(probabilities[i])) for i in best]
+
+    def entropy(self, text_ngrams: Iterable[Sequence[str]]) -> float:
+        """Bits for each n-gram. Those that predict ``<s>``, or ``</s>`` after ``</s>``, are padding and are skipped."""
+        total, count = self._sum_log2(text_ngrams)
+        if count == 0:
+            raise ValueError("there are no n-grams to score; if they came from a generator, it may be used up")
+        return -total / count
+
+    def sentence_perplexity(self, sentences: Text, *, include_unknown: bool = True) -> float:
+        """Perplexity over every token and each ``</s>``, given the whole of the sentence before it."""
+        log10s, unknown = self._score_sentences(map(_unpadded, sentences_of(sentences)))
+        if len(log10s) == 0:
+            raise ValueError("there are no sentences to score; if they came from a generator, it may be used up")
+        return float(10 ** -(log10s if include_unknown else log10s[~unknown]).mean())
+
+    def generate(
+        self, num_words: int = 1, text_seed: Context = None, random_seed: int | str | random.Random | None = None
+    ) -> str | list[str]:
+        """Sample from the full distribution: one word, or a list of several. After ``</s>`` a new sentence begins."""
+        generator = random_seed if isinstance(random_seed, random.Random) else random.Random(random_seed)
+        history = [] if text_seed is None else list(text_seed)
+        if isinstance(text_seed, str) and not all(character in self.vocab for character in text_seed):
+            raise TypeError("text_seed is a string, where a list of tokens belongs; split it into words")
+        generated = []
+        for _ in range(whole_number("num_words", num_words, 0)):
+            if history[-1:] == [END]:
+                history = [BEGIN]
+            words, probabilities = self._choices(history[-self.order :])
+            cumulative = np.cumsum(probabilities)
+            generated.append(words[int(np.searchsorted(cumulative, generator.random() * cumulative[-1]))])
+            history.append(generated[-1])
+        return generated[0] if num_words == 1 else generated
+
+    def _choices(self, context: Context) -> tuple[Sequence[str], NDArray[np.float64]]:
+        return self.words, self.distribution(context)
+
+
+def _unpadded(tokens: Sequence[str]) -> list[str]:
+    return [token for token in tokens if token not in (BEGIN, END)]

@@ -1,0 +1,167 @@
+"""The one reader of text. Whatever a file's encoding, line ends or compression, callers get the same lines."""
+
+import codecs
+import io
+import json
+import re
+import unicodedata
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from itertools import chain
+from typing import NoReturn
+
+from ._core import MAGIC
+from ._output import StrPath
+from ._progress import Progress
+from ._streams import display_name, read_chunks
+
+_LONGEST_LINE = 1 << 30
+# The UTF-32 marks come first, since one of them begins with a UTF-16 mark.
+_BYTE_ORDER_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32-le",
+    codecs.BOM_UTF32_BE: "utf-32-be",
+    codecs.BOM_UTF16_LE: "utf-16-le",
+    codecs.BOM_UTF16_BE: "utf-16-be",
+    codecs.BOM_UTF8: "utf-8",
+}
+_NOT_TEXT = {
+    MAGIC: "is a model, where text was expected; are the arguments swapped?",
+    b"mmap lm http://kheafield.com": "is a KenLM model, where text was expected; are the arguments swapped?",
+    b"PK\x03\x04": "is a zip archive or an office document; unpack it, or save it as plain text",
+}
+
+
+def _detect_encoding(head: bytes, given: str | None) -> str:
+    for mark, encoding in _BYTE_ORDER_MARKS.items():
+        if head.startswith(mark):
+            return encoding
+    if given is not None:
+        return given
+    # Without a mark, UTF-16 shows in the zero half of its spaces and Latin letters.
+    even, odd = head[0:4096:2].count(0), head[1:4096:2].count(0)
+    if max(even, odd) > min(len(head), 4096) / 5 and min(even, odd) * 10 < max(even, odd):
+        return "utf-16-le" if odd > even else "utf-16-be"
+    return "utf-8"
+
+
+class _Decoder:
+    """Turns chunks of bytes into blocks of whole lines, and knows the line that it has come to."""
+
+    def __init__(self, name: str, encoding: str) -> None:
+        self._name = name
+        self._encoding = encoding
+        self._characters = codecs.getincrementaldecoder(encoding)()
+        self._line_ends = io.IncrementalNewlineDecoder(None, translate=True)
+        self._lines = 0
+
+    def blocks(self, chunks: Iterable[bytes]) -> Iterator[str]:
+        unfinished: list[str] = []
+        for chunk in chain(chunks, [b""]):
+            text = self._decode(chunk)
+            if "\0" in text:
+                self._fail(
+                    text[: text.index("\0")], "a NUL character; if this is text, name its --encoding (utf-16-le, say)"
+                )
+            whole, line_end, rest = text.rpartition("\n")
+            if line_end:
+                self._lines += whole.count("\n") + 1
+                yield "".join([*unfinished, whole, line_end])
+                unfinished.clear()
+            unfinished.append(rest)
+            if len(unfinished) % 16 == 0 and sum(map(len, unfinished)) > _LONGEST_LINE:
+                self._fail("", f"longer than the limit of {_LONGEST_LINE} characters; put one sentence on each line")
+        if (last := "".join(unfinished)).strip("\ufeff"):
+            yield last + "\n"
+
+    def _decode(self, chunk: bytes) -> str:
+        try:
+            return self._line_ends.decode(self._characters.decode(chunk, not chunk), not chunk)
+        except UnicodeDecodeError as error:
+            before = self._line_ends.decode(error.object[: error.start].decode(self._encoding, "replace"), True)
+            problem = f"byte 0x{error.object[error.start]:02x} is not {self._encoding.upper()}"
+            self._fail(before, f"{problem}; name the file's encoding with --encoding (cp1252 or latin-1, say)")
+        except UnicodeError as error:
+            self._fail("", f"{error}; name the file's encoding with --encoding (utf-16-le, say)")
+
+    def _fail(self, before: str, problem: str) -> NoReturn:
+        line = self._lines + before.count("\n") + 1
+        raise ValueError(f"{self._name}, line {line}: {problem}") from None
+
+
+def _normalize(text: str) -> str:
+    if text.isascii():
+        return text
+    # Files that were joined keep their byte-order marks, at the starts of lines.
+    return unicodedata.normalize("NFC", text.lstrip("\ufeff").replace("\n\ufeff", "\n"))
+
+
+def _field_of(line: str, field: str, place: str) -> str:
+    if not line.strip():
+        return ""
+    try:
+        record = json.loads(line, strict=False)
+    except (ValueError, RecursionError) as error:
+        raise ValueError(f"{place}: not JSON ({error}); leave out --field for plain text") from None
+    if not isinstance(record, dict) or field not in record:
+        fields = (
+            f"its fields are {', '.join(map(repr, record))}" if isinstance(record, dict) else "it is no JSON object"
+        )
+        raise ValueError(f"{place}: no field {field!r} ({fields}); check --field")
+    if not isinstance(record[field], str):
+        raise ValueError(f"{place}: field {field!r} is not a string; point --field at the text")
+    return _normalize(re.sub(r"\r\n?", "\n", record[field]))
+
+
+@dataclass(frozen=True)
+class Reader:
+    """Reads UTF-8 unless a byte-order mark or ``encoding`` says otherwise; with ``field``, JSON Lines."""
+
+    encoding: str | None = None
+    field: str | None = None
+
+    def __post_init__(self) -> None:
+        try:
+            "a".encode(self.encoding or "utf-8")
+        except LookupError:
+            raise ValueError(f"unknown --encoding {self.encoding!r}; use a name such as cp1252 or utf-16") from None
+
+    def blocks(self, path: StrPath, progress: Progress | None = None) -> Iterator[str]:
+        """Yield runs of whole lines, each ending in a line feed. A JSON field may hold several lines."""
+        if self.field is None:
+            return self._plain_blocks(path, progress)
+        return (
+            "".join(text.rstrip("\n") + "\n" for text in texts) for texts in self._records(path, self.field, progress)
+        )
+
+    def batches(self, path: StrPath, progress: Progress | None = None) -> Iterator[list[str]]:
+        """Yield lists of lines, without their ends: one string for each line of the file."""
+        if self.field is None:
+            return (block.split("\n")[:-1] for block in self._plain_blocks(path, progress))
+        return ([text.replace("\n", " ") for text in texts] for texts in self._records(path, self.field, progress))
+
+    def lines(self, path: StrPath, progress: Progress | None = None) -> Iterator[str]:
+        return chain.from_iterable(self.batches(path, progress))
+
+    def _plain_blocks(self, path: StrPath, progress: Progress | None) -> Iterator[str]:
+        name = display_name(path)
+        for number, block in enumerate(self._decoded(path, progress)):
+            if number == 0 and block.startswith("{") and re.search(r"\.(jsonl?|ndjson)(\.\w+)?$", name):
+                raise ValueError(f"{name} is JSON; name the field that holds the text with --field")
+            yield block
+
+    def _records(self, path: StrPath, field: str, progress: Progress | None) -> Iterator[list[str]]:
+        name, first = display_name(path), 1
+        for block in self._decoded(path, progress):
+            lines = block.split("\n")[:-1]
+            yield [_field_of(line, field, f"{name}, line {number}") for number, line in enumerate(lines, first)]
+            first += len(lines)
+
+    def _decoded(self, path: StrPath, progress: Progress | None) -> Iterator[str]:
+        chunks = read_chunks(path, progress)
+        if not (head := next(chunks, b"")):
+            return
+        for signature, problem in _NOT_TEXT.items():
+            if head.startswith(signature):
+                raise ValueError(f"{display_name(path)} {problem}")
+        decoder = _Decoder(display_name(path), _detect_encoding(head, self.encoding))
+        yield from map(_normalize, decoder.blocks(chain([head], chunks)))

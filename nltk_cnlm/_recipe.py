@@ -1,0 +1,45 @@
+"""Everything about a model that is not in its text. A model file holds it as JSON."""
+
+import json
+import math
+from dataclasses import asdict, dataclass, field
+from typing import Any
+
+from ._checks import whole_number
+from ._methods import complete_options
+from ._tokenizer import Tokenizer
+
+
+@dataclass(frozen=True)
+class VocabularyRecord:
+    """What it takes to rebuild an ``nltk.lm.Vocabulary`` from the index."""
+
+    unk_label: str = "<UNK>"
+    cutoff: int = 1
+    # The counts that differ from the text's. None if the vocabulary is simply the text's words, and grows with it.
+    counts: dict[str, int] | None = None
+
+
+@dataclass(frozen=True)
+class Recipe:
+    method: str = "expected"
+    order: int | None = None
+    options: dict[str, Any] = field(default_factory=dict)
+    tokenizer: Tokenizer = field(default_factory=Tokenizer)
+    # Whether the text came from files, and so has composed accents.
+    composed: bool = False
+    vocabulary: VocabularyRecord = field(default_factory=VocabularyRecord)
+
+    def __post_init__(self) -> None:
+        order = None if self.order is None or self.order == math.inf else whole_number("order", self.order, 1)
+        object.__setattr__(self, "order", order)
+        object.__setattr__(self, "options", complete_options(self.method, self.options))
+
+    def to_json(self) -> str:
+        return json.dumps(asdict(self), separators=(",", ":"))
+
+    @classmethod
+    def from_json(cls, text: bytes) -> "Recipe":
+        fields = json.loads(text)
+        parts = {"tokenizer": Tokenizer(**fields["tokenizer"]), "vocabulary": VocabularyRecord(**fields["vocabulary"])}
+        return cls(**{**fields, **parts})

@@ -1,0 +1,48 @@
+"""Recovers sentences from the forms of text that NLTK's models are trained on."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import groupby
+from typing import Any
+
+Text = Iterable[Iterable[str] | Iterable[tuple[str, ...]]]
+
+
+def token_list(tokens: Iterable[str] | None) -> list[str]:
+    if isinstance(tokens, str | bytes):
+        raise TypeError("expected a sequence of tokens, not a string; split it into words, or wrap one word in a list")
+    return [] if tokens is None else list(tokens)
+
+
+def sentences_of(text: Text) -> Iterator[Sequence[str]]:
+    """Yield the tokens of each sentence, padding included.
+
+    >>> list(sentences_of([["a", "b"], [("a", "b"), ("b", "c")]]))
+    [['a', 'b'], ('a', 'b', 'c')]
+    """
+    if isinstance(text, str | bytes):
+        raise TypeError("the text is a string, where a sequence of token lists belongs; split it, or use fit_files")
+    for number, sentence in enumerate(text, 1):
+        if isinstance(sentence, str | bytes):
+            raise TypeError(
+                f"sentence {number} is the string {sentence[:40]!r}, where a list of tokens belongs; "
+                "split each sentence, as in [line.split() for line in lines]"
+            )
+        items: list[Any] = list(sentence)
+        yield _from_ngrams(items, number) if items and isinstance(items[0], tuple) else items
+
+
+def _from_ngrams(ngrams: list[Any], number: int) -> tuple[str, ...]:
+    """The n-grams of each length must be all those of one sentence, in order."""
+    if set(map(type, ngrams)) != {tuple} or () in ngrams:
+        raise TypeError(f"sentence {number} mixes n-grams with other things; give tuples of tokens, or tokens alone")
+    ngrams.sort(key=len)
+    tokens: tuple[str, ...] = ()
+    for length, group in groupby(ngrams, len):
+        run = list(group)
+        tokens = tokens or (*run[0][:-1], *[ngram[-1] for ngram in run])
+        if run != list(zip(*[tokens[i:] for i in range(length)], strict=False)):
+            raise ValueError(
+                f"the {length}-grams of sentence {number} do not form a sentence; give each sentence as its tokens, "
+                "or as all of its n-grams in order"
+            )
+    return tokens

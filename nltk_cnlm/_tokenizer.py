@@ -1,0 +1,70 @@
+"""Splits raw text into tokens."""
+
+import re
+import unicodedata
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cache, partial
+
+UNKNOWN, BEGIN, END = "<unk>", "<s>", "</s>"
+NAMES = ("whitespace", "moses", "char")
+SPACE_TOKEN = "\N{LOWER ONE EIGHTH BLOCK}"
+
+# Only ASCII white space parts tokens, as in KenLM.
+split_tokens: Callable[[str], list[str]] = re.compile(r"[^ \t-\r]+").findall
+_split_at_unknown = re.compile(f"({UNKNOWN})").split
+_WRAPPING = re.compile(rf"^\s*(?:{BEGIN}(?:\s+|$))+|(?:(?<!\S){END}\s*)+$")
+
+
+@cache
+def _moses(lang: str) -> Callable[[str], list[str]]:
+    from sacremoses import MosesTokenizer
+
+    return partial(MosesTokenizer(lang).tokenize, escape=False)
+
+
+def _characters(text: str) -> list[str]:
+    return [SPACE_TOKEN if character == " " else character for character in text]
+
+
+@dataclass(frozen=True)
+class Tokenizer:
+    """How a model's text is split. Call it on a sentence to get the tokens.
+
+    ``name`` is ``whitespace``, ``moses`` (sacremoses, for the language ``lang``) or ``char``.
+
+    >>> Tokenizer("moses", lowercase=True)("Hello, Mr. Smith!")
+    ['hello', ',', 'mr.', 'smith', '!']
+    >>> Tokenizer("char")("to be")
+    ['t', 'o', '▁', 'b', 'e']
+    """
+
+    name: str = "whitespace"
+    lang: str = "en"
+    lowercase: bool = False
+
+    def __post_init__(self) -> None:
+        if self.name not in NAMES:
+            raise ValueError(f"unknown tokenizer {self.name!r}; choose from {', '.join(NAMES)}")
+        if not isinstance(self.lang, str) or not re.fullmatch("[a-z]{2,3}", self.lang):
+            raise ValueError(f"the language must be a lower-case code such as en or de, not {self.lang!r}")
+
+    def __call__(self, sentence: str) -> list[str]:
+        return split_tokens(self._line(unicodedata.normalize("NFC", sentence)))
+
+    def _line(self, sentence: str) -> str:
+        """The tokens with white space between them."""
+        if "s>" in sentence:
+            sentence = _WRAPPING.sub("", sentence)
+        if self.name != "whitespace":
+            split = _moses(self.lang) if self.name == "moses" else _characters
+            parts = _split_at_unknown(" ".join(split_tokens(sentence)))
+            sentence = " ".join(token for part in parts for token in ([part] if part == UNKNOWN else split(part)))
+        # Case goes last, because Moses tells abbreviations by it.
+        return sentence.lower() if self.lowercase else sentence
+
+    def _block(self, lines: str) -> str:
+        """The same for many lines of training text, where <s> and </s> do no harm."""
+        if self.name == "whitespace":
+            return lines.lower() if self.lowercase else lines
+        return "\n".join(map(self._line, lines.split("\n")))

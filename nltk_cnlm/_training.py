@@ -1,0 +1,72 @@
+"""Gathers text and trains a model on it."""
+
+import os
+from collections.abc import Iterable
+from dataclasses import replace
+
+from . import _core
+from ._checks import thread_count
+from ._methods import METHODS, as_numbers
+from ._output import StrPath
+from ._progress import Progress
+from ._reader import Reader
+from ._recipe import Recipe, VocabularyRecord
+from ._streams import display_name
+from ._tokenizer import UNKNOWN
+from ._trained import Trained
+
+Paths = StrPath | Iterable[StrPath]
+
+
+def path_list(paths: Paths) -> list[StrPath]:
+    return [paths] if isinstance(paths, str | bytes | os.PathLike) else list(paths)
+
+
+class Training:
+    """One run: add text to ``corpus``, and perhaps to ``dev``, then call ``finish``."""
+
+    def __init__(self, recipe: Recipe, threads: int | None = None, progress: Progress | None = None) -> None:
+        self.recipe = recipe
+        self.corpus = _core.Corpus()
+        self.dev = _core.Corpus()
+        self._threads = thread_count(threads)
+        self._progress = progress
+
+    def read(self, paths: Paths, dev: Paths | None, reader: Reader, keep_blank: bool = False) -> None:
+        self.recipe = replace(self.recipe, composed=True)
+        if dev is not None:
+            self.require_dev_use()
+            self._read_into(self.dev, path_list(dev), reader, keep_blank)
+        self._read_into(self.corpus, path_list(paths), reader, keep_blank)
+
+    def require_dev_use(self) -> None:
+        if not METHODS[self.recipe.method].uses_dev:
+            users = " or ".join(name for name, method in METHODS.items() if method.uses_dev)
+            raise ValueError(f"method {self.recipe.method!r} has no use for dev text; leave it out, or use {users}")
+
+    def finish(self) -> Trained:
+        recipe = self.recipe
+        if recipe.vocabulary.counts is None and recipe.vocabulary.unk_label in self.corpus:
+            # A file has the label as an ordinary word, as it would be for KenLM.
+            recipe = replace(recipe, vocabulary=VocabularyRecord(UNKNOWN))
+        order = min(recipe.order or _core.MAX_ORDER, _core.MAX_ORDER)
+        options = {name: as_numbers(value) for name, value in recipe.options.items()}
+        core = _core.train(
+            self.corpus, self.dev, recipe.method, order, options, recipe.to_json(), self._threads, self._progress
+        )
+        return Trained(core)
+
+    def _read_into(self, corpus: _core.Corpus, paths: list[StrPath], reader: Reader, keep_blank: bool) -> None:
+        for path in paths:  # A mistyped name should not wait for the files before it.
+            if os.fspath(path) != "-":
+                os.stat(path)  # noqa: PTH116
+        for path in paths:
+            for block in reader.blocks(path, self._progress):
+                lines = self.recipe.tokenizer._block(block).encode("utf-8", "surrogatepass")
+                try:
+                    corpus.add_lines(lines, keep_blank, self._threads)
+                except ValueError as error:
+                    raise ValueError(f"{display_name(path)}: {error}") from None
+        if not corpus.sentences:
+            names = ", ".join(map(display_name, paths)) or "an empty list of files"
+            raise ValueError(f"there are no words in {names}; give text with at least one sentence")

@@ -1,0 +1,80 @@
+"""The ``cnlm`` command. Its flags are public; the names in this package are not."""
+
+import argparse
+import io
+import os
+import signal
+import sys
+import warnings
+from collections.abc import Sequence
+from typing import Any, NoReturn
+
+from . import _demo, _generate, _info, _query, _train
+
+_COMMANDS = {"train": _train, "query": _query, "generate": _generate, "info": _info, "demo": _demo}
+
+
+class _Parser(argparse.ArgumentParser):
+    def __init__(self, **settings: Any) -> None:
+        # An abbreviation would stop working when a later release adds a flag that begins alike.
+        super().__init__(allow_abbrev=False, **settings)
+
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, f"{self.prog}: error: {message}; see `{self.prog} --help`\n")
+
+
+class _ShowVersion(argparse.Action):
+    def __call__(self, parser: argparse.ArgumentParser, *_: Any, **__: Any) -> None:
+        from importlib.metadata import version
+
+        print("cnlm", version("nltk-cnlm"))
+        parser.exit()
+
+
+def _parser() -> _Parser:
+    parser = _Parser(prog="cnlm", description="Train and use infinite-order language models.")
+    parser.add_argument("--version", action=_ShowVersion, nargs=0, help="show the version and exit")
+    commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
+    for name, module in _COMMANDS.items():
+        module.configure(commands.add_parser(name, help=module.__doc__, description=module.__doc__))
+    return parser
+
+
+def _describe(error: Exception) -> str:
+    if isinstance(error, OSError) and error.strerror:
+        return f"{os.fsdecode(error.filename)}: {error.strerror}" if error.filename else error.strerror
+    if isinstance(error, MemoryError):
+        return "out of memory; use less text, or a machine with more memory"
+    return " ".join(str(error).splitlines())
+
+
+def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
+    print(f"cnlm: warning: {message}", file=sys.stderr)
+
+
+def _drop_unwritable_output() -> None:
+    """Python flushes once more as it exits, and would print a second error."""
+    try:
+        sys.stdout.flush()
+    except OSError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    args = _parser().parse_args(argv)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace")
+    try:
+        with warnings.catch_warnings():
+            warnings.showwarning = _show_warning
+            _COMMANDS[args.command].run(args)
+        sys.stdout.flush()
+    except BrokenPipeError:
+        _drop_unwritable_output()
+    except KeyboardInterrupt:
+        return 128 + signal.SIGINT
+    except (ImportError, MemoryError, OSError, TypeError, ValueError) as error:
+        _drop_unwritable_output()
+        print(f"cnlm {args.command}: error: {_describe(error)}", file=sys.stderr)
+        return 1
+    return 0

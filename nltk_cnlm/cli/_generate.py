@@ -1,0 +1,37 @@
+"""Sample sentences from a model."""
+
+import random
+from argparse import ArgumentParser, Namespace
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from .._checks import whole_number
+from .._tokenizer import BEGIN, END, SPACE_TOKEN
+
+if TYPE_CHECKING:
+    from .._cn_model import CNLanguageModel
+
+
+def configure(parser: ArgumentParser) -> None:
+    parser.add_argument("model", metavar="MODEL")
+    parser.add_argument("-n", "--sentences", type=int, default=5, metavar="N", help="default: %(default)s")
+    parser.add_argument("--prompt", default="", help="raw text that begins each sentence")
+    parser.add_argument("--max-tokens", type=int, default=200, metavar="N", help="to add; default: %(default)s")
+    parser.add_argument("--seed", type=int, help="makes the output repeatable")
+
+
+def sample_sentence(model: "CNLanguageModel", prompt: Sequence[str], max_tokens: int, generator: random.Random) -> str:
+    tokens = list(prompt)
+    while len(tokens) < len(prompt) + max_tokens and (word := model.generate(1, [BEGIN, *tokens], generator)) != END:
+        tokens.append(str(word))
+    return "".join(tokens).replace(SPACE_TOKEN, " ") if model.tokenizer.name == "char" else " ".join(tokens)
+
+
+def run(args: Namespace) -> None:
+    from .._cn_model import CNLanguageModel
+
+    model = CNLanguageModel.load(args.model)
+    generator = random.Random(args.seed)
+    max_tokens = whole_number("--max-tokens", args.max_tokens, 1)
+    for _ in range(whole_number("--sentences", args.sentences, 0)):
+        print(sample_sentence(model, model.tokenizer(args.prompt), max_tokens, generator), flush=True)

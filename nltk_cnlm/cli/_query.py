@@ -1,0 +1,68 @@
+"""Score tokenised text from standard input, with the flags and the output of KenLM's query."""
+
+import math
+import sys
+from argparse import ArgumentParser, Namespace
+
+from .._checks import thread_count
+from .._tokenizer import END, split_tokens
+from .._trained import Trained
+from . import _shared
+
+_LEVELS = {
+    "word": {"word"},
+    "sentence": {"sentence"},
+    "summary": {"summary"},
+    "0": {"summary"},
+    "1": {"sentence", "summary"},
+    "2": {"word", "sentence", "summary"},
+}
+
+
+def configure(parser: ArgumentParser) -> None:
+    parser.add_argument("model", metavar="MODEL")
+    parser.add_argument("text", nargs="?", default="-", metavar="TEXT", help="default: standard input")
+    parser.add_argument("-v", action="append", choices=list(_LEVELS), help="what to print; repeatable; default: all")
+    parser.add_argument("-n", action="store_true", help="do not wrap each line in <s> and </s>")
+    parser.add_argument("-b", action="store_true", help="no effect: output is never held back")
+    parser.add_argument("-l", choices=["lazy", "populate", "read", "parallel"], help="no effect: models are mapped")
+    _shared.add_reader_flags(parser)
+    _shared.add_threads_flag(parser)
+
+
+def _perplexity(log10: float, tokens: int) -> float:
+    return float(10 ** (-log10 / tokens)) if tokens else math.nan
+
+
+def run(args: Namespace) -> None:
+    import numpy as np
+
+    def shortest(value: float) -> str:
+        return np.format_float_positional(np.float32(value), trim="-")
+
+    shown: set[str] = set()
+    for level in args.v or ["2"]:
+        shown = _LEVELS[level] if level.isdigit() else shown | _LEVELS[level]
+    core = Trained.load(args.model).core
+    total = unknown_total = 0.0
+    tokens = unknown = 0
+    for lines in _shared.reader_from(args).batches(args.text):
+        log10s, lengths, words, sizes = core.score_lines(lines, not args.n, not args.n, thread_count(args.threads))
+        total += float(log10s.sum())
+        unknown_total += float(log10s[words == 0].sum())
+        tokens += len(words)
+        unknown += int((words == 0).sum())
+        end = 0
+        for line, size in zip(lines, sizes.tolist(), strict=True) if shown != {"summary"} else ():
+            scored = slice(end, end := end + size)
+            if "word" in shown:
+                columns = (words[scored].tolist(), lengths[scored].tolist(), map(shortest, log10s[scored]))
+                cells = zip([*split_tokens(line), END], *columns, strict=False)
+                sys.stdout.write("".join("{}={} {} {}\t".format(*cell) for cell in cells))
+            if "sentence" in shown:
+                print(f"Total: {shortest(log10s[scored].sum())} OOV: {np.count_nonzero(words[scored] == 0)}")
+        sys.stdout.flush()
+    if "summary" in shown:
+        print(f"Perplexity including OOVs:\t{_perplexity(total, tokens)}")
+        print(f"Perplexity excluding OOVs:\t{_perplexity(total - unknown_total, tokens - unknown)}")
+        print(f"OOVs:\t{unknown}\nTokens:\t{tokens}")

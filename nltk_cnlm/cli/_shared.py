@@ -1,0 +1,50 @@
+"""Flags and checks that several commands have."""
+
+import os
+from argparse import ArgumentParser, Namespace
+from collections.abc import Iterable
+from pathlib import Path
+
+from .._reader import Reader
+from .._tokenizer import NAMES, Tokenizer
+
+
+def add_reader_flags(parser: ArgumentParser, json_lines: bool = True) -> None:
+    parser.add_argument("--encoding", help="of text that is not UTF-8 and has no byte-order mark, such as cp1252")
+    if json_lines:
+        parser.add_argument("--field", help="read JSON Lines, with the text in this field")
+
+
+def reader_from(args: Namespace) -> Reader:
+    return Reader(args.encoding, args.field)
+
+
+def add_tokenizer_flags(parser: ArgumentParser) -> None:
+    parser.add_argument("--tokenizer", choices=NAMES, default="whitespace", help="default: %(default)s")
+    parser.add_argument("--lang", default="en", help="the language for the moses tokenizer; default: %(default)s")
+    parser.add_argument("--lowercase", action="store_true", help="lower-case the tokens")
+
+
+def tokenizer_from(args: Namespace) -> Tokenizer:
+    return Tokenizer(args.tokenizer, args.lang, args.lowercase)
+
+
+def add_threads_flag(parser: ArgumentParser) -> None:
+    parser.add_argument("--threads", type=int, metavar="N", help="default: every core")
+
+
+def check_output(output: str, inputs: Iterable[str]) -> None:
+    """Refuse, before any long work, an output that cannot be written or would destroy an input."""
+    path = Path(output)
+    if path.is_dir():
+        raise ValueError(f"{output} is a folder; give the name of a file")
+    if path.is_file():
+        for source in inputs:
+            if os.path.samestat(path.stat(), os.fstat(0) if source == "-" else Path(source).stat()):
+                raise ValueError(f"{output} is also an input, and would be overwritten; choose another output path")
+    if path.is_file() or not path.exists():
+        folder = path.resolve().parent
+        if not folder.is_dir():
+            raise ValueError(f"cannot write {output}: the folder {folder} does not exist; create it first")
+        if not os.access(folder, os.W_OK):
+            raise ValueError(f"cannot write {output}: the folder {folder} is not writable; choose another")
