@@ -1,0 +1,64 @@
+// Just enough of a test framework to run the core without Python: under sanitizers, and cross-compiled.
+#pragma once
+
+#include <stdexcept>
+#include <string>
+#include <vector>
+
+#include "model/model.hpp"
+#include "model/train.hpp"
+#include "util/random.hpp"
+
+namespace cnlm::test {
+
+struct Case {
+  const char* name;
+  void (*run)();
+};
+
+inline std::vector<Case>& cases() {
+  static std::vector<Case> all;
+  return all;
+}
+
+#define TEST(name)                                                      \
+  void name();                                                          \
+  const bool name##_added = (cases().push_back({#name, name}), true); \
+  void name()
+
+#define CHECK(condition) \
+  if (!(condition)) throw std::logic_error(__FILE__ ":" + std::to_string(__LINE__) + ": " #condition)
+
+// Lines of skewed words that often copy earlier text, so that contexts repeat at every length.
+inline std::string random_text(Random& random, size_t tokens, u64 words, u64 mean_length) {
+  std::vector<std::string> text;
+  while (text.size() < tokens) {
+    if (!text.empty() && random.below(8) == 0) {
+      for (size_t from = random.below(text.size()), left = random.below(2 * mean_length); left > 0; --left) {
+        text.push_back(text[from++]);
+      }
+    }
+    text.push_back("w" + std::to_string(random.below(1 + random.below(words))) + (random.below(mean_length) == 0 ? "\n" : " "));
+  }
+  std::string joined;
+  for (const std::string& token : text) joined += token;
+  return joined;
+}
+
+inline Model train_on(const std::string& text, const Recipe& recipe, unsigned threads = 1) {
+  Corpus corpus;
+  const Runner runner{threads, {}};
+  corpus.add_lines(text, false, runner);
+  return Model(train(corpus, Corpus(), recipe, runner));
+}
+
+// One recipe for each method, with options that keep it quick.
+inline std::vector<Recipe> all_recipes() {
+  return {
+      {"expected", kMaxOrder, {}, ""},
+      {"kn", 3, {}, ""},
+      {"mkn", kMaxOrder, {{{"discounts", {}}}}, ""},
+  };
+}
+
+}  // namespace cnlm::test

@@ -1,0 +1,108 @@
+"""Helpers that several test files use."""
+
+import importlib
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from hypothesis import strategies as st
+
+from nltk_cnlm import CNLanguageModel
+
+ROOT = Path(__file__).resolve().parent.parent
+KENLM_PATH = f"{ROOT / 'build' / 'kenlm' / 'bin'}{os.pathsep}{os.environ.get('PATH', '')}"
+CNLM = [sys.executable, "-m", "nltk_cnlm"]
+
+# Every method, with options under which it sums to 1.
+NORMALIZED = {"expected": {}, "kn": {}, "mkn": {}}
+TOY = [line.split() for line in ("the cat sat on the mat", "the cat ran", "a dog sat on the cat", "the dog ran")]
+
+corpora = st.lists(st.lists(st.sampled_from("aaabbcd"), min_size=1, max_size=12), min_size=1, max_size=25)
+contexts = st.tuples(st.sampled_from([[], ["<s>"]]), st.lists(st.sampled_from("aaabbcdz"), max_size=8)).map(
+    lambda parts: (*parts[0], *parts[1])
+)
+orders = st.sampled_from([None, None, 1, 2, 3, 5])
+
+
+def fitted(text, *args, **settings):
+    lm = CNLanguageModel(*args, **settings)
+    lm.fit(text)
+    return lm
+
+
+def as_text(sentences):
+    return "".join(" ".join(sentence) + "\n" for sentence in sentences)
+
+
+def file_bytes(lm):
+    return bytes(lm._trained.core)
+
+
+def run(*command, stdin="", check=True, **settings):
+    data = stdin.encode() if isinstance(stdin, str) else stdin
+    done = subprocess.run([str(part) for part in command], input=data, capture_output=True, timeout=300, **settings)
+    done.stdout, done.stderr = done.stdout.decode(errors="replace"), done.stderr.decode(errors="replace")
+    assert not check or done.returncode == 0, done.stderr
+    return done
+
+
+def cnlm(*arguments, **settings):
+    return run(*CNLM, *arguments, **settings)
+
+
+def cnlm_error(*arguments, **settings):
+    """The one line that a failing command prints."""
+    done = cnlm(*arguments, check=False, **settings)
+    assert done.returncode in (1, 2), done.stderr
+    assert len(done.stderr.splitlines()) == 1, done.stderr
+    return done.stderr
+
+
+def _absent(what):
+    (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{what} is not installed; see docs/development.md")
+
+
+def need_module(name):
+    try:
+        return importlib.import_module(name)
+    except ImportError:
+        return _absent(name)
+
+
+class Peer:
+    """KenLM's own programs."""
+
+    def __init__(self, folder):
+        self.folder = folder
+
+    def program(self, name):
+        return shutil.which(name, path=KENLM_PATH) or _absent(name)
+
+    def arpa(self, text, order):
+        """Returns the model's path. lmplz's log is beside it, as .log."""
+        path = self.folder / f"{text.stem}.{order}.arpa"
+        if not path.exists():
+            flags = [
+                "-o",
+                order,
+                "-S",
+                "100M",
+                "-T",
+                self.folder,
+                "--discount_fallback",
+                "--text",
+                text,
+                "--arpa",
+                path,
+            ]
+            path.with_suffix(".log").write_text(run(self.program("lmplz"), *flags).stderr)
+        return path
+
+    def binary(self, text, order, structure="probing"):
+        path = self.arpa(text, order).with_suffix(f".{structure}")
+        if not path.exists():
+            run(self.program("build_binary"), structure, self.arpa(text, order), path)
+        return path
