@@ -5,16 +5,35 @@ from typing import TYPE_CHECKING as _TYPE_CHECKING
 
 if _TYPE_CHECKING:
     from ._cn_model import CNLanguageModel
+    from ._comparison import compare
     from ._core import FormatError
+    from ._kenlm_model import KenLMLanguageModel
+    from ._rescore import rescore
+    from ._score_files import score_files
     from ._tokenizer import Tokenizer
+    from ._tuning import tune_rescoring
 
-__all__ = ["CNLanguageModel", "FormatError", "Tokenizer"]
+__all__ = [
+    "CNLanguageModel",
+    "FormatError",
+    "KenLMLanguageModel",
+    "Tokenizer",
+    "compare",
+    "rescore",
+    "score_files",
+    "tune_rescoring",
+]
 
 # Imported on first use: nltk takes a second to load, and the kenlm adapter does not need it.
 _HOMES = {
     "CNLanguageModel": "_cn_model",
     "FormatError": "_core",
+    "KenLMLanguageModel": "_kenlm_model",
     "Tokenizer": "_tokenizer",
+    "compare": "_comparison",
+    "rescore": "_rescore",
+    "score_files": "_score_files",
+    "tune_rescoring": "_tuning",
 }
 
 

@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 from . import _core, _vocabulary
 from ._checks import thread_count
 from ._counts import IndexCounts
+from ._export import export_arpa
 from ._nltk_base import Context, SentenceModel
 from ._output import StrPath
 from ._progress import progress_bars
@@ -109,6 +110,10 @@ class CNLanguageModel(SentenceModel):
     def save(self, path: StrPath) -> None:
         """Write the model to one file. An older file is replaced only once the new one is whole."""
         self._trained.save(path)
+
+    def export_arpa(self, path: StrPath, order: int | None = None) -> None:
+        """Write ARPA, as ``cnlm export`` does. With an ``order`` other than its own, the model is estimated again."""
+        export_arpa(self._trained, path, order)
 
     def fit(self, text: Text, vocabulary_text: Iterable[str] | None = None, *, dev: Text | None = None) -> None:
         """Train on token lists, or on each sentence's n-grams. A later call adds to the text.

@@ -1,5 +1,6 @@
 """The methods, and the options that each takes."""
 
+import json
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -19,6 +20,9 @@ class Option:
 class Method:
     options: Mapping[str, Option] = field(default_factory=dict)
     uses_dev: bool = False
+    # Whether a comparison can afford to train it at many orders.
+    quick: bool = True
+    not_arpa_because: str = ""
 
 
 def _listed(name: str, value: Any) -> list[Any]:
@@ -50,6 +54,14 @@ def complete_options(method: str, given: Mapping[str, Any]) -> dict[str, Any]:
         offer = f"it takes {', '.join(known)}" if known else "it takes none"
         raise TypeError(f"method {method!r} has no option {name!r}; {offer}")
     return {name: option.check(name, given.get(name, option.default)) for name, option in known.items()}
+
+
+def option_value(text: str) -> Any:
+    """An option as typed on the command line: JSON, or else a plain string."""
+    try:
+        return json.loads(text)
+    except ValueError:
+        return text
 
 
 def as_numbers(value: Any) -> Sequence[float]:

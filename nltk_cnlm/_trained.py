@@ -20,7 +20,7 @@ class Trained:
             self.recipe = Recipe.from_json(core.metadata)
         except (KeyError, TypeError, ValueError, RecursionError) as error:
             raise _core.FormatError(
-                f"the model's description is damaged, or from a newer release ({error}); upgrade nltk-cnlm, or train again"
+                f"the model's settings are damaged or too new ({error}); upgrade nltk-cnlm, or train again"
             ) from None
 
     @classmethod

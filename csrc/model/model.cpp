@@ -29,8 +29,7 @@ Model::Model(std::shared_ptr<const Image> image)
       history_length_(method_->history_length()),
       uniform_(uniform_probability(index_)) {
   Workspace work;
-  State state;
-  begin_scale_ = 1 / advance(state, kBegin, state, work).probability;
+  begin_scale_ = 1 / advance({}, kBegin, sentence_start_, work).probability;
 }
 
 void Model::predict(const Batch& batch, std::span<double> probabilities) const {

@@ -44,6 +44,7 @@ class Model {
   // The same, and fills `work.lengths`.
   void predict_tokens_with_lengths(Workspace& work) const;
 
+  const State& sentence_start() const { return sentence_start_; }
   // `after` may be `before`.
   Prediction advance(const State& before, Word word, State& after, Workspace& work) const;
   State state_after(std::span<const Word> history, Workspace& work) const;
@@ -62,6 +63,7 @@ class Model {
   size_t history_length_;
   double uniform_;
   double begin_scale_ = 1;
+  State sentence_start_;
 };
 
 }  // namespace cnlm

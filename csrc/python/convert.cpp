@@ -13,8 +13,7 @@ Utf8::Utf8(py::handle text) : owner_(py::reinterpret_borrow<py::object>(text)) {
       return;
     }
     PyErr_Clear();
-    owner_ = py::reinterpret_steal<py::object>(PyUnicode_AsEncodedString(text.ptr(), "utf-8", "surrogatepass"));
-    if (!owner_) throw py::error_already_set();
+    owner_ = checked(PyUnicode_AsEncodedString(text.ptr(), "utf-8", "surrogatepass"));
   } else if (!PyBytes_Check(text.ptr())) {
     throw py::type_error("Cannot convert " + std::string(py::repr(py::type::handle_of(text))) + " to string");
   }
@@ -29,9 +28,7 @@ Utf8List::Utf8List(py::handle texts) {
 }
 
 py::str to_str(std::string_view utf8) {
-  PyObject* text = PyUnicode_DecodeUTF8(utf8.data(), static_cast<Py_ssize_t>(utf8.size()), "surrogatepass");
-  if (text == nullptr) throw py::error_already_set();
-  return py::reinterpret_steal<py::str>(text);
+  return checked(PyUnicode_DecodeUTF8(utf8.data(), static_cast<Py_ssize_t>(utf8.size()), "surrogatepass"));
 }
 
 Utf8 token_bytes(py::handle token) {

@@ -13,6 +13,12 @@ namespace cnlm {
 
 namespace py = pybind11;
 
+// Takes the result of a CPython call.
+inline py::object checked(PyObject* result) {
+  if (result == nullptr) throw py::error_already_set();
+  return py::reinterpret_steal<py::object>(result);
+}
+
 // The bytes of a str or bytes object, which stay valid while this lives. Lone surrogates pass through.
 class Utf8 {
  public:

@@ -6,6 +6,7 @@
 
 #include "index/counts.hpp"
 #include "index/unpacked.hpp"
+#include "model/arpa.hpp"
 #include "model/sentences.hpp"
 #include "python/bindings.hpp"
 #include "python/convert.hpp"
@@ -74,6 +75,25 @@ py::tuple score_token_lists(const Model& model, const py::object& token_lists, u
   return without_gil([&] { return score_tokens(model, sentences, make_runner(threads)); });
 }
 
+py::array_t<double> score_batch(const Model& model, const py::object& lines, bool bos, bool eos, unsigned threads) {
+  const Utf8List sentences(lines);
+  std::vector<double> log10s(sentences.views().size());
+  {
+    const py::gil_scoped_release released;
+    score_sentences(model, sentences.views(), {bos, eos}, log10s, make_runner(threads));
+  }
+  return to_array(log10s);
+}
+
+void export_arpa(const Model& model, const py::object& write, const py::object& progress) {
+  const py::gil_scoped_release released;
+  const auto write_piece = [&](std::string_view text) {
+    const py::gil_scoped_acquire gil;
+    write(py::bytes(text));
+  };
+  write_arpa(model, write_piece, make_runner(1, progress));
+}
+
 py::list words(const Model& model) {
   py::list spellings;
   for (Word word = 0; word < model.vocabulary().size(); ++word) spellings.append(to_str(model.vocabulary()[word]));
@@ -132,6 +152,8 @@ void bind_model(py::module_& module) {
       .def("probability", probability)
       .def("sum_log2", sum_log2)
       .def("distribution", distribution)
+      .def("write_arpa", export_arpa)
+      .def("score_batch", score_batch)
       .def("score_lines", score_lines)
       .def("score_token_lists", score_token_lists);
 }

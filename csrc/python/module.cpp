@@ -23,5 +23,6 @@ PYBIND11_MODULE(_core, module) {
   module.attr("MAX_ORDER") = kMaxOrder;
   module.def("uses_avx2", use_avx2);
   bind_model(module);
+  bind_scorer(module);
   bind_training(module);
 }

@@ -9,6 +9,7 @@
 
 #include "store/checksum.hpp"
 #include "util/errors.hpp"
+#include "util/hash.hpp"
 
 namespace cnlm {
 namespace {
@@ -113,6 +114,10 @@ Image::Image(std::span<const u8> bytes, std::shared_ptr<const void> owner) : own
   block_sums_ = sums.data();
   verified_ = std::vector<std::atomic<bool>>(blocks);
   if (bytes.size() <= kCheckedOnOpening) verify_all();
+}
+
+u64 Image::fingerprint() const {
+  return hash_bytes({reinterpret_cast<const char*>(block_sums_), verified_.size() * sizeof(u32)});
 }
 
 bool Image::verify(const void* begin, size_t size) const {

@@ -30,6 +30,8 @@ class Image {
   Image(std::span<const u8> bytes, std::shared_ptr<const void> owner);
 
   std::span<const u8> bytes() const { return bytes_; }
+  // Tells files with different content apart.
+  u64 fingerprint() const;
   // Nothing in the payload may be read before `verify` has covered it.
   std::span<const u8> payload() const { return payload_; }
 

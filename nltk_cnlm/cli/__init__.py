@@ -9,9 +9,20 @@ import warnings
 from collections.abc import Sequence
 from typing import Any, NoReturn
 
-from . import _demo, _generate, _info, _query, _train
+from . import _compare, _demo, _export, _generate, _info, _query, _rescore, _run, _score, _train
 
-_COMMANDS = {"train": _train, "query": _query, "generate": _generate, "info": _info, "demo": _demo}
+_COMMANDS = {
+    "train": _train,
+    "query": _query,
+    "score": _score,
+    "compare": _compare,
+    "rescore": _rescore,
+    "export": _export,
+    "run": _run,
+    "generate": _generate,
+    "info": _info,
+    "demo": _demo,
+}
 
 
 class _Parser(argparse.ArgumentParser):

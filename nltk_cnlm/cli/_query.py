@@ -4,9 +4,9 @@ import math
 import sys
 from argparse import ArgumentParser, Namespace
 
-from .._checks import thread_count
+from .._scoring import LineScorer
 from .._tokenizer import END, split_tokens
-from .._trained import Trained
+from .._unknown import UnknownWatch
 from . import _shared
 
 _LEVELS = {
@@ -20,7 +20,7 @@ _LEVELS = {
 
 
 def configure(parser: ArgumentParser) -> None:
-    parser.add_argument("model", metavar="MODEL")
+    parser.add_argument("model", metavar="MODEL", help="ours, ARPA or a KenLM binary")
     parser.add_argument("text", nargs="?", default="-", metavar="TEXT", help="default: standard input")
     parser.add_argument("-v", action="append", choices=list(_LEVELS), help="what to print; repeatable; default: all")
     parser.add_argument("-n", action="store_true", help="do not wrap each line in <s> and </s>")
@@ -43,11 +43,14 @@ def run(args: Namespace) -> None:
     shown: set[str] = set()
     for level in args.v or ["2"]:
         shown = _LEVELS[level] if level.isdigit() else shown | _LEVELS[level]
-    core = Trained.load(args.model).core
+    _shared.check_redirection([args.model, args.text])
+    scorer = LineScorer(args.model, args.threads)
+    watch = UnknownWatch(scorer.knows)
     total = unknown_total = 0.0
     tokens = unknown = 0
     for lines in _shared.reader_from(args).batches(args.text):
-        log10s, lengths, words, sizes = core.score_lines(lines, not args.n, not args.n, thread_count(args.threads))
+        watch.add(lines)
+        log10s, lengths, words, sizes = scorer.score_tokens(lines, wrapped=not args.n)
         total += float(log10s.sum())
         unknown_total += float(log10s[words == 0].sum())
         tokens += len(words)
@@ -62,6 +65,7 @@ def run(args: Namespace) -> None:
             if "sentence" in shown:
                 print(f"Total: {shortest(log10s[scored].sum())} OOV: {np.count_nonzero(words[scored] == 0)}")
         sys.stdout.flush()
+    watch.finish()
     if "summary" in shown:
         print(f"Perplexity including OOVs:\t{_perplexity(total, tokens)}")
         print(f"Perplexity excluding OOVs:\t{_perplexity(total - unknown_total, tokens - unknown)}")

@@ -1,8 +1,11 @@
 """Flags and checks that several commands have."""
 
 import os
+import stat
+import sys
 from argparse import ArgumentParser, Namespace
 from collections.abc import Iterable
+from contextlib import suppress
 from pathlib import Path
 
 from .._reader import Reader
@@ -33,15 +36,26 @@ def add_threads_flag(parser: ArgumentParser) -> None:
     parser.add_argument("--threads", type=int, metavar="N", help="default: every core")
 
 
+def _refuse_if_input(output: os.stat_result, name: str, inputs: Iterable[str]) -> None:
+    for source in inputs:
+        with suppress(OSError):  # A missing input is reported where it is opened.
+            if stat.S_ISREG(output.st_mode) and os.path.samestat(output, os.stat(0 if source == "-" else source)):  # noqa: PTH116
+                raise ValueError(f"{name} is also an input, and would be overwritten; choose another output path")
+
+
+def check_redirection(inputs: Iterable[str]) -> None:
+    """Refuse `cnlm score model text >> text`, which would never end."""
+    with suppress(OSError):
+        _refuse_if_input(os.fstat(sys.stdout.fileno()), "the file that standard output goes to", inputs)
+
+
 def check_output(output: str, inputs: Iterable[str]) -> None:
     """Refuse, before any long work, an output that cannot be written or would destroy an input."""
     path = Path(output)
     if path.is_dir():
         raise ValueError(f"{output} is a folder; give the name of a file")
-    if path.is_file():
-        for source in inputs:
-            if os.path.samestat(path.stat(), os.fstat(0) if source == "-" else Path(source).stat()):
-                raise ValueError(f"{output} is also an input, and would be overwritten; choose another output path")
+    if path.exists():
+        _refuse_if_input(path.stat(), output, inputs)
     if path.is_file() or not path.exists():
         folder = path.resolve().parent
         if not folder.is_dir():

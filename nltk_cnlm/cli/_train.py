@@ -4,18 +4,11 @@ import json
 from argparse import SUPPRESS, ArgumentParser, BooleanOptionalAction, Namespace
 from typing import Any
 
-from .._methods import METHODS
+from .._methods import METHODS, option_value
 from .._progress import progress_bars
 from .._recipe import Recipe
 from .._training import Training
 from . import _shared
-
-
-def _option_value(text: str) -> Any:
-    try:
-        return json.loads(text)
-    except ValueError:
-        return text
 
 
 def _option_names() -> list[str]:
@@ -37,7 +30,7 @@ def configure(parser: ArgumentParser) -> None:
         uses = {key: method.options[name] for key, method in METHODS.items() if name in method.options}
         is_switch = any(isinstance(option.default, bool) for option in uses.values())
         kind: dict[str, Any] = (
-            {"action": BooleanOptionalAction} if is_switch else {"type": _option_value, "metavar": "X"}
+            {"action": BooleanOptionalAction} if is_switch else {"type": option_value, "metavar": "X"}
         )
         described = (
             f"{key}: {option.help}" + (f" (default: {json.dumps(option.default)})" if option.default else "")

@@ -1,0 +1,72 @@
+#include "python/state.hpp"
+
+#include <string>
+#include <tuple>
+
+#include "util/hash.hpp"
+
+namespace cnlm {
+namespace {
+
+using StateHolder = Holder<StateValue>;
+
+PyTypeObject* state_type = nullptr;
+
+// The longest suffix names all the shorter ones. As in KenLM, empty states are equal whoever wrote them.
+auto identity(const StateValue& value) {
+  const Suffixes& suffixes = value.state.suffixes;
+  const bool empty = suffixes.empty() && value.state.recent.empty() && !value.foreign;
+  return std::tuple<size_t, u32, const std::vector<Word>&, u64>(
+      suffixes.size(), suffixes.empty() ? 0 : suffixes.back().begin, value.state.recent, empty ? 0 : value.owner);
+}
+
+PyObject* compare_states(PyObject* left, PyObject* right, int operation) {
+  if (!PyObject_TypeCheck(right, state_type)) Py_RETURN_NOTIMPLEMENTED;
+  const StateValue& a = StateHolder::of(left);
+  const StateValue& b = StateHolder::of(right);
+  if (a.foreign && b.foreign && a.owner == b.owner)
+    return PyObject_RichCompare(a.foreign.ptr(), b.foreign.ptr(), operation);
+  Py_RETURN_RICHCOMPARE(identity(a), identity(b), operation);
+}
+
+Py_hash_t hash_state(PyObject* object) {
+  const StateValue& value = StateHolder::of(object);
+  if (value.foreign) return PyObject_Hash(value.foreign.ptr());
+  const auto [length, row, recent, owner] = identity(value);
+  u64 hash = mix(length << 32 | row, owner);
+  for (const Word word : recent) hash = mix(hash, word);
+  return static_cast<Py_hash_t>(hash >> 1);
+}
+
+PyObject* copy_state(PyObject* object, PyObject* /*memo*/) {
+  return guarded([&] {
+    py::object copy = checked(StateHolder::create(state_type, nullptr, nullptr));
+    StateHolder::of(copy.ptr()) = StateHolder::of(object);
+    return copy;
+  });
+}
+
+}  // namespace
+
+StateValue& state_value(PyObject* object, const char* argument) {
+  if (!PyObject_TypeCheck(object, state_type)) {
+    throw py::type_error(std::string("Argument '") + argument +
+                         "' has incorrect type (expected nltk_cnlm.kenlm.State, got " + Py_TYPE(object)->tp_name + ")");
+  }
+  return StateHolder::of(object);
+}
+
+void bind_state(py::module_& module) {
+  static PyMethodDef methods[] = {
+      {"__copy__", copy_state, METH_NOARGS, nullptr}, {"__deepcopy__", copy_state, METH_VARARGS, nullptr}, {}};
+  static char doc[] = "A model's memory of the words so far. Equal states score every continuation alike.";
+  py::object type =
+      StateHolder::make_type("nltk_cnlm.kenlm.State", {{Py_tp_richcompare, reinterpret_cast<void*>(compare_states)},
+                                                       {Py_tp_hash, reinterpret_cast<void*>(hash_state)},
+                                                       {Py_tp_methods, methods},
+                                                       {Py_tp_doc, doc}});
+  module.attr("State") = type;
+  state_type = reinterpret_cast<PyTypeObject*>(type.release().ptr());
+}
+
+}  // namespace cnlm

@@ -1,0 +1,113 @@
+"""The model files that a comparison measures, and the tokenised text that they share."""
+
+import os
+import shutil
+import subprocess
+import time
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from .._methods import option_value
+from .._output import StrPath
+from .._progress import Progress
+from .._reader import Reader
+from .._real_kenlm import real_kenlm
+from .._recipe import Recipe
+from .._scoring import open_quietly
+from .._sentences import token_list
+from .._tokenizer import Tokenizer, split_tokens
+from .._training import Training
+
+Source = StrPath | Iterable[Iterable[str]]
+_BASELINE_ORDER = 5
+
+
+@dataclass(frozen=True)
+class Contender:
+    name: str
+    path: Path
+    training_seconds: float | None = None
+    recipe: Recipe | None = None
+
+
+def tokenised_lines(source: Source, tokenizer: Tokenizer, reader: Reader) -> Iterator[str]:
+    """The lines that are not blank, from a file of raw text or from token lists."""
+    if isinstance(source, str | os.PathLike):
+        lines: Iterable[str] = map(tokenizer._line, reader.lines(source))
+    else:
+        lines = map(Tokenizer()._line, map(_joined, source))
+    return (line for line in lines if line.strip(" \t\v\f"))
+
+
+def _joined(sentence: Iterable[str]) -> str:
+    tokens = token_list(sentence)
+    for token in tokens:
+        if split_tokens(token) != [token]:
+            raise ValueError(f"KenLM cannot be given the token {token!r}; replace the white space in it")
+    return " ".join(tokens)
+
+
+def parse_method(spec: str, order: int | None) -> Recipe:
+    """Reads ``name`` or ``name:option=value:option=value``. ``order`` is an option too."""
+    method, *settings = spec.split(":")
+    if not all("=" in setting for setting in settings):
+        raise ValueError(f"cannot read the method {spec!r}; write it like mkn:order=5")
+    pairs = (setting.split("=", 1) for setting in settings)
+    options = {name.replace("-", "_"): option_value(value) for name, value in pairs}
+    return Recipe(method, options.pop("order", order), options)
+
+
+class Trainer:
+    """Trains on one text, into a scratch folder."""
+
+    def __init__(self, folder: Path, lines: Iterable[str], threads: int | None, progress: Progress | None) -> None:
+        self._folder, self._threads, self._progress = folder, threads, progress
+        self._text = folder / "train.txt"
+        with self._text.open("w", encoding="utf-8", errors="replace") as file:
+            file.writelines(line + "\n" for line in lines)
+        if self._text.stat().st_size == 0:
+            raise ValueError("the training text has no words; give at least one sentence")
+        self._trained = 0
+
+    def ours(self, name: str, recipe: Recipe) -> Contender:
+        self._trained += 1
+        path, start = self._folder / f"{self._trained}.cnlm", time.perf_counter()
+        training = Training(recipe, self._threads, self._progress)
+        training.read(self._text, None, Reader())
+        training.finish().save(path)
+        return Contender(name, path, time.perf_counter() - start, recipe)
+
+    def at_order(self, contender: Contender, order: int | None) -> Contender:
+        assert contender.recipe is not None
+        return self.ours(contender.name, replace(contender.recipe, order=order))
+
+    def baseline(self, order: int | None) -> tuple[Contender, str]:
+        """A modified Kneser-Ney model, and a sentence on where it came from."""
+        order = order or _BASELINE_ORDER
+        if shutil.which("lmplz") is None:
+            reason = "lmplz is not on the PATH"
+        elif real_kenlm() is None:
+            reason = "the kenlm package is not installed"
+        else:
+            try:
+                return self._lmplz(order), f"KenLM's lmplz at order {order}"
+            except (OSError, subprocess.CalledProcessError) as error:
+                said = (getattr(error, "stderr", None) or str(error)).strip().splitlines()
+                reason = f"KenLM failed ({said[-1][:160]})"
+        contender = self.ours(f"mkn:order={order}", Recipe("mkn", order))
+        return contender, f"our mkn at order {order}, the model that lmplz estimates, because {reason}"
+
+    def _lmplz(self, order: int) -> Contender:
+        def run(*command: object) -> None:
+            subprocess.run(list(map(str, command)), check=True, capture_output=True, text=True, errors="replace")
+
+        path, start = self._folder / "lmplz.arpa", time.perf_counter()
+        memory = "200M" if self._text.stat().st_size < 20e6 else "40%"
+        files = ["-T", self._folder, "--text", self._text, "--arpa", path]
+        run("lmplz", "-o", order, "-S", memory, "--discount_fallback", *files)
+        if shutil.which("build_binary"):
+            run("build_binary", path, path := path.with_suffix(".bin"))
+        seconds = time.perf_counter() - start
+        open_quietly(path)  # The package may be built for lower orders than the programs.
+        return Contender(f"lmplz -o {order}", path, seconds)

@@ -1,0 +1,70 @@
+"""What is measured of each model."""
+
+import time
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._cn_model import CNLanguageModel
+from .._kenlm_model import KenLMLanguageModel
+from .._scoring import LineScorer, TokenScores, open_quietly
+from .._tokenizer import BEGIN, split_tokens
+
+_RESAMPLES = 1000
+_MASS_CONTEXTS = 20
+_TIMING_SECONDS = 0.5
+_LONGEST_CONTEXT_SHOWN = 8
+
+
+class Measured:
+    def __init__(self, path: Path, lines: Sequence[str]) -> None:
+        self.model = open_quietly(path)
+        self.scores = LineScorer(self.model).score_tokens(lines)
+        self._lines = lines
+        own = self.model._own
+        self.nltk_model = KenLMLanguageModel(path) if own is None else CNLanguageModel._from_trained(own)
+
+    def masses(self, seed: int) -> list[float]:
+        """The sum over the vocabulary, after some of the test text's contexts. The seed picks which."""
+        generator = np.random.default_rng(seed)
+        sentences = [split_tokens(self._lines[i]) for i in generator.integers(len(self._lines), size=_MASS_CONTEXTS)]
+        contexts = ([BEGIN, *tokens[: generator.integers(len(tokens) + 1)]] for tokens in sentences)
+        return [float(self.nltk_model.distribution(context).sum()) for context in contexts]
+
+    def tokens_per_second(self) -> float:
+        """Of ``Model.score`` on one thread."""
+        start, tokens = time.perf_counter(), 0
+        for first in range(0, len(self._lines), 64):
+            for line in self._lines[first : first + 64]:
+                self.model.score(line)
+            tokens += int(self.scores.sizes[first : first + 64].sum())
+            if time.perf_counter() - start > _TIMING_SECONDS:
+                break
+        return tokens / (time.perf_counter() - start)
+
+
+def perplexity(scores: TokenScores, include_unknown: bool = False) -> float:
+    return float(10 ** -(scores.log10s if include_unknown else scores.log10s[~scores.unknown]).mean())
+
+
+def paired_change(scores: TokenScores, baseline: TokenScores, known: NDArray[np.bool_], seed: int) -> list[float]:
+    """The relative change in perplexity, and its 95% interval from resampling sentences."""
+    losses, tokens = scores.by_sentence((baseline.log10s - scores.log10s) * known), scores.by_sentence(known)
+    generator = np.random.default_rng(seed)
+    samples = (generator.integers(len(tokens), size=len(tokens)) for _ in range(_RESAMPLES))
+    resampled = [losses[sample].sum() / tokens[sample].sum() for sample in samples]
+    return [float(10**loss - 1) for loss in (losses.sum() / tokens.sum(), *np.percentile(resampled, [2.5, 97.5]))]
+
+
+def gains_by_context(
+    scores: TokenScores, baseline: TokenScores, known: NDArray[np.bool_], lengths: NDArray[np.uint8]
+) -> list[dict[str, float]]:
+    """Bits gained a token, by the length of the longest context in which training saw the word."""
+    gains = (scores.log10s - baseline.log10s)[known] / np.log10(2)
+    contexts = np.minimum(lengths[known] - 1, _LONGEST_CONTEXT_SHOWN)
+    return [
+        {"context": int(length), "tokens": int(count), "bits": float(gains[contexts == length].mean())}
+        for length, count in zip(*np.unique(contexts, return_counts=True), strict=True)
+    ]

@@ -1,0 +1,71 @@
+"""Draws a comparison."""
+
+from pathlib import Path
+from typing import Any
+
+from .._checks import import_extra
+from .._output import replace_atomically
+
+ORDERS = (3, 4, 5, 6, 8, 10)
+
+
+def new_figure(path: str) -> Any:
+    """Call before the long work, so that a missing package or a bad file type shows at once."""
+    figure = import_extra("matplotlib.figure", "plot", "--plot").Figure(figsize=(12, 4.6), layout="constrained")
+    known = figure.canvas.get_supported_filetypes()
+    if _file_type(path) not in known:
+        raise ValueError(f"cannot draw into {path}; end the name in one of {', '.join(known)}")
+    return figure
+
+
+def _file_type(path: str) -> str:
+    return Path(path).suffix[1:].lower() or "png"
+
+
+def draw(figure: Any, report: dict[str, Any], path: str) -> None:
+    left, right = figure.subplots(1, 2)
+    _draw_orders(left, report["models"])
+    _draw_gains(right, report["models"])
+    figure.legend(*left.get_legend_handles_labels(), loc="outside lower center", ncols=6, frameon=False)
+    for axes in (left, right):
+        axes.grid(axis="y", alpha=0.3)
+        axes.set_axisbelow(True)
+        axes.spines[["top", "right"]].set_visible(False)
+    with replace_atomically(path) as file:
+        figure.savefig(file, format=_file_type(path), dpi=130)
+
+
+def _draw_orders(axes: Any, models: list[dict[str, Any]]) -> None:
+    curves = [
+        {point["order"]: point["perplexity"] for point in model["by_order"]} | {model["order"]: model["perplexity"]}
+        for model in models
+    ]
+    orders = [*sorted({order for curve in curves for order in curve if order is not None}), None]
+    for number, (model, curve) in enumerate(zip(models, curves, strict=True)):
+        places = [place for place, order in enumerate(orders) if order in curve]
+        values = [curve[orders[place]] for place in places]
+        if number == 0:
+            label = f"{model['name']} (baseline)"
+            axes.plot(places, values, "s--", color="black", fillstyle="none", markersize=10, label=label)
+        else:
+            label = model["name"] + (f" (mass {model['mass']:.2f})" if abs(model["mass"] - 1) > 0.005 else "")
+            axes.plot(places, values, "o-", color=f"C{number - 1}", label=label)
+    axes.set_xticks(range(len(orders)), [order or "∞" for order in orders])
+    axes.set(xlabel="order", ylabel="perplexity, without unknown words", title="Perplexity against order")
+
+
+def _draw_gains(axes: Any, models: list[dict[str, Any]]) -> None:
+    groups = models[0]["gain_by_context"]
+    width = 0.8 / max(len(models) - 1, 1)
+    for number, model in enumerate(models[1:]):
+        places = [place - 0.4 + width * (number + 0.5) for place in range(len(groups))]
+        axes.bar(places, [group["bits"] for group in model["gain_by_context"]], width, color=f"C{number}")
+    total = sum(group["tokens"] for group in groups)
+    names = [f"{group['context']}{'+' * (group is groups[-1])}\n{group['tokens'] / total:.1%}" for group in groups]
+    axes.set_xticks(range(len(groups)), names)
+    axes.axhline(0, color="black", linewidth=0.8)
+    axes.set(
+        xlabel="longest context seen with the word, and share of the test tokens",
+        ylabel="bits gained a token",
+        title="Gain over the baseline, by matched context length",
+    )

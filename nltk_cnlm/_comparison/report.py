@@ -1,0 +1,132 @@
+"""Runs a comparison."""
+
+import os
+import statistics
+import tempfile
+import warnings
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from .._checks import whole_number
+from .._methods import METHODS
+from .._progress import progress_bars
+from .._reader import Reader
+from .._scoring import LineScorer
+from .._tokenizer import Tokenizer
+from .._training import Paths, path_list
+from .._unknown import UnknownWatch
+from . import measures
+from .contenders import Contender, Source, Trainer, parse_method, tokenised_lines
+
+_DEFAULT_METHODS = ("kn", "mkn", "expected")
+
+
+def compare(
+    train: Source,
+    test: Source,
+    *,
+    methods: Iterable[str] | None = None,
+    kenlm: Paths = (),
+    order: int | None = None,
+    orders: Iterable[int] = (),
+    tokenizer: Tokenizer | str = "whitespace",
+    encoding: str | None = None,
+    field: str | None = None,
+    threads: int | None = None,
+    seed: int = 0,
+) -> dict[str, Any]:
+    """Train our ``methods``, and score them and the ``kenlm`` files on the same tokens, as ``cnlm compare --json``.
+
+    ``train`` and ``test`` are paths or token lists. The first model in the result is the baseline.
+    The methods that train quickly are also tried at each of ``orders``.
+    """
+    specs = _DEFAULT_METHODS if methods is None else [methods] if isinstance(methods, str) else methods
+    recipes = {spec: parse_method(spec, order) for spec in specs}
+    orders = [whole_number("each of orders", each, 1) for each in orders]
+    whole_number("seed", seed, 0)
+    tokenizer, reader = tokenizer if isinstance(tokenizer, Tokenizer) else Tokenizer(tokenizer), Reader(encoding, field)
+    lines = list(tokenised_lines(test, tokenizer, reader))
+    if not lines:
+        raise ValueError("the test text has no words; give at least one sentence")
+    contenders = [Contender(os.fsdecode(path), Path(os.fsdecode(path))) for path in path_list(kenlm)]
+    measured = [measures.Measured(contender.path, lines) for contender in contenders]
+
+    with tempfile.TemporaryDirectory() as folder, progress_bars() as progress:
+        trainer = Trainer(Path(folder), tokenised_lines(train, tokenizer, reader), threads, progress)
+        if contenders:
+            origin = f"the given file {contenders[0].name}"
+        else:
+            baseline, origin = trainer.baseline(order)
+            contenders.append(baseline)
+        contenders += [trainer.ours(spec, recipe) for spec, recipe in recipes.items()]
+        measured += [measures.Measured(contender.path, lines) for contender in contenders[len(measured) :]]
+        rows = _rows(contenders, measured, seed)
+        for contender, row in zip(contenders, rows, strict=True):
+            row["by_order"] = _by_order(trainer, contender, orders, lines)
+
+    watch = UnknownWatch(measured[-1].model.__contains__)
+    watch.add(lines)
+    watch.finish()
+    notes = _vocabulary_notes(contenders, measured)
+    for note in notes:
+        warnings.warn(note, stacklevel=2)
+    tokens = len(measured[0].scores.log10s)
+    return {"baseline": origin, "sentences": len(lines), "tokens": tokens, "models": rows, "warnings": notes}
+
+
+def _rows(contenders: Sequence[Contender], measured: Sequence[measures.Measured], seed: int) -> list[dict[str, Any]]:
+    baseline = measured[0].scores
+    known = ~np.logical_or.reduce([each.scores.unknown for each in measured])
+    lengths = np.maximum.reduce([each.scores.lengths for each in measured])
+    rows = []
+    for contender, each in zip(contenders, measured, strict=True):
+        change, *interval = measures.paired_change(each.scores, baseline, known, seed)
+        masses = each.masses(seed)
+        rows.append(
+            {
+                "name": contender.name,
+                "order": each.model.order if each.model._own is None else each.model._own.recipe.order,
+                "perplexity": measures.perplexity(each.scores),
+                "perplexity_with_unknown": measures.perplexity(each.scores, include_unknown=True),
+                "unknown": int(each.scores.unknown.sum()),
+                "change": change,
+                "change_interval": interval,
+                "mass": statistics.fmean(masses),
+                "mass_range": [min(masses), max(masses)],
+                "bytes": contender.path.stat().st_size,
+                "training_seconds": contender.training_seconds,
+                "tokens_per_second": each.tokens_per_second(),
+                "gain_by_context": measures.gains_by_context(each.scores, baseline, known, lengths),
+            }
+        )
+    return rows
+
+
+def _by_order(
+    trainer: Trainer, contender: Contender, orders: Sequence[int], lines: Sequence[str]
+) -> list[dict[str, float]]:
+    if contender.recipe is None or not METHODS[contender.recipe.method].quick:
+        return []
+    points = []
+    for order in orders:
+        path = trainer.at_order(contender, order).path
+        points.append({"order": order, "perplexity": measures.perplexity(LineScorer(path).score_tokens(lines))})
+        path.unlink()
+    return points
+
+
+def _vocabulary_notes(contenders: Sequence[Contender], measured: Sequence[measures.Measured]) -> list[str]:
+    """One note for each vocabulary that is not the baseline's."""
+    first: dict[frozenset[str], str] = {}
+    for contender, each in zip(contenders, measured, strict=True):
+        first.setdefault(frozenset(each.nltk_model.words[1:]), contender.name)
+    (base, base_name), *others = first.items()
+    return [
+        f"the vocabularies differ: {name} has {len(words - base)} words that {base_name} lacks, and lacks "
+        f"{len(base - words)} of its words, so compare the change, which is on tokens that all models know, "
+        "and not the perplexities"
+        for words, name in others
+    ]

@@ -1,0 +1,84 @@
+"""Scores raw lines with any model file, after the model's own tokenizer."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, NamedTuple, TypeAlias
+
+from . import kenlm
+from ._checks import thread_count
+from ._output import StrPath
+from ._tokenizer import Tokenizer
+from ._trained import Trained
+
+if TYPE_CHECKING:
+    import numpy as np
+    from numpy.typing import NDArray
+
+    from ._cn_model import CNLanguageModel
+    from ._kenlm_model import KenLMLanguageModel
+
+AnyModel: TypeAlias = "StrPath | CNLanguageModel | KenLMLanguageModel | kenlm.Model"
+
+
+class LineScore(NamedTuple):
+    log10: float
+    tokens: int  # With the </s>.
+    unknown: int
+    perplexity: float
+
+
+class TokenScores(NamedTuple):
+    """For each token of many sentences, end to end, and then each sentence's number of tokens."""
+
+    log10s: "NDArray[np.float64]"
+    lengths: "NDArray[np.uint8]"
+    words: "NDArray[np.uint32]"  # kenlm's module hides its ids, so there every known word is 1.
+    sizes: "NDArray[np.int64]"
+
+    @property
+    def unknown(self) -> "NDArray[np.bool_]":
+        return ~self.words.astype(bool)
+
+    def by_sentence(self, values: "NDArray[np.float64] | NDArray[np.bool_]") -> "NDArray[np.float64]":
+        import numpy as np
+
+        return np.add.reduceat(values.astype(np.float64), np.cumsum(self.sizes) - self.sizes)
+
+
+def open_quietly(path: StrPath) -> kenlm.Model:
+    config = kenlm.Config()
+    config.show_progress, config.arpa_complain = False, kenlm.ARPALoadComplain.NONE
+    return kenlm.Model(path, config)
+
+
+class LineScorer:
+    def __init__(self, model: AnyModel, threads: int | None = None) -> None:
+        # The NLTK classes are told by their attributes, so that nltk need not be imported.
+        source = getattr(model, "_trained", None) or getattr(model, "_model", model)
+        if not isinstance(source, Trained | kenlm.Model):
+            source = open_quietly(source)
+        self._source = source if isinstance(source, Trained) else source._own or source
+        self._threads = thread_count(threads)
+        self.tokenizer = self._source.recipe.tokenizer if isinstance(self._source, Trained) else Tokenizer()
+
+    def knows(self, word: str) -> bool:
+        return self._source.knows(word) if isinstance(self._source, Trained) else word in self._source
+
+    def tokenise(self, lines: Sequence[str]) -> list[str]:
+        return list(map(self.tokenizer._line, lines))
+
+    def score_tokens(self, tokenised: Sequence[str], wrapped: bool = True) -> TokenScores:
+        import numpy as np
+
+        if isinstance(self._source, Trained):
+            log10s, lengths, words, sizes = self._source.core.score_lines(tokenised, wrapped, wrapped, self._threads)
+            return TokenScores(log10s, lengths, words, sizes.astype(np.int64))
+        sentences = [list(self._source.full_scores(line, wrapped, wrapped)) for line in tokenised]
+        table = np.array([score for sentence in sentences for score in sentence], np.float64).reshape(-1, 3)
+        counts = np.array(list(map(len, sentences)), np.int64)
+        return TokenScores(table[:, 0], table[:, 1].astype(np.uint8), (1 - table[:, 2]).astype(np.uint32), counts)
+
+    def score_lines(self, tokenised: Sequence[str]) -> list[LineScore]:
+        scores = self.score_tokens(tokenised)
+        log10s, unknown = scores.by_sentence(scores.log10s), scores.by_sentence(scores.unknown).astype(int)
+        columns = (log10s, scores.sizes, unknown, 10 ** (-log10s / scores.sizes))
+        return list(map(LineScore, *(column.tolist() for column in columns)))

@@ -1,0 +1,77 @@
+"""Train our methods, and measure them beside KenLM on the same tokens."""
+
+import json
+from argparse import ArgumentParser, Namespace
+from typing import Any
+
+from . import _shared
+
+_HEAD = ("model", "order", "perplexity", "with unk", "change (95% interval)", "mass", "MB", "training", "tokens/s")
+
+
+def configure(parser: ArgumentParser) -> None:
+    parser.add_argument("--train", required=True, metavar="TEXT")
+    parser.add_argument("--test", required=True, metavar="TEXT")
+    parser.add_argument(
+        "--kenlm", action="append", default=[], metavar="FILE", help="repeatable; the first is the baseline"
+    )
+    parser.add_argument("--method", action="append", help="repeatable; options go as in mkn:order=5")
+    parser.add_argument("-o", "--order", type=int, help="default: infinite for our methods, 5 for the baseline")
+    parser.add_argument("--json", action="store_true", help="print JSON")
+    parser.add_argument("--plot", metavar="FILE", help="draw perplexity against order, and gain by context length")
+    parser.add_argument("--seed", type=int, default=0, help="for the bootstrap and the sampled contexts")
+    _shared.add_tokenizer_flags(parser)
+    _shared.add_reader_flags(parser)
+    _shared.add_threads_flag(parser)
+
+
+def _cells(model: dict[str, Any], is_baseline: bool) -> list[str]:
+    (low, high), (least, most) = model["change_interval"], model["mass_range"]
+    return [
+        model["name"],
+        str(model["order"] or "inf"),
+        f"{model['perplexity']:.2f}",
+        f"{model['perplexity_with_unknown']:.2f}",
+        "baseline" if is_baseline else f"{model['change']:+.1%} ({low:+.1%}, {high:+.1%})",
+        f"{model['mass']:.4f}" + (f" ({least:.2f} to {most:.2f})" if most - least > 0.005 else ""),
+        f"{model['bytes'] / 1e6:.2f}",
+        "-" if model["training_seconds"] is None else f"{model['training_seconds']:.1f} s",
+        f"{model['tokens_per_second']:,.0f}",
+    ]
+
+
+def _print_table(report: dict[str, Any]) -> None:
+    print(f"Baseline: {report['baseline']}.")
+    unknown = report["models"][0]["unknown"]
+    print(f"Test text: {report['sentences']:,} sentences, {report['tokens']:,} tokens, {unknown:,} unknown.\n")
+    rows = [list(_HEAD), *(_cells(model, number == 0) for number, model in enumerate(report["models"]))]
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    for name, *cells in rows:
+        print(name.ljust(widths[0]), *map(str.rjust, cells, widths[1:]), sep="  ")
+
+
+def run(args: Namespace) -> None:
+    from .._comparison import compare, plot
+
+    if args.plot:
+        _shared.check_output(args.plot, [args.train, args.test, *args.kenlm])
+    figure = plot.new_figure(args.plot) if args.plot else None
+    report = compare(
+        args.train,
+        args.test,
+        methods=args.method,
+        kenlm=args.kenlm,
+        order=args.order,
+        orders=plot.ORDERS if args.plot else (),
+        tokenizer=_shared.tokenizer_from(args),
+        encoding=args.encoding,
+        field=args.field,
+        threads=args.threads,
+        seed=args.seed,
+    )
+    if args.json:
+        print(json.dumps(report, indent=2))
+    else:
+        _print_table(report)
+    if args.plot:
+        plot.draw(figure, report, args.plot)

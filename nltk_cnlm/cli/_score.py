@@ -1,0 +1,31 @@
+"""Print log10 probability, tokens, unknown words and perplexity for each line of raw text."""
+
+import sys
+from argparse import ArgumentParser, Namespace
+
+from .._progress import progress_bars
+from .._score_files import score_batches
+from . import _shared
+
+_FORMATS = {
+    "tsv": "{:.6f}\t{}\t{}\t{:.8g}\n",
+    "jsonl": '{{"log10": {:.6f}, "tokens": {}, "unknown": {}, "perplexity": {:.8g}}}\n',
+}
+
+
+def configure(parser: ArgumentParser) -> None:
+    parser.add_argument("model", metavar="MODEL", help="ours, ARPA or a KenLM binary")
+    parser.add_argument("text", nargs="*", default=["-"], metavar="TEXT", help="default: standard input")
+    parser.add_argument("--format", choices=list(_FORMATS), default="tsv", help="default: %(default)s")
+    _shared.add_reader_flags(parser)
+    _shared.add_threads_flag(parser)
+
+
+def run(args: Namespace) -> None:
+    line = _FORMATS[args.format].format
+    _shared.check_redirection([args.model, *args.text])
+    with progress_bars() as bars:
+        progress = None if sys.stdout.isatty() else bars  # A bar would break up the output.
+        for scores in score_batches(args.model, args.text, _shared.reader_from(args), args.threads, progress):
+            sys.stdout.write("".join(line(*score) for score in scores))
+            sys.stdout.flush()

@@ -1,0 +1,174 @@
+"""The Python API of kenlm 0.3.0, on nltk-cnlm's models and on KenLM's own.
+
+Replace ``import kenlm`` with ``from nltk_cnlm import kenlm``, or call ``install()``.
+"""
+
+from __future__ import annotations
+
+import os
+import sys
+import unicodedata
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from . import _checks, _core, _real_kenlm, _trained
+from ._core import State
+
+if TYPE_CHECKING:
+    import numpy as np
+    from numpy.typing import NDArray
+
+__all__ = ["ARPALoadComplain", "Config", "FullScoreReturn", "LanguageModel", "LoadMethod", "Model", "State", "install"]
+
+
+class LoadMethod:
+    LAZY = 0
+    POPULATE_OR_LAZY = 1
+    POPULATE_OR_READ = 2
+    READ = 3
+    PARALLEL_READ = 4
+
+
+class ARPALoadComplain:
+    ALL = 0
+    EXPENSIVE = 1
+    NONE = 2
+
+
+class Config:
+    """Settings for loading KenLM's files. Ours are always mapped lazily, and load silently."""
+
+    __slots__ = ("arpa_complain", "load_method", "show_progress")
+
+    def __init__(self) -> None:
+        self.load_method = LoadMethod.POPULATE_OR_READ
+        self.show_progress = True
+        self.arpa_complain = ARPALoadComplain.ALL
+
+
+class FullScoreReturn:
+    """A word's log10 probability, the length of the n-gram that matched, and whether the word is unknown."""
+
+    __slots__ = ("log_prob", "ngram_length", "oov")
+
+    def __init__(self, log_prob: float, ngram_length: int, oov: bool) -> None:
+        self.log_prob = float(log_prob)
+        self.ngram_length = int(ngram_length)
+        self.oov = bool(oov)
+
+    def __repr__(self) -> str:
+        return f"{type(self).__name__}({self.log_prob!r}, {self.ngram_length!r}, {self.oov!r})"
+
+
+def _composed(text: str | bytes) -> str | bytes:
+    if isinstance(text, bytes):
+        return unicodedata.normalize("NFC", text.decode(errors="surrogateescape")).encode(errors="surrogateescape")
+    return unicodedata.normalize("NFC", text) if isinstance(text, str) else text
+
+
+class Model(_core.Scorer):
+    """A language model file: ours, ARPA, or a KenLM binary. The last two need the real kenlm package."""
+
+    def __init__(self, path: str | bytes | os.PathLike[str], config: Config | None = None) -> None:
+        if config is not None and not isinstance(config, Config):
+            raise TypeError(
+                f"Argument 'config' has incorrect type (expected kenlm.Config, got {type(config).__name__})"
+            )
+        self.path = os.path.abspath(os.fsencode(path))  # noqa: PTH100  (As in kenlm, links are not resolved.)
+        self._own: _trained.Trained | None = None
+        self._real: Any = None
+        name = os.fsdecode(self.path)
+        try:
+            if Path(name).is_file() and _real_kenlm.is_kenlm_file(name):
+                self._open_real(name, config or Config())
+            else:
+                self._own = _trained.Trained.load(name)
+                self._open_own(self._own.core, _composed if self._own.recipe.composed else None)
+        except (OSError, ValueError) as error:
+            if str(error).startswith("Cannot read model"):
+                raise
+            kind = _core.FormatError if isinstance(error, _core.FormatError) else OSError
+            raise kind(f"Cannot read model '{os.fsdecode(path)}' ({error})") from error
+
+    def _open_real(self, name: str, config: Config) -> None:
+        real = _real_kenlm.real_kenlm()
+        if real is None:
+            raise _checks.missing_extra("kenlm", "kenlm", f"{name} is a KenLM model, and reading it")
+        settings = real.Config()
+        for setting in Config.__slots__:
+            setattr(settings, setting, getattr(config, setting))
+        self._real = real.Model(self.path, settings)
+        status = Path(name).stat()
+        self._open_foreign(self._real, real.State(), (status.st_ino, status.st_size, status.st_mtime_ns))
+
+    @property
+    def order(self) -> int:
+        """For an infinite-order model, the length of the longest n-gram that it knows."""
+        return int(self._real.order) if self._own is None else self._own.order
+
+    def perplexity(self, sentence: str | bytes) -> float:
+        """The perplexity of one sentence, counting its ``</s>``."""
+        log10 = self.score(sentence)
+        words = (sentence.encode(errors="surrogatepass") if isinstance(sentence, str) else sentence).split()
+        return float(10.0 ** (-log10 / (len(words) + 1)))
+
+    def full_scores(
+        self, sentence: str | bytes, bos: bool = True, eos: bool = True
+    ) -> Iterator[tuple[float, int, bool]]:
+        """Yield each token's log10 probability, the length of the n-gram that matched, and whether it is unknown."""
+        if self._own is None:
+            yield from self._real.full_scores(sentence, bos, eos)
+        else:
+            log10s, lengths, words, _ = self._own.core.score_lines(self._prepared([sentence]), bool(bos), bool(eos), 1)
+            yield from zip(log10s.tolist(), lengths.tolist(), [word == 0 for word in words.tolist()], strict=True)
+
+    def score_batch(
+        self, sentences: Iterable[str | bytes], threads: int | None = None, *, bos: bool = True, eos: bool = True
+    ) -> NDArray[np.float64]:
+        """``score`` for many sentences, on several threads and without the GIL. KenLM's files use one thread."""
+        import numpy as np
+
+        threads = _checks.thread_count(threads)
+        if isinstance(sentences, str | bytes):
+            raise TypeError(
+                "score_batch takes a sequence of sentences, not one string; use score, or wrap it in a list"
+            )
+        if self._own is None:
+            return np.array([self._real.score(sentence, bos, eos) for sentence in sentences], np.float64)
+        return self._own.core.score_batch(self._prepared(sentences), bool(bos), bool(eos), threads)
+
+    def BaseFullScore(self, in_state: State, word: str, out_state: State) -> FullScoreReturn:
+        """``BaseScore``, with the length of the n-gram that matched and whether the word is unknown."""
+        return FullScoreReturn(*self._full_score(in_state, word, out_state))
+
+    def __contains__(self, word: str | bytes) -> bool:
+        return word in self._real if self._own is None else self._own.core.word_id(*self._prepared([word])) != 0
+
+    def __repr__(self) -> str:
+        return f"<Model from {self.path.rpartition(b'/')[2]!r}>"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Model, (self.path,)
+
+    def _prepared(self, texts: Iterable[str | bytes]) -> Iterable[str | bytes]:
+        if self._own is None or not self._own.recipe.composed:
+            return texts
+        return [text if type(text) is str and text.isascii() else _composed(text) for text in texts]
+
+
+class LanguageModel(Model):
+    """kenlm's older name for ``Model``."""
+
+
+def install() -> None:
+    """Make every later ``import kenlm`` give this module, here and in the Python processes that this one starts."""
+    if "kenlm" in sys.modules:
+        _real_kenlm.real_kenlm()  # Keeps hold of it, for KenLM's files.
+    sys.modules["kenlm"] = sys.modules[__name__]
+    shim = _real_kenlm.SHIM_FOLDER
+    if shim not in sys.path:
+        sys.path.insert(0, shim)
+    inherited = os.environ.get("PYTHONPATH", "")
+    if shim not in inherited.split(os.pathsep):
+        os.environ["PYTHONPATH"] = shim + os.pathsep + inherited if inherited else shim
