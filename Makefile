@@ -25,6 +25,6 @@ $(VENV)/.package: $(SOURCES) | $(BIN)/pip
 # The peers often fail to build. Tests that need one are then skipped, except in CI.
 $(VENV)/.test: $(SOURCES) | $(BIN)/pip
 	$(BIN)/pip install --quiet '.[test]'
-	-$(BIN)/pip install --quiet kenlm==0.3.0
+	-$(BIN)/python -c 'import kenlm' 2>/dev/null || $(BIN)/pip install --quiet kenlm==0.3.0
 	$(BIN)/pip install --quiet --no-deps pyctcdecode==0.5.0 pygtrie
 	touch $@ $(VENV)/.package

@@ -1,8 +1,8 @@
 import pytest
 from hypothesis import HealthCheck, settings
+from support import Peer, as_text
 
 from nltk_cnlm import CNLanguageModel
-from support import Peer, as_text
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, max_examples=40, suppress_health_check=list(HealthCheck)

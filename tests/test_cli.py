@@ -11,9 +11,9 @@ import termios
 import time
 
 import pytest
+from support import CNLM, TOY, as_text, cnlm, fitted
 
 from nltk_cnlm import CNLanguageModel
-from support import CNLM, TOY, as_text, cnlm, fitted
 
 
 def test_train_then_query_equals_python(tmp_path, train_file, held_out_file, model, held_out):

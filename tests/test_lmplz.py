@@ -4,7 +4,6 @@ import re
 
 import numpy as np
 import pytest
-
 from support import TOY, as_text, fitted, run
 
 

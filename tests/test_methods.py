@@ -4,12 +4,12 @@ import math
 
 import numpy as np
 import pytest
+import reference
 from hypothesis import given
 from hypothesis import strategies as st
-
-import reference
-from nltk_cnlm import CNLanguageModel
 from support import NORMALIZED, TOY, contexts, corpora, file_bytes, fitted, orders
+
+from nltk_cnlm import CNLanguageModel
 
 AWKWARD = {
     "one word": [["a"]],

@@ -13,9 +13,9 @@ from nltk.lm import MLE, Vocabulary
 from nltk.lm.api import LanguageModel
 from nltk.lm.preprocessing import pad_both_ends, padded_everygram_pipeline, padded_everygrams
 from nltk.util import everygrams, ngrams
+from support import TOY, corpora, file_bytes, fitted
 
 from nltk_cnlm import CNLanguageModel
-from support import TOY, corpora, file_bytes, fitted
 
 
 def same_scores(one, other):

@@ -21,8 +21,8 @@ inline std::vector<Case>& cases() {
   return all;
 }
 
-#define TEST(name)                                                      \
-  void name();                                                          \
+#define TEST(name)                                                    \
+  void name();                                                        \
   const bool name##_added = (cases().push_back({#name, name}), true); \
   void name()
 
@@ -38,7 +38,8 @@ inline std::string random_text(Random& random, size_t tokens, u64 words, u64 mea
         text.push_back(text[from++]);
       }
     }
-    text.push_back("w" + std::to_string(random.below(1 + random.below(words))) + (random.below(mean_length) == 0 ? "\n" : " "));
+    text.push_back("w" + std::to_string(random.below(1 + random.below(words))) +
+                   (random.below(mean_length) == 0 ? "\n" : " "));
   }
   std::string joined;
   for (const std::string& token : text) joined += token;

@@ -74,7 +74,8 @@ TEST(every_level_equals_brute_force) {
   Random random(3);
   for (int round = 0; round < 120; ++round) {
     const u64 words = 1 + random.below(12);
-    const std::string text = random_text(random, 1 + random.below(round % 10 == 0 ? 3000 : 200), words, 1 + random.below(12));
+    const std::string text =
+        random_text(random, 1 + random.below(round % 10 == 0 ? 3000 : 200), words, 1 + random.below(12));
     const u32 order = round % 2 == 0 ? kMaxOrder : 1 + random.below(5);
     const Model model = train_on(text, {"kn", order, {}, ""}, 1 + round % 3);
     const std::vector<Words> training = sentences_of(text, model.vocabulary());
@@ -86,7 +87,8 @@ TEST(every_level_equals_brute_force) {
 void check_recovery(const std::string& text) {
   const Model model = train_on(text, {"kn", kMaxOrder, {}, ""}, 2);
   Words wanted{kEnd};
-  for (const Words& words : sentences_of(text, model.vocabulary())) wanted.insert(wanted.end(), words.begin() + 1, words.end());
+  for (const Words& words : sentences_of(text, model.vocabulary()))
+    wanted.insert(wanted.end(), words.begin() + 1, words.end());
   CHECK(std::ranges::equal(Unpacked(model.index()).text(), wanted));
 }
 
