@@ -25,7 +25,7 @@ class IndexCounts(NgramCounter):  # type: ignore[misc]
         if isinstance(item, int):
             return self.unigrams if item == 1 else _CountsOfOrder(self, item)
         if isinstance(item, str):
-            return self._trained.core.count([item]) if self._trained.knows(item) else 0
+            return self._trained.core.count(item) if self._trained.knows(item) else 0
         return self._followers(item)
 
     def N(self) -> int:

@@ -77,20 +77,22 @@ class GroupSorter {
 
   // The same in less memory: common words get a bucket each, and rarer ones a bucket for each bit width.
   void split_huge(size_t begin, size_t end, u32 depth) {
-    constexpr u32 kCommon = 1 << 12;
+    constexpr u32 kCommon = 256 - 33;
     const auto bucket_of = [](Word word) {
       return word < kCommon ? word : kCommon + static_cast<u32>(std::bit_width(word));
     };
-    std::vector<size_t> ends(kCommon + 33);
+    std::array<size_t, 256> ends{};
     {
-      Buffer<u16> buckets(end - begin);
+      // Until they are set below, the shared lengths have room for each row's bucket.
+      const u8 first_shared = shared_[begin];
       Buffer<u32> unsorted(end - begin);
       for (size_t row = begin; row < end; ++row) {
-        ++ends[buckets[row - begin] = static_cast<u16>(bucket_of(token_in_turn(row, end, depth)))];
+        ++ends[shared_[row] = static_cast<u8>(bucket_of(token_in_turn(row, end, depth)))];
         unsorted[row - begin] = positions_[row];
       }
       std::exclusive_scan(ends.begin(), ends.end(), ends.begin(), begin);
-      for (size_t i = 0; i < unsorted.size(); ++i) positions_[ends[buckets[i]]++] = unsorted[i];
+      for (size_t i = 0; i < unsorted.size(); ++i) positions_[ends[shared_[begin + i]]++] = unsorted[i];
+      shared_[begin] = first_shared;
     }
     std::fill(shared_ + begin + 1, shared_ + end, depth + 1);
     for (size_t bucket = 0, first = begin; bucket < ends.size(); first = ends[bucket++]) {
@@ -175,13 +177,19 @@ void settle_ties(const Text& text, Buffer<u32>& positions, const Rows& rows, con
   }
 }
 
+// Leaves out the rows of <s>. They need no sorting, so they need take no memory until that is done.
 Buffer<u32> order_by_last_word(const Text& text, std::vector<u32> next) {
   Buffer<u32> positions(next.back());
-  for (u32 i = 0; i < text.size(); ++i) {
-    if (i > 0) positions[next[text[i]]++] = i;
-    if (text[i] == kEnd && i + 1 < text.size()) positions[next[kBegin]++] = i;
+  for (u32 i = 1; i < text.size(); ++i) {
+    positions[next[text[i]]++] = i;
   }
   return positions;
+}
+
+void add_sentence_starts(const Text& text, u32* positions) {
+  for (u32 i = 0; i + 1 < text.size(); ++i) {
+    if (text[i] == kEnd) *positions++ = i;
+  }
 }
 
 }  // namespace
@@ -208,6 +216,7 @@ Rows sort_contexts(const Text& text, std::span<const u32> word_counts, const Run
         }
       },
       "sorting");
+  add_sentence_starts(text, &positions[rows.starts[kBegin]]);
   std::fill(rows.shared.data() + rows.starts[kBegin] + 1, rows.shared.data() + rows.starts[kEnd], 1);
   settle_ties(text, positions, rows, runner);
 

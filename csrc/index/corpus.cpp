@@ -5,6 +5,8 @@
 #include <stdexcept>
 #include <string>
 
+#include "index/vocabulary.hpp"
+
 namespace cnlm {
 namespace {
 
@@ -96,23 +98,23 @@ std::vector<u32> Corpus::count_words() const {
   return counts;
 }
 
-Corpus::Ranked Corpus::take_ranked(const Runner& runner) {
+RankedText Corpus::take(Writer& vocabulary, const Runner& runner) {
   const std::vector<u32> counts = count_words();
   std::vector<Word> by_rank(words_.size());
   std::iota(by_rank.begin(), by_rank.end(), 0);
   std::stable_sort(by_rank.begin() + kSpecialWords.size(), by_rank.end(),
                    [&](Word a, Word b) { return counts[a] > counts[b]; });
 
-  Ranked ranked;
+  RankedText ranked;
+  std::vector<std::string_view> spellings;
   std::vector<Word> rank_of(words_.size());
   for (const Word word : by_rank) {
     rank_of[word] = static_cast<Word>(ranked.counts.size());
     ranked.counts.push_back(counts[word]);
-    ranked.spellings.push_back(words_[word]);
+    spellings.push_back(words_[word]);
   }
-  ranked.text = std::exchange(text_, Text());
-  text_.push_back(kEnd);
-  sentences_ = 0;
+  Vocabulary::write(vocabulary, spellings);
+  ranked.text = std::exchange(*this, Corpus()).text_;
   runner.for_slices(ranked.text.size(), 1 << 18, [&](size_t begin, size_t end) {
     for (size_t i = begin; i < end; ++i) ranked.text[i] = rank_of[ranked.text[i]];
   });

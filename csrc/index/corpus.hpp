@@ -7,9 +7,16 @@
 
 #include "index/text.hpp"
 #include "index/word_table.hpp"
+#include "store/sections.hpp"
 #include "util/runner.hpp"
 
 namespace cnlm {
+
+// Text in which commoner words have lower ids.
+struct RankedText {
+  Text text;
+  std::vector<u32> counts;
+};
 
 // A literal <s> or </s> ends the sentence so far, so text that has them reads as text that has none.
 class Corpus {
@@ -31,13 +38,8 @@ class Corpus {
   // How often each word occurs. Both <s> and </s> occur once a sentence.
   std::vector<u32> count_words() const;
 
-  struct Ranked {
-    Text text;
-    std::vector<u32> counts;
-    std::vector<std::string_view> spellings;  // They point into the corpus.
-  };
-  // Gives up the text, renumbered so that commoner words have lower ids.
-  Ranked take_ranked(const Runner& runner);
+  // Gives up everything: the vocabulary to its section of a model file, and the text.
+  RankedText take(Writer& vocabulary, const Runner& runner);
 
  private:
   WordTable words_;

@@ -1,48 +1,46 @@
 #include "index/counts.hpp"
 
+#include <optional>
+
 namespace cnlm {
 namespace {
 
-struct Range {
-  u32 begin;
-  u32 end;
-};
-
-Range extend(const Index& index, Range context, Word word) {
-  if (context.begin >= context.end || index.count(word) == 0 || word == kBegin) return {0, 0};
-  std::array<KeySet::Probe, 2> probes{};
-  std::array<KeySet::Rank, 2> ranks{};
-  probes[0].target = index.key(word, context.begin);
-  probes[1].target = index.key(word, context.end);
-  index.successors().find_pages(std::span(probes), index.first_row(word), index.first_row(word + 1));
-  index.successors().resolve(Portable{}, probes, ranks.data());
-  return {static_cast<u32>(ranks[0].below), static_cast<u32>(ranks[1].below)};
-}
-
-Range find(const Index& index, std::span<const Word> ngram) {
-  Range range{index.first_row(ngram[0]), index.first_row(ngram[0] + 1)};
-  for (const Word word : ngram.subspan(1)) range = extend(index, range, word);
-  return range;
+// Absent if the context does not occur, or can be followed by nothing.
+std::optional<Suffixes> match(const Index& index, std::span<const Word> context, Walker& walker) {
+  Suffixes suffixes;
+  for (const Word word : context.first(std::min<size_t>(context.size(), kMaxOrder)))
+    walker.step(index, suffixes, word, suffixes);
+  return suffixes.size() == context.size() ? std::optional(suffixes) : std::nullopt;
 }
 
 }  // namespace
 
-u32 count_ngram(const Index& index, std::span<const Word> ngram) {
-  if (ngram.empty() || ngram.size() > index.order()) return 0;
-  const Range range = find(index, ngram);
-  return range.end - range.begin;
-}
-
 std::vector<std::pair<Word, u32>> count_followers(const Index& index, std::span<const Word> context) {
+  constexpr Word kWordsAtOnce = 1024;
   std::vector<std::pair<Word, u32>> followers;
-  if (context.size() >= index.order()) return followers;
-  const Range rows = context.empty() ? Range{} : find(index, context);
-  u32 unseen = context.empty() ? index.rows() : rows.end - rows.begin;
-  for (Word word = 0; word < index.vocabulary().size() && unseen > 0; ++word) {
-    const Range range = context.empty() ? find(index, {&word, 1}) : extend(index, rows, word);
-    if (range.end > range.begin) followers.emplace_back(word, range.end - range.begin);
-    unseen -= range.end - range.begin;
+  RankQueries queries;
+  queries.reserve(size_t{2} * kWordsAtOnce);
+  Walker walker;
+  const std::optional<Suffixes> suffixes = match(index, context, walker);
+  if (!suffixes) return followers;
+  for (Word word = 0; word < index.vocabulary().size(); ++word) {
+    if (const u32 count = index.rows_of(word).size(); count > 0) followers.emplace_back(word, count);
   }
+  if (context.empty()) return followers;
+
+  const Level& rows = suffixes->back();
+  for (size_t first = 0; first < followers.size(); first += kWordsAtOnce) {
+    const auto some = std::span(followers).subspan(first, std::min<size_t>(kWordsAtOnce, followers.size() - first));
+    for (size_t i = 0; i < some.size(); ++i) {
+      const auto [low, high] = index.rows_of(some[i].first);
+      const u64 key = index.key(some[i].first, rows.first_row);
+      queries.set_range(2 * i, key, key + rows.total, low, high);
+    }
+    index.successors().answer(queries, 2 * some.size());
+    for (size_t i = 0; i < some.size(); ++i)
+      some[i].second = static_cast<u32>(queries.rank(2 * i + 1) - queries.rank(2 * i));
+  }
+  std::erase_if(followers, [](const auto& follower) { return follower.second == 0; });
   return followers;
 }
 

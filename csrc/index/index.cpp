@@ -51,7 +51,7 @@ void write_successors(Writer& out, Rows rows, const Runner& runner) {
 
 }  // namespace
 
-void Index::write(Sections& out, Corpus::Ranked corpus, u32 order, const Runner& runner) {
+void Index::write(Sections& out, RankedText corpus, u32 order, const Runner& runner) {
   static_assert(kMaxWords * kMaxRows < KeySet::kKeyLimit);
   std::vector<NgramTotals> totals = count_occurrences(corpus.text, order);
   Rows rows = sort_contexts(corpus.text, corpus.counts, runner);
@@ -63,7 +63,6 @@ void Index::write(Sections& out, Corpus::Ranked corpus, u32 order, const Runner&
   tree.array(std::array{count_root(rows, order)});
   tree.array(totals);
   write_successors(out.add("successors"), std::move(rows), runner);
-  Vocabulary::write(out.add("vocabulary"), corpus.spellings);
 }
 
 Index::Index(const Image& image)
@@ -77,8 +76,8 @@ Index::Index(Reader vocabulary, Reader successors, Reader tree)
       order_(static_cast<u32>(tree.number(1, kMaxOrder))) {
   require_intact(successors_.size() <= kMaxRows && starts_.size() == vocabulary_.size() + 1,
                  "the index's sizes disagree");
-  require_intact(first_row(kBegin) < first_row(kEnd) && first_row(kEnd) < rows(), "the index has no sentences");
-  root_ = {0, rows() - sentences(), 0, 1, tree.array<Followers>()[0]};
+  sentences_ = rows_of(kBegin).size();
+  root_ = tree.array<Followers>()[0];
   totals_ = tree.array<NgramTotals>().all();
   require_intact(!totals_.empty() && totals_.size() <= order_, "the n-gram totals disagree with the order");
 }

@@ -14,8 +14,8 @@ namespace cnlm {
 
 class Index {
  public:
-  // Consumes the text, to keep the peak of memory low.
-  static void write(Sections& out, Corpus::Ranked corpus, u32 order, const Runner& runner);
+  // Consumes the text, to keep the peak of memory low. The vocabulary's section is written before.
+  static void write(Sections& out, RankedText ranked, u32 order, const Runner& runner);
 
   // The image must outlive the index.
   explicit Index(const Image& image);
@@ -26,12 +26,23 @@ class Index {
   // An entry for each length of n-gram that occurs, from 1.
   std::span<const NgramTotals> totals() const { return totals_; }
   u32 rows() const { return static_cast<u32>(successors_.size()); }
-  u32 sentences() const { return first_row(kEnd) - first_row(kBegin); }
-  // The empty context. Its size is the number of predicted tokens.
-  const Node& root() const { return root_; }
+  u32 sentences() const { return sentences_; }
+  u32 predicted_tokens() const { return rows() - sentences_; }
+  // Of the empty context.
+  const Followers& root() const { return root_; }
 
-  u32 first_row(Word word) const { return static_cast<u32>(starts_[word]); }
-  u32 count(Word word) const { return first_row(word + 1) - first_row(word); }
+  struct Range {
+    u32 begin;
+    u32 end;
+
+    u32 size() const { return end - begin; }
+  };
+  // The rows whose context ends in the word.
+  Range rows_of(Word word) const {
+    const auto [begin, end] = starts_.pair(word);
+    require_intact(begin <= end && end <= rows(), "a range of rows is impossible");
+    return {static_cast<u32>(begin), static_cast<u32>(end)};
+  }
 
   // The rank of key(w, row) is the row of that context extended by w.
   const KeySet& successors() const { return successors_; }
@@ -46,7 +57,8 @@ class Index {
   KeySet successors_;
   NodeTable nodes_;
   u32 order_;
-  Node root_{};
+  u32 sentences_ = 0;
+  Followers root_{};
   std::span<const NgramTotals> totals_;
 };
 

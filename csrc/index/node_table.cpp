@@ -4,7 +4,17 @@
 
 namespace cnlm {
 
-class NodeTable::Encoder {
+namespace {
+
+constexpr u32 kSmall = NodeTable::kSmall;
+constexpr u32 kGroupNodes = NodeTable::kGroupNodes;
+
+u64 unit_of(u32 size) {
+  if (size < kSmall) return NodeTable::kSmallBytes;
+  return size <= NodeTable::kLargestWithUnit1 ? 1 : size <= NodeTable::kLargestWithUnit2 ? 2 : 3;
+}
+
+class Encoder {
  public:
   explicit Encoder(std::span<const NodeChunk> chunks) {
     for (const NodeChunk& chunk : chunks) {
@@ -16,29 +26,30 @@ class NodeTable::Encoder {
   }
 
   void add(const NodeChunk& chunk) {
-    std::vector<u8> codes(chunk.signatures.size() + 1, kGroupNodes);
-    for (u32 id = 0; id < chunk.signatures.size(); ++id) {
-      codes[id + 1] =
-          chunk.signatures[id].size < kSmall ? shared_codes_[small_.add(chunk.signatures[id], 0)] : kOwnRecord;
+    std::vector<u8> codes(chunk.signatures.size(), kOwnRecord);
+    for (u32 id = 0; id < codes.size(); ++id) {
+      if (chunk.signatures[id].size < kSmall) codes[id] = shared_codes_[small_.add(chunk.signatures[id], 0)];
     }
-    for (const u32 slot : chunk.slots) {
-      const u8 code = codes[slot];
+    auto next = chunk.nodes.begin();
+    for (const bool is_slot : chunk.is_slot) {
+      const u32 id = is_slot ? *next++ : 0;
+      const u8 code = is_slot ? codes[id] : kGroupNodes;
       has_code_.push_back(code != kGroupNodes);
       if (code == kGroupNodes) continue;
-      if (code == kOwnRecord) waiting_.emplace_back(chunk.signatures[slot - 1], codes_.size());
+      if (code == kOwnRecord) waiting_.emplace_back(chunk.signatures[id], codes_.size());
       codes_.push_back(code);
       if (codes_.size() % kGroupNodes == 0) write_group();
     }
   }
 
   void finish(Writer& out) && {
-    // A node with no code still reads one, which may lie past the last.
     write_group();
-    codes_.push_back(0);
+    // Codes are read eight bytes at a time, even for a node that comes after the last.
+    codes_.resize(codes_.size() + sizeof(u64));
     has_code_.write(out);
     out.array(codes_);
     PackedInts::write(out, groups_);
-    out.array(std::move(records_).finish(kRecordReach));
+    out.array(std::move(records_).finish(NodeTable::kRecordReach));
     out.array(dictionaries_);
   }
 
@@ -49,7 +60,7 @@ class NodeTable::Encoder {
     const auto& [continuations, once, twice, more] = signature.followers;
     records_.put(signature.edge, 8);
     for (const u32 field : {signature.degree, continuations, once, twice, more})
-      records_.put(field, field_width(signature.size));
+      records_.put(field, NodeTable::field_width(signature.size));
     records_.align();
   }
 
@@ -63,7 +74,7 @@ class NodeTable::Encoder {
     for (u32 size = 2; size < kSmall; ++size) {
       std::vector<u32>& ids = by_size[size];
       std::ranges::stable_sort(ids, [&](u32 a, u32 b) { return small_.count(a) > small_.count(b); });
-      dictionaries_[size] = static_cast<u32>(records_.byte_size());
+      dictionaries_[size] = static_cast<u16>(records_.byte_size() / NodeTable::kSmallBytes);
       for (size_t i = 0; i < std::min<size_t>(ids.size(), 256 - kGroupNodes); ++i) {
         shared_codes_[ids[i]] = static_cast<u8>(kGroupNodes + i);
         write_record(small_[ids[i]]);
@@ -73,10 +84,10 @@ class NodeTable::Encoder {
 
   // Short records go first, so that each offset fits a byte in its own unit.
   void write_group() {
-    std::ranges::stable_sort(waiting_, {}, [](const auto& entry) { return field_width(entry.first.size); });
+    std::ranges::stable_sort(waiting_, {}, [](const auto& entry) { return NodeTable::field_width(entry.first.size); });
     const u64 start = groups_.emplace_back(records_.byte_size());
     for (const auto& [signature, rank] : waiting_) {
-      const u64 unit = kUnits[field_width(signature.size)];
+      const u64 unit = unit_of(signature.size);
       const u64 code = ceil_div(records_.byte_size() - start, unit);
       codes_[rank] = static_cast<u8>(code);
       records_.skip_to_byte(start + code * unit);
@@ -93,8 +104,10 @@ class NodeTable::Encoder {
   std::vector<u8> codes_;
   std::vector<u64> groups_;
   BitWriter records_;
-  std::array<u32, kSmall> dictionaries_{};
+  std::array<u16, kSmall> dictionaries_{};
 };
+
+}  // namespace
 
 void NodeTable::write(Writer& out, std::span<const NodeChunk> chunks) {
   Encoder encoder(chunks);
@@ -102,8 +115,8 @@ void NodeTable::write(Writer& out, std::span<const NodeChunk> chunks) {
   std::move(encoder).finish(out);
 }
 
-NodeTable::NodeTable(Reader& in) : has_code_(in), codes_(in.array<u8>()), groups_(in), records_(in.array<u8>()) {
-  std::copy_n(in.array<u32>().at(0, kSmall), kSmall, dictionaries_.begin());
+NodeTable::NodeTable(Reader& in) : has_code(in), codes(in.array<u8>()), groups(in), records(in.array<u8>()) {
+  std::copy_n(in.array<u16>().at(0, kSmall), kSmall, dictionaries.begin());
 }
 
 }  // namespace cnlm

@@ -1,20 +1,23 @@
-// The tree's nodes, found by slot_of, without any search.
+// The tree's nodes, found from their rows without any search.
 //
 // A node's size is known before it is looked up, and tells how wide its fields are. Small nodes repeat a
 // few signatures, which a dictionary for each size holds; the commonest of a size is not stored at all.
 // Other nodes take a code byte, which points into that dictionary or at a record near their group's.
 #pragma once
 
-#include <array>
 #include <span>
 #include <vector>
 
-#include "index/node.hpp"
-#include "succinct/packed_ints.hpp"
+#include "index/followers.hpp"
+#include "index/word.hpp"
+#include "simd/columns.hpp"
 #include "succinct/ranked_bits.hpp"
 #include "util/interner.hpp"
 
 namespace cnlm {
+
+// A row that names a node of two or more rows, and no other: its first, unless its parent starts there too.
+inline u32 slot_of(u32 begin, u32 end, u32 parent_begin) { return begin != parent_begin ? begin : end - 1; }
 
 struct Signature {
   u32 size;
@@ -26,80 +29,62 @@ struct Signature {
 // The nodes whose slots lie in one range of rows.
 struct NodeChunk {
   Interner<Signature> signatures;
-  std::span<u32> slots;  // An id in `signatures` plus one, or 0.
+  std::vector<bool> is_slot;  // For each row.
+  std::vector<u32> nodes;     // Ids in `signatures`, in order of slot.
 };
 
-class NodeTable {
+// Each asks about one context: a node, a leaf, or a point on the edge above either.
+class NodeQueries {
  public:
-  static void write(Writer& out, std::span<const NodeChunk> chunks);
+  enum Column : u8 { kSlot, kSize, kEdge, kDegree, kContinuations, kOnce, kTwice, kMore, kColumns };
 
-  explicit NodeTable(Reader& in);
+  void reserve(size_t count) { columns_.reserve(count); }
 
-  // A look-up under way. As in KeySet, each step prefetches for the next.
-  struct Probe {
-    u32 size;
-    u32 slot;  // Later, the node's rank among those with a code.
-    bool coded;
-    u64 record;
-  };
-
-  Probe start(u32 begin, u32 end, u32 parent_begin) const {
-    const u32 slot = slot_of(begin, end, parent_begin);
-    has_code_.prefetch(slot);
-    return {end - begin, slot, false, 0};
+  // `descent` is how many tokens longer the context is than the shortest one with the same rows.
+  void set(size_t query, u32 slot, u32 size, u32 descent) {
+    *columns_[query][kSlot] = slot;
+    *columns_[query][kSize] = size;
+    *columns_[query][kEdge] = descent;
   }
 
-  void find_code(Probe& probe) const {
-    const RankedBits::Entry entry = has_code_[probe.slot];
-    probe.slot = entry.ones_before;
-    // A leaf's slot may belong to a node above it.
-    probe.coded = entry.set & (probe.size > 1);
-    codes_.prefetch(probe.slot);
-    groups_.prefetch(probe.slot / kGroupNodes);
+  // Tokens from the context down to its node.
+  u8 edge(size_t query) { return static_cast<u8>(*columns_[query][kEdge]); }
+  // Distinct tokens seen before the context.
+  u32 degree(size_t query) { return at(kDegree, query); }
+  Followers followers(size_t query) {
+    return {at(kContinuations, query), at(kOnce, query), at(kTwice, query), at(kMore, query)};
   }
 
-  void find_record(Probe& probe) const {
-    const u64 stored = codes_[probe.slot];
-    const u64 code = probe.coded ? stored : kGroupNodes;
-    const u64 shared = dictionaries_[std::min(probe.size, kSmall - 1)] + (code - kGroupNodes) * kSmallBytes;
-    const u64 own = groups_[probe.slot / kGroupNodes] + code * kUnits[field_width(probe.size)];
-    probe.record = (probe.size < kSmall) & (code >= kGroupNodes) ? shared : own;
-    records_.prefetch(probe.record);
-  }
-
-  // Fills in all of the node but its rows.
-  void read(const Probe& probe, Node& node) const {
-    const unsigned width = field_width(probe.size);
-    const u8* record = records_.at(probe.record, kRecordReach);
-    const auto field = [&](u64 i) { return static_cast<u32>(read_bits(record + 1, i * width, width)); };
-    node.edge = record[0];
-    node.degree = field(0);
-    node.followers = {field(1), field(2), field(3), field(4)};
-  }
+  Columns<kColumns>& columns() { return columns_; }
 
  private:
-  class Encoder;
+  u32 at(Column column, size_t query) { return static_cast<u32>(*columns_[query][column]); }
 
+  Columns<kColumns> columns_;
+};
+
+struct NodeTable {
   static constexpr u32 kSmall = 64;
   static constexpr u32 kSmallBytes = 5;
   static constexpr u32 kGroupNodes = 32;
   static constexpr size_t kRecordReach = 32;
 
   static constexpr unsigned field_width(u32 size) { return bits_for(size | (kSmall - 1)); }
-  // What a code counts in, by field width: coarse enough that a byte reaches a group's last record.
-  static constexpr auto kUnits = [] {
-    std::array<u8, 33> units{};
-    for (u64 width = 0; width < units.size(); ++width)
-      units[width] = static_cast<u8>(ceil_div(1 + ceil_div(5 * width, 8), 7));
-    units[bits_for(kSmall - 1)] = kSmallBytes;
-    return units;
-  }();
+  // What the code of a large node counts in: coarse enough that a byte reaches a group's last record.
+  static constexpr u32 kLargestWithUnit1 = (1 << 9) - 1;
+  static constexpr u32 kLargestWithUnit2 = (1 << 20) - 1;
 
-  RankedBits has_code_;
-  Array<u8> codes_;
-  PackedInts groups_;
-  Array<u8> records_;
-  std::array<u32, kSmall> dictionaries_{};
+  static void write(Writer& out, std::span<const NodeChunk> chunks);
+
+  explicit NodeTable(Reader& in);
+
+  void answer(NodeQueries& queries, size_t count) const;
+
+  RankedBits has_code;
+  Array<u8> codes;
+  PackedInts groups;  // Where the records of each kGroupNodes codes begin.
+  Array<u8> records;
+  std::array<u16, 128 + 3> dictionaries{};  // For each small size, the number of its first record.
 };
 
 }  // namespace cnlm

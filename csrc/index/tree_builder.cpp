@@ -25,6 +25,7 @@ class TreeScanner {
     words_.resize(rows_.starts.size());
     chunk_ = &chunk;
     chunk_begin_ = begin;
+    slots_ = Buffer<u32>(end - begin, Use::kSparse);
     for (u32 row = begin, longest_run = 1; row <= end; ++row) {
       const u32 shared = row < end ? std::min<u32>(rows_.shared[row], order_) : 0;
       move_to(row, shared);
@@ -35,6 +36,13 @@ class TreeScanner {
       __builtin_prefetch(&words_[rows_.successors[std::min(row + 8, end - 1)]]);
       note_successor(row);
     }
+    chunk.is_slot.resize(slots_.size());
+    for (size_t i = 0; i < slots_.size(); ++i) {
+      if (slots_[i] == 0) continue;
+      chunk.is_slot[i] = true;
+      chunk.nodes.push_back(slots_[i] - 1);
+    }
+    chunk.nodes.shrink_to_fit();
   }
 
   const std::vector<LengthCounts>& lengths() const { return lengths_; }
@@ -99,7 +107,7 @@ class TreeScanner {
     node.repeats.clear();
 
     const u32 id = chunk_->signatures.add({size, node.depth - parent_depth - 1, node.degree, followers});
-    chunk_->slots[slot_of(node.begin, end, parent_begin) - chunk_begin_] = id + 1;
+    slots_[slot_of(node.begin, end, parent_begin) - chunk_begin_] = id + 1;
     if (node.degree > 1 && !ends_in_begin(node.begin)) lengths_[node.depth].add_type(node.degree);
     return repeats;
   }
@@ -112,6 +120,7 @@ class TreeScanner {
   std::vector<LengthCounts> lengths_;
   NodeChunk* chunk_ = nullptr;
   u32 chunk_begin_ = 0;
+  Buffer<u32> slots_;  // For each row of the chunk, its node's signature plus one, or 0.
 };
 
 void add_up(const std::vector<TreeScanner>& scanners, u64 sentences, std::span<NgramTotals> totals) {
@@ -136,16 +145,13 @@ void add_up(const std::vector<TreeScanner>& scanners, u64 sentences, std::span<N
 }  // namespace
 
 void write_tree(Writer& out, const Rows& rows, u32 order, std::span<NgramTotals> totals, const Runner& runner) {
-  Buffer<u32> slots(rows.successors.size());
   std::vector<NodeChunk> chunks(rows.chunks.size() - 1);
   {
-    std::vector<TreeScanner> scanners(runner.threads, TreeScanner(rows, order));
+    std::vector<TreeScanner> scanners;
+    while (scanners.size() < runner.threads) scanners.emplace_back(rows, order);
     runner.for_each(
         chunks.size(),
-        [&](size_t i, unsigned worker) {
-          chunks[i].slots = {slots.data() + rows.chunks[i], slots.data() + rows.chunks[i + 1]};
-          scanners[worker].scan(rows.chunks[i], rows.chunks[i + 1], chunks[i]);
-        },
+        [&](size_t i, unsigned worker) { scanners[worker].scan(rows.chunks[i], rows.chunks[i + 1], chunks[i]); },
         "counting");
     add_up(scanners, rows.starts[kEnd] - rows.starts[kBegin], totals);
   }

@@ -15,7 +15,7 @@ Unpacked::Unpacked(const Index& index) : index_(index), steps_(index.rows()) {
 Text Unpacked::text() const {
   Text text;
   text.push_back(kEnd);
-  for (u32 row = index_.first_row(kBegin); row < index_.first_row(kEnd); ++row) {
+  for (auto [row, end] = index_.rows_of(kBegin); row < end; ++row) {
     Step step{kBegin, row};
     while (step.word != kEnd) {
       step = steps_[step.row];
@@ -30,7 +30,8 @@ void Unpacked::for_each_ngram(size_t length, const NgramVisitor& visit) const {
   std::vector<Word> ngram(1);
   for (Word word = 0; word < index_.vocabulary().size(); ++word) {
     ngram[0] = word;
-    if (index_.count(word) > 0) extend(ngram, index_.first_row(word), index_.count(word), length, visit);
+    const Index::Range rows = index_.rows_of(word);
+    if (rows.size() > 0) extend(ngram, rows.begin, rows.size(), length, visit);
   }
 }
 

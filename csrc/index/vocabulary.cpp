@@ -6,11 +6,20 @@
 #include "util/hash.hpp"
 
 namespace cnlm {
+namespace {
+
+// Most words are short, and calling memcmp costs more than comparing them.
+bool same_letters(std::string_view a, std::string_view b) {
+  if (a.size() != b.size()) return false;
+  return a.size() > 8 ? a == b : pack_short(a.data(), b.size()) == pack_short(b.data(), b.size());
+}
+
+}  // namespace
 
 void Vocabulary::write(Writer& out, std::span<const std::string_view> spellings) {
   std::string letters;
   std::vector<u64> starts{0};
-  std::vector<Word> slots(spellings.size() * 4 / 3 + 1);
+  std::vector<Word> slots(spellings.size() * 5 / 4 + 1);
   for (Word word = 0; word < spellings.size(); ++word) {
     letters += spellings[word];
     starts.push_back(letters.size());
@@ -18,7 +27,6 @@ void Vocabulary::write(Writer& out, std::span<const std::string_view> spellings)
     while (slots[i] != kUnknown) i = (i + 1) % slots.size();
     slots[i] = word;
   }
-  letters.append(sizeof(u64), '\0');
   out.array(letters);
   PackedInts::write(out, starts);
   PackedInts::write(out, slots);
@@ -30,8 +38,8 @@ Vocabulary::Vocabulary(Reader& in) : letters_(in.array<char>()), starts_(in), sl
 }
 
 std::string_view Vocabulary::operator[](Word word) const {
-  const u64 start = starts_[word];
-  const u64 size = std::min(starts_[word + size_t{1}] - start, u64{kMaxWordBytes});
+  const auto [start, end] = starts_.pair(word);
+  const u64 size = std::min(end - start, u64{kMaxWordBytes});
   return {letters_.at(start, size), size};
 }
 
@@ -40,14 +48,14 @@ Word Vocabulary::find(std::string_view spelling) const {
   for (size_t probes = 0; probes < slots_.size(); ++probes) {
     const u64 word = slots_[i];
     require_intact(word < size(), "a word id is out of range");
-    if (word == kUnknown || (*this)[static_cast<Word>(word)] == spelling) return static_cast<Word>(word);
+    if (word == kUnknown || same_letters((*this)[static_cast<Word>(word)], spelling)) return static_cast<Word>(word);
     i = i + 1 == slots_.size() ? 0 : i + 1;
   }
   throw_damaged("the vocabulary has no free slot");
 }
 
 void Vocabulary::encode(std::string_view text, std::vector<Word>& words) const {
-  on_best_cpu([&](auto) { for_each_token(text, [&](std::string_view token) { words.push_back(find(token)); }); });
+  on_best_cpu([&] { for_each_token(text, [&](std::string_view token) { words.push_back(find(token)); }); });
 }
 
 }  // namespace cnlm

@@ -1,190 +1,212 @@
+// All the queries go down the tree together, a depth at a time, which fills the vector lanes even within
+// one sentence. Only rows are needed on the way; the nodes are looked up afterwards, all at once.
+// Loops append unconditionally and then advance by 0 or 1, because their conditions cannot be predicted.
 #include "index/walker.hpp"
+
+#include "util/cpu.hpp"
 
 namespace cnlm {
 namespace {
 
-Level level_of(const Node& context, u32 query, u32 depth, bool as_parent) {
-  return {query,
-          static_cast<u8>(depth),
-          static_cast<u8>(context.edge),
-          as_parent,
-          context.begin,
-          context.size(),
-          context.followers_here(),
-          0,
-          0};
-}
+// A context with the same rows as its parent gives the same answer, so it needs no search.
+constexpr u32 kSameRows = ~u32{0};
 
-// Starts the two rank queries that extend `context` by `word`. Their answers lie within the rows of
-// `shorter`, the same n-gram without its first token.
-void aim(const Index& index, const Node& context, Word word, const Node& shorter, KeySet::Probe* pair) {
-  pair[0].target = index.key(word, context.begin);
-  pair[1].target = index.key(word, context.end);
-  index.successors().find_pages(std::span<KeySet::Probe, 2>(pair, 2), shorter.begin, shorter.end);
-}
+u32 select(bool first, u32 a, u32 b) { return b ^ ((a ^ b) & -u32{first}); }
 
-void set_rows(Node& node, u64 begin, u64 end) {
-  require_intact(begin <= end && end <= kMaxRows, "a range of rows is impossible");
-  node.begin = static_cast<u32>(begin);
-  node.end = static_cast<u32>(end);
-}
-
-// An n-gram with the same rows as its suffix lies one token further down the same edge.
-void follow_edge(const Node& shorter, Node& node) {
-  node = shorter;
-  --node.edge;
-}
-
-void count_word(const Index& index, const Node& ngram, Word word, Level& level) {
-  level.count = word == kBegin ? 0 : ngram.size();
-  level.extensions = level.depth + 1U == index.order() ? level.count : std::min(level.count, ngram.extensions());
-}
-
-// Looks up nodes a step at a time, so that their cache misses overlap.
-template <class NodeAt>
-void read_nodes(const NodeTable& table, std::span<NodeTable::Probe> probes, NodeAt node_at) {
-  for (NodeTable::Probe& probe : probes) table.find_code(probe);
-  for (NodeTable::Probe& probe : probes) table.find_record(probe);
-  for (size_t i = 0; i < probes.size(); ++i) table.read(probes[i], node_at(i));
+// Two rank queries extend a context's rows by a word. Their answers lie within the rows of any suffix.
+template <class Gram>
+void aim(RankQueries& ranks, size_t first, u64 key, u32 context_size, const Gram& suffix) {
+  ranks.set_range(first, key, key + context_size, suffix.begin, suffix.begin + suffix.size);
 }
 
 }  // namespace
 
-Level* Walker::add_levels(size_t count) {
-  if (levels_.size() < level_count_ + count) levels_.resize(2 * (level_count_ + count));
-  return levels_.data() + std::exchange(level_count_, level_count_ + count);
-}
-
-[[gnu::noinline]] void Walker::make_room(size_t tokens) {
-  if (matches_.size() > tokens) return;
-  const size_t size = 2 * tokens + 1;
-  longer_.resize(size);
-  chosen_.resize(size);
-  key_probes_.resize(2 * size);
-  ranks_.resize(2 * size);
-  node_probes_.resize(size);
-  matches_.resize(size);
-}
-
-// All positions go down the tree together, a depth at a time. They do not wait on each other, so the
-// processor overlaps their work even within one sentence.
-template <class Cpu>
-void Walker::walk_on(Cpu cpu, const Index& index, std::span<const Word> tokens, u32 min_total) {
-  const NodeTable& table = index.nodes();
-  Match* matches = matches_.data();
-  Match* longer = longer_.data();
-  u32* chosen = chosen_.data();
-
-  size_t match_count = 0;
-  for (u32 position = 0; position < tokens.size(); ++position) {
-    Match& match = matches[match_count];
-    set_rows(match.node, index.first_row(tokens[position]), index.first_row(tokens[position] + 1));
-    match.position = position;
-    match.as_parent = false;
-    node_probes_[match_count] = table.start(match.node.begin, match.node.end, 0);
-    match_count += match.node.size() > 0 ? 1 : 0;
+inline size_t Walker::add_unigrams(const Index& index, std::span<const Word> words, size_t levels_apart) {
+  Gram* grams = grams_.with_room(words.size() + 1);
+  size_t count = 0;
+  for (u32 query = 0; query < words.size(); ++query) {
+    const auto [begin, end] = index.rows_of(words[query]);
+    grams[count] = {begin, end - begin, slot_of(begin, end, 0), 0, query, static_cast<u32>(query * levels_apart)};
+    count += begin < end ? 1 : 0;
   }
-  if (index.order() > 1)
-    read_nodes(table, {node_probes_.data(), match_count}, [&](size_t i) -> Node& { return matches[i].node; });
-  Level* levels = add_levels(tokens.size());
-  const Level root = level_of(index.root(), 0, 0, false);
-  for (u32 position = 0; position < tokens.size(); ++position) (levels[position] = root).query = position;
-  for (size_t i = 0; i < match_count; ++i)
-    count_word(index, matches[i].node, tokens[matches[i].position], levels[matches[i].position]);
+  return count;
+}
 
-  for (u32 depth = 1; depth < index.order() && match_count > 0; ++depth) {
-    // Each match is a context of the next token. It may go on only if that token has a match as long.
-    levels = add_levels(match_count);
-    matches[match_count].position = 0;
-    size_t level_count = 0;
-    size_t search_count = 0;
-    for (u32 i = 0; i < match_count; ++i) {
-      const Match& context = matches[i];
-      const u32 query = context.position + 1;
-      const bool usable =
-          (query < tokens.size()) & (tokens[context.position] != kEnd) & (context.node.size() >= min_total);
-      levels[level_count] = level_of(context.node, query, depth, context.as_parent);
-      chosen[search_count] = i;
-      longer[search_count].position = static_cast<u32>(level_count);
-      level_count += usable ? 1 : 0;
-      search_count += usable & (matches[i + 1].position == query) ? 1 : 0;
-    }
-    level_count_ -= match_count - level_count;
+inline void Walker::make_room(size_t searches, size_t grams) {
+  searches_.with_room(searches);
+  ranks_.reserve(2 * searches);
+  grams_.with_room(grams + searches + 1);
+}
 
-    for (size_t i = 0; i < search_count; ++i) {
-      const Match* context = &matches[chosen[i]];
-      aim(index, context->node, tokens[context[1].position], context[1].node, &key_probes_[2 * i]);
-    }
-    index.successors().resolve(cpu, {key_probes_.data(), 2 * search_count}, ranks_.data());
+// With the same rows as its suffix, an n-gram lies one token further down the same edge.
+inline Walker::Gram Walker::grown(const Gram& shorter, u32 begin, u32 end, u32 level) {
+  const bool same = end - begin == shorter.size;
+  return {begin,
+          end - begin,
+          select(same, shorter.slot, slot_of(begin, end, shorter.begin)),
+          select(same, shorter.descent + 1, 0),
+          shorter.query,
+          level};
+}
 
-    // Until the end of this round, a longer match's position is the number of its level.
-    size_t longer_count = 0;
-    size_t probe_count = 0;
-    for (size_t i = 0; i < search_count; ++i) {
-      const Node& shorter = matches[chosen[i] + 1].node;
-      Match& match = longer[longer_count];
-      match.position = longer[i].position;
-      follow_edge(shorter, match.node);
-      set_rows(match.node, ranks_[2 * i].below, ranks_[2 * i + 1].below);
-      match.as_parent = match.node.size() == shorter.size();
-      node_probes_[probe_count] = table.start(match.node.begin, match.node.end, shorter.begin);
-      chosen[probe_count] = static_cast<u32>(longer_count);
-      probe_count += (match.node.size() > 0) & !match.as_parent ? 1 : 0;
-      longer_count += match.node.size() > 0 ? 1 : 0;
-    }
-    if (depth + 1 < index.order()) {
-      read_nodes(table, {node_probes_.data(), probe_count}, [&](size_t i) -> Node& { return longer[chosen[i]].node; });
-    }
-    for (Match& match : std::span(longer, longer_count)) {
-      Level& level = levels[match.position];
-      count_word(index, match.node, tokens[level.query], level);
-      match.position = level.query;
-    }
-    std::swap(matches, longer);
-    match_count = longer_count;
+inline size_t Walker::add_found(const Index& index, size_t searches, size_t rank_count, size_t grams) {
+  index.successors().answer(ranks_, rank_count);
+  Gram* all = grams_.data();
+  for (const Search& search : std::span(searches_.data(), searches)) {
+    const Gram& shorter = all[search.shorter];
+    const bool same = search.ranks == kSameRows;
+    const auto [begin, end] = ranks_.range(select(same, 0, search.ranks));
+    all[grams] = grown(shorter, select(same, shorter.begin, begin), select(same, shorter.begin + shorter.size, end),
+                       search.level);
+    grams += all[grams].size > 0 ? 1 : 0;
+  }
+  return grams;
+}
+
+// Grams as long as the order are never contexts, and have no node.
+inline void Walker::look_up_nodes(const Index& index, size_t with_nodes) {
+  nodes_.reserve(with_nodes);
+  const Gram* grams = grams_.data();
+  for (size_t i = 0; i < with_nodes; ++i) nodes_.set(i, grams[i].slot & kMaxRows, grams[i].size, grams[i].descent);
+  index.nodes().answer(nodes_, with_nodes);
+}
+
+inline void Walker::count(size_t grams, size_t with_nodes) {
+  Level* levels = levels_.data();
+  for (size_t i = 0; i < grams; ++i) {
+    const Gram& gram = grams_[i];
+    levels[gram.level].count = gram.size;
+    levels[gram.level].extensions = i < with_nodes ? nodes_.degree(i) : gram.size;
   }
 }
 
-template <class Cpu>
-void Walker::step_on(Cpu cpu, const Index& index, const Suffixes& before, Word word, u32 query, Suffixes& after) {
-  const NodeTable& table = index.nodes();
-  Level* levels = add_levels(before.size() + 1);
-  levels[0] = level_of(index.root(), query, 0, false);
-  for (u32 i = 0; i < before.size(); ++i) {
-    levels[i + 1] = level_of(before[i], query, i + 1, i > 0 && before[i].size() == before[i - 1].size());
-  }
+inline Level Walker::as_context(size_t i, u32 depth) {
+  const Gram& gram = grams_[i];
+  return {gram.query + 1,
+          gram.begin,
+          gram.descent > 0,
+          static_cast<u8>(depth),
+          nodes_.edge(i),
+          gram.size,
+          nodes_.followers(i),
+          0,
+          0};
+}
 
+inline void Walker::copy_contexts(const Index& index, const Suffixes& history, size_t queries) {
+  const Level root = root_level(index);
+  Level* level = levels_.with_room(queries * (history.size() + 1));
+  for (u32 query = 0; query < queries; ++query) {
+    (*level++ = root).query = query;
+    for (const Level& context : history) (*level++ = context).query = query;
+  }
+}
+
+// <s> has rows, but follows nothing.
+inline void Walker::skip_begin(std::span<const Word> words, size_t levels_apart) {
+  for (size_t query = 0; query < words.size(); ++query) {
+    if (words[query] == kBegin) levels_[query * levels_apart].count = levels_[query * levels_apart].extensions = 0;
+  }
+}
+
+std::span<const Level> Walker::walk(const Index& index, std::span<const Word> tokens, u32 min_total) {
+  return on_best_cpu([&] {
+    // How often a gram that ends at each position must occur, to be a context of the next.
+    u32* least = least_.with_room(tokens.size());
+    for (size_t i = 0; i < tokens.size(); ++i)
+      least[i] = tokens[i] == kEnd || i + 1 == tokens.size() ? ~u32{0} : min_total;
+
+    std::array<size_t, kMaxOrder + 1> ends;  // Of the grams of each length.
+    ends[0] = 0;
+    ends[1] = add_unigrams(index, tokens, 1);
+    auto levels = static_cast<u32>(tokens.size());
+    u32 depth = 1;
+    for (; depth < index.order() && ends[depth - 1] < ends[depth]; ++depth) {
+      make_room(ends[depth] - ends[depth - 1], ends[depth]);
+      Gram* grams = grams_.data();
+      Search* search = searches_.data();
+      grams[ends[depth]].query = 0;
+      u32 rank_count = 0;
+      for (auto i = static_cast<u32>(ends[depth - 1]), end = static_cast<u32>(ends[depth]); i < end; ++i) {
+        // A context extends only if the next token has a gram as long.
+        const Gram& context = grams[i];
+        const Gram& next = grams[i + 1];
+        const u32 is_context = context.size >= least[context.query] ? 1 : 0;
+        const u32 extends = is_context & u32{next.query == context.query + 1};
+        aim(ranks_, rank_count, index.key(tokens[next.query], context.begin), context.size, next);
+        *search = {i + 1, levels, select(context.descent > 0, kSameRows, rank_count)};
+        search += extends;
+        rank_count += 2 * (extends & u32{context.descent == 0});
+        levels += is_context;
+      }
+      ends[depth + 1] = add_found(index, static_cast<size_t>(search - searches_.data()), rank_count, ends[depth]);
+    }
+
+    look_up_nodes(index, ends[depth - 1]);
+    Level* next = levels_.with_room(levels + 1) + tokens.size();
+    copy_contexts(index, {}, tokens.size());
+    for (u32 length = 1; length < depth; ++length) {
+      for (size_t i = ends[length - 1]; i < ends[length]; ++i) {
+        const bool is_context = grams_[i].size >= least[grams_[i].query];
+        *next = as_context(i, length);
+        next += is_context ? 1 : 0;
+      }
+    }
+    count(ends[depth], ends[depth - 1]);
+    skip_begin(tokens, 1);
+    return std::span<const Level>(levels_.data(), levels);
+  });
+}
+
+std::span<const Level> Walker::try_each(const Index& index, const Suffixes& history, std::span<const Word> words) {
+  const size_t depths = history.size() + 1;
+  size_t grams = add_unigrams(index, words, depths);
+  u32 extended = 0;
+  for (const Level& context : history) {
+    make_room(grams - extended, grams);
+    u32 searches = 0;
+    for (; extended < grams; ++extended, ++searches) {
+      const Gram& gram = grams_[extended];
+      aim(ranks_, size_t{2} * searches, index.key(words[gram.query], context.first_row), context.total, gram);
+      searches_[searches] = {extended, gram.level + 1, context.as_parent ? kSameRows : 2 * searches};
+    }
+    grams = add_found(index, searches, context.as_parent ? 0 : 2 * searches, grams);
+  }
+  const size_t with_nodes = depths < index.order() ? grams : extended;
+  look_up_nodes(index, with_nodes);
+  copy_contexts(index, history, words.size());
+  count(grams, with_nodes);
+  skip_begin(words, depths);
+  return {levels_.data(), words.size() * depths};
+}
+
+// One word has no others to share the lanes with, so all its depths are tried at once.
+std::span<const Level> Walker::step(const Index& index, const Suffixes& before, Word word, Suffixes& after) {
+  const size_t depths = before.size() + 1;
+  size_t grams = add_unigrams(index, {&word, 1}, depths);
+  if (grams > 0) {
+    make_room(before.size(), grams);
+    size_t rank_count = 0;
+    for (const Level& context : before) {
+      aim(ranks_, rank_count, index.key(word, context.first_row), context.total, grams_[0]);
+      rank_count += context.as_parent ? 0 : 2;
+    }
+    index.successors().answer(ranks_, rank_count);
+    for (size_t answered = 0; grams < depths; ++grams) {
+      answered += before[grams - 1].as_parent ? 0 : 2;
+      const auto [begin, end] = ranks_.range(answered - 2);
+      if (begin == end) break;
+      grams_[grams] = grown(grams_[grams - 1], begin, end, static_cast<u32>(grams));
+    }
+  }
+  const size_t with_nodes = std::min<size_t>(grams, index.order() - 1);
+  look_up_nodes(index, with_nodes);
+  copy_contexts(index, before, 1);
+  count(grams, with_nodes);
+  skip_begin({&word, 1}, depths);
   after.clear();
-  Node node{};
-  set_rows(node, index.first_row(word), index.first_row(word + 1));
-  for (size_t depth = 0; node.size() > 0; ++depth) {
-    if (depth > 0 && node.size() == after.back().size()) {
-      follow_edge(after.back(), node);
-    } else if (depth + 1 < index.order()) {
-      NodeTable::Probe probe = table.start(node.begin, node.end, depth > 0 ? after.back().begin : 0);
-      read_nodes(table, {&probe, 1}, [&](size_t) -> Node& { return node; });
-    }
-    count_word(index, node, word, levels[depth]);
-    after.push_back(node);
-    if (depth == before.size()) break;
-    if (levels[depth + 1].as_parent) continue;
-    std::array<KeySet::Probe, 2> probes;
-    std::array<KeySet::Rank, 2> ranks;
-    aim(index, before[depth], word, node, probes.data());
-    index.successors().resolve(cpu, probes, ranks.data());
-    set_rows(node, ranks[0].below, ranks[1].below);
-  }
-  if (after.size() == index.order()) after.pop_back();
-  if (word == kEnd) after.clear();
-}
-
-void Walker::walk(const Index& index, std::span<const Word> tokens, u32 min_total) {
-  make_room(tokens.size());
-  on_best_cpu([&](auto cpu) { walk_on(cpu, index, tokens, min_total); });
-}
-
-void Walker::step(const Index& index, const Suffixes& before, Word word, u32 query, Suffixes& after) {
-  on_best_cpu([&](auto cpu) { step_on(cpu, index, before, word, query, after); });
+  for (u32 i = 0; i < with_nodes && word != kEnd; ++i) after.push_back(as_context(i, i + 1));
+  return {levels_.data(), depths};
 }
 
 }  // namespace cnlm

@@ -25,12 +25,25 @@ inline constexpr size_t kMaxWordBytes = 1 << 20;
 // ASCII white space, as in KenLM.
 inline bool is_space(char c) { return c == ' ' || (c >= '\t' && c <= '\r'); }
 
+// Skips eight bytes at a time, up to the first that is a space or a control character.
+inline size_t end_of_token(std::string_view text, size_t i) {
+  constexpr u64 kOnes = 0x0101010101010101;
+  for (; i + 8 <= text.size(); i += 8) {
+    const u64 bytes = load<u64>(&text[i]);
+    if (const u64 low = (bytes - kOnes * (' ' + 1)) & ~bytes & kOnes * 0x80; low != 0) {
+      i += std::countr_zero(low) / 8;
+      break;
+    }
+  }
+  while (i < text.size() && !is_space(text[i])) ++i;
+  return i;
+}
+
 template <class Visit>
 void for_each_token(std::string_view text, Visit&& visit) {
-  for (size_t i = 0; i < text.size(); ++i) {
-    const size_t start = i;
-    while (i < text.size() && !is_space(text[i])) ++i;
-    if (i > start) visit(std::string_view(text.data() + start, i - start));
+  for (size_t start = 0, end = 0; start < text.size(); start = end + 1) {
+    end = end_of_token(text, start);
+    if (end > start) visit(std::string_view(text.data() + start, end - start));
   }
 }
 

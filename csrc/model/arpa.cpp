@@ -8,7 +8,7 @@
 namespace cnlm {
 namespace {
 
-constexpr size_t kPieceBytes = 1 << 20;
+constexpr size_t kFlushBytes = 1 << 20;
 
 // Seven decimals, whatever the locale.
 void append_log10(std::string& text, double value) {
@@ -80,7 +80,7 @@ void write_arpa(const Model& model, const std::function<void(std::string_view)>&
     const auto append = [&](std::span<const Word> ngram, u32 /*count*/) {
       entries.append(text, ngram, length < sizes.size());
       ++done;
-      if (text.size() < kPieceBytes) return;
+      if (text.size() < kFlushBytes) return;
       write(text);
       text.clear();
       runner.report(name, done, sizes[length - 1]);

@@ -2,6 +2,7 @@
 
 #include "model/optimizer.hpp"
 #include "model/paths.hpp"
+#include "util/cpu.hpp"
 #include "util/random.hpp"
 
 namespace cnlm {
@@ -11,9 +12,18 @@ constexpr size_t kPasses = 6;
 // Bounds the time to fit on text so repetitive that every path is long.
 constexpr size_t kMostLevels = 1'500'000;
 // Keeps gradients finite on such paths.
-constexpr double kLeastProbability = 1e-200;
+constexpr double kLeastLikelihood = 1e-200;
 
-size_t weights_at(size_t depth) { return std::min(depth, kLearnedDepths - 1) * kFeatures; }
+size_t weights_at(size_t depth) { return std::min(depth, kLearnedDepths - 1) * kCountFeatures; }
+
+using Learned = LearnedSmoothing<kCountFeatures>;
+
+InterpolationLanes evaluate(std::span<const Level> levels, const Row* weights, Learned& learned) {
+  const LevelLanes lanes = to_lanes(levels);
+  set_count_features(lanes, learned.features.data());
+  learned.evaluate([&](size_t lane) { return weights + weights_at(in_lane(levels, lane).depth); });
+  return learned.at(lanes);
+}
 
 // The path as it would be had this occurrence never been seen. Contexts that only it has are dropped.
 std::span<Level> leave_out(std::span<Level> path, u32 order) {
@@ -40,9 +50,7 @@ class Examples {
     std::vector<std::pair<size_t, size_t>> ranges;
     for (const Passage& passage : held_out ? training.dev : training.sample) {
       if (levels.size() > kMostLevels) break;
-      walker.clear();
-      walker.walk(training.index, passage.tokens, held_out ? 1 : 2);
-      Paths paths(walker.levels(), passage.tokens.size());
+      Paths paths(walker.walk(training.index, passage.tokens, held_out ? 1 : 2), passage.tokens.size());
       for (size_t query = passage.context; query < passage.tokens.size(); ++query) {
         const auto path = held_out ? paths[query] : leave_out(paths[query], training.index.order());
         if (path.empty()) continue;
@@ -61,36 +69,50 @@ class Examples {
   size_t size() const { return starts_.size() - 1; }
 
   void add_gradient(size_t begin, size_t end, const Row* weights, Row* gradient) const {
-    struct Step {
-      Features features;
-      LearnedSmoothing learned;
-      double parent;
-      double backoff;
-    };
-    std::vector<Step> steps;
-    for (size_t example = begin; example < end; ++example) {
-      const std::span path(levels_.data() + starts_[example], levels_.data() + starts_[example + 1]);
-      steps.clear();
-      double probability = uniform_;
-      for (const Level& level : path) {
-        const Features features = features_of(level);
-        const LearnedSmoothing learned(weights + weights_at(level.depth), features);
-        const Interpolation interpolation = learned.smoothing().at(level);
-        steps.push_back({features, learned, probability, interpolation.backoff});
-        probability = interpolation(probability);
+    // Small groups stay in the cache between the way down and the way back.
+    constexpr size_t kGroup = 32;
+    Scratch<Learned> learned;
+    Scratch<Flow> flows;
+    Scratch<InterpolationLanes> steps;
+    for (; begin < end; begin += kGroup) {
+      const auto starts = std::span(starts_).subspan(begin, std::min(kGroup, end - begin) + 1);
+      const std::span levels(levels_.data() + starts.front(), levels_.data() + starts.back());
+      const size_t eights = ceil_div(levels.size(), kLanes);
+      learned.with_room(eights);
+      steps.with_room(eights);
+      flows.with_room(eights)[eights - 1] = {};
+      size_t i = 0;
+      for_each_eight(levels, [&](std::span<const Level> some) {
+        steps[i] = evaluate(some, weights, learned[i]);
+        ++i;
+      });
+      for (size_t example = 0; example + 1 < starts.size(); ++example) {
+        trace_back(starts[example] - starts.front(), starts[example + 1] - starts.front(), steps.data(), flows.data());
       }
-      double scale = 1 / std::max(probability, kLeastProbability);
-      for (size_t depth = path.size(); depth-- > 0;) {
-        const Step& step = steps[depth];
-        Row slopes{};
-        step.learned.differentiate(path[depth], step.parent, scale, slopes);
-        step.learned.accumulate(slopes, step.features, gradient + weights_at(depth));
-        scale *= step.backoff;
-      }
+      i = 0;
+      for_each_eight(levels, [&](std::span<const Level> some) {
+        Lanes slopes[kLanes]{};
+        learned[i].add_gradient(to_lanes(some), flows[i], slopes,
+                                [&](size_t lane) { return gradient + weights_at(in_lane(some, lane).depth); });
+        ++i;
+      });
     }
   }
 
  private:
+  // Sets the flows of one example's levels.
+  void trace_back(size_t begin, size_t end, const InterpolationLanes* steps, Flow* flows) const {
+    std::array<double, kMaxOrder + 1> probabilities;
+    probabilities[0] = uniform_;
+    for (size_t i = begin; i < end; ++i)
+      probabilities[i - begin + 1] = steps[i / kLanes][i % kLanes](probabilities[i - begin]);
+    double derivative = 1 / std::max(probabilities[end - begin], kLeastLikelihood);
+    for (size_t i = end; i-- > begin;) {
+      flows[i / kLanes].set(i % kLanes, derivative, probabilities[i - begin], probabilities[i - begin + 1]);
+      derivative *= steps[i / kLanes].backoff[i % kLanes];
+    }
+  }
+
   double uniform_;
   std::vector<Level> levels_;
   std::vector<size_t> starts_{0};
@@ -99,41 +121,39 @@ class Examples {
 class Expected final : public Method {
  public:
   Expected(const Row* weights, const Index& index) : weights_(weights) {
-    root_ = smoothing_of({0, 0, 0, false, 0, index.root().size(), index.root().followers, 0, 0});
+    evaluate(std::array{root_level(index)}, weights, root_);
   }
 
   void predict(const Batch& batch, std::span<double> probabilities) const override {
-    on_best_cpu([&](auto) {
-      for (const Level& level : batch.levels) {
-        double& probability = probabilities[level.query];
-        probability = (level.depth == 0 ? root_.at(level) : smoothing_of(level).at(level))(probability);
-      }
+    on_best_cpu([&] {
+      for_each_eight(batch.levels, [&](std::span<const Level> some) {
+        Learned learned;
+        // A quarter of all levels are the root, whose smoothing is known.
+        const bool all_root = batch.running && some.back().depth == 0;
+        apply(all_root ? root_.at(to_lanes(some)) : evaluate(some, weights_, learned), some, probabilities);
+      });
     });
   }
 
  private:
-  Smoothing smoothing_of(const Level& level) const {
-    return LearnedSmoothing(weights_ + weights_at(level.depth), features_of(level)).smoothing();
-  }
-
   const Row* weights_;
-  Smoothing root_{};
+  Learned root_{};
 };
 
 }  // namespace
 
 void train_expected(Writer& out, const Training& training) {
-  std::vector<Row> prior(kLearnedDepths * kFeatures);
+  std::vector<Row> prior(kLearnedDepths * kCountFeatures);
   for (size_t depth = 0; depth < kLearnedDepths; ++depth) prior[weights_at(depth)] = kPriorBias;
   const Examples examples(training);
   const auto add_gradient = [&](size_t begin, size_t end, const Row* weights, Row* gradient) {
-    on_best_cpu([&](auto) { examples.add_gradient(begin, end, weights, gradient); });
+    on_best_cpu([&] { examples.add_gradient(begin, end, weights, gradient); });
   };
   out.array(maximize({examples.size(), kPasses, add_gradient}, prior, training.runner));
 }
 
 std::unique_ptr<Method> open_expected(Reader& in, const Index& index) {
-  return std::make_unique<Expected>(in.array<Row>().at(0, kLearnedDepths * kFeatures), index);
+  return std::make_unique<Expected>(in.array<Row>().at(0, kLearnedDepths * kCountFeatures), index);
 }
 
 }  // namespace cnlm

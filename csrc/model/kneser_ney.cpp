@@ -2,7 +2,8 @@
 
 #include <optional>
 
-#include "model/rule.hpp"
+#include "model/smoothing.hpp"
+#include "util/cpu.hpp"
 
 namespace cnlm {
 namespace {
@@ -47,20 +48,24 @@ std::vector<Discounts> estimate_plain(const Index& index) {
 class KneserNey final : public Method {
  public:
   explicit KneserNey(std::span<const Discounts> by_depth) {
-    for (size_t depth = 0; depth < std::min(by_depth.size(), smoothing_.size()); ++depth) {
-      std::ranges::copy(by_depth[depth], &smoothing_[depth].discounts[1]);
+    for (size_t depth = 0; depth < std::min(by_depth.size(), discounts_.size()); ++depth) {
+      std::ranges::copy(by_depth[depth], discounts_[depth].begin());
     }
   }
 
   void predict(const Batch& batch, std::span<double> probabilities) const override {
-    for (const Level& level : batch.levels) {
-      double& probability = probabilities[level.query];
-      probability = smoothing_[level.depth].at(level)(probability);
-    }
+    on_best_cpu([&] {
+      for_each_eight(batch.levels, [&](std::span<const Level> some) {
+        Lanes rows[kLanes];
+        for (size_t lane = 0; lane < kLanes; ++lane) rows[lane] = to_lanes(discounts_[in_lane(some, lane).depth]);
+        transpose(rows);
+        apply(Smoothing{{rows[0], rows[1], rows[2]}, {}, {}}.at(to_lanes(some)), some, probabilities);
+      });
+    });
   }
 
  private:
-  std::array<Smoothing, kMaxOrder> smoothing_{};
+  std::array<Row, kMaxOrder> discounts_{};
 };
 
 }  // namespace

@@ -3,90 +3,115 @@
 #pragma once
 
 #include <numbers>
-#include <span>
 
-#include "model/lanes.hpp"
-#include "model/rule.hpp"
+#include "model/smoothing.hpp"
 
 namespace cnlm {
 
-inline constexpr size_t kFeatures = 8;
-using Features = std::array<float, kFeatures>;
-
-// Ratios stand in for the raw logs, which are too alike to fit well.
-inline Features features_of(const Level& level) {
-  const u32 types = level.followers.types();
-  const float log_total = rough_log2(level.total);
-  const float log_continuations = rough_log2(level.followers.continuations);
-  const float log_types = rough_log2(types);
-  return {1,
-          0.25F * log_types,
-          0.5F * (log_continuations - log_types),
-          0.5F * (log_total - log_continuations),
-          static_cast<float>(level.as_parent),
-          static_cast<float>(level.total == 1),
-          static_cast<float>(types == 1),
-          static_cast<float>(level.followers.once) / static_cast<float>(types)};
-}
-
-// The weights of one kind of restaurant are a Row for each feature. The lanes are these logits, in base 2.
+// The weights of one kind of restaurant are a Row for each feature. The Row holds these logits, in base 2.
 enum Output : u8 { kDiscount1, kDiscount2, kDiscount3, kRepeatShare, kConcentration, kFirstSpareOutput };
 
 // Where fitting starts, and what a small corpus stays near: much like modified Kneser-Ney.
 inline constexpr Row kPriorBias{1.7F, 0.5F, 0.0F, -4.0F, -1.5F};
 
-class LearnedSmoothing {
- public:
-  // `weights` has a Row for each feature.
-  template <size_t Count>
-  LearnedSmoothing(const Row* weights, const std::array<float, Count>& features) {
-    Lanes logits = to_lanes(weights[0]);
-#pragma GCC unroll 16
-    for (size_t i = 1; i < Count; ++i) logits += features[i] * to_lanes(weights[i]);
-    const Lanes odds = rough_exp2(logits, kLogitLimit);
-    store(outputs_, odds * to_lanes(kScales) / (1.0F + odds * to_lanes(kSquashed)));
+inline constexpr size_t kCountFeatures = 8;
+
+// Ratios stand in for the raw logs, which are too alike to fit well.
+CNLM_INLINE void set_count_features(const LevelLanes& levels, Row* features) {
+  const IntLanes types = levels.once + levels.twice + levels.more;
+  const Lanes log_continuations = rough_log2(levels.continuations);
+  const Lanes log_types = rough_log2(types);
+  store(features[0], Lanes{} + 1);
+  store(features[1], 0.25F * log_types);
+  store(features[2], 0.5F * (log_continuations - log_types));
+  store(features[3], 0.5F * (rough_log2(levels.total) - log_continuations));
+  store(features[4], indicator(levels.as_parent));
+  store(features[5], indicator(levels.total == 1));
+  store(features[6], indicator(types == 1));
+  store(features[7], to_real(levels.once) / to_real(types));
+}
+
+// How the log-likelihood depends on eight restaurants' predictions. An unused lane is all zeros.
+struct Flow {
+  Row scale;  // Its derivative by P(w|u).
+  Row scaled_parent;
+  Row scaled_result;
+
+  // The products are taken here because probabilities can be too small for single precision.
+  void set(size_t lane, double derivative, double parent, double result) {
+    scale[lane] = static_cast<float>(std::min(derivative, 1e30));
+    scaled_parent[lane] = static_cast<float>(derivative * parent);
+    scaled_result[lane] = static_cast<float>(derivative * result);
+  }
+};
+
+// Eight restaurants, a lane each.
+template <size_t Features, size_t Outputs = kFirstSpareOutput>
+struct LearnedSmoothing {
+  std::array<Row, Features> features;  // The first is 1.
+  std::array<Row, Outputs> outputs;    // A spare one is the exponential of its logit.
+
+  // `weights_of(lane)` points at that restaurant's Rows.
+  template <class WeightsOf>
+  CNLM_INLINE void evaluate(WeightsOf weights_of) {
+    Lanes logits[kLanes];
+    for (size_t lane = 0; lane < kLanes; ++lane) {
+      const Row* weights = weights_of(lane);
+      Lanes sum = to_lanes(weights[0]);
+#pragma GCC unroll 32
+      for (size_t i = 1; i < Features; ++i) sum += features[i][lane] * to_lanes(weights[i]);
+      logits[lane] = sum;
+    }
+    transpose(logits);
+#pragma GCC unroll 8
+    for (size_t i = 0; i < Outputs; ++i) {
+      const Lanes odds = rough_exp2(logits[i], kLogitLimit);
+      store(outputs[i], i < kConcentration ? kCeilings[i] * odds / (1.0F + odds) : odds);
+    }
   }
 
-  Smoothing smoothing() const {
-    return {{0, outputs_[kDiscount1], outputs_[kDiscount2], outputs_[kDiscount3]},
-            outputs_[kRepeatShare],
-            outputs_[kConcentration]};
-  }
-  // A spare output is the exponential of its logit.
-  float operator[](size_t output) const { return outputs_[output]; }
-
-  // Sets the first lanes of `slopes` to the derivatives of `scale * P(w|u)` by the smoothing's outputs.
-  void differentiate(const Level& level, double parent, double scale, Row& slopes) const {
-    const Smoothing at = smoothing();
-    const double probability = at.at(level)(parent);
-    scale /= at.restaurant(level).customers + at.concentration;
-    const Followers& followers = level.followers;
-    const u32 m = level.extensions;
-    slopes[kDiscount1] = static_cast<float>(scale * (followers.once * parent - (m == 1 ? 1 : 0)));
-    slopes[kDiscount2] = static_cast<float>(scale * (followers.twice * parent - (m == 2 ? 1 : 0)));
-    slopes[kDiscount3] = static_cast<float>(scale * (followers.more * parent - (m > 2 ? 1 : 0)));
-    slopes[kRepeatShare] =
-        static_cast<float>(scale * ((level.count - m) - probability * (level.total - followers.continuations)));
-    slopes[kConcentration] = static_cast<float>(scale * (parent - probability));
+  CNLM_INLINE InterpolationLanes at(const LevelLanes& levels) const {
+    return Smoothing{{to_lanes(outputs[kDiscount1]), to_lanes(outputs[kDiscount2]), to_lanes(outputs[kDiscount3])},
+                     to_lanes(outputs[kRepeatShare]),
+                     to_lanes(outputs[kConcentration])}
+        .at(levels);
   }
 
-  // Turns derivatives by the outputs into derivatives by the weights, and adds them to `gradient`.
-  template <size_t Count>
-  void accumulate(const Row& slopes, const std::array<float, Count>& features, Row* gradient) const {
-    const Lanes outputs = to_lanes(outputs_);
-    const Lanes by_logit = to_lanes(slopes) * outputs * (1.0F - to_lanes(kSquashed) * outputs / to_lanes(kScales)) *
-                           std::numbers::ln2_v<float>;
-    for (size_t i = 0; i < Count; ++i) store(gradient[i], to_lanes(gradient[i]) + features[i] * by_logit);
+  // Adds the gradient of the log-likelihood to `gradient_of(lane)`. The caller sets the spare `slopes`: the
+  // derivatives by the logs of those outputs.
+  template <class GradientOf>
+  CNLM_INLINE void add_gradient(const LevelLanes& levels, const Flow& flow, Lanes (&slopes)[kLanes],
+                                GradientOf gradient_of) const {
+    const Lanes repeats = to_real(levels.total - levels.continuations);
+    const Lanes share = 1.0F / (to_real(levels.continuations) + to_lanes(outputs[kRepeatShare]) * repeats +
+                                to_lanes(outputs[kConcentration]));
+    const Lanes scale = to_lanes(flow.scale);
+    const Lanes parent = to_lanes(flow.scaled_parent);
+    const Lanes result = to_lanes(flow.scaled_result);
+    const IntLanes m = levels.extensions;
+    slopes[kDiscount1] = to_real(levels.once) * parent - scale * indicator(m == 1);
+    slopes[kDiscount2] = to_real(levels.twice) * parent - scale * indicator(m == 2);
+    slopes[kDiscount3] = to_real(levels.more) * parent - scale * indicator(m > 2);
+    slopes[kRepeatShare] = scale * to_real(levels.count - m) - result * repeats;
+    slopes[kConcentration] = parent - result;
+    for (size_t i = 0; i < kFirstSpareOutput; ++i) {
+      const Lanes output = to_lanes(outputs[i]);
+      slopes[i] *= share * (i < kConcentration ? output * (1.0F - output / kCeilings[i]) : output);
+    }
+    transpose(slopes);
+    for (size_t lane = 0; lane < kLanes; ++lane) {
+      Row* gradient = gradient_of(lane);
+      const Lanes by_logit = slopes[lane] * std::numbers::ln2_v<float>;
+#pragma GCC unroll 32
+      for (size_t i = 0; i < Features; ++i) store(gradient[i], to_lanes(gradient[i]) + features[i][lane] * by_logit);
+    }
   }
 
  private:
   // Keeps each discount strictly between 0 and its count in single precision.
   static constexpr float kLogitLimit = 16;
-  // A squashed output is a sigmoid times its scale.
-  static constexpr Row kScales{1, 2, 3, 1, 1, 1, 1, 1};
-  static constexpr Row kSquashed{1, 1, 1, 1, 0, 0, 0, 0};
-
-  Row outputs_;
+  // The outputs before the concentration are sigmoids, scaled to these.
+  static constexpr Row kCeilings{1, 2, 3, 1};
 };
 
 }  // namespace cnlm

@@ -15,7 +15,7 @@ namespace cnlm {
 struct Batch {
   std::span<const Word> words;
   std::span<const Level> levels;
-  // Either the words are running text, or they are alternatives after one history.
+  // Either the words are running text, with levels in order of depth, or they are alternatives after one history.
   bool running;
   std::span<const Word> history;
 

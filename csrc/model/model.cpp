@@ -1,6 +1,7 @@
 #include "model/model.hpp"
 
 #include <algorithm>
+#include <numeric>
 #include <string>
 
 #include "model/registry.hpp"
@@ -47,11 +48,10 @@ void Model::predict_windows(Workspace& work, u8* lengths) const {
   for (size_t end = work.tokens.size(); end > 0;) {
     const size_t begin = end - std::min(end, kWindowTokens);
     const auto tokens = std::span(work.tokens).subspan(begin, end - begin);
-    work.walker.clear();
-    work.walker.walk(index_, tokens);
-    predict({tokens, work.walker.levels(), true, {}}, std::span(work.probabilities).subspan(begin, end - begin));
+    const auto levels = work.walker.walk(index_, tokens);
+    predict({tokens, levels, true, {}}, std::span(work.probabilities).subspan(begin, end - begin));
     if (lengths != nullptr) {
-      for (const Level& level : work.walker.levels()) {
+      for (const Level& level : levels) {
         if (level.count > 0 || level.depth == 0) lengths[begin + level.query] = static_cast<u8>(level.depth + 1);
       }
     }
@@ -66,24 +66,21 @@ void Model::predict_tokens_with_lengths(Workspace& work) const {
   predict_windows(work, work.lengths.data());
 }
 
-void Model::extend(const State& before, Word word, State& after, Walker& walker) const {
-  walker.clear();
-  walker.step(index_, before.suffixes, word, 0, after.suffixes);
-  after.recent.clear();
-  if (history_length_ == 0 || word == kEnd) return;
-  if (word != kBegin) {
-    const auto kept = std::span(before.recent).last(std::min(before.recent.size(), history_length_ - 1));
-    after.recent.assign(kept.begin(), kept.end());
-  }
-  after.recent.push_back(word);
+void Model::remember(const State& before, Word word, State& after) const {
+  std::vector<Word>& recent = after.recent;
+  if (history_length_ == 0 || word == kEnd) return recent.clear();
+  recent = before.recent;
+  recent.erase(recent.begin(), recent.end() - static_cast<std::ptrdiff_t>(
+                                                  word == kBegin ? 0 : std::min(recent.size(), history_length_ - 1)));
+  recent.push_back(word);
 }
 
 Prediction Model::advance(const State& before, Word word, State& after, Workspace& work) const {
-  extend(before, word, work.state, work.walker);
+  const auto levels = work.walker.step(index_, before.suffixes, word, after.suffixes);
   Prediction prediction{0, 1};
-  predict({{&word, 1}, work.walker.levels(), false, before.recent}, {&prediction.probability, 1});
-  for (const Level& level : work.walker.levels().subspan(1)) prediction.length += level.count > 0 ? 1 : 0;
-  std::swap(after, work.state);
+  predict({{&word, 1}, levels, false, before.recent}, {&prediction.probability, 1});
+  for (const Level& level : levels.subspan(1)) prediction.length += level.count > 0 ? 1 : 0;
+  remember(before, word, after);
   return prediction;
 }
 
@@ -92,8 +89,8 @@ State Model::state_after(std::span<const Word> history, Workspace& work) const {
   for (size_t length = std::max<size_t>(8, history_length_);; length *= 4) {
     State state;
     for (const Word word : history.last(std::min({length, history.size(), size_t{kMaxOrder}}))) {
-      extend(state, word, work.state, work.walker);
-      std::swap(state, work.state);
+      work.walker.step(index_, state.suffixes, word, state.suffixes);
+      remember(state, word, state);
     }
     if (state.suffixes.size() < length || length >= history.size()) return state;
   }
@@ -102,13 +99,10 @@ State Model::state_after(std::span<const Word> history, Workspace& work) const {
 void Model::distribution(const State& state, std::span<double> probabilities, const Runner& runner) const {
   runner.for_slices(probabilities.size(), 1024, [&](size_t begin, size_t end) {
     Walker walker;
-    Suffixes after;
-    std::vector<Word> words;
-    for (auto word = static_cast<Word>(begin); word < end; ++word) {
-      walker.step(index_, state.suffixes, word, static_cast<u32>(words.size()), after);
-      words.push_back(word);
-    }
-    predict({words, walker.levels(), false, state.recent}, probabilities.subspan(begin, end - begin));
+    std::vector<Word> words(end - begin);
+    std::iota(words.begin(), words.end(), static_cast<Word>(begin));
+    const auto levels = walker.try_each(index_, state.suffixes, words);
+    predict({words, levels, false, state.recent}, probabilities.subspan(begin, end - begin));
   });
   probabilities[kBegin] = 0;
 }

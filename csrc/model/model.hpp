@@ -23,7 +23,6 @@ struct Prediction {
 
 struct Workspace {
   Walker walker;
-  State state;
   std::vector<Word> tokens;
   std::vector<double> probabilities;
   std::vector<u8> lengths;
@@ -55,7 +54,7 @@ class Model {
  private:
   void predict(const Batch& batch, std::span<double> probabilities) const;
   void predict_windows(Workspace& work, u8* lengths) const;
-  void extend(const State& before, Word word, State& after, Walker& walker) const;
+  void remember(const State& before, Word word, State& after) const;
 
   std::shared_ptr<const Image> image_;
   Index index_;

@@ -1,10 +1,6 @@
 // The predictive rule of a Pitman-Yor restaurant. The methods differ only in what they put into it.
 #pragma once
 
-#include <array>
-
-#include "index/walker.hpp"
-
 namespace cnlm {
 
 // The seating of one dish, or of a whole restaurant.
@@ -25,25 +21,5 @@ inline Interpolation interpolate(Seating dish, Seating restaurant, double concen
   const double scale = 1 / (restaurant.customers + concentration);
   return {(dish.customers - dish.discounted) * scale, (concentration + restaurant.discounted) * scale};
 }
-
-// A seating that is read off the index's counts. Kneser-Ney sets only the discounts.
-struct Smoothing {
-  std::array<float, 4> discounts;  // By m, up to 3. The first is 0.
-  float repeat_share;              // How much of a count beyond m reaches the restaurant as customers.
-  float concentration;
-
-  Seating dish(const Level& level) const {
-    return {customers(level.count, level.extensions), discounts[std::min(level.extensions, 3U)]};
-  }
-  Seating restaurant(const Level& level) const {
-    const auto& [continuations, once, twice, more] = level.followers;
-    return {customers(level.total, continuations),
-            double{discounts[1]} * once + double{discounts[2]} * twice + double{discounts[3]} * more};
-  }
-  Interpolation at(const Level& level) const { return interpolate(dish(level), restaurant(level), concentration); }
-
- private:
-  double customers(u32 count, u32 extensions) const { return extensions + double{repeat_share} * (count - extensions); }
-};
 
 }  // namespace cnlm

@@ -27,10 +27,10 @@ std::shared_ptr<const Image> train(Corpus& corpus, const Corpus& dev, const Reci
   if (corpus.sentences() == 0)
     throw std::invalid_argument("the training text has no words; give at least one sentence");
 
-  Corpus::Ranked ranked = corpus.take_ranked(runner);
-  const std::vector<Passage> sample = sample_passages(ranked.text, kSampleTokens);
   Sections sections;
   sections.add("metadata").array(recipe.metadata);
+  RankedText ranked = corpus.take(sections.add("vocabulary"), runner);
+  const std::vector<Passage> sample = sample_passages(ranked.text, kSampleTokens);
   Index::write(sections, std::move(ranked), recipe.order, runner);
   {
     const std::shared_ptr<const Image> image = sections.seal();

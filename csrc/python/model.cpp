@@ -142,8 +142,10 @@ void bind_model(py::module_& module) {
       .def("words", words)
       .def("word_id",
            [](const Model& model, const py::object& word) { return model.vocabulary().find(Utf8(word).view()); })
-      .def("count", [](const Model& model,
-                       const py::object& ngram) { return count_ngram(model.index(), to_words(model, ngram)); })
+      .def("count",
+           [](const Model& model, const py::object& word) {
+             return model.index().rows_of(model.vocabulary().find(Utf8(word).view())).size();
+           })
       .def("followers",
            [](const Model& model, const py::object& context) {
              return count_followers(model.index(), to_words(model, context));

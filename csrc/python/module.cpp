@@ -2,6 +2,7 @@
 
 #include "python/bindings.hpp"
 #include "python/convert.hpp"
+#include "util/cpu.hpp"
 
 PYBIND11_MODULE(_core, module) {
   using namespace cnlm;
@@ -21,7 +22,7 @@ PYBIND11_MODULE(_core, module) {
   module.attr("FORMAT_VERSION") = kFormatVersion;
   module.attr("MAGIC") = py::bytes(kMagic.data(), kMagic.size());
   module.attr("MAX_ORDER") = kMaxOrder;
-  module.def("uses_avx2", use_avx2);
+  module.def("cpu", [] { return std::array{"portable", "avx2", "avx512"}[static_cast<size_t>(best_cpu())]; });
   bind_model(module);
   bind_scorer(module);
   bind_training(module);

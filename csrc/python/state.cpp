@@ -17,7 +17,7 @@ auto identity(const StateValue& value) {
   const Suffixes& suffixes = value.state.suffixes;
   const bool empty = suffixes.empty() && value.state.recent.empty() && !value.foreign;
   return std::tuple<size_t, u32, const std::vector<Word>&, u64>(
-      suffixes.size(), suffixes.empty() ? 0 : suffixes.back().begin, value.state.recent, empty ? 0 : value.owner);
+      suffixes.size(), suffixes.empty() ? 0 : suffixes.back().first_row, value.state.recent, empty ? 0 : value.owner);
 }
 
 PyObject* compare_states(PyObject* left, PyObject* right, int operation) {

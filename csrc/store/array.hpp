@@ -18,7 +18,7 @@ class Array {
 
   // Points at `count` readable elements. Both arguments must be below 2^63.
   const T* at(size_t first, size_t count) const {
-    if (first + count > __atomic_load_n(&trusted_, __ATOMIC_RELAXED)) [[unlikely]] {
+    if (first + count > trusted_size()) [[unlikely]] {
       check(first, count);
     }
     return data_ + first;
@@ -27,10 +27,9 @@ class Array {
   std::span<const T> all() const { return {at(0, size_), size_}; }
   size_t size() const { return size_; }
 
-  void prefetch(size_t i) const {
-    // Integer arithmetic, because `i` has not been checked.
-    __builtin_prefetch(reinterpret_cast<const void*>(reinterpret_cast<std::uintptr_t>(data_) + i * sizeof(T)));
-  }
+  // For callers that check many accesses at once: elements below the trusted size need no call to `at`.
+  size_t trusted_size() const { return __atomic_load_n(&trusted_, __ATOMIC_RELAXED); }
+  const T* unchecked_data() const { return data_; }
 
  private:
   [[gnu::cold, gnu::noinline]] void check(size_t first, size_t count) const {

@@ -1,12 +1,9 @@
 #include "store/checksum.hpp"
 
 #include <array>
+#include <utility>
 
 #include "util/cpu.hpp"
-
-#ifdef CNLM_AVX2
-#include <immintrin.h>
-#endif
 
 namespace cnlm {
 namespace {
@@ -25,27 +22,32 @@ constexpr auto kRemainders = [] {
   return table;
 }();
 
-u32 add_word(Portable /*cpu*/, u32 crc, u64 word) {
-  word ^= crc;
-  u32 next = 0;
-  for (size_t i = 0; i < 8; ++i) next ^= kRemainders[7 - i][(word >> (8 * i)) & 0xFF];
-  return next;
+u32 add_words(u32 crc, const u8* bytes, size_t words) {
+  for (; words > 0; --words, bytes += 8) {
+    const u64 word = load<u64>(bytes) ^ std::exchange(crc, 0);
+    for (size_t i = 0; i < 8; ++i) crc ^= kRemainders[7 - i][(word >> (8 * i)) & 0xFF];
+  }
+  return crc;
 }
 
 #ifdef CNLM_AVX2
-[[CNLM_AVX2]] u32 add_word(Avx2 /*cpu*/, u32 crc, u64 word) { return static_cast<u32>(_mm_crc32_u64(crc, word)); }
+[[gnu::target(CNLM_AVX2)]] u32 add_words_in_hardware(u64 crc, const u8* bytes, size_t words) {
+  for (; words > 0; --words, bytes += 8) crc = __builtin_ia32_crc32di(crc, load<u64>(bytes));
+  return static_cast<u32>(crc);
+}
+#else
+constexpr auto add_words_in_hardware = add_words;
 #endif
 
 }  // namespace
 
 u32 checksum(std::span<const u8> bytes) {
-  return on_best_cpu([bytes](auto cpu) {
-    u32 crc = ~u32{0};
-    size_t i = 0;
-    for (; i + 8 <= bytes.size(); i += 8) crc = add_word(cpu, crc, load<u64>(&bytes[i]));
-    for (; i < bytes.size(); ++i) crc = (crc >> 8) ^ kRemainders[0][(crc ^ bytes[i]) & 0xFF];
-    return ~crc;
-  });
+  const size_t words = bytes.size() / 8;
+  u32 crc = ~u32{0};
+  crc = best_cpu() == Cpu::kPortable ? add_words(crc, bytes.data(), words)
+                                     : add_words_in_hardware(crc, bytes.data(), words);
+  for (const u8 byte : bytes.subspan(8 * words)) crc = (crc >> 8) ^ kRemainders[0][(crc ^ byte) & 0xFF];
+  return ~crc;
 }
 
 }  // namespace cnlm

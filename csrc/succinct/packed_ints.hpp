@@ -18,7 +18,7 @@ class PackedInts {
     BitWriter bits;
     for (const u64 value : values) bits.put(value, width);
     out.number(width);
-    out.array(std::move(bits).finish(sizeof(u64)));
+    out.array(std::move(bits).finish(2 * sizeof(u64)));
     out.number(std::size(values));
   }
 
@@ -31,8 +31,15 @@ class PackedInts {
     const u64 bit = i * width_;
     return read_bits(bytes_.at(bit / 8, sizeof(u64)), bit % 8, width_);
   }
-  void prefetch(size_t i) const { bytes_.prefetch(i * width_ / 8); }
+  // Elements i and i + 1.
+  std::pair<u64, u64> pair(size_t i) const {
+    const u64 bit = i * width_;
+    const u8* bytes = bytes_.at(bit / 8, 2 * sizeof(u64));
+    return {read_bits(bytes, bit % 8, width_), read_bits(bytes, bit % 8 + width_, width_)};
+  }
   size_t size() const { return size_; }
+  unsigned width() const { return width_; }
+  const Array<u8>& bytes() const { return bytes_; }
 
  private:
   unsigned width_;

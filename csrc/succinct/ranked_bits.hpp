@@ -3,17 +3,15 @@
 
 #include <vector>
 
-#include "store/sections.hpp"
-#include "succinct/bits.hpp"
+#include "succinct/packed_ints.hpp"
 
 namespace cnlm {
 
 // A word holds 55 bits of the vector, under a 9-bit count of the ones since its group began.
-class RankedBits {
+struct RankedBits {
   static constexpr u32 kWordBits = 55;
   static constexpr u32 kGroupWords = 8;
 
- public:
   class Builder {
    public:
     void push_back(bool bit) {
@@ -27,7 +25,7 @@ class RankedBits {
     }
     void write(Writer& out) const {
       out.array(words_);
-      out.array(groups_);
+      PackedInts::write(out, groups_);
     }
 
    private:
@@ -37,28 +35,10 @@ class RankedBits {
     u32 ones_ = 0;
   };
 
-  struct Entry {
-    u32 ones_before;
-    bool set;
-  };
+  explicit RankedBits(Reader& in) : words(in.array<u64>()), groups(in) {}
 
-  explicit RankedBits(Reader& in) : words_(in.array<u64>()), groups_(in.array<u32>()) {}
-
-  Entry operator[](u32 position) const {
-    const u32 index = position / kWordBits;
-    const u32 bit = position % kWordBits;
-    const u64 word = words_[index];
-    const u32 before = groups_[index / kGroupWords] + static_cast<u32>(word >> kWordBits);
-    return {before + static_cast<u32>(std::popcount(low_bits(word, bit))), ((word >> bit) & 1) != 0};
-  }
-  void prefetch(u32 position) const {
-    words_.prefetch(position / kWordBits);
-    groups_.prefetch(position / kWordBits / kGroupWords);
-  }
-
- private:
-  Array<u64> words_;
-  Array<u32> groups_;
+  Array<u64> words;
+  PackedInts groups;
 };
 
 }  // namespace cnlm

@@ -1,47 +1,53 @@
-// Chooses between two compilations of the hot loops at run time. Both give the same bits.
+// Chooses among compilations of the hot loops at run time. All of them give the same bits.
 #pragma once
 
 #include <cstdlib>
+#include <string_view>
+
+#include "util/types.hpp"
 
 #if defined(__x86_64__)
-#define CNLM_AVX2 gnu::target("avx2,bmi,bmi2,lzcnt,popcnt,sse4.2")
+#define CNLM_AVX2 "avx2,bmi,bmi2,lzcnt,popcnt,sse4.2"
+#define CNLM_AVX512 "avx512f,avx512bw,avx512cd,avx512dq,avx512vl,avx2,bmi,bmi2,lzcnt,popcnt,sse4.2"
 #endif
 
 namespace cnlm {
 
-struct Portable {};
-struct Avx2 {};
+enum class Cpu : u8 { kPortable, kAvx2, kAvx512 };
 
-inline bool use_avx2() {
+// The environment variable CNLM_CPU, set to "portable" or "avx2", lowers the choice.
+inline Cpu best_cpu() {
+  static const Cpu best = [] {
 #ifdef CNLM_AVX2
-  // Every processor with AVX2 and BMI2 has the older extensions too.
-  static const bool usable = __builtin_cpu_supports("avx2") && __builtin_cpu_supports("bmi2") &&
-                             std::getenv("CNLM_PORTABLE") == nullptr;  // NOLINT(concurrency-mt-unsafe)
-  return usable;
+    const char* setting = std::getenv("CNLM_CPU");  // NOLINT(concurrency-mt-unsafe)
+    const std::string_view limit = setting == nullptr ? "" : setting;
+    // Every processor with AVX2 and BMI2 has the older extensions too.
+    if (limit == "portable" || !__builtin_cpu_supports("avx2") || !__builtin_cpu_supports("bmi2"))
+      return Cpu::kPortable;
+    const bool has_avx512 = __builtin_cpu_supports("avx512bw") && __builtin_cpu_supports("avx512cd") &&
+                            __builtin_cpu_supports("avx512dq") && __builtin_cpu_supports("avx512vl");
+    return limit != "avx2" && has_avx512 ? Cpu::kAvx512 : Cpu::kAvx2;
 #else
-  return false;
+    return Cpu::kPortable;
 #endif
-}
-
-template <class Body>
-[[gnu::flatten, gnu::noinline]] auto run_portable(const Body& body) {
-  return body(Portable{});
+  }();
+  return best;
 }
 
 #ifdef CNLM_AVX2
 template <class Body>
-[[CNLM_AVX2, gnu::flatten]] auto run_avx2(const Body& body) {
-  return body(Avx2{});
+[[gnu::target(CNLM_AVX2), gnu::flatten]] auto run_with_avx2(const Body& body) {
+  return body();
 }
 #endif
 
-// Calls `body(cpu)`, with everything it calls inlined and compiled for that processor.
+// Calls `body`, which is plain C++. Where there is AVX2, it and all that it calls are compiled for that.
 template <class Body>
 auto on_best_cpu(const Body& body) {
 #ifdef CNLM_AVX2
-  if (use_avx2()) return run_avx2(body);
+  if (best_cpu() != Cpu::kPortable) return run_with_avx2(body);
 #endif
-  return run_portable(body);
+  return body();
 }
 
 }  // namespace cnlm

@@ -38,7 +38,7 @@ inline std::string random_text(Random& random, size_t tokens, u64 words, u64 mea
         text.push_back(text[from++]);
       }
     }
-    text.push_back("w" + std::to_string(random.below(1 + random.below(words))) +
+    text.push_back(std::to_string(random.below(1 + random.below(words))) +
                    (random.below(mean_length) == 0 ? "\n" : " "));
   }
   std::string joined;

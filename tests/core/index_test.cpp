@@ -49,19 +49,19 @@ bool same_counts(const Level& a, const Level& b) {
 
 void check_levels(const Index& index, const std::vector<Words>& training, const Words& tokens) {
   Walker together;
-  together.walk(index, tokens);
   std::map<std::pair<u32, u32>, Level> walked;
-  for (const Level& level : together.levels()) walked[{level.query, level.depth}] = level;
+  for (const Level& level : together.walk(index, tokens)) walked[{level.query, level.depth}] = level;
 
   Suffixes state;
   for (u32 i = 0; i < tokens.size(); ++i) {
     Walker alone;
-    alone.step(index, Suffixes(state), tokens[i], i, state);
+    const auto tried = together.try_each(index, state, std::array{kEnd, tokens[i]}).subspan(state.size() + 1);
+    const auto stepped = alone.step(index, state, tokens[i], state);
     for (u32 depth = 0, parent_total = 0; depth <= i && depth < index.order(); ++depth) {
       const Level wanted = brute_force(training, std::span(tokens).subspan(i - depth, depth), tokens[i], index.order());
-      CHECK((wanted.total > 0) == (depth < alone.levels().size()) && (wanted.total > 0) == walked.contains({i, depth}));
+      CHECK((wanted.total > 0) == (depth < stepped.size()) && (wanted.total > 0) == walked.contains({i, depth}));
       if (wanted.total == 0) break;
-      for (const Level& level : {alone.levels()[depth], walked[{i, depth}]}) {
+      for (const Level& level : {stepped[depth], tried[depth], walked[{i, depth}]}) {
         CHECK(same_counts(level, wanted));
         CHECK(level.as_parent == (depth > 1 && wanted.total == parent_total));
       }

@@ -3,22 +3,20 @@
 #include "check.hpp"
 #include "store/checksum.hpp"
 #include "succinct/key_set.hpp"
-#include "succinct/ranked_bits.hpp"
 
 namespace cnlm::test {
 namespace {
 
-template <class Cpu>
-void check_ranks(Cpu cpu, const KeySet& set, const std::vector<u64>& keys, Random& random) {
+void check_ranks(const KeySet& set, const std::vector<u64>& keys, Random& random) {
+  RankQueries queries;
+  queries.reserve(5);
   for (const u64 key : keys) {
-    for (const u64 target : {key, key + 1, key + 2, random.below(key + 1), key + random.below(u64{1} << 40)}) {
-      std::array<KeySet::Probe, 1> probe{};
-      probe[0].target = target;
-      KeySet::Rank rank{};
-      set.find_pages(std::span(probe), 0, keys.size());
-      set.resolve(cpu, probe, &rank);
-      CHECK(rank.below == static_cast<u64>(std::ranges::lower_bound(keys, target) - keys.begin()));
-      CHECK(rank.adjacent == std::ranges::binary_search(keys, target - 1));
+    const std::array targets{key, key + 1, key + 2, random.below(key + 1), key + random.below(u64{1} << 40)};
+    for (size_t i = 0; i < targets.size(); ++i) queries.set(i, targets[i], 0, keys.size());
+    set.answer(queries, targets.size());
+    for (size_t i = 0; i < targets.size(); ++i) {
+      CHECK(queries.rank(i) == static_cast<u64>(std::ranges::lower_bound(keys, targets[i]) - keys.begin()));
+      CHECK(queries.follows_key(i) == std::ranges::binary_search(keys, targets[i] - 1));
     }
   }
 }
@@ -40,30 +38,23 @@ TEST(key_set_ranks_equal_binary_search) {
       std::vector<u64> decoded;
       set.for_each([&](size_t, u64 key) { decoded.push_back(key); });
       CHECK(decoded == keys);
-      check_ranks(Portable{}, set, keys, random);
-      on_best_cpu([&](auto cpu) { check_ranks(cpu, set, keys, random); });
+      check_ranks(set, keys, random);
     }
   }
 }
 
-TEST(packed_ints_and_ranked_bits_read_back) {
+TEST(packed_ints_read_back) {
   Random random(2);
   for (u64 width = 1; width <= kMaxFieldBits; ++width) {
-    std::vector<u64> values(1000);
-    RankedBits::Builder builder;
-    for (u64& value : values) builder.push_back((value = random.below(u64{1} << width)) % width == 0);
+    std::vector<u64> values(100);
+    for (u64& value : values) value = random.below(u64{1} << width);
     Sections sections;
-    Writer& out = sections.add("both");
-    PackedInts::write(out, values);
-    builder.write(out);
+    PackedInts::write(sections.add("ints"), values);
     const auto image = sections.seal();
-    Reader in(*image, "both");
+    Reader in(*image, "ints");
     const PackedInts packed(in);
-    const RankedBits bits(in);
-    for (u32 i = 0, ones = 0; i < values.size(); ones += values[i++] % width == 0 ? 1 : 0) {
-      CHECK(packed[i] == values[i]);
-      CHECK(bits[i].ones_before == ones && bits[i].set == (values[i] % width == 0));
-    }
+    for (size_t i = 1; i < values.size(); ++i)
+      CHECK(packed[i] == values[i] && packed.pair(i - 1) == std::pair(values[i - 1], values[i]));
   }
 }
 

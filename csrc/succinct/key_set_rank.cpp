@@ -1,0 +1,14 @@
+#include "simd/reading.hpp"
+#include "succinct/key_set.hpp"
+#include "succinct/split.hpp"
+
+#define CNLM_KERNEL "succinct/key_set_rank.inl"
+#include "simd/for_each_cpu.inl"
+
+namespace cnlm {
+
+void KeySet::answer(RankQueries& queries, size_t count) const {
+  if (count > 0) CNLM_BEST(ranking::answer)(pages_, queries.columns(), count);
+}
+
+}  // namespace cnlm
