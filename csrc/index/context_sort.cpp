@@ -12,6 +12,8 @@ namespace cnlm {
 namespace {
 
 constexpr size_t kChunkRows = 1 << 16;
+// Each chunk keeps its own table of signatures, so many chunks would cost memory.
+constexpr size_t kMostChunks = 256;
 constexpr size_t kPrefetchDistance = 16;
 
 u64 pack(u32 key, u32 position) { return u64{key} << 32 | position; }
@@ -198,9 +200,10 @@ Rows sort_contexts(const Text& text, std::span<const u32> word_counts, const Run
   Rows rows;
   rows.starts.resize(word_counts.size() + 1);
   std::inclusive_scan(word_counts.begin(), word_counts.end(), rows.starts.begin() + 1);
+  const size_t chunk_rows = std::max<size_t>(kChunkRows, rows.starts.back() / kMostChunks);
   std::vector<Word> chunk_words{0};
   for (Word word = 1; word <= word_counts.size(); ++word) {
-    if (word == word_counts.size() || rows.starts[word] - rows.starts[chunk_words.back()] >= kChunkRows)
+    if (word == word_counts.size() || rows.starts[word] - rows.starts[chunk_words.back()] >= chunk_rows)
       chunk_words.push_back(word);
   }
   for (const Word word : chunk_words) rows.chunks.push_back(rows.starts[word]);

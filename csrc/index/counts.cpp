@@ -19,7 +19,7 @@ std::vector<std::pair<Word, u32>> count_followers(const Index& index, std::span<
   constexpr Word kWordsAtOnce = 1024;
   std::vector<std::pair<Word, u32>> followers;
   RankQueries queries;
-  queries.reserve(size_t{2} * kWordsAtOnce);
+  queries.with_room(size_t{2} * kWordsAtOnce);
   Walker walker;
   const std::optional<Suffixes> suffixes = match(index, context, walker);
   if (!suffixes) return followers;
@@ -34,7 +34,8 @@ std::vector<std::pair<Word, u32>> count_followers(const Index& index, std::span<
     for (size_t i = 0; i < some.size(); ++i) {
       const auto [low, high] = index.rows_of(some[i].first);
       const u64 key = index.key(some[i].first, rows.first_row);
-      queries.set_range(2 * i, key, key + rows.total, low, high);
+      queries.set(2 * i, key, low, high);
+      queries.set(2 * i + 1, key + rows.total, low, high);
     }
     index.successors().answer(queries, 2 * some.size());
     for (size_t i = 0; i < some.size(); ++i)

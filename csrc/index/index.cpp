@@ -31,6 +31,7 @@ Followers count_root(const Rows& rows, u32 order) {
 void write_successors(Writer& out, Rows rows, const Runner& runner) {
   const size_t size = rows.successors.size();
   rows.shared = {};
+  trim_heap();
   Buffer<u32> previous_rows(size);
   std::vector<u32> next = rows.starts;
   for (u32 row = 0; row < size; ++row) previous_rows[next[rows.successors[row]]++] = row;
@@ -54,8 +55,10 @@ void write_successors(Writer& out, Rows rows, const Runner& runner) {
 void Index::write(Sections& out, RankedText corpus, u32 order, const Runner& runner) {
   static_assert(kMaxWords * kMaxRows < KeySet::kKeyLimit);
   std::vector<NgramTotals> totals = count_occurrences(corpus.text, order);
+  trim_heap();
   Rows rows = sort_contexts(corpus.text, corpus.counts, runner);
   corpus.text = {};
+  trim_heap();
 
   Writer& tree = out.add("tree");
   write_tree(tree, rows, order, totals, runner);

@@ -7,7 +7,7 @@
 namespace cnlm {
 
 void NodeTable::answer(NodeQueries& queries, size_t count) const {
-  if (count > 0) CNLM_BEST(lookup::answer)(*this, queries.columns(), count);
+  if (count > 0) CNLM_BEST(lookup::answer)(*this, queries.cells(), count);
 }
 
 }  // namespace cnlm

@@ -5,12 +5,11 @@
 namespace lookup {
 
 using enum NodeQueries::Column;
-using Queries = Columns<kColumns>;
 
 // Turns kSlot into the node's rank among those with a code, and uses kDegree for whether it has one.
-inline void find_codes(const NodeTable& table, Queries& queries, size_t count) {
+inline void find_codes(const NodeTable& table, Cells queries, size_t count) {
   for (size_t i = 0; i < count; i += kWidth) {
-    const auto query = queries[i];
+    const Cells query = queries + i;
     const RankedBit entry = ranked_bit(table.has_code, get(query[kSlot]));
     put(query[kSlot], entry.ones_before);
     prefetch(table.codes.unchecked_data(), query[kSlot]);
@@ -20,10 +19,10 @@ inline void find_codes(const NodeTable& table, Queries& queries, size_t count) {
 }
 
 // Turns kSlot into the offset of the node's record.
-inline void find_records(const NodeTable& table, Queries& queries, size_t count) {
+inline void find_records(const NodeTable& table, Cells queries, size_t count) {
   const Wide first_shared = all(NodeTable::kGroupNodes);
   for (size_t i = 0; i < count; i += kWidth) {
-    const auto query = queries[i];
+    const Cells query = queries + i;
     const Wide rank = get(query[kSlot]);
     const Wide size = get(query[kSize]);
     const Wide stored = gather<1>(checked(table.codes, rank, all(sizeof(u64))), rank) & 0xFF;
@@ -42,9 +41,9 @@ inline void find_records(const NodeTable& table, Queries& queries, size_t count)
   }
 }
 
-inline void read_records(const NodeTable& table, Queries& queries, size_t count) {
+inline void read_records(const NodeTable& table, Cells queries, size_t count) {
   for (size_t i = 0; i < count; i += kWidth) {
-    const auto query = queries[i];
+    const Cells query = queries + i;
     const Wide offset = get(query[kSlot]);
     const u8* records = checked(table.records, offset, all(NodeTable::kRecordReach));
     Wide fields[5];
@@ -63,7 +62,7 @@ inline void read_records(const NodeTable& table, Queries& queries, size_t count)
   }
 }
 
-inline void answer(const NodeTable& table, Queries& queries, size_t count) {
+inline void answer(const NodeTable& table, Cells queries, size_t count) {
   pad<3>(queries, count);
   find_codes(table, queries, count);
   find_records(table, queries, count);

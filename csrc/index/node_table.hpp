@@ -34,33 +34,29 @@ struct NodeChunk {
 };
 
 // Each asks about one context: a node, a leaf, or a point on the edge above either.
-class NodeQueries {
+class NodeQueries : public Columns<8> {
  public:
-  enum Column : u8 { kSlot, kSize, kEdge, kDegree, kContinuations, kOnce, kTwice, kMore, kColumns };
-
-  void reserve(size_t count) { columns_.reserve(count); }
+  // The first three are the question, and all from kEdge on the answer.
+  enum Column : u8 { kSlot, kSize, kEdge, kDegree, kContinuations, kOnce, kTwice, kMore };
 
   // `descent` is how many tokens longer the context is than the shortest one with the same rows.
   void set(size_t query, u32 slot, u32 size, u32 descent) {
-    *columns_[query][kSlot] = slot;
-    *columns_[query][kSize] = size;
-    *columns_[query][kEdge] = descent;
+    const Cells row = cells() + query;
+    *row[kSlot] = slot;
+    *row[kSize] = size;
+    *row[kEdge] = descent;
   }
 
   // Tokens from the context down to its node.
-  u8 edge(size_t query) { return static_cast<u8>(*columns_[query][kEdge]); }
+  u8 edge(size_t query) { return static_cast<u8>(at(kEdge, query)); }
   // Distinct tokens seen before the context.
   u32 degree(size_t query) { return at(kDegree, query); }
   Followers followers(size_t query) {
     return {at(kContinuations, query), at(kOnce, query), at(kTwice, query), at(kMore, query)};
   }
 
-  Columns<kColumns>& columns() { return columns_; }
-
  private:
-  u32 at(Column column, size_t query) { return static_cast<u32>(*columns_[query][column]); }
-
-  Columns<kColumns> columns_;
+  u32 at(Column column, size_t query) { return static_cast<u32>(cells()[column][query]); }
 };
 
 struct NodeTable {

@@ -43,6 +43,8 @@ class TreeScanner {
       chunk.nodes.push_back(slots_[i] - 1);
     }
     chunk.nodes.shrink_to_fit();
+    chunk.signatures.shrink();
+    slots_ = {};
   }
 
   const std::vector<LengthCounts>& lengths() const { return lengths_; }

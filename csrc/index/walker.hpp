@@ -29,6 +29,25 @@ inline Level root_level(const Index& index) {
 // The suffixes of a history that occur in the training text, from length 1. They have no query yet.
 using Suffixes = std::vector<Level>;
 
+struct WalkSpace {
+  enum GramColumn : u8 {
+    kFirst,  // Its rows.
+    kSize,
+    kSlot,  // These two as in NodeQueries.
+    kDescent,
+    kPlace,  // The position of its last token, under its length.
+    kKey,    // Of that token, at row 0.
+    kLeast,  // The size that it needs to be a context of the next token.
+    kGrew,
+    kGramColumns
+  };
+
+  Columns<kGramColumns> grams;
+  RankQueries ranks;
+  NodeQueries nodes;
+  Scratch<Level> levels;
+};
+
 // Working space for queries. One thread at a time may use it, on any index.
 // Each call returns levels, which last until the next. Those of one query come shallowest first.
 class Walker {
@@ -44,38 +63,25 @@ class Walker {
   std::span<const Level> step(const Index& index, const Suffixes& before, Word word, Suffixes& after);
 
  private:
-  // An n-gram that ends in a queried word, and occurs. Its node is the query of the same number in `nodes_`.
+  // An n-gram that ends in a queried word.
   struct Gram {
     u32 begin;  // Its rows.
-    u32 size;
+    u32 end;
     u32 slot;  // These two as in NodeQueries.
     u32 descent;
-    u32 query;
+    Word word;
     u32 level;  // The one that it is the count of.
-  };
-  // A gram that is to grow by a token.
-  struct Search {
-    u32 shorter;
-    u32 level;
-    u32 ranks;  // The first of its two rank queries, or kSameRows.
+
+    static Gram of_word(const Index& index, Word word, size_t level);
+    Gram grown(std::pair<u32, u32> rows) const;
   };
 
-  size_t add_unigrams(const Index& index, std::span<const Word> words, size_t levels_apart);
-  static Gram grown(const Gram& shorter, u32 begin, u32 end, u32 level);
-  Level as_context(size_t gram, u32 depth);
-  void make_room(size_t searches, size_t grams);
-  size_t add_found(const Index& index, size_t searches, size_t rank_count, size_t grams);
-  void look_up_nodes(const Index& index, size_t with_nodes);
-  void copy_contexts(const Index& index, const Suffixes& history, size_t queries);
-  void count(size_t grams, size_t with_nodes);
-  void skip_begin(std::span<const Word> words, size_t levels_apart);
+  void aim(const Index& index, size_t search, const Level& context, const Gram& suffix);
+  std::pair<u32, u32> answer(size_t search);
+  std::span<const Level> list_levels(const Index& index, const Suffixes& history, size_t queries, size_t with_nodes);
 
-  Scratch<u32> least_;
-  Scratch<Gram> grams_;
-  Scratch<Search> searches_;
-  Scratch<Level> levels_;
-  RankQueries ranks_;
-  NodeQueries nodes_;
+  std::vector<Gram> grams_;
+  WalkSpace space_;
 };
 
 }  // namespace cnlm

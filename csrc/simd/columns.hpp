@@ -1,34 +1,51 @@
-// Queries for a kernel, in blocks of eight. Within a block each field has an array, which one load fetches.
+// A table for kernels, with an array for each field, so that one load fetches that field of several rows.
 #pragma once
 
-#include <array>
+#include <algorithm>
+#include <vector>
 
-#include "util/scratch.hpp"
+#include "util/types.hpp"
 
 namespace cnlm {
 
+// The rows of a table from some row on. Pass it by value, so that it stays in registers.
+struct Cells {
+  u64* first;
+  size_t stride;
+
+  u64* operator[](size_t column) const { return first + column * stride; }
+  Cells operator+(size_t rows) const { return {first + rows, stride}; }
+};
+
 template <size_t Count>
 class Columns {
-  static constexpr size_t kLanes = 8;
-
  public:
-  // The fields of one query, and of those after it in its block.
-  struct Query {
-    u64* first;
-
-    u64* operator[](size_t column) const { return first + column * kLanes; }
-  };
-
-  void reserve(size_t size) { blocks_.with_room(size / kLanes + 1); }
-
-  Query operator[](size_t query) { return {blocks_[query / kLanes].fields.data() + query % kLanes}; }
+  // Keeps the rows that are there. A whole vector can be read or written at any row up to `rows`.
+  Cells with_room(size_t rows) {
+    if (rows + kLanes >= stride_) grow(rows);
+    return cells();
+  }
+  Cells cells() { return {lines_.front().cells, stride_}; }
 
  private:
-  struct alignas(64) Block {
-    std::array<u64, Count * kLanes> fields;
+  static constexpr size_t kLanes = 8;
+
+  struct alignas(64) Line {
+    u64 cells[kLanes];
   };
 
-  Scratch<Block> blocks_;
+  [[gnu::noinline]] void grow(size_t rows) {
+    // An odd number of cache lines, so that the columns do not compete for the same cache sets.
+    const size_t lines = 2 * (rows / kLanes) + 3;
+    const size_t old_lines = stride_ / kLanes;
+    std::vector<Line> larger(Count * lines);
+    for (size_t i = 0; i < Count; ++i) std::copy_n(lines_.data() + i * old_lines, old_lines, &larger[i * lines]);
+    lines_ = std::move(larger);
+    stride_ = lines * kLanes;
+  }
+
+  std::vector<Line> lines_;
+  size_t stride_ = 0;
 };
 
 }  // namespace cnlm

@@ -13,11 +13,11 @@ inline void put(u64* to, Wide value) { std::memcpy(to, &value, sizeof(Wide)); }
 inline Wide mask_of(Wide width) { return (all(1) << width) - 1; }
 
 // Copies the first columns of the last query to the rest of its vector, so that every lane has a valid one.
-template <size_t Given, class Queries>
-[[gnu::always_inline]] inline void pad(Queries& queries, size_t count) {
+template <size_t Given>
+[[gnu::always_inline]] inline void pad(Cells queries, size_t count) {
   static constexpr std::array<u64, 8> kPlaces{0, 1, 2, 3, 4, 5, 6, 7};
   const size_t last = (count - 1) % kWidth;
-  const auto query = queries[count - 1 - last];
+  const Cells query = queries + (count - 1 - last);
   const auto valid = less(get(kPlaces.data()), all(last));
   for (size_t i = 0; i < Given; ++i) put(query[i], choose(valid, get(query[i]), all(query[i][last])));
 }

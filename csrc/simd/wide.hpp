@@ -64,6 +64,12 @@ Wide gather(const void* base, Wide index) {
   return load<u64>(static_cast<const u8*>(base) + Scale * index);
 }
 inline Wide look_up(const SmallTable& table, Wide index) { return table[index]; }
+// A set of lanes is a bit for each.
+inline unsigned lanes_of(bool condition) { return unsigned{condition}; }
+// Moves the given lanes to the front. The rest hold any of the values.
+inline Wide compress(unsigned /*lanes*/, Wide value) { return value; }
+// The reverse: deals the first values out to the given lanes, and takes the rest from `others`.
+inline Wide expand(unsigned lanes, Wide values, Wide others) { return choose((lanes & 1) != 0, values, others); }
 
 }  // namespace portable
 
@@ -75,6 +81,23 @@ template <size_t Count, class Vector>
   std::memcpy(static_cast<void*>(from), &addresses, sizeof(from));
   asm("" : "+m"(from));  // Reading them back is cheaper than taking them out of the register.
 }
+
+// For each set of four lanes, where each 32-bit half of the result comes from.
+struct Moves {
+  std::array<u32, 8> compress;
+  std::array<u32, 8> expand;
+};
+inline constexpr auto kMoves = [] {
+  std::array<Moves, 16> table{};
+  for (u32 lanes = 0; lanes < table.size(); ++lanes) {
+    for (u32 half = 0, packed = 0; half < 8; ++half) {
+      if (((lanes >> (half / 2)) & 1) == 0) continue;
+      table[lanes].compress[packed] = half;
+      table[lanes].expand[half] = packed++;
+    }
+  }
+  return table;
+}();
 
 CNLM_BEGIN_TARGET(CNLM_AVX2)
 namespace avx2 {
@@ -115,6 +138,16 @@ inline Wide count_ones(Wide value) {
                       wide(_mm256_shuffle_epi8(ones, raw((value >> 4) & kNibbles))));
 }
 inline Wide look_up(const SmallTable& table, Wide index) { return gather<2>(table.data(), index) & 0xFFFF; }
+inline unsigned lanes_of(__m256i condition) {
+  return static_cast<unsigned>(_mm256_movemask_pd(_mm256_castsi256_pd(condition)));
+}
+inline Wide permute(Wide value, const std::array<u32, 8>& halves) {
+  return wide(_mm256_permutevar8x32_epi32(raw(value), _mm256_loadu_si256(reinterpret_cast<const __m256i*>(&halves))));
+}
+inline Wide compress(unsigned lanes, Wide value) { return permute(value, kMoves[lanes].compress); }
+inline Wide expand(unsigned lanes, Wide values, Wide others) {
+  return choose(less(Wide{}, Wide{1, 2, 4, 8} & lanes), permute(values, kMoves[lanes].expand), others);
+}
 
 }  // namespace avx2
 CNLM_END_TARGET
@@ -160,6 +193,13 @@ inline Wide look_up(const SmallTable& table, Wide index) {
   const __m512i high =
       _mm512_permutex2var_epi16(_mm512_loadu_si512(&table[64]), raw(index), _mm512_loadu_si512(&table[96]));
   return choose(less(index, Wide{} + 64), wide(low), wide(high)) & 0xFFFF;
+}
+inline unsigned lanes_of(__mmask8 condition) { return condition; }
+inline Wide compress(unsigned lanes, Wide value) {
+  return wide(_mm512_mask_compress_epi64(raw(value), static_cast<__mmask8>(lanes), raw(value)));
+}
+inline Wide expand(unsigned lanes, Wide values, Wide others) {
+  return wide(_mm512_mask_expand_epi64(raw(others), static_cast<__mmask8>(lanes), raw(values)));
 }
 
 }  // namespace avx512

@@ -14,41 +14,22 @@
 
 namespace cnlm {
 
-class RankQueries {
+class RankQueries : public Columns<5> {
  public:
-  enum Column : u8 { kTarget, kLow, kHigh, kOffset, kSpan, kColumns };
-
-  // Drops the earlier queries.
-  void reserve(size_t count) { columns_.reserve(count); }
+  // The first three are the question; kLow becomes the answer.
+  enum Column : u8 { kTarget, kLow, kHigh, kOffset, kSpan };
 
   // Asks how many keys lie below `target`. The answer must be in [low, high], where low < high < 2^32.
   void set(size_t query, u64 target, u64 low, u64 high) {
-    *columns_[query][kTarget] = target;
-    *columns_[query][kLow] = low;
-    *columns_[query][kHigh] = high;
+    const Cells row = cells() + query;
+    *row[kTarget] = target;
+    *row[kLow] = low;
+    *row[kHigh] = high;
   }
 
-  // The same for two targets, as queries `first`, which must be even, and the next.
-  void set_range(size_t first, u64 from, u64 to, u64 low, u64 high) {
-    const auto query = columns_[first];
-    query[kTarget][0] = from;
-    query[kTarget][1] = to;
-    query[kLow][0] = query[kLow][1] = low;
-    query[kHigh][0] = query[kHigh][1] = high;
-  }
-
-  std::pair<u32, u32> range(size_t first) {
-    const u64* ranks = columns_[first][kLow];
-    return {static_cast<u32>(ranks[0]), static_cast<u32>(ranks[1])};
-  }
-  u64 rank(size_t query) { return *columns_[query][kLow]; }
+  u32 rank(size_t query) { return static_cast<u32>(cells()[kLow][query]); }
   // Whether `target - 1` is a key.
-  bool follows_key(size_t query) { return *columns_[query][kTarget] == 1; }
-
-  Columns<kColumns>& columns() { return columns_; }
-
- private:
-  Columns<kColumns> columns_;
+  bool follows_key(size_t query) { return cells()[kTarget][query] == 1; }
 };
 
 class KeySet {

@@ -8,7 +8,7 @@
 namespace cnlm {
 
 void KeySet::answer(RankQueries& queries, size_t count) const {
-  if (count > 0) CNLM_BEST(ranking::answer)(pages_, queries.columns(), count);
+  if (count > 0) CNLM_BEST(ranking::answer)(pages_, queries.cells(), count);
 }
 
 }  // namespace cnlm

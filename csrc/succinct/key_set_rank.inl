@@ -6,7 +6,6 @@ namespace ranking {
 
 using enum RankQueries::Column;
 using Pages = KeySet::Pages;
-using Queries = Columns<kColumns>;
 
 // The size of a split's code, and of its low fields, for a span.
 struct Shape {
@@ -32,10 +31,10 @@ inline Wide size_of_split4(Wide span) {
 }
 
 // Leaves the page in kLow. Meanwhile kHigh is the number of pages still in question.
-inline void find_pages(const Pages& pages, Queries& queries, size_t count) {
+inline void find_pages(const Pages& pages, Cells queries, size_t count) {
   Wide most{};
   for (size_t i = 0; i < count; i += kWidth) {
-    const auto query = queries[i];
+    const Cells query = queries + i;
     const Wide low = get(query[kLow]);
     const Wide high = get(query[kHigh]);
     require_intact(!any_less(high, low + 1), "a range of keys is empty");
@@ -48,7 +47,7 @@ inline void find_pages(const Pages& pages, Queries& queries, size_t count) {
   }
   for (; any_less(Wide{}, most); most >>= 1) {
     for (size_t i = 0; i < count; i += kWidth) {
-      const auto query = queries[i];
+      const Cells query = queries + i;
       const Wide size = get(query[kHigh]);
       if (!any_less(all(1), size)) continue;
       const Wide page = get(query[kLow]);
@@ -60,9 +59,9 @@ inline void find_pages(const Pages& pages, Queries& queries, size_t count) {
   }
 }
 
-inline void enter_pages(const Pages& pages, Queries& queries, size_t count) {
+inline void enter_pages(const Pages& pages, Cells queries, size_t count) {
   for (size_t i = 0; i < count; i += kWidth) {
-    const auto query = queries[i];
+    const Cells query = queries + i;
     const Wide page = get(query[kLow]);
     const Wide first = gather<8>(pages.firsts.unchecked_data(), page);
     const Wide offset = element(pages.offsets, page);
@@ -78,9 +77,9 @@ inline void enter_pages(const Pages& pages, Queries& queries, size_t count) {
 }
 
 // A binary search among the page's cuts. Turns kOffset into the block's offset.
-inline void enter_blocks(const u8* bytes, Queries& queries, size_t count) {
+inline void enter_blocks(const u8* bytes, Cells queries, size_t count) {
   for (size_t i = 0; i < count; i += kWidth) {
-    const auto query = queries[i];
+    const Cells query = queries + i;
     const Wide offset = get(query[kOffset]);
     const Wide target = get(query[kTarget]);
     Wide end = get(query[kSpan]);
@@ -111,9 +110,9 @@ inline void enter_blocks(const u8* bytes, Queries& queries, size_t count) {
 }
 
 // Reads every cut, because a leaf's offset is the sum of the sizes of those before it. It is in bits.
-inline void enter_leaves(const u8* bytes, Queries& queries, size_t count) {
+inline void enter_leaves(const u8* bytes, Cells queries, size_t count) {
   for (size_t i = 0; i < count; i += kWidth) {
-    const auto query = queries[i];
+    const Cells query = queries + i;
     Wide bit = get(query[kOffset]) << 3;
     Wide end = get(query[kSpan]);
     const Wide target = get(query[kTarget]);
@@ -144,10 +143,10 @@ inline void enter_leaves(const u8* bytes, Queries& queries, size_t count) {
 }
 
 // Leaves in kTarget the distance from the last key below it.
-inline void count_in_leaves(const u8* bytes, Queries& queries, size_t count) {
+inline void count_in_leaves(const u8* bytes, Cells queries, size_t count) {
   constexpr u64 kCodeWidths = Split4::code_width(1) << 8 | Split4::code_width(2) << 16 | Split4::code_width(3) << 24;
   for (size_t i = 0; i < count; i += kWidth) {
-    const auto query = queries[i];
+    const Cells query = queries + i;
     const Wide target = get(query[kTarget]);
     const Wide bits = width_of(get(query[kSpan]));
     const Wide top_bits = lesser(bits, all(3));
@@ -169,7 +168,7 @@ inline void count_in_leaves(const u8* bytes, Queries& queries, size_t count) {
   }
 }
 
-inline void answer(const Pages& pages, Queries& queries, size_t count) {
+inline void answer(const Pages& pages, Cells queries, size_t count) {
   pad<3>(queries, count);
   find_pages(pages, queries, count);
   enter_pages(pages, queries, count);

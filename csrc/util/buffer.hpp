@@ -12,7 +12,18 @@
 
 #include "util/types.hpp"
 
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
+
 namespace cnlm {
+
+// Hands the heap's free pages back to the system, which glibc otherwise keeps from the next Buffer.
+inline void trim_heap() {
+#ifdef __GLIBC__
+  malloc_trim(0);
+#endif
+}
 
 // Sparse buffers are mostly never written, so huge pages would waste memory on them.
 enum class Use : u8 { kDense, kSparse };

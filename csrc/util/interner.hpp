@@ -25,6 +25,13 @@ class Interner {
     return slot - 1;
   }
 
+  // Frees the room for more. Nothing may be added afterwards.
+  void shrink() {
+    slots_ = std::vector<u32>();
+    values_.shrink_to_fit();
+    counts_.shrink_to_fit();
+  }
+
   const T& operator[](u32 id) const { return values_[id]; }
   u32 count(u32 id) const { return counts_[id]; }
   u32 size() const { return static_cast<u32>(values_.size()); }

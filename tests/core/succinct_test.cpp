@@ -9,7 +9,7 @@ namespace {
 
 void check_ranks(const KeySet& set, const std::vector<u64>& keys, Random& random) {
   RankQueries queries;
-  queries.reserve(5);
+  queries.with_room(5);
   for (const u64 key : keys) {
     const std::array targets{key, key + 1, key + 2, random.below(key + 1), key + random.below(u64{1} << 40)};
     for (size_t i = 0; i < targets.size(); ++i) queries.set(i, targets[i], 0, keys.size());

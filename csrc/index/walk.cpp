@@ -1,0 +1,13 @@
+#include "index/walker.hpp"
+#include "simd/reading.hpp"
+
+#define CNLM_KERNEL "index/walk.inl"
+#include "simd/for_each_cpu.inl"
+
+namespace cnlm {
+
+std::span<const Level> Walker::walk(const Index& index, std::span<const Word> tokens, u32 min_total) {
+  return CNLM_BEST(walking::walk)(index, tokens, min_total, space_);
+}
+
+}  // namespace cnlm
