@@ -2,13 +2,17 @@
 """Perplexity, size, training cost and scoring speed, beside a real KenLM 5-gram in the same run."""
 
 import argparse
+import hashlib
 import statistics
+import threading
 from collections.abc import Callable, Sequence
 
 import kenlm
 import measure
 
 from nltk_cnlm import kenlm as ours
+
+BLOCK = bytes(10_000_000)
 
 
 def word_by_word(module: object, model: object, lines: Sequence[str]) -> Callable[[], None]:
@@ -23,6 +27,18 @@ def word_by_word(module: object, model: object, lines: Sequence[str]) -> Callabl
                 state, following = following, state
 
     return loop
+
+
+def hash_block() -> None:
+    hashlib.sha256(BLOCK).digest()
+
+
+def hash_on_two_threads() -> None:
+    """Shows how much a second thread can gain on this machine, which on a shared one may be little."""
+    helper = threading.Thread(target=hash_block)
+    helper.start()
+    hash_block()
+    helper.join()
 
 
 def training(name: str, method: str, runs: int) -> dict[str, str]:
@@ -49,6 +65,8 @@ def scoring(name: str, method: str, runs: int) -> dict[str, str]:
             "probing": measure.score_each(probing, lines),
             "trie": measure.score_each(trie, lines),
             "batch": lambda: own.score_batch(lines, threads=2),
+            "hash twice": lambda: [hash_block() for _ in range(2)],
+            "hash together": hash_on_two_threads,
             "own words": word_by_word(ours, own, lines),
             "probing words": word_by_word(kenlm, probing, lines),
         },
@@ -70,6 +88,7 @@ def scoring(name: str, method: str, runs: int) -> dict[str, str]:
         "`score` / probing, ns a token": speed("own", "probing"),
         "`score` / trie": speed("own", "trie"),
         "`score_batch`, 2 threads / probing": speed("batch", "probing"),
+        "control: speed-up of SHA-256 on 2 threads": f"{seconds['hash twice'] / seconds['hash together']:.2f}",
         "`BaseScore` / probing": speed("own words", "probing words"),
     }
 

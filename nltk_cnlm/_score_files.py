@@ -1,30 +1,57 @@
-"""Scores every line of some files."""
+"""Scores every line of some files, here or on a cluster."""
 
+import os
 from collections.abc import Iterator
 from itertools import chain
 
 from ._progress import Progress
 from ._reader import Reader
 from ._scoring import AnyModel, LineScore, LineScorer
-from ._training import Paths, path_list
+from ._training import Paths, existing_paths
 from ._unknown import UnknownWatch
 
 
 def score_batches(
-    model: AnyModel, paths: Paths, reader: Reader, threads: int | None, progress: Progress | None = None
+    model: AnyModel,
+    paths: Paths,
+    reader: Reader,
+    threads: int | None,
+    scheduler: str | None,
+    workers: int | None,
+    progress: Progress | None = None,
 ) -> Iterator[list[LineScore]]:
-    scorer = LineScorer(model, threads)
-    watch = UnknownWatch(scorer.knows)
-    for path in path_list(paths):
-        for lines in reader.batches(path, progress):
-            tokenised = scorer.tokenise(lines)
-            watch.add(tokenised)
-            yield scorer.score_lines(tokenised)
-    watch.finish()
+    scorer, files = LineScorer(model, threads), existing_paths(paths)
+
+    def batches() -> Iterator[list[str]]:
+        watch = UnknownWatch(scorer.knows)
+        for lines in chain.from_iterable(reader.batches(path, progress) for path in files):
+            watch.add(map(scorer.tokenizer._line, lines))
+            yield lines
+        watch.finish()
+
+    if scheduler is None and workers is None:
+        return (scorer.score_lines(scorer.tokenise(lines)) for lines in batches())
+    if scheduler is not None and workers is not None:
+        raise ValueError("workers starts a cluster and scheduler joins one; give only one of them")
+    if not isinstance(model, str | os.PathLike):
+        raise TypeError("a cluster needs the model as a file; save it, and pass its path")
+    from ._cluster import score_on_cluster
+
+    return score_on_cluster(model, batches(), scheduler, workers)
 
 
 def score_files(
-    model: AnyModel, paths: Paths, *, encoding: str | None = None, field: str | None = None, threads: int | None = None
+    model: AnyModel,
+    paths: Paths,
+    *,
+    encoding: str | None = None,
+    field: str | None = None,
+    threads: int | None = None,
+    scheduler: str | None = None,
+    workers: int | None = None,
 ) -> Iterator[LineScore]:
-    """Yield a score for each line of raw text, in order, as ``cnlm score`` prints them."""
-    return chain.from_iterable(score_batches(model, paths, Reader(encoding, field), threads))
+    """Yield a score for each line of raw text, in order, as ``cnlm score`` prints them.
+
+    ``scheduler`` is the address of a Dask cluster to do the work, and ``workers`` starts a local one.
+    """
+    return chain.from_iterable(score_batches(model, paths, Reader(encoding, field), threads, scheduler, workers))

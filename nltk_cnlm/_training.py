@@ -18,8 +18,13 @@ from ._trained import Trained
 Paths = StrPath | Iterable[StrPath]
 
 
-def path_list(paths: Paths) -> list[StrPath]:
-    return [paths] if isinstance(paths, str | bytes | os.PathLike) else list(paths)
+def existing_paths(paths: Paths) -> list[StrPath]:
+    """Checked now, so that a mistyped name does not wait for the files before it."""
+    listed = [paths] if isinstance(paths, str | bytes | os.PathLike) else list(paths)
+    for path in listed:
+        if os.fspath(path) != "-":
+            os.stat(path)  # noqa: PTH116
+    return listed
 
 
 class Training:
@@ -36,8 +41,8 @@ class Training:
         self.recipe = replace(self.recipe, composed=True)
         if dev is not None:
             self.require_dev_use()
-            self._read_into(self.dev, path_list(dev), reader, keep_blank)
-        self._read_into(self.corpus, path_list(paths), reader, keep_blank)
+            self._read_into(self.dev, existing_paths(dev), reader, keep_blank)
+        self._read_into(self.corpus, existing_paths(paths), reader, keep_blank)
 
     def require_dev_use(self) -> None:
         if not METHODS[self.recipe.method].uses_dev:
@@ -57,9 +62,6 @@ class Training:
         return Trained(core)
 
     def _read_into(self, corpus: _core.Corpus, paths: list[StrPath], reader: Reader, keep_blank: bool) -> None:
-        for path in paths:  # A mistyped name should not wait for the files before it.
-            if os.fspath(path) != "-":
-                os.stat(path)  # noqa: PTH116
         for path in paths:
             for block in reader.blocks(path, self._progress):
                 lines = self.recipe.tokenizer._block(block).encode("utf-8", "surrogatepass")

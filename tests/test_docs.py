@@ -13,9 +13,9 @@ import shutil
 import sys
 
 import pytest
+from support import ROOT, as_text, fitted, need_module, run
 
 import nltk_cnlm
-from support import ROOT, as_text, fitted, need_module, run
 
 BLOCK = re.compile(r"^```(python|console)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 PAGES = [

@@ -16,7 +16,7 @@ from .._progress import progress_bars
 from .._reader import Reader
 from .._scoring import LineScorer
 from .._tokenizer import Tokenizer
-from .._training import Paths, path_list
+from .._training import Paths, existing_paths
 from .._unknown import UnknownWatch
 from . import measures
 from .contenders import Contender, Source, Trainer, parse_method, tokenised_lines
@@ -51,7 +51,7 @@ def compare(
     lines = list(tokenised_lines(test, tokenizer, reader))
     if not lines:
         raise ValueError("the test text has no words; give at least one sentence")
-    contenders = [Contender(os.fsdecode(path), Path(os.fsdecode(path))) for path in path_list(kenlm)]
+    contenders = [Contender(os.fsdecode(path), Path(os.fsdecode(path))) for path in existing_paths(kenlm)]
     measured = [measures.Measured(contender.path, lines) for contender in contenders]
 
     with tempfile.TemporaryDirectory() as folder, progress_bars() as progress:

@@ -17,6 +17,9 @@ def configure(parser: ArgumentParser) -> None:
     parser.add_argument("model", metavar="MODEL", help="ours, ARPA or a KenLM binary")
     parser.add_argument("text", nargs="*", default=["-"], metavar="TEXT", help="default: standard input")
     parser.add_argument("--format", choices=list(_FORMATS), default="tsv", help="default: %(default)s")
+    cluster = parser.add_mutually_exclusive_group()
+    cluster.add_argument("--scheduler", metavar="ADDRESS", help="score on this Dask cluster")
+    cluster.add_argument("--workers", type=int, metavar="N", help="score on a local Dask cluster of N processes")
     _shared.add_reader_flags(parser)
     _shared.add_threads_flag(parser)
 
@@ -26,6 +29,9 @@ def run(args: Namespace) -> None:
     _shared.check_redirection([args.model, *args.text])
     with progress_bars() as bars:
         progress = None if sys.stdout.isatty() else bars  # A bar would break up the output.
-        for scores in score_batches(args.model, args.text, _shared.reader_from(args), args.threads, progress):
+        reader = _shared.reader_from(args)
+        for scores in score_batches(
+            args.model, args.text, reader, args.threads, args.scheduler, args.workers, progress
+        ):
             sys.stdout.write("".join(line(*score) for score in scores))
             sys.stdout.flush()

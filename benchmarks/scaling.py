@@ -1,0 +1,107 @@
+#!/usr/bin/env python3
+"""How training grows with the text, how a large model opens, and what very repetitive text costs."""
+
+import argparse
+import re
+import subprocess
+import sys
+import zlib
+from collections.abc import Iterator
+from itertools import cycle, islice
+from pathlib import Path
+
+import measure
+
+from nltk_cnlm import kenlm
+
+READER = """
+import sys
+from nltk_cnlm import kenlm
+model = kenlm.Model(sys.argv[1])
+model.score_batch(open(sys.argv[2], "rb"))
+print(flush=True)
+input()
+"""
+
+
+def part_of_kernel(share: int) -> Path:
+    """One in `share` blocks of lines."""
+    whole = measure.corpus("kernel", "train")
+    path = whole if share == 1 else measure.DATA / f"kernel-{share}.train"
+    if not path.exists():
+        with whole.open("rb") as lines, path.open("wb") as file:
+            file.writelines(line for i, line in enumerate(lines) if i // 2000 % share == 0)
+    return path
+
+
+def growth(method: str, shares: list[int]) -> None:
+    rows = []
+    for share in shares:
+        text = part_of_kernel(share)
+        cost = measure.train(text, measure.model_path(f"{text.stem}.{method}"), "--method", method)
+        tokens = measure.count_tokens(text)
+        each = [f"{cost.seconds / tokens * 1e9:.0f}", f"{cost.peak_bytes / tokens:.1f}"]
+        rows.append([f"1/{share}", f"{tokens:,}", f"{cost.seconds:.1f}", f"{cost.peak_bytes / 2**20:,.0f}", *each])
+    measure.print_table([f"`{method}` on kernel", "tokens", "s", "peak MiB", "ns a token", "bytes a token"], rows)
+
+
+def opening() -> None:
+    path, test = measure.model_path("kernel.expected"), measure.corpus("kernel", "test")
+    if not path.exists():
+        measure.train(measure.corpus("kernel", "train"), path)
+    sentence = max(measure.lines_of(test)[:100], key=len)
+    work = {"open": lambda: kenlm.Model(path).score(sentence), "read": lambda: zlib.crc32(path.read_bytes())}
+    seconds = measure.alternate(work, 7)
+    print(
+        f"Opening and scoring a sentence: {seconds['open'] * 1e3:.1f} ms, which is "
+        f"{seconds['open'] / seconds['read']:.3f} of the time to read the file and checksum it."
+    )
+    if sys.platform == "linux":
+        command = [sys.executable, "-c", READER, path, test]
+        readers = [subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE) for _ in range(2)]
+        for reader in readers:
+            reader.stdout.readline()
+        mapping = Path(f"/proc/{readers[0].pid}/smaps").read_text().partition(path.name)[2]
+        resident, own_share = (int(re.search(rf"\n{name}: +(\d+)", mapping)[1]) / 1024 for name in ("Rss", "Pss"))
+        print(f"Of two processes, each sees {resident:.0f} MiB of the model and is charged {own_share:.0f} MiB.\n")
+        for reader in readers:
+            reader.communicate(b"\n")
+
+
+def repetitive_texts() -> Iterator[tuple[str, str, list[str]]]:
+    lines = measure.lines_of(measure.corpus("sotu", "train"))
+    text = "\n".join(lines)
+    yield "sotu", text, measure.lines_of(measure.corpus("sotu", "test"))
+    yield "sotu, scored on its own text", text, lines[:4000]
+    tokens = list(islice(cycle(text.split()), 10_000_000))
+    yield "one line of 10 million tokens", " ".join(tokens), [" ".join(tokens[:100_000])]
+    sentence = " ".join(tokens[:20])
+    yield "one sentence a million times", f"{sentence}\n" * 1_000_000, [sentence] * 5000
+    yield "one token a million times", "a " * 1_000_000, ["a " * 100_000]
+
+
+def repeats() -> None:
+    rows = []
+    for name, text, test in repetitive_texts():
+        source, path = measure.model_path("repeats.txt"), measure.model_path("repeats.expected")
+        source.write_text(text, "utf-8")
+        training = measure.train(source, path).seconds / measure.count_tokens(source)
+        model, doubled = kenlm.Model(path), [f"{test[0]} {test[0]}"] if len(test) == 1 else test * 2
+        seconds = measure.alternate(
+            {"once": measure.score_each(model, test), "twice": measure.score_each(model, doubled)}, 3
+        )
+        scoring = seconds["once"] / sum(len(line.split()) + 1 for line in test)
+        rows.append(
+            [name, f"{training * 1e6:.2f}", f"{scoring * 1e6:.1f}", f"{seconds['twice'] / seconds['once']:.1f}"]
+        )
+    measure.print_table(["text", "training, µs a token", "scoring, µs a token", "time for twice the test text"], rows)
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("what", choices=["growth", "opening", "repeats"])
+    parser.add_argument("--method", default="expected", help="for growth")
+    parser.add_argument("--shares", type=int, nargs="+", default=[10, 1], help="for growth: 10 is a tenth of kernel")
+    args = parser.parse_args()
+    measure.print_hardware()
+    {"growth": lambda: growth(args.method, args.shares), "opening": opening, "repeats": repeats}[args.what]()

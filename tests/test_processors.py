@@ -1,0 +1,30 @@
+"""Every compilation of the hot loops gives the same bits."""
+
+import os
+import sys
+
+from support import NORMALIZED, run
+
+PROGRAM = f"""
+import hashlib, sys
+from nltk_cnlm import _core
+from nltk_cnlm._training import Reader, Recipe, Training
+print(_core.cpu())
+for method, options in {NORMALIZED!r}.items():
+    training = Training(Recipe(method, None, options))
+    training.read(sys.argv[1], None, Reader())
+    model = training.finish().core
+    scores = model.score_lines(open(sys.argv[2]), True, True, 1)[0], model.distribution(["in", "the"], 1)
+    print([hashlib.sha256(data).hexdigest() for data in (model, *scores)])
+"""
+
+
+def test_portable_and_vector_code_agree(train_file, held_out_file):
+    best, narrower, portable = (
+        run(sys.executable, "-c", PROGRAM, train_file, held_out_file, env={**os.environ, "CNLM_CPU": cpu}).stdout.split(
+            "\n"
+        )
+        for cpu in ("", "avx2", "portable")
+    )
+    assert portable[0] == "portable"
+    assert best[1:] == narrower[1:] == portable[1:]
