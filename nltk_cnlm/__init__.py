@@ -7,6 +7,7 @@ if _TYPE_CHECKING:
     from ._cn_model import CNLanguageModel
     from ._comparison import compare
     from ._core import FormatError
+    from ._dirichlet import expected_tables
     from ._kenlm_model import KenLMLanguageModel
     from ._rescore import rescore
     from ._score_files import score_files
@@ -19,6 +20,7 @@ __all__ = [
     "KenLMLanguageModel",
     "Tokenizer",
     "compare",
+    "expected_tables",
     "rescore",
     "score_files",
     "tune_rescoring",
@@ -31,6 +33,7 @@ _HOMES = {
     "KenLMLanguageModel": "_kenlm_model",
     "Tokenizer": "_tokenizer",
     "compare": "_comparison",
+    "expected_tables": "_dirichlet",
     "rescore": "_rescore",
     "score_files": "_score_files",
     "tune_rescoring": "_tuning",

@@ -182,6 +182,11 @@ class CNLanguageModel(SentenceModel):
         return self._recipe.method
 
     @property
+    def log_likelihoods(self) -> list[float]:
+        """For ``gibbs``, the natural log probability of the text and its seating after each sweep."""
+        return self._trained.core.log_likelihoods()
+
+    @property
     def tokenizer(self) -> Tokenizer:
         """Splits raw text as the model's training files were split."""
         return self._recipe.tokenizer

@@ -1,18 +1,17 @@
 """The methods, and the options that each takes."""
 
 import json
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from ._checks import real_number
+from . import _options
 
 
 @dataclass(frozen=True)
 class Option:
     default: Any
-    # Takes the option's name and a value, and returns the value in a form that JSON can hold.
-    check: Callable[[str, Any], Any]
+    check: _options.Check
     help: str
 
 
@@ -23,25 +22,50 @@ class Method:
     # Whether a comparison can afford to train it at many orders.
     quick: bool = True
     not_arpa_because: str = ""
+    # Checks the options against each other.
+    check: Callable[[Mapping[str, Any]], None] = lambda options: None
 
 
-def _listed(name: str, value: Any) -> list[Any]:
-    if isinstance(value, str) or not isinstance(value, Iterable):
-        raise TypeError(f"{name} must be a sequence, not {value!r}")
-    return list(value)
-
-
-def _discount_triples(name: str, value: Any) -> list[list[float]]:
-    triples = [_listed(f"each entry of {name}", triple) for triple in _listed(name, value)]
-    if any(len(triple) != 3 for triple in triples):
-        raise ValueError(f"{name} needs three numbers (D1, D2, D3+) for each order, from unigrams up")
-    return [[real_number(f"D{m}", d, 1e-6, m) for m, d in enumerate(triple, 1)] for triple in triples]
-
+_SAMPLED = "it averages over sampled seatings, which no set of backoff weights can express"
+_SEED = Option(0, _options.whole(0, 2**32 - 1), "of the random numbers")
+_PRIOR = Option((1, 1), _options.gamma_prior, "[shape, rate] of the Gamma prior on concentrations")
+_MOST_SWEEPS = 1_000_000
 
 METHODS = {
     "expected": Method(uses_dev=True),
     "kn": Method(),
-    "mkn": Method({"discounts": Option((), _discount_triples, "[D1, D2, D3+] for each order, from unigrams up")}),
+    "mkn": Method(
+        {"discounts": Option((), _options.discount_triples, "[D1, D2, D3+] for each order, from unigrams up")}
+    ),
+    "branch": Method(
+        {
+            "samples": Option(20, _options.whole(1, _MOST_SWEEPS), "to average for each query"),
+            "burn_in": Option(0, _options.whole(0, _MOST_SWEEPS), "sweeps before the first sample"),
+            "max_tables": Option(10, _options.whole(1, 100), "for one word in one context; the paper's M"),
+            "prior": _PRIOR,
+            "concentration": Option(None, _options.optional(_options.real(0, 1e9)), "fixes every concentration"),
+            "seed": _SEED,
+            "normalize": Option(False, _options.switch, "divide by the sum over the vocabulary, which is very slow"),
+            "restart": Option(False, _options.switch, "begin every sample from the Kneser-Ney seating"),
+            "raw_top": Option(False, _options.switch, "give the longest matched context raw counts"),
+        },
+        quick=False,
+        not_arpa_because=_SAMPLED,
+    ),
+    "gibbs": Method(
+        {
+            "samples": Option(5, _options.whole(1, _MOST_SWEEPS), "to save and average"),
+            "burn_in": Option(20, _options.whole(0, _MOST_SWEEPS), "sweeps before those that lead to samples"),
+            "thin": Option(3, _options.whole(1, _MOST_SWEEPS), "sweeps for each sample"),
+            "prior": _PRIOR,
+            "discounts": Option(None, _options.optional(_options.by_depth(0, 0.999999)), "fixes them, by depth"),
+            "concentrations": Option(None, _options.optional(_options.by_depth(0, 1e9)), "fixes them, by depth"),
+            "seed": _SEED,
+        },
+        quick=False,
+        not_arpa_because=_SAMPLED,
+        check=_options.require_new_tables,
+    ),
 }
 
 
@@ -53,7 +77,9 @@ def complete_options(method: str, given: Mapping[str, Any]) -> dict[str, Any]:
     for name in given.keys() - known.keys():
         offer = f"it takes {', '.join(known)}" if known else "it takes none"
         raise TypeError(f"method {method!r} has no option {name!r}; {offer}")
-    return {name: option.check(name, given.get(name, option.default)) for name, option in known.items()}
+    options = {name: option.check(name, given.get(name, option.default)) for name, option in known.items()}
+    METHODS[method].check(options)
+    return options
 
 
 def option_value(text: str) -> Any:

@@ -35,6 +35,10 @@ class Method {
 
   // How many tokens of history the method reads itself, whether or not the index matches them.
   virtual size_t history_length() const { return 0; }
+  // Whether a sentence takes so long that batches should be cut small, to let Ctrl-C through.
+  virtual bool is_slow() const { return false; }
+  // For a method that samples in training, that of each sweep.
+  virtual std::span<const float> log_likelihoods() const { return {}; }
 };
 
 // A method's options by name. The Python package checks them and fills in the defaults.

@@ -97,13 +97,16 @@ State Model::state_after(std::span<const Word> history, Workspace& work) const {
 }
 
 void Model::distribution(const State& state, std::span<double> probabilities, const Runner& runner) const {
-  runner.for_slices(probabilities.size(), 1024, [&](size_t begin, size_t end) {
-    Walker walker;
-    std::vector<Word> words(end - begin);
-    std::iota(words.begin(), words.end(), static_cast<Word>(begin));
-    const auto levels = walker.try_each(index_, state.suffixes, words);
-    predict({words, levels, false, state.recent}, probabilities.subspan(begin, end - begin));
-  });
+  runner.for_slices(
+      probabilities.size(), 1024,
+      [&](size_t begin, size_t end) {
+        Walker walker;
+        std::vector<Word> words(end - begin);
+        std::iota(words.begin(), words.end(), static_cast<Word>(begin));
+        const auto levels = walker.try_each(index_, state.suffixes, words);
+        predict({words, levels, false, state.recent}, probabilities.subspan(begin, end - begin));
+      },
+      "scoring");
   probabilities[kBegin] = 0;
 }
 

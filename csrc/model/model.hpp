@@ -35,6 +35,7 @@ class Model {
 
   const Image& image() const { return *image_; }
   const Index& index() const { return index_; }
+  const Method& method() const { return *method_; }
   const Vocabulary& vocabulary() const { return index_.vocabulary(); }
   std::string_view metadata() const { return Reader(*image_, "metadata").text(); }
 

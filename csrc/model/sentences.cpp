@@ -7,7 +7,8 @@ namespace {
 
 // Enough tokens to overlap their cache misses, and few enough that the walk stays in the cache.
 constexpr size_t kWalkTokens = 96;
-constexpr size_t kTaskSentences = 128;
+
+size_t task_sentences(const Model& model) { return model.method().is_slow() ? 1 : 128; }
 
 // Positions in a Workspace.
 struct Scored {
@@ -50,13 +51,13 @@ void for_each_scored(const Model& model, std::span<const Sentence> sentences, En
                      Visit visit) {
   std::vector<Workspace> workspaces(runner.threads);
   runner.for_each(
-      ceil_div(sentences.size(), kTaskSentences),
+      ceil_div(sentences.size(), task_sentences(model)),
       [&](size_t task, unsigned worker) {
         // Moved to this thread's stack, so that two threads never write to one cache line.
         Workspace work = std::move(workspaces[worker]);
         std::vector<Scored> group;
-        const size_t end = std::min(sentences.size(), (task + 1) * kTaskSentences);
-        for (size_t first = task * kTaskSentences; first < end; first += group.size()) {
+        const size_t end = std::min(sentences.size(), (task + 1) * task_sentences(model));
+        for (size_t first = task * task_sentences(model); first < end; first += group.size()) {
           group.clear();
           work.tokens.clear();
           while (first + group.size() < end && work.tokens.size() < kWalkTokens) {
@@ -77,10 +78,10 @@ void extend(std::vector<T>& to, const std::vector<T>& from) {
 
 template <class Sentence>
 TokenScores collect(const Model& model, std::span<const Sentence> sentences, Ends ends, const Runner& runner) {
-  std::vector<TokenScores> parts(ceil_div(sentences.size(), kTaskSentences));
+  std::vector<TokenScores> parts(ceil_div(sentences.size(), task_sentences(model)));
   for_each_scored<&Model::predict_tokens_with_lengths>(model, sentences, ends, runner,
                                                        [&](size_t sentence, const Workspace& work, Scored scored) {
-                                                         TokenScores& part = parts[sentence / kTaskSentences];
+                                                         TokenScores& part = parts[sentence / task_sentences(model)];
                                                          for (size_t i = scored.begin; i < scored.end; ++i) {
                                                            part.log10s.push_back(std::log10(work.probabilities[i]));
                                                            part.lengths.push_back(work.lengths[i]);

@@ -138,6 +138,11 @@ void bind_model(py::module_& module) {
       .def_property_readonly("metadata", [](const Model& model) { return py::bytes(model.metadata()); })
       .def_property_readonly("sentences", [](const Model& model) { return model.index().sentences(); })
       .def_property_readonly("vocabulary_size", [](const Model& model) { return model.vocabulary().size(); })
+      .def("log_likelihoods",
+           [](const Model& model) {
+             const auto values = model.method().log_likelihoods();
+             return std::vector(values.begin(), values.end());
+           })
       .def("ngram_totals", ngram_totals)
       .def("words", words)
       .def("word_id",

@@ -30,6 +30,12 @@ u64 Reader::number(u64 low, u64 high) {
   return value;
 }
 
+double Reader::real(double low, double high) {
+  const auto value = std::bit_cast<double>(number());
+  require_intact(low <= value && value <= high, "a number is out of range");
+  return value;
+}
+
 std::string_view Reader::text() {
   const auto characters = array<char>().all();
   return {characters.data(), characters.size()};

@@ -40,7 +40,7 @@ class Reader {
   u64 number() { return load<u64>(take(sizeof(u64), true)); }
   // A number that must lie in [low, high].
   u64 number(u64 low, u64 high);
-  double real() { return std::bit_cast<double>(number()); }
+  double real(double low, double high);
   std::string_view text();
 
   template <class T>

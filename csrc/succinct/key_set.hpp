@@ -28,13 +28,14 @@ class RankQueries : public Columns<5> {
   }
 
   u32 rank(size_t query) { return static_cast<u32>(cells()[kLow][query]); }
-  // Whether `target - 1` is a key.
-  bool follows_key(size_t query) { return cells()[kTarget][query] == 1; }
+  // After KeySet::ask, the key's rank, or kAbsent.
+  u32 place(size_t query) { return (rank(query) - 1) | -u32{cells()[kTarget][query] != 1}; }
 };
 
 class KeySet {
  public:
   static constexpr u64 kKeyLimit = u64{1} << 58;
+  static constexpr u32 kAbsent = ~u32{0};
 
   // `fill(first, keys)` supplies the keys from rank `first` on: strictly rising, and below kKeyLimit.
   using Source = std::function<void(size_t first, std::span<u64> keys)>;
@@ -45,6 +46,8 @@ class KeySet {
   size_t size() const { return size_; }
   // Calls `visit(rank, key)` on every key, in order.
   void for_each(const std::function<void(size_t, u64)>& visit) const;
+  // Sets a query that looks for one key.
+  void ask(RankQueries& queries, size_t query, u64 key) const { queries.set(query, key + 1, 0, size_); }
   void answer(RankQueries& queries, size_t count) const;
 
   struct Pages {

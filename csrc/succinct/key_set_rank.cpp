@@ -8,7 +8,11 @@
 namespace cnlm {
 
 void KeySet::answer(RankQueries& queries, size_t count) const {
-  if (count > 0) CNLM_BEST(ranking::answer)(pages_, queries.cells(), count);
+  if (size_ == 0) {
+    for (size_t i = 0; i < count; ++i) queries.set(i, 0, 0, 0);
+  } else if (count > 0) {
+    CNLM_BEST(ranking::answer)(pages_, queries.cells(), count);
+  }
 }
 
 }  // namespace cnlm

@@ -30,6 +30,8 @@ def run(args: Namespace) -> None:
         "tokens": totals[0][0],
         "bytes": trained.size,
     }
+    if log_likelihoods := core.log_likelihoods():
+        facts["log_likelihoods"] = [round(value, 1) for value in log_likelihoods]
     if args.verify:
         try:
             core.verify()

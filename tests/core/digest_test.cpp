@@ -19,7 +19,11 @@ TEST(digest_is_the_same_for_any_number_of_threads) {
     model.vocabulary().encode(test, work.tokens);
     model.predict_tokens(work);
     u64 scores = 0;
-    for (const double probability : work.probabilities) scores = mix(scores, std::bit_cast<u64>(probability));
+    for (const double probability : work.probabilities) {
+      // branch calls the C library's log and exp, whose last bit differs between platforms.
+      scores =
+          mix(scores, std::bit_cast<u64>(recipe.method == "branch" ? static_cast<float>(probability) : probability));
+    }
     std::printf("%s: file %016" PRIx64 ", scores %016" PRIx64 "\n", recipe.method.c_str(), model.image().fingerprint(),
                 scores);
   }

@@ -16,7 +16,8 @@ void check_ranks(const KeySet& set, const std::vector<u64>& keys, Random& random
     set.answer(queries, targets.size());
     for (size_t i = 0; i < targets.size(); ++i) {
       CHECK(queries.rank(i) == static_cast<u64>(std::ranges::lower_bound(keys, targets[i]) - keys.begin()));
-      CHECK(queries.follows_key(i) == std::ranges::binary_search(keys, targets[i] - 1));
+      CHECK(queries.place(i) ==
+            (std::ranges::binary_search(keys, targets[i] - 1) ? queries.rank(i) - 1 : KeySet::kAbsent));
     }
   }
 }
