@@ -28,29 +28,34 @@ void BranchChain::sample_tables(size_t depth, Random& random) {
   const u32 most = std::min(settings_.most_tables, here.dish_customers);
   const u32 other_tables = here.tables - here.dish_tables;
 
-  std::array<double, BranchSettings::kLargestLimit> logs;
-  for (u32 tables = 1; tables <= most; ++tables) {
-    logs[tables - 1] = stirling_[depth].log(here.dish_customers, tables);
-    if (parent != nullptr) {
-      logs[tables - 1] +=
-          stirling_[depth - 1].log(parent->dish_customers - here.dish_tables + tables, parent->dish_tables);
+  const u32 parent_others = parent == nullptr ? 0 : parent->dish_customers - here.dish_tables;
+  const u32 least = parent == nullptr ? 1 : std::max(parent->dish_tables, parent_others + 1) - parent_others;
+  const auto log_stirlings = [&](u32 tables) {
+    const double own = stirling_[depth].log(here.dish_customers, tables);
+    return parent == nullptr ? own : own + stirling_[depth - 1].log(parent_others + tables, parent->dish_tables);
+  };
+
+  // The rising factorials change by one factor from each number of tables to the next.
+  std::array<double, BranchSettings::kLargestLimit + 1> sums;
+  double weight = sums[least] = 1;
+  double previous = log_stirlings(least);
+  u32 last = least;
+  // Past their peak the weights only fall, so the negligible ones need not be computed.
+  for (; last < most && weight > 1e-7 * sums[last]; ++last) {
+    const double base =
+        parent == nullptr ? uniform_ : 1 / (parent->concentration + (parent->customers - here.dish_tables + last));
+    const double next = log_stirlings(last + 1);
+    weight *= (here.concentration + settings_.discounts[depth] * (other_tables + last)) * base *
+              std::exp(next - std::exchange(previous, next));
+    sums[last + 1] = sums[last] + weight;
+    if (weight > 1e200) {
+      for (u32 i = least; i <= last + 1; ++i) sums[i] /= weight;
+      weight = 1;
     }
   }
-  // The rising factorials change by one factor from each number of tables to the next.
-  double log_rising = 0;
-  for (u32 tables = 1; tables < most; ++tables) {
-    const double base =
-        parent == nullptr ? uniform_ : 1 / (parent->concentration + (parent->customers - here.dish_tables + tables));
-    log_rising += std::log((here.concentration + settings_.discounts[depth] * (other_tables + tables)) * base);
-    logs[tables] += log_rising;
-  }
-
-  const double largest = *std::max_element(logs.begin(), logs.begin() + most);
-  double total = 0;
-  for (u32 i = 0; i < most; ++i) logs[i] = total += std::exp(logs[i] - largest);
-  const double target = random.uniform() * total;
-  u32 tables = 1;
-  while (tables < most && logs[tables - 1] < target) ++tables;
+  const double target = random.uniform() * sums[last];
+  u32 tables = least;
+  while (tables < last && sums[tables] < target) ++tables;
 
   const u32 change = tables - std::exchange(here.dish_tables, tables);
   here.tables += change;

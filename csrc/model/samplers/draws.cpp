@@ -8,21 +8,23 @@
 namespace cnlm {
 namespace {
 
-// Marsaglia's polar method.
+// Leva's (1992) ratio of uniforms, whose quadratic bounds make the logarithm rare.
 double draw_normal(Random& random) {
   while (true) {
-    const double x = 2 * random.uniform() - 1;
-    const double y = 2 * random.uniform() - 1;
-    const double radius = x * x + y * y;
-    if (radius < 1) return x * std::sqrt(-2 * std::log(radius) / radius);
+    const double u = random.uniform();
+    const double v = 1.7156 * (random.uniform() - 0.5);
+    const double x = u - 0.449871;
+    const double y = std::abs(v) + 0.386595;
+    const double bound = x * x + y * (0.19600 * y - 0.25472 * x);
+    if (bound < 0.27597 || (bound <= 0.27846 && v * v <= -4 * u * u * std::log(u))) return v / u;
   }
 }
 
 // The successes among trials i = 1 to `trials`, where each succeeds with probability weight / (weight + i).
 double draw_successes(Random& random, double weight, u32 trials) {
   // Beyond this, drawing each success would dominate a query, and their sum is close to normal.
-  constexpr double kMostExpected = 16;
-  if (trials > 2 * kMostExpected && weight * std::log1p(trials / (weight + 0.5)) > kMostExpected) {
+  constexpr double kMostExpected = 8;
+  if (trials > 2 * kMostExpected && weight > 0.5 && weight * std::log(1 + trials / (weight + 0.5)) > kMostExpected) {
     const double mean = expected_tables(trials + 1.0, weight) - 1;
     const double variance = mean - weight * weight * (trigamma(weight + 1) - trigamma(weight + trials + 1));
     return std::clamp(std::round(mean + std::sqrt(std::max(variance, 0.0)) * draw_normal(random)), 0.0, 1.0 * trials);
@@ -31,16 +33,28 @@ double draw_successes(Random& random, double weight, u32 trials) {
   double trial = 1;
   while (trial <= trials) {
     const double chance = weight / (weight + trial);
+    if (chance < 1e-15) break;
     if (chance > 0.1) {
       successes += random.uniform() < chance ? 1 : 0;
     } else {
       // Skips ahead as if the chance stayed the same, and then corrects for its fall.
-      trial += std::floor(std::log(random.uniform()) / std::log1p(-chance));
+      trial += std::floor(std::log(random.uniform()) / std::log(1 - chance));
       successes += trial <= trials && random.uniform() * chance * (weight + trial) < weight ? 1 : 0;
     }
     ++trial;
   }
   return successes;
+}
+
+double draw_log_beta(Random& random, double first, u32 second) {
+  if (second > 4) {
+    const double part = draw_gamma(random, first);
+    return std::log(part / (part + draw_gamma(random, second)));
+  }
+  // It is then a short product of powers of uniform numbers.
+  double sum = 0;
+  for (u32 i = 0; i < second; ++i) sum += std::log(random.uniform()) / (first + i);
+  return sum;
 }
 
 }  // namespace
@@ -66,8 +80,7 @@ double draw_gamma(Random& random, double shape) {
 double draw_concentration(Random& random, double concentration, double discount, u32 customers, u32 tables,
                           GammaPrior prior) {
   if (customers > 1) {
-    const double first = draw_gamma(random, concentration + 1);
-    prior.rate += std::log1p(draw_gamma(random, customers - 1.0) / first);
+    prior.rate -= draw_log_beta(random, concentration + 1, customers - 1);
     prior.shape += draw_successes(random, concentration / discount, std::max(tables, 1U) - 1);
   }
   return std::max(draw_gamma(random, prior.shape) / prior.rate, 1e-12);

@@ -95,12 +95,12 @@ class Gibbs final : public Method {
       restaurant_keys_.ask(queries, i, coagulation_.restaurant_key(*visits[i].level));
     restaurant_keys_.answer(queries, visits.size());
     for (size_t i = 0; i < visits.size(); ++i) {
-      visits[i].restaurant = queries.place(i);
+      visits[i].restaurant = KeySet::place(queries, i);
       dish_keys_.ask(queries, i,
                      u64{visits[i].restaurant & kMaxRows} * vocabulary_size_ + words[visits[i].level->query]);
     }
     dish_keys_.answer(queries, visits.size());
-    for (size_t i = 0; i < visits.size(); ++i) visits[i].dish = queries.place(i);
+    for (size_t i = 0; i < visits.size(); ++i) visits[i].dish = KeySet::place(queries, i);
     return visits;
   }
 

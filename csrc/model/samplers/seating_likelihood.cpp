@@ -26,14 +26,14 @@ double SeatingLikelihood::Group::evaluate() const {
   // Below this share of the concentration, a discount is as good as none.
   const bool dirichlet = discount <= 1e-14 * concentration;
   double sum = 0;
-  for (const auto [count, times] : tables) {
+  for (const auto& [count, times] : tables) {
     if (count == 1) continue;
     const double opened = count - 1.0;
     sum += times * (dirichlet ? opened * std::log(concentration)
                               : opened * std::log(discount) + log_rising(concentration / discount + 1, opened));
   }
-  for (const auto [count, times] : customers) sum -= times * log_rising(concentration + 1, count - 1.0);
-  for (const auto [size, times] : table_sizes) sum += times * log_rising(1 - discount, size - 1.0);
+  for (const auto& [count, times] : customers) sum -= times * log_rising(concentration + 1, count - 1.0);
+  for (const auto& [size, times] : table_sizes) sum += times * log_rising(1 - discount, size - 1.0);
   return sum;
 }
 

@@ -30,17 +30,16 @@ void Stirling::add_customer(std::vector<double>& row, u32 seated) const {
   }
 }
 
-double Stirling::log(u32 customers, u32 tables) const {
-  if (customers >= kCachedCustomers) return expansion(customers, tables);
-  const size_t tier = customers < kTierCustomers[0] ? 0 : 1;
+const double* Stirling::fill(size_t tier) const {
   std::call_once(filled_[tier], [&] {
     std::vector<double> table(most_tables_, kLogZero);
     std::vector<double> row = first_row();
     for (u32 seated = 1; seated < kTierCustomers[tier]; add_customer(row, seated++))
       table.insert(table.end(), row.begin(), row.end());
     tiers_[tier] = std::move(table);
+    ready_[tier] = tiers_[tier].data();
   });
-  return tiers_[tier][size_t{customers} * most_tables_ + tables - 1];
+  return ready_[tier];
 }
 
 // S(n, t) = sum over j of (-1)^j C(t, j) Gamma(n - j d) / Gamma(-j d), over t! d^t. The first term is the
