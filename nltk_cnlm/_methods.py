@@ -24,12 +24,14 @@ class Method:
     not_arpa_because: str = ""
     # Checks the options against each other.
     check: Callable[[Mapping[str, Any]], None] = lambda options: None
+    default_order: Callable[[Mapping[str, Any]], int | None] = lambda options: None
 
 
 _SAMPLED = "it averages over sampled seatings, which no set of backoff weights can express"
 _SEED = Option(0, _options.whole(0, 2**32 - 1), "of the random numbers")
 _PRIOR = Option((1, 1), _options.gamma_prior, "[shape, rate] of the Gamma prior on concentrations")
 _MOST_SWEEPS = 1_000_000
+_BACKOFFS = ("learned", "ngram", "limited", "full")  # In the core's order.
 
 METHODS = {
     "expected": Method(uses_dev=True),
@@ -66,6 +68,22 @@ METHODS = {
         not_arpa_because=_SAMPLED,
         check=_options.require_new_tables,
     ),
+    "skipgram": Method(
+        {
+            "backoff": Option("learned", _options.one_of(_BACKOFFS), f"one of {', '.join(_BACKOFFS)}"),
+            "patterns": Option(6, _options.whole(0, 21), "how many to use, best first; more is larger and slower"),
+            "classes": Option(
+                None, _options.optional(_options.whole(0, 4096)), "0 for none; by default, to suit the text"
+            ),
+            "window": Option(32, _options.whole(0, 254), "earlier words of the sentence to look for repeats in"),
+            "min_word_count": Option(1, _options.whole(1, 2**31), "rarer words become the unknown word"),
+            "min_pattern_count": Option(1, _options.whole(1, 2**31), "rarer patterns are dropped"),
+        },
+        uses_dev=True,
+        quick=False,
+        not_arpa_because="it mixes contexts with skips and classes, and ARPA has only contiguous n-grams",
+        default_order=lambda options: None if options["backoff"] == "learned" else 4,
+    ),
 }
 
 
@@ -92,6 +110,8 @@ def option_value(text: str) -> Any:
 
 def as_numbers(value: Any) -> Sequence[float]:
     """An option's value as the core takes it."""
+    if isinstance(value, str):
+        return [_BACKOFFS.index(value)]
     if isinstance(value, list):
         return [number for item in value for number in as_numbers(item)]
     return [] if value is None else [float(value)]

@@ -22,6 +22,15 @@ def optional(check: Check) -> Check:
     return lambda name, value: None if value is None else check(name, value)
 
 
+def one_of(choices: tuple[str, ...]) -> Check:
+    def check(name: str, value: Any) -> Any:
+        if value not in choices:
+            raise ValueError(f"unknown {name} {value!r}; choose from {', '.join(choices)}")
+        return value
+
+    return check
+
+
 def switch(name: str, value: Any) -> bool:
     if value not in (True, False):
         raise TypeError(f"{name} must be true or false, not {value!r}")

@@ -6,7 +6,7 @@ from dataclasses import asdict, dataclass, field
 from typing import Any
 
 from ._checks import whole_number
-from ._methods import complete_options
+from ._methods import METHODS, complete_options
 from ._tokenizer import Tokenizer
 
 
@@ -31,9 +31,11 @@ class Recipe:
     vocabulary: VocabularyRecord = field(default_factory=VocabularyRecord)
 
     def __post_init__(self) -> None:
-        order = None if self.order is None or self.order == math.inf else whole_number("order", self.order, 1)
+        options = complete_options(self.method, self.options)
+        infinite = self.order is None or self.order == math.inf
+        order = METHODS[self.method].default_order(options) if infinite else whole_number("order", self.order, 1)
+        object.__setattr__(self, "options", options)
         object.__setattr__(self, "order", order)
-        object.__setattr__(self, "options", complete_options(self.method, self.options))
 
     def to_json(self) -> str:
         return json.dumps(asdict(self), separators=(",", ":"))

@@ -51,6 +51,12 @@ class Training:
 
     def finish(self) -> Trained:
         recipe = self.recipe
+        if (least := recipe.options.get("min_word_count", 1)) > 1:
+            if recipe.vocabulary.counts is not None:
+                raise ValueError(
+                    "min_word_count cannot cut a given vocabulary; set the Vocabulary's unk_cutoff instead"
+                )
+            self.corpus.close_vocabulary([word for word, count in self.corpus.word_counts().items() if count >= least])
         if recipe.vocabulary.counts is None and recipe.vocabulary.unk_label in self.corpus:
             # A file has the label as an ordinary word, as it would be for KenLM.
             recipe = replace(recipe, vocabulary=VocabularyRecord(UNKNOWN))

@@ -99,6 +99,7 @@ class Section:
         self.data, self.offset = data, 64
         while (self.array("S1").tobytes(), size := self.number())[0] != name.encode():
             self.offset += size
+        self.end = self.offset + size
 
     def number(self):
         self.offset += 8

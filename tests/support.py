@@ -17,7 +17,7 @@ KENLM_PATH = f"{ROOT / 'build' / 'kenlm' / 'bin'}{os.pathsep}{os.environ.get('PA
 CNLM = [sys.executable, "-m", "nltk_cnlm"]
 
 # Every method, with options under which it sums to 1.
-NORMALIZED = {"expected": {}, "kn": {}, "mkn": {}, "gibbs": {"burn_in": 2, "samples": 2, "thin": 1}}
+NORMALIZED = {"expected": {}, "kn": {}, "mkn": {}, "gibbs": {"burn_in": 2, "samples": 2, "thin": 1}, "skipgram": {}}
 TOY = [line.split() for line in ("the cat sat on the mat", "the cat ran", "a dog sat on the cat", "the dog ran")]
 
 corpora = st.lists(st.lists(st.sampled_from("aaabbcd"), min_size=1, max_size=12), min_size=1, max_size=25)

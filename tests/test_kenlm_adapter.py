@@ -57,8 +57,8 @@ def test_equal_states_score_every_future_alike(toy):
         start = max((i for i, word in enumerate(history) if word == "<s>"), default=0)
         future = [lm.score(word, (*history[start:], *more)) for more in ((), ("the",)) for word in lm.words]
         assert futures.setdefault(state_after(model, history), future) == future
-    # Nor are they longer than they need be: states that differ have different futures.
-    assert len({tuple(future) for future in futures.values()}) == len(futures)
+    # Nor are they longer than they need be: states that differ have different futures. skipgram keeps its window.
+    assert lm.method == "skipgram" or len({tuple(future) for future in futures.values()}) == len(futures)
 
 
 def test_states_are_values(model_file):

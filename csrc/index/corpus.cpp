@@ -91,15 +91,8 @@ void Corpus::close_vocabulary(std::span<const std::string_view> spellings) {
   words_ = std::move(closed);
 }
 
-std::vector<u32> Corpus::count_words() const {
-  std::vector<u32> counts(words_.size());
-  for (const Word word : text_) ++counts[word];
-  counts[kBegin] = counts[kEnd] = static_cast<u32>(sentences_);
-  return counts;
-}
-
 RankedText Corpus::take(Writer& vocabulary, const Runner& runner) {
-  const std::vector<u32> counts = count_words();
+  const std::vector<u32> counts = count_words(text_, words_.size());
   std::vector<Word> by_rank(words_.size());
   std::iota(by_rank.begin(), by_rank.end(), 0);
   std::stable_sort(by_rank.begin() + kSpecialWords.size(), by_rank.end(),

@@ -35,8 +35,6 @@ class Corpus {
   const WordTable& words() const { return words_; }
   const Text& text() const { return text_; }
   u64 sentences() const { return sentences_; }
-  // How often each word occurs. Both <s> and </s> occur once a sentence.
-  std::vector<u32> count_words() const;
 
   // Gives up everything: the vocabulary to its section of a model file, and the text.
   RankedText take(Writer& vocabulary, const Runner& runner);

@@ -12,6 +12,13 @@ Passage passage_at(const Text& text, size_t begin, size_t end) {
   return passage;
 }
 
+std::vector<u32> count_words(const Text& text, size_t words) {
+  std::vector<u32> counts(words);
+  for (const Word word : text) ++counts[word];
+  counts[kBegin] = --counts[kEnd];
+  return counts;
+}
+
 std::vector<Passage> sample_passages(const Text& text, size_t tokens) {
   std::vector<Passage> passages;
   Random random(0);

@@ -32,6 +32,9 @@ void for_each_stretch(const Text& text, Visit&& visit) {
   }
 }
 
+// How often each word occurs. Both <s> and </s> occur once a sentence.
+std::vector<u32> count_words(const Text& text, size_t words);
+
 // Passages from all over a text, with about `tokens` predictions in all, or the whole of a shorter one.
 std::vector<Passage> sample_passages(const Text& text, size_t tokens);
 

@@ -9,10 +9,9 @@ namespace cnlm {
 namespace {
 
 constexpr size_t kPasses = 6;
+constexpr float kPriorPrecision = 0.5F;
 // Bounds the time to fit on text so repetitive that every path is long.
 constexpr size_t kMostLevels = 1'500'000;
-// Keeps gradients finite on such paths.
-constexpr double kLeastLikelihood = 1e-200;
 
 size_t weights_at(size_t depth) { return std::min(depth, kLearnedDepths - 1) * kCountFeatures; }
 
@@ -21,7 +20,8 @@ using Learned = LearnedSmoothing<kCountFeatures>;
 InterpolationLanes evaluate(std::span<const Level> levels, const Row* weights, Learned& learned) {
   const LevelLanes lanes = to_lanes(levels);
   set_count_features(lanes, learned.features.data());
-  learned.evaluate([&](size_t lane) { return weights + weights_at(in_lane(levels, lane).depth); });
+  learned.evaluate([&](size_t lane) { return weights + weights_at(in_lane(levels, lane).depth); },
+                   [](size_t) { return Row{}; });
   return learned.at(lanes);
 }
 
@@ -149,7 +149,7 @@ void train_expected(Writer& out, const Training& training) {
   const auto add_gradient = [&](size_t begin, size_t end, const Row* weights, Row* gradient) {
     on_best_cpu([&] { examples.add_gradient(begin, end, weights, gradient); });
   };
-  out.array(maximize({examples.size(), kPasses, add_gradient}, prior, training.runner));
+  out.array(maximize({examples.size(), kPasses, kPriorPrecision, add_gradient}, prior, training.runner));
 }
 
 std::unique_ptr<Method> open_expected(Reader& in, const Index& index) {

@@ -31,6 +31,9 @@ CNLM_INLINE void set_count_features(const LevelLanes& levels, Row* features) {
   store(features[7], to_real(levels.once) / to_real(types));
 }
 
+// Keeps gradients finite on very long paths.
+inline constexpr double kLeastLikelihood = 1e-200;
+
 // How the log-likelihood depends on eight restaurants' predictions. An unused lane is all zeros.
 struct Flow {
   Row scale;  // Its derivative by P(w|u).
@@ -38,8 +41,8 @@ struct Flow {
   Row scaled_result;
 
   // The products are taken here because probabilities can be too small for single precision.
-  void set(size_t lane, double derivative, double parent, double result) {
-    scale[lane] = static_cast<float>(std::min(derivative, 1e30));
+  void set(size_t lane, double derivative, double parent, double result, double own_scale = 1) {
+    scale[lane] = static_cast<float>(std::min(derivative * own_scale, 1e30));
     scaled_parent[lane] = static_cast<float>(derivative * parent);
     scaled_result[lane] = static_cast<float>(derivative * result);
   }
@@ -51,13 +54,13 @@ struct LearnedSmoothing {
   std::array<Row, Features> features;  // The first is 1.
   std::array<Row, Outputs> outputs;    // A spare one is the exponential of its logit.
 
-  // `weights_of(lane)` points at that restaurant's Rows.
-  template <class WeightsOf>
-  CNLM_INLINE void evaluate(WeightsOf weights_of) {
+  // `weights_of(lane)` points at that restaurant's Rows, and `offset_of(lane)` is one more to add to the logits.
+  template <class WeightsOf, class OffsetOf>
+  CNLM_INLINE void evaluate(WeightsOf weights_of, OffsetOf offset_of) {
     Lanes logits[kLanes];
     for (size_t lane = 0; lane < kLanes; ++lane) {
       const Row* weights = weights_of(lane);
-      Lanes sum = to_lanes(weights[0]);
+      Lanes sum = to_lanes(weights[0]) + to_lanes(offset_of(lane));
 #pragma GCC unroll 32
       for (size_t i = 1; i < Features; ++i) sum += features[i][lane] * to_lanes(weights[i]);
       logits[lane] = sum;
@@ -78,7 +81,7 @@ struct LearnedSmoothing {
   }
 
   // Adds the gradient of the log-likelihood to `gradient_of(lane)`. The caller sets the spare `slopes`: the
-  // derivatives by the logs of those outputs.
+  // derivatives by the logs of those outputs. Afterwards `slopes[lane]` is the gradient for that offset.
   template <class GradientOf>
   CNLM_INLINE void add_gradient(const LevelLanes& levels, const Flow& flow, Lanes (&slopes)[kLanes],
                                 GradientOf gradient_of) const {
@@ -101,7 +104,7 @@ struct LearnedSmoothing {
     transpose(slopes);
     for (size_t lane = 0; lane < kLanes; ++lane) {
       Row* gradient = gradient_of(lane);
-      const Lanes by_logit = slopes[lane] * std::numbers::ln2_v<float>;
+      const Lanes by_logit = slopes[lane] *= std::numbers::ln2_v<float>;
 #pragma GCC unroll 32
       for (size_t i = 0; i < Features; ++i) store(gradient[i], to_lanes(gradient[i]) + features[i][lane] * by_logit);
     }

@@ -12,7 +12,6 @@ constexpr size_t kFewestSteps = 150;
 constexpr float kRate = 0.12F;
 constexpr float kMeanDecay = 0.9F;
 constexpr float kSquareDecay = 0.99F;
-constexpr float kPriorPrecision = 0.5F;
 
 class Adam {
  public:
@@ -43,7 +42,7 @@ std::vector<Row> maximize(const Objective& objective, const std::vector<Row>& st
   const size_t batches = ceil_div(objective.examples, kShards * kShardExamples);
   const size_t shards = std::min(kShards, ceil_div(objective.examples, kShardExamples));
   const size_t steps = std::max(kFewestSteps, objective.passes * batches);
-  const float prior_share = kPriorPrecision / static_cast<float>(batches);
+  const float prior_share = objective.prior_precision / static_cast<float>(batches);
 
   Adam adam(start.size() * kLanes);
   std::vector<std::vector<Row>> gradients(shards);

@@ -13,6 +13,7 @@ namespace cnlm {
 struct Objective {
   size_t examples;
   size_t passes;
+  float prior_precision;
   // Adds the gradient of the log-likelihood of examples [begin, end), which should be in random order.
   std::function<void(size_t begin, size_t end, const Row* weights, Row* gradient)> add_gradient;
 };

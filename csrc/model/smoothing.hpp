@@ -11,7 +11,7 @@
 namespace cnlm {
 
 // The counts of eight levels, a level to a lane.
-struct LevelLanes {
+struct alignas(32) LevelLanes {
   IntLanes as_parent;  // -1 for true.
   IntLanes total;
   IntLanes continuations;

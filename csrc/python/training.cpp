@@ -24,7 +24,7 @@ void add_lines(Corpus& corpus, const py::bytes& lines, bool keep_blank, unsigned
 }
 
 py::dict word_counts(const Corpus& corpus) {
-  const std::vector<u32> counts = corpus.count_words();
+  const std::vector<u32> counts = count_words(corpus.text(), corpus.words().size());
   py::dict by_word;
   for (Word word = 0; word < counts.size(); ++word) {
     if (counts[word] > 0) by_word[to_str(corpus.words()[word])] = counts[word];

@@ -27,6 +27,11 @@ class Array {
   std::span<const T> all() const { return {at(0, size_), size_}; }
   size_t size() const { return size_; }
 
+  void prefetch(size_t i) const {
+    // Integer arithmetic, because `i` has not been checked.
+    __builtin_prefetch(reinterpret_cast<const void*>(reinterpret_cast<std::uintptr_t>(data_) + i * sizeof(T)));
+  }
+
   // For callers that check many accesses at once: elements below the trusted size need no call to `at`.
   size_t trusted_size() const { return __atomic_load_n(&trusted_, __ATOMIC_RELAXED); }
   const T* unchecked_data() const { return data_; }

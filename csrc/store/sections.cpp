@@ -11,7 +11,7 @@ void Writer::append(const void* data, size_t size) {
   std::memcpy(bytes_.data() + start, data, size);
 }
 
-Reader::Reader(const Image& image, std::string_view section) : image_(&image), rest_(image.payload()) {
+Reader::Reader(const Image& image, std::string_view section) : Reader(image) {
   while (!rest_.empty()) {
     const std::string_view name = text();
     const u64 size = number(0, rest_.size());

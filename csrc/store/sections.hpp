@@ -1,6 +1,7 @@
 // A model's payload is a run of named sections, and a section a run of numbers and arrays.
 #pragma once
 
+#include <array>
 #include <deque>
 #include <ranges>
 #include <string>
@@ -24,6 +25,8 @@ class Writer {
 
   void append(const Writer& other) { append(other.bytes_.data(), other.bytes_.size()); }
   std::span<const u8> bytes() const { return bytes_; }
+  // A copy that a Reader can read back.
+  std::shared_ptr<const Image> sealed() const { return Image::seal(std::array{bytes()}); }
 
  private:
   void append(const void* data, size_t size);
@@ -34,6 +37,7 @@ class Writer {
 // Reads back what a Writer wrote, in the same order. Its arrays live as long as the image.
 class Reader {
  public:
+  explicit Reader(const Image& image) : image_(&image), rest_(image.payload()) {}
   // Throws FormatError if there is no such section.
   Reader(const Image& image, std::string_view section);
 

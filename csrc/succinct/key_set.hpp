@@ -8,29 +8,10 @@
 #include <functional>
 #include <span>
 
-#include "simd/columns.hpp"
 #include "succinct/packed_ints.hpp"
 #include "util/runner.hpp"
 
 namespace cnlm {
-
-class RankQueries : public Columns<5> {
- public:
-  // The first three are the question; kLow becomes the answer.
-  enum Column : u8 { kTarget, kLow, kHigh, kOffset, kSpan };
-
-  // Asks how many keys lie below `target`. The answer must be in [low, high], where low < high < 2^32.
-  void set(size_t query, u64 target, u64 low, u64 high) {
-    const Cells row = cells() + query;
-    *row[kTarget] = target;
-    *row[kLow] = low;
-    *row[kHigh] = high;
-  }
-
-  u32 rank(size_t query) { return static_cast<u32>(cells()[kLow][query]); }
-  // After KeySet::ask, the key's rank, or kAbsent.
-  u32 place(size_t query) { return (rank(query) - 1) | -u32{cells()[kTarget][query] != 1}; }
-};
 
 class KeySet {
  public:
@@ -46,9 +27,13 @@ class KeySet {
   size_t size() const { return size_; }
   // Calls `visit(rank, key)` on every key, in order.
   void for_each(const std::function<void(size_t, u64)>& visit) const;
-  // Sets a query that looks for one key.
-  void ask(RankQueries& queries, size_t query, u64 key) const { queries.set(query, key + 1, 0, size_); }
+  // Finds how many keys lie below each target. That must be in [low, high], where low < high.
   void answer(RankQueries& queries, size_t count) const;
+  // Sets a query that looks for one key, and reads its answer: the key's rank, or kAbsent.
+  void ask(RankQueries& queries, size_t query, u64 key) const { queries.set(query, key + 1, 0, size_); }
+  static u32 place(RankQueries& queries, size_t query) {
+    return queries.remainder(query) == 1 ? queries.rank(query) - 1 : kAbsent;
+  }
 
   struct Pages {
     static constexpr u64 kKeys = 256;

@@ -2,10 +2,12 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <utility>
 
 #include "store/sections.hpp"
 #include "succinct/bits.hpp"
+#include "succinct/rank_queries.hpp"
 
 namespace cnlm {
 
@@ -37,6 +39,19 @@ class PackedInts {
     const u8* bytes = bytes_.at(bit / 8, 2 * sizeof(u64));
     return {read_bits(bytes, bit % 8, width_), read_bits(bytes, bit % 8 + width_, width_)};
   }
+  // `Count` elements from i on, each of which fits 32 bits.
+  template <size_t Count>
+  std::array<u32, Count> run(size_t i) const {
+    const u64 bit = i * width_;
+    const u8* bytes = bytes_.at(bit / 8, Count * width_ / 8 + 1 + sizeof(u64));
+    std::array<u32, Count> values{};
+    for (size_t j = 0; j < Count; ++j) values[j] = static_cast<u32>(read_bits(bytes, bit % 8 + j * width_, width_));
+    return values;
+  }
+  // Finds in each query's range, which must be sorted, the last element that is not above its target. The
+  // remainder is 2^63 or more if there is none.
+  void search(RankQueries& queries, size_t count) const;
+  void prefetch(size_t i) const { bytes_.prefetch(i * width_ / 8); }
   size_t size() const { return size_; }
   unsigned width() const { return width_; }
   const Array<u8>& bytes() const { return bytes_; }

@@ -21,7 +21,7 @@ from .._unknown import UnknownWatch
 from . import measures
 from .contenders import Contender, Source, Trainer, parse_method, tokenised_lines
 
-_DEFAULT_METHODS = ("kn", "mkn", "expected")
+_DEFAULT_METHODS = ("kn", "mkn", "expected", "skipgram")
 
 
 def compare(

@@ -10,7 +10,7 @@ from pathlib import Path
 from .._checks import missing_extra
 from ._generate import sample_sentence
 
-_MODELS = [("mkn", 5), ("expected", None)]
+_MODELS = [("mkn", 5), ("expected", None), ("skipgram", None)]
 _BLOCK_SENTENCES = 100
 _BLOCKS_FOR_EACH_TEST_BLOCK = 20
 
@@ -40,8 +40,9 @@ def run(args: Namespace) -> None:
     print(f"Training on {sum(map(len, train)):,} tokens, {text_bytes / 1e6:.1f} MB of text.")
     print(f"Testing on {len(test):,} other sentences; perplexity leaves out unknown words.\n")
     print(f"{'method':<10}{'order':>9}{'perplexity':>12}{'total mass':>12}{'size':>10}{'of text':>9}{'training':>10}")
+    models = {}
     for method, order in _MODELS:
-        model = CNLanguageModel(order, method=method)
+        model = models[method] = CNLanguageModel(order, method=method)
         start = time.perf_counter()
         model.fit(train)
         seconds, size = time.perf_counter() - start, model._trained.size
@@ -51,7 +52,7 @@ def run(args: Namespace) -> None:
             f"{size / 1e6:>7.1f} MB{size / text_bytes:>9.2f}{seconds:>8.1f} s",
             flush=True,
         )
-    print(f"\nmkn is modified Kneser-Ney, the model that KenLM's lmplz estimates. Sentences sampled from {method}:\n")
+    print("\nmkn is modified Kneser-Ney, the model that KenLM's lmplz estimates. Sentences sampled from expected:\n")
     generator = random.Random(args.seed)
     for _ in range(4):
-        print(" ", sample_sentence(model, [], 40, generator))
+        print(" ", sample_sentence(models["expected"], [], 40, generator))

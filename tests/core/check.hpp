@@ -81,6 +81,10 @@ inline std::vector<Recipe> all_recipes() {
          {"discounts", {}},
          {"concentrations", {}}}},
        ""},
+      {"skipgram",
+       kMaxOrder,
+       {{{"backoff", {0}}, {"classes", {}}, {"patterns", {7}}, {"window", {8}}, {"min_pattern_count", {1}}}},
+       ""},
   };
 }
 

@@ -16,7 +16,7 @@ void check_ranks(const KeySet& set, const std::vector<u64>& keys, Random& random
     set.answer(queries, targets.size());
     for (size_t i = 0; i < targets.size(); ++i) {
       CHECK(queries.rank(i) == static_cast<u64>(std::ranges::lower_bound(keys, targets[i]) - keys.begin()));
-      CHECK(queries.place(i) ==
+      CHECK(KeySet::place(queries, i) ==
             (std::ranges::binary_search(keys, targets[i] - 1) ? queries.rank(i) - 1 : KeySet::kAbsent));
     }
   }
@@ -56,6 +56,29 @@ TEST(packed_ints_read_back) {
     const PackedInts packed(in);
     for (size_t i = 1; i < values.size(); ++i)
       CHECK(packed[i] == values[i] && packed.pair(i - 1) == std::pair(values[i - 1], values[i]));
+  }
+}
+
+TEST(packed_ints_are_searched_within_ranges) {
+  Random random(11);
+  std::vector<u64> values{5};
+  while (values.size() < 3000) values.push_back(values.back() + 1 + random.below(9));
+  Writer out;
+  PackedInts::write(out, values);
+  const auto image = out.sealed();
+  Reader in(*image);
+  const PackedInts packed(in);
+  RankQueries queries;
+  queries.with_room(1);
+  for (int i = 0; i < 3000; ++i) {
+    const u64 low = random.below(2000);
+    const u64 high = low + random.below(1 + random.below(1000));
+    const u64 target = values[low] - 5 + random.below(values[high] - values[low] + 10);
+    queries.set(0, target, low, high);
+    packed.search(queries, 1);
+    const u64* after = std::upper_bound(&values[low], &values[high], target);
+    CHECK(after == &values[low] ? queries.remainder(0) >> 63 == 1
+                                : &values[queries.rank(0)] == after - 1 && queries.remainder(0) == target - after[-1]);
   }
 }
 
