@@ -19,7 +19,7 @@ set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 # Fused multiply-adds would make results differ between processors.
 add_compile_options(-Wall -Wextra -Wno-psabi -ffp-contract=off -fno-math-errno)
 if(CNLM_SANITIZE)
-  add_compile_options(-O1 -g1 -fsanitize=address,undefined -fno-sanitize-recover=all -D_GLIBCXX_ASSERTIONS)
+  add_compile_options(-Og -g1 -fsanitize=address,undefined -fno-sanitize-recover=all -D_GLIBCXX_ASSERTIONS)
   add_link_options(-fsanitize=address,undefined)
 endif()
 
@@ -29,6 +29,8 @@ file(GLOB core_sources CONFIGURE_DEPENDS
 add_library(cnlm STATIC ${core_sources})
 target_include_directories(cnlm PUBLIC csrc)
 target_link_libraries(cnlm PUBLIC Threads::Threads)
+# Headers take most of the compile time, so many files share one reading of them.
+set_target_properties(cnlm PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 24)
 
 if(CNLM_PYTHON)
   set(PYBIND11_FINDPYTHON ON)
@@ -36,7 +38,6 @@ if(CNLM_PYTHON)
   file(GLOB binding_sources CONFIGURE_DEPENDS csrc/python/*.cpp)
   pybind11_add_module(_core NO_EXTRAS ${binding_sources})
   target_link_libraries(_core PRIVATE cnlm)
-  # pybind11's headers take most of the compile time, so they are read once.
   set_target_properties(_core PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
   target_compile_options(_core PRIVATE $<$<NOT:$<BOOL:${CNLM_SANITIZE}>>:-O2>)
   install(TARGETS _core DESTINATION nltk_cnlm)
@@ -47,5 +48,5 @@ if(CNLM_TESTS)
   add_executable(core_tests ${test_sources})
   target_link_libraries(core_tests PRIVATE cnlm)
   set_target_properties(core_tests PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
-  target_compile_options(core_tests PRIVATE -O1)
+  target_compile_options(core_tests PRIVATE -Og)
 endif()

@@ -1,7 +1,12 @@
 """An infinite-order Pitman-Yor language model, for users of ``nltk.lm`` and ``kenlm``."""
 
 from importlib import import_module as _import_module
+from importlib.util import find_spec as _find_spec
 from typing import TYPE_CHECKING as _TYPE_CHECKING
+
+# In a checkout, Python finds these sources before the installed package, which alone has the extension.
+if _find_spec(f"{__name__}._core") is None:
+    __path__ = _import_module("pkgutil").extend_path(__path__, __name__)
 
 if _TYPE_CHECKING:
     from ._cn_model import CNLanguageModel

@@ -236,6 +236,9 @@ class CNLanguageModel(SentenceModel):
         fit = self._fitted
         return fit.words, fit.distribution(context, self._threads)
 
+    def _knows(self, word: str) -> bool:
+        return self._trained.knows(word)
+
     def _sum_log2(self, ngrams: Iterable[Sequence[str]]) -> tuple[float, int]:
         return self._trained.core.sum_log2(ngrams)
 

@@ -17,7 +17,8 @@ from ._checks import whole_number
 from ._methods import METHODS
 from ._output import StrPath, replace_atomically
 from ._progress import progress_bars
-from ._trained import Trained
+from ._streams import zstd
+from ._trained import Trained, is_model_file
 from ._training import Training
 
 _KENLM_DEFAULT_MAX_ORDER = 6
@@ -26,6 +27,7 @@ _PACKERS: dict[str, Callable[[Any], Any]] = {
     ".gz": lambda file: gzip.GzipFile("", "wb", 4, file, mtime=0),
     ".bz2": lambda file: bz2.BZ2File(file, "wb"),
     ".xz": lambda file: lzma.LZMAFile(file, "wb", preset=2),  # noqa: SIM115
+    ".zst": lambda file: zstd.ZstdFile(file, "wb"),
 }
 
 
@@ -37,7 +39,11 @@ def export_arpa(trained: Trained, path: StrPath, order: int | None = None) -> No
         )
     if order is None and recipe.order is None:
         raise ValueError("ARPA has a finite order, and this model's is infinite; choose one with -o, such as -o 5")
+    if is_model_file(path):
+        raise ValueError(f"{os.fsdecode(path)} is a model, and would be overwritten; choose another output path")
     words = trained.core.words()
+    if "<UNK>" in words:
+        raise ValueError("ARPA cannot hold the token '<UNK>', which KenLM takes for <unk>; rename it and train again")
     for word in words:
         if not _FITS_ARPA(word):
             raise ValueError(

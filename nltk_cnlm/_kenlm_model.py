@@ -31,14 +31,14 @@ class KenLMLanguageModel(SentenceModel):
 
     @cached_property
     def vocab(self) -> Vocabulary:
-        return Vocabulary([BEGIN, *self.words[1:]], unk_label=self.words[0])
+        return Vocabulary([BEGIN, *self.words[1:]], unk_label=self._unk_label)
 
     @cached_property
     def words(self) -> Sequence[str]:
         own = self._model._own
         listed = own.core.words() if own else read_vocabulary(os.fsdecode(self._model.path))
         others = [word for word in listed if word not in (BEGIN, END) and word in self._model]
-        return (UNKNOWN if "<UNK>" in self._model else "<UNK>", END, *others)
+        return (self._unk_label, END, *others)
 
     @property
     def counts(self) -> NoReturn:
@@ -56,11 +56,18 @@ class KenLMLanguageModel(SentenceModel):
 
     def unmasked_score(self, word: str, context: Context = None) -> float:
         """The same, but a word outside the vocabulary has probability 0."""
-        return self.score(word, context) if word in self._model or word == self.words[0] else 0.0
+        return self.score(word, context) if self._knows(word) else 0.0
 
     def distribution(self, context: Context = None) -> NDArray[np.float64]:
         state, unused, score = self._state_after(context), kenlm.State(), self._model.BaseScore
         return np.power(10.0, [score(state, word, unused) for word in self.words], dtype=np.float64)
+
+    @cached_property
+    def _unk_label(self) -> str:
+        return UNKNOWN if "<UNK>" in self._model else "<UNK>"
+
+    def _knows(self, word: str) -> bool:
+        return word in self._model or word == self._unk_label
 
     def _state_after(self, context: Context) -> kenlm.State:
         state = kenlm.State()

@@ -71,7 +71,7 @@ METHODS = {
     "skipgram": Method(
         {
             "backoff": Option("learned", _options.one_of(_BACKOFFS), f"one of {', '.join(_BACKOFFS)}"),
-            "patterns": Option(6, _options.whole(0, 21), "how many to use, best first; more is larger and slower"),
+            "patterns": Option(5, _options.whole(0, 21), "how many to use, best first; more is larger and slower"),
             "classes": Option(
                 None, _options.optional(_options.whole(0, 4096)), "0 for none; by default, to suit the text"
             ),

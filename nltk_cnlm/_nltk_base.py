@@ -3,14 +3,16 @@
 import random
 from abc import abstractmethod
 from collections.abc import Iterable, Sequence
+from itertools import chain, groupby, islice
 
 import numpy as np
 from nltk.lm.api import LanguageModel
 from numpy.typing import NDArray
 
 from ._checks import whole_number
-from ._sentences import Text, sentences_of
+from ._sentences import Text, sentences_of, token_list
 from ._tokenizer import BEGIN, END
+from ._unknown import SAMPLE_TOKENS, UnknownWatch
 
 Context = Iterable[str] | None
 
@@ -28,6 +30,10 @@ class SentenceModel(LanguageModel):  # type: ignore[misc]
         """The probability of each of ``words`` after the context."""
 
     @abstractmethod
+    def _knows(self, word: str) -> bool:
+        """Whether the word is in the vocabulary, as the unknown word's label is."""
+
+    @abstractmethod
     def _sum_log2(self, ngrams: Iterable[Sequence[str]]) -> tuple[float, int]:
         """The summed log2 probability and the number of the n-grams whose target is not just padding."""
 
@@ -43,14 +49,20 @@ class SentenceModel(LanguageModel):  # type: ignore[misc]
 
     def entropy(self, text_ngrams: Iterable[Sequence[str]]) -> float:
         """Bits for each n-gram. Those that predict ``<s>``, or ``</s>`` after ``</s>``, are padding and are skipped."""
-        total, count = self._sum_log2(text_ngrams)
+        rest = iter(text_ngrams)
+        first = [token_list(ngram) for ngram in islice(rest, SAMPLE_TOKENS)]
+        total, count = self._sum_log2(chain(first, rest))
+        self._warn_if_unknown(ngram[-1] for ngram in first)
         if count == 0:
             raise ValueError("there are no n-grams to score; if they came from a generator, it may be used up")
         return -total / count
 
     def sentence_perplexity(self, sentences: Text, *, include_unknown: bool = True) -> float:
         """Perplexity over every token and each ``</s>``, given the whole of the sentence before it."""
-        log10s, unknown = self._score_sentences(map(_unpadded, sentences_of(sentences)))
+        rest = chain.from_iterable(map(_split_at_padding, sentences_of(sentences)))
+        first = list(islice(rest, SAMPLE_TOKENS))
+        log10s, unknown = self._score_sentences(chain(first, rest))
+        self._warn_if_unknown(chain.from_iterable(first))
         if len(log10s) == 0:
             raise ValueError("there are no sentences to score; if they came from a generator, it may be used up")
         return float(10 ** -(log10s if include_unknown else log10s[~unknown]).mean())
@@ -73,9 +85,15 @@ class SentenceModel(LanguageModel):  # type: ignore[misc]
             history.append(generated[-1])
         return generated[0] if num_words == 1 else generated
 
+    def _warn_if_unknown(self, tokens: Iterable[str]) -> None:
+        watch = UnknownWatch(self._knows)
+        watch.add_tokens(token for token in islice(tokens, SAMPLE_TOKENS) if token not in (BEGIN, END))
+        watch.finish()
+
     def _choices(self, context: Context) -> tuple[Sequence[str], NDArray[np.float64]]:
         return self.words, self.distribution(context)
 
 
-def _unpadded(tokens: Sequence[str]) -> list[str]:
-    return [token for token in tokens if token not in (BEGIN, END)]
+def _split_at_padding(tokens: Sequence[str]) -> list[list[str]]:
+    """The sentences that ``fit`` would see, or one empty sentence."""
+    return [list(run) for is_padding, run in groupby(tokens, (BEGIN, END).__contains__) if not is_padding] or [[]]

@@ -14,7 +14,7 @@ StrPath = str | os.PathLike[str]
 def replace_atomically(path: StrPath) -> Iterator[BinaryIO]:
     """The file is replaced only if the block ends well. Whoever has the old one open keeps it."""
     given = Path(os.fsdecode(path))
-    target = given.resolve()
+    target = Path(os.path.realpath(given))
     temporary = target.with_name(f".cnlm-{os.urandom(6).hex()}.tmp")
     try:
         if given.exists() and not given.is_file():  # A pipe or a device cannot be replaced.

@@ -1,7 +1,6 @@
 """The one reader of text. Whatever a file's encoding, line ends or compression, callers get the same lines."""
 
 import codecs
-import io
 import json
 import re
 import unicodedata
@@ -35,7 +34,7 @@ def _detect_encoding(head: bytes, given: str | None) -> str:
     for mark, encoding in _BYTE_ORDER_MARKS.items():
         if head.startswith(mark):
             return encoding
-    if given is not None:
+    if given:
         return given
     # Without a mark, UTF-16 shows in the zero half of its spaces and Latin letters.
     even, odd = head[0:4096:2].count(0), head[1:4096:2].count(0)
@@ -51,7 +50,7 @@ class _Decoder:
         self._name = name
         self._encoding = encoding
         self._characters = codecs.getincrementaldecoder(encoding)()
-        self._line_ends = io.IncrementalNewlineDecoder(None, translate=True)
+        self._returns = ""  # Carriage returns that a line feed may yet follow.
         self._lines = 0
 
     def blocks(self, chunks: Iterable[bytes]) -> Iterator[str]:
@@ -75,13 +74,23 @@ class _Decoder:
 
     def _decode(self, chunk: bytes) -> str:
         try:
-            return self._line_ends.decode(self._characters.decode(chunk, not chunk), not chunk)
+            return self._unify_line_ends(self._characters.decode(chunk, not chunk), not chunk)
         except UnicodeDecodeError as error:
-            before = self._line_ends.decode(error.object[: error.start].decode(self._encoding, "replace"), True)
+            before = self._unify_line_ends(error.object[: error.start].decode(self._encoding, "replace"), True)
             problem = f"byte 0x{error.object[error.start]:02x} is not {self._encoding.upper()}"
             self._fail(before, f"{problem}; name the file's encoding with --encoding (cp1252 or latin-1, say)")
         except UnicodeError as error:
             self._fail("", f"{error}; name the file's encoding with --encoding (utf-16-le, say)")
+
+    def _unify_line_ends(self, text: str, final: bool) -> str:
+        text, self._returns = self._returns + text, ""
+        if "\r" not in text:
+            return text
+        if not final:
+            complete = max(len(text.rstrip("\r")), len(text) - 2)
+            text, self._returns = text[:complete], text[complete:]
+        # A CRLF file that was written again in text mode has two returns before each line feed.
+        return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
 
     def _fail(self, before: str, problem: str) -> NoReturn:
         line = self._lines + before.count("\n") + 1

@@ -9,8 +9,8 @@ from itertools import dropwhile, takewhile
 from pathlib import Path
 from types import ModuleType
 
-from ._core import MAGIC
 from ._streams import read_chunks
+from ._trained import is_model_file
 
 SHIM_FOLDER = str(Path(__file__).resolve().parent / "_shim")
 _BINARY_MAGIC = b"mmap lm http://kheafield.com"
@@ -39,9 +39,8 @@ def real_kenlm() -> ModuleType | None:
 
 
 def is_kenlm_file(path: str) -> bool:
-    with Path(path).open("rb") as file:
-        if file.read(len(MAGIC)) == MAGIC:  # Our own files should open without being read.
-            return False
+    if not Path(path).is_file() or is_model_file(path):  # Our own files should open without being read.
+        return False
     head = next(read_chunks(path), b"")
     return head.startswith(_BINARY_MAGIC) or b"\\data\\" in head[: 1 << 16]
 

@@ -28,6 +28,7 @@ class Recipe:
     tokenizer: Tokenizer = field(default_factory=Tokenizer)
     # Whether the text came from files, and so has composed accents.
     composed: bool = False
+    fitted_on_dev: bool = False
     vocabulary: VocabularyRecord = field(default_factory=VocabularyRecord)
 
     def __post_init__(self) -> None:

@@ -21,6 +21,8 @@ if sys.version_info >= (3, 14):
 else:
     from backports import zstd
 
+__all__ = ["display_name", "read_chunks", "zstd"]
+
 _CHUNK_BYTES = 1 << 22
 _SIGNATURE_BYTES = 10
 _UNPACKERS: dict[bytes, Callable[[Any], io.BufferedIOBase]] = {

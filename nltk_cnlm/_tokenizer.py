@@ -12,7 +12,7 @@ SPACE_TOKEN = "\N{LOWER ONE EIGHTH BLOCK}"
 
 # Only ASCII white space parts tokens, as in KenLM.
 split_tokens: Callable[[str], list[str]] = re.compile(r"[^ \t-\r]+").findall
-_split_at_unknown = re.compile(f"({UNKNOWN})").split
+_split_at_special = re.compile(rf"({UNKNOWN}|(?<!\S)(?:{BEGIN}|{END})(?!\S))").split
 _WRAPPING = re.compile(rf"^\s*(?:{BEGIN}(?:\s+|$))+|(?:(?<!\S){END}\s*)+$")
 
 
@@ -58,8 +58,8 @@ class Tokenizer:
             sentence = _WRAPPING.sub("", sentence)
         if self.name != "whitespace":
             split = _moses(self.lang) if self.name == "moses" else _characters
-            parts = _split_at_unknown(" ".join(split_tokens(sentence)))
-            sentence = " ".join(token for part in parts for token in ([part] if part == UNKNOWN else split(part)))
+            parts = _split_at_special(" ".join(split_tokens(sentence)))
+            sentence = " ".join(token for i, part in enumerate(parts) for token in ([part] if i % 2 else split(part)))
         # Case goes last, because Moses tells abbreviations by it.
         return sentence.lower() if self.lowercase else sentence
 

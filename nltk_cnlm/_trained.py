@@ -11,6 +11,13 @@ from ._output import StrPath, replace_atomically
 from ._recipe import Recipe
 
 
+def is_model_file(path: StrPath) -> bool:
+    if not (given := Path(os.fsdecode(path))).is_file():
+        return False
+    with given.open("rb") as file:
+        return file.read(len(_core.MAGIC)) == _core.MAGIC
+
+
 class Trained:
     """Never changes, so threads can share it."""
 

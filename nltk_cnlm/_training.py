@@ -1,6 +1,7 @@
 """Gathers text and trains a model on it."""
 
 import os
+import warnings
 from collections.abc import Iterable
 from dataclasses import replace
 
@@ -50,15 +51,17 @@ class Training:
             raise ValueError(f"method {self.recipe.method!r} has no use for dev text; leave it out, or use {users}")
 
     def finish(self) -> Trained:
-        recipe = self.recipe
+        if self.recipe.fitted_on_dev and not self.dev.sentences:
+            warnings.warn(
+                "the model was fitted on dev text, which is not stored, and is now fitted without", stacklevel=4
+            )
+        recipe = replace(self.recipe, fitted_on_dev=self.dev.sentences > 0)
         if (least := recipe.options.get("min_word_count", 1)) > 1:
             if recipe.vocabulary.counts is not None:
-                raise ValueError(
-                    "min_word_count cannot cut a given vocabulary; set the Vocabulary's unk_cutoff instead"
-                )
+                raise ValueError("min_word_count cannot cut a fixed vocabulary; use Vocabulary(unk_cutoff=...) instead")
             self.corpus.close_vocabulary([word for word, count in self.corpus.word_counts().items() if count >= least])
         if recipe.vocabulary.counts is None and recipe.vocabulary.unk_label in self.corpus:
-            # A file has the label as an ordinary word, as it would be for KenLM.
+            # A file has the label as an ordinary word, as it would be for lmplz.
             recipe = replace(recipe, vocabulary=VocabularyRecord(UNKNOWN))
         order = min(recipe.order or _core.MAX_ORDER, _core.MAX_ORDER)
         options = {name: as_numbers(value) for name, value in recipe.options.items()}

@@ -8,7 +8,7 @@ from contextlib import suppress
 
 from ._tokenizer import split_tokens
 
-_SAMPLE_TOKENS = 2000
+SAMPLE_TOKENS = 2000
 _FEWEST_TOKENS = 5
 
 
@@ -54,11 +54,11 @@ class UnknownWatch:
     def add_tokens(self, tokens: Iterable[str]) -> None:
         if not self._done:
             self._sample += tokens
-            if len(self._sample) >= _SAMPLE_TOKENS:
+            if len(self._sample) >= SAMPLE_TOKENS:
                 self.finish()
 
     def finish(self) -> None:
-        tokens, self._sample, self._done = self._sample[:_SAMPLE_TOKENS], [], True
+        tokens, self._sample, self._done = self._sample[:SAMPLE_TOKENS], [], True
         unknown = [token for token in tokens if not self._knows(token)]
         if len(tokens) < _FEWEST_TOKENS or 2 * len(unknown) <= len(tokens):
             return

@@ -80,7 +80,7 @@ class Model(_core.Scorer):
         self._real: Any = None
         name = os.fsdecode(self.path)
         try:
-            if Path(name).is_file() and _real_kenlm.is_kenlm_file(name):
+            if _real_kenlm.is_kenlm_file(name):
                 self._open_real(name, config or Config())
             else:
                 self._own = _trained.Trained.load(name)
@@ -147,6 +147,9 @@ class Model(_core.Scorer):
 
     def __repr__(self) -> str:
         return f"<Model from {self.path.rpartition(b'/')[2]!r}>"
+
+    def __deepcopy__(self, memo: object) -> Model:
+        return self  # It never changes, and its file may have.
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Model, (self.path,)

@@ -40,7 +40,12 @@ std::span<const Level> Walker::list_levels(const Index& index, const Suffixes& h
   Level* next = levels;
   for (u32 query = 0; query < queries; ++query) {
     (*next++ = root_level(index)).query = query;
-    for (const Level& context : history) (*next++ = context).query = query;
+    for (const Level& context : history) {
+      *next = context;
+      next->query = query;
+      next->count = next->extensions = 0;
+      ++next;
+    }
   }
   for (size_t i = 0; i < grams_.size(); ++i) {
     if (grams_[i].word == kBegin) continue;  // It has rows, but follows nothing.

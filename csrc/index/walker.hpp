@@ -26,7 +26,7 @@ inline Level root_level(const Index& index) {
   return {0, 0, false, 0, 0, index.predicted_tokens(), index.root(), 0, 0};
 }
 
-// The suffixes of a history that occur in the training text, from length 1. They have no query yet.
+// The suffixes of a history that occur in the training text, from length 1. Their queries and counts are ignored.
 using Suffixes = std::vector<Level>;
 
 struct WalkSpace {

@@ -33,8 +33,11 @@ py::str to_str(std::string_view utf8) {
 
 Utf8 token_bytes(py::handle token) {
   if (!PyUnicode_Check(token.ptr())) {
-    throw py::type_error(std::string("a token must be a str, not ") + Py_TYPE(token.ptr())->tp_name +
-                         "; convert it with str()");
+    const char* cure = token.is_none() ? "; give the padding symbols, as pad_both_ends does"
+                       : py::isinstance<py::iterable>(token) && !PyBytes_Check(token.ptr())
+                           ? "; the text is nested one level too deep"
+                           : "; convert it to one";
+    throw py::type_error(std::string("a token must be a str, not ") + Py_TYPE(token.ptr())->tp_name + cure);
   }
   return Utf8(token);
 }
@@ -52,7 +55,7 @@ Runner make_runner(unsigned threads, py::handle progress) {
   return {std::max(threads, 1U),
           [progress, kPause, due = Clock::now() + kPause](std::string_view stage, u64 done, u64 total) mutable {
             if (done < total && Clock::now() < due) return;
-            const py::gil_scoped_acquire gil;
+            const WithGilAgain gil;
             if (PyErr_CheckSignals() != 0) throw py::error_already_set();
             if (progress && !progress.is_none()) progress(stage, done, total);
             due = Clock::now() + kPause;

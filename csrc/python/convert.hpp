@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "model/model.hpp"
+#include "python/gil.hpp"
 
 namespace cnlm {
 

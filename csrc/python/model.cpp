@@ -22,7 +22,9 @@ double probability_of_last(const Model& model, std::span<const Word> ngram) {
 }
 
 double probability(const Model& model, const py::object& word, const py::object& context) {
-  std::vector<Word> ngram = context.is_none() ? std::vector<Word>() : to_words(model, context);
+  std::vector<Word> ngram = context.is_none() || (PyUnicode_Check(context.ptr()) && py::len(context) == 0)
+                                ? std::vector<Word>()
+                                : to_words(model, context);
   ngram.push_back(model.vocabulary().find(token_bytes(word).view()));
   return probability_of_last(model, ngram);
 }
@@ -48,7 +50,7 @@ py::array_t<double> distribution(const Model& model, const py::object& context, 
   py::array_t<double> probabilities(model.vocabulary().size());
   const std::span out(probabilities.mutable_data(), model.vocabulary().size());
   {
-    const py::gil_scoped_release released;
+    const WithoutGil released;
     model.distribution(state, out, make_runner(threads));
   }
   return probabilities;
@@ -57,7 +59,7 @@ py::array_t<double> distribution(const Model& model, const py::object& context, 
 template <class Score>
 py::tuple without_gil(Score score) {
   const TokenScores scores = [&] {
-    const py::gil_scoped_release released;
+    const WithoutGil released;
     return score();
   }();
   return py::make_tuple(to_array(scores.log10s), to_array(scores.lengths), to_array(scores.words),
@@ -79,16 +81,16 @@ py::array_t<double> score_batch(const Model& model, const py::object& lines, boo
   const Utf8List sentences(lines);
   std::vector<double> log10s(sentences.views().size());
   {
-    const py::gil_scoped_release released;
+    const WithoutGil released;
     score_sentences(model, sentences.views(), {bos, eos}, log10s, make_runner(threads));
   }
   return to_array(log10s);
 }
 
 void export_arpa(const Model& model, const py::object& write, const py::object& progress) {
-  const py::gil_scoped_release released;
+  const WithoutGil released;
   const auto write_piece = [&](std::string_view text) {
-    const py::gil_scoped_acquire gil;
+    const WithGilAgain gil;
     write(py::bytes(text));
   };
   write_arpa(model, write_piece, make_runner(1, progress));
@@ -123,7 +125,7 @@ py::buffer_info file_bytes(const Model& model) {
 }  // namespace
 
 void bind_model(py::module_& module) {
-  const py::call_guard<py::gil_scoped_release> released;
+  const py::call_guard<WithoutGil> released;
   py::class_<Model, std::shared_ptr<Model>>(module, "Model", py::buffer_protocol())
       .def_static("map", [](int descriptor) { return std::make_shared<Model>(Image::map(descriptor)); })
       .def_static(

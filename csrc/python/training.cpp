@@ -19,7 +19,7 @@ void add_sentence(Corpus& corpus, const py::object& tokens, const py::str& unkno
 
 void add_lines(Corpus& corpus, const py::bytes& lines, bool keep_blank, unsigned threads) {
   const std::string_view text = lines;
-  const py::gil_scoped_release released;
+  const WithoutGil released;
   corpus.add_lines(text, keep_blank, make_runner(threads));
 }
 
@@ -36,7 +36,7 @@ std::shared_ptr<Model> train_model(Corpus& corpus, const Corpus& dev, std::strin
                                    std::map<std::string, std::vector<double>> options, std::string metadata,
                                    unsigned threads, const py::object& progress) {
   const Recipe recipe{std::move(method), order, {std::move(options)}, std::move(metadata)};
-  const py::gil_scoped_release released;
+  const WithoutGil released;
   return std::make_shared<Model>(train(corpus, dev, recipe, make_runner(threads, progress)));
 }
 
@@ -49,7 +49,7 @@ void bind_training(py::module_& module) {
       .def("add_lines", add_lines)
       .def(
           "add_text_of", [](Corpus& corpus, const Model& model) { add_to_corpus(model.index(), corpus); },
-          py::call_guard<py::gil_scoped_release>())
+          py::call_guard<WithoutGil>())
       .def("close_vocabulary",
            [](Corpus& corpus, const py::object& words) { corpus.close_vocabulary(Utf8List(words).views()); })
       .def("word_counts", word_counts)

@@ -43,7 +43,8 @@ u32 block_checksum(std::span<const u8> payload, size_t block) {
 
 Header read_header(std::span<const u8> bytes) {
   if (bytes.size() < kMagic.size() || std::memcmp(bytes.data(), kMagic.data(), kMagic.size()) != 0) {
-    throw FormatError("not an nltk-cnlm model; make one with `cnlm train` or CNLanguageModel.save");
+    throw FormatError(
+        "not an nltk-cnlm model; are the arguments swapped, or is it compressed, or KenLM's? `cnlm train` makes one");
   }
   require_intact(bytes.size() >= sizeof(Header), "it is truncated");
   const auto header = load<Header>(bytes.data());

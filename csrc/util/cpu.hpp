@@ -34,7 +34,9 @@ inline Cpu best_cpu() {
   return best;
 }
 
-#ifdef CNLM_AVX2
+// Under AddressSanitizer so much inlining takes minutes to compile, and checks nothing more.
+#if defined(CNLM_AVX2) && !defined(__SANITIZE_ADDRESS__)
+#define CNLM_INLINES_FOR_AVX2
 template <class Body>
 [[gnu::target(CNLM_AVX2), gnu::flatten]] auto run_with_avx2(const Body& body) {
   return body();
@@ -44,7 +46,7 @@ template <class Body>
 // Calls `body`, which is plain C++. Where there is AVX2, it and all that it calls are compiled for that.
 template <class Body>
 auto on_best_cpu(const Body& body) {
-#ifdef CNLM_AVX2
+#ifdef CNLM_INLINES_FOR_AVX2
   if (best_cpu() != Cpu::kPortable) return run_with_avx2(body);
 #endif
   return body();

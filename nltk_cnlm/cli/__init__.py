@@ -31,6 +31,8 @@ class _Parser(argparse.ArgumentParser):
         super().__init__(allow_abbrev=False, **settings)
 
     def error(self, message: str) -> NoReturn:
+        if message.endswith("expected one argument"):
+            message += " (join a value that begins with - to its flag with =)"
         self.exit(2, f"{self.prog}: error: {message}; see `{self.prog} --help`\n")
 
 
@@ -42,13 +44,17 @@ class _ShowVersion(argparse.Action):
         parser.exit()
 
 
-def _parser() -> _Parser:
+def _parse(argv: list[str]) -> argparse.Namespace:
     parser = _Parser(prog="cnlm", description="Train and use infinite-order language models.")
     parser.add_argument("--version", action=_ShowVersion, nargs=0, help="show the version and exit")
     commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
     for name, module in _COMMANDS.items():
         module.configure(commands.add_parser(name, help=module.__doc__, description=module.__doc__))
-    return parser
+    if not argv or argv[0] not in _COMMANDS or argv[0] == "run":
+        return parser.parse_args(argv)
+    # Only a command's own parser lets flags stand between its file names.
+    command: _Parser = commands.choices[argv[0]]
+    return command.parse_intermixed_args(argv[1:], argparse.Namespace(command=argv[0]))
 
 
 def _describe(error: Exception) -> str:
@@ -72,9 +78,13 @@ def _drop_unwritable_output() -> None:
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    args = _parser().parse_args(argv)
+    args = _parse(list(sys.argv[1:] if argv is None else argv))
+    if sys.stdout is None:  # It was closed.
+        sys.stdout = io.StringIO()
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace")
+    # As an exception, a polite kill still removes a half-written file.
+    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
     try:
         with warnings.catch_warnings():
             warnings.showwarning = _show_warning

@@ -53,6 +53,8 @@ def _print_table(report: dict[str, Any]) -> None:
 def run(args: Namespace) -> None:
     from .._comparison import compare, plot
 
+    if args.train == args.test == "-":
+        raise ValueError("standard input can be read only once; give --train or --test as a file")
     if args.plot:
         _shared.check_output(args.plot, [args.train, args.test, *args.kenlm])
     figure = plot.new_figure(args.plot) if args.plot else None

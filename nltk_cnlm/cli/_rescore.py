@@ -1,6 +1,7 @@
 """Add the model's score to a Moses or Marian n-best list, and rank the list again."""
 
 import sys
+import warnings
 from argparse import ArgumentParser, Namespace
 from collections.abc import Iterable
 from itertools import tee
@@ -34,5 +35,11 @@ def run(args: Namespace) -> None:
         segments, for_tuning = tee(segments)
         weight, penalty, before, after = tune(for_tuning, lines_of(args.tune, args.encoding))
         print(f"BLEU {before:.2f} -> {after:.2f} with --weight={weight} --length-penalty={penalty}", file=sys.stderr)
+    following = None
     for ranked in rank(segments, weight, penalty, args.name):
+        if args.best and following not in (None, ranked[0].segment):
+            warnings.warn(
+                f"segment {ranked[0].segment} stands where {following} was due, so lines and ids differ", stacklevel=1
+            )
+        following = ranked[0].segment + 1
         print(ranked[0].text if args.best else "\n".join(map(str, ranked)), flush=True)

@@ -8,6 +8,7 @@ from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 
+from .._core import MAGIC
 from .._reader import Reader
 from .._tokenizer import NAMES, Tokenizer
 
@@ -49,15 +50,31 @@ def check_redirection(inputs: Iterable[str]) -> None:
         _refuse_if_input(os.fstat(sys.stdout.fileno()), "the file that standard output goes to", inputs)
 
 
+def _refuse_if_text(path: Path) -> None:
+    """`--model *.txt` would otherwise destroy the first of the files."""
+    with path.open("rb") as file:
+        head = file.read(4096)
+    if b"\n" in head and b"\0" not in head and b"\\data\\" not in head and not head.startswith(MAGIC):
+        raise ValueError(f"{path} is a text file, not a model to replace; choose another output, or delete it first")
+
+
+def check_model_output(output: str, inputs: Iterable[str]) -> None:
+    check_output(output, inputs)
+    if Path(output).is_file():
+        _refuse_if_text(Path(output))
+
+
 def check_output(output: str, inputs: Iterable[str]) -> None:
     """Refuse, before any long work, an output that cannot be written or would destroy an input."""
     path = Path(output)
-    if path.is_dir():
+    if output == "-":
+        raise ValueError("this cannot go to standard output; give the name of a file")
+    if path.is_dir() or output.endswith(os.sep):
         raise ValueError(f"{output} is a folder; give the name of a file")
     if path.exists():
         _refuse_if_input(path.stat(), output, inputs)
     if path.is_file() or not path.exists():
-        folder = path.resolve().parent
+        folder = Path(os.path.realpath(path)).parent
         if not folder.is_dir():
             raise ValueError(f"cannot write {output}: the folder {folder} does not exist; create it first")
         if not os.access(folder, os.W_OK):

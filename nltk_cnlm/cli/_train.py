@@ -42,7 +42,7 @@ def configure(parser: ArgumentParser) -> None:
 def run(args: Namespace) -> None:
     options = {name: getattr(args, name) for name in _option_names() if name in args}
     recipe = Recipe(args.method, args.order, options, _shared.tokenizer_from(args))
-    _shared.check_output(args.model, [*args.text, *filter(None, [args.dev])])
+    _shared.check_model_output(args.model, [*args.text, *filter(None, [args.dev])])
     with progress_bars() as progress:
         training = Training(recipe, args.threads, progress)
         training.read(args.text, args.dev, _shared.reader_from(args), args.keep_blank)

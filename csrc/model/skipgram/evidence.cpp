@@ -3,7 +3,6 @@
 #include "util/cpu.hpp"
 
 namespace cnlm {
-namespace {
 
 struct GatheringSpace {
   std::vector<WordClasses::Symbols> symbols;
@@ -18,6 +17,8 @@ struct GatheringSpace {
   Scratch<u64> keys;
   TableSpace tables;
 };
+
+namespace {
 
 // Moves the queries that pass a test to the front, without a branch, and returns their number.
 template <class Test>
