@@ -28,7 +28,7 @@ def test_train_then_query_equals_python(tmp_path, train_file, held_out_file, mod
 def test_train_takes_standard_input_files_and_options(tmp_path):
     (tmp_path / "a").write_text(as_text(TOY[:2]))
     flags = ["-o", 2, "--method", "mkn", "--discounts", "[[0.4, 0.9, 1.2]]"]
-    cnlm("train", tmp_path / "a", "-", "--model", tmp_path / "m", *flags, stdin=as_text(TOY[2:]))
+    cnlm("train", tmp_path / "a", "--model", tmp_path / "m", "-", *flags, stdin=as_text(TOY[2:]))
     wanted = fitted(TOY, 2, method="mkn", discounts=[[0.4, 0.9, 1.2]])
     assert CNLanguageModel.load(tmp_path / "m").top_k(["the"]) == wanted.top_k(["the"])
     facts = json.loads(cnlm("info", "--json", tmp_path / "m").stdout)

@@ -32,9 +32,9 @@ def test_a_closed_vocabulary_and_an_order_past_every_sentence(tmp_path):
     assert worst_difference(lm, tmp_path / "m.arpa", [*TOY, ["zebra", "the"]]) < 1e-4
 
 
-@pytest.mark.parametrize("token", ["new york", "a\0b", "", "a\nb"])
+@pytest.mark.parametrize("token", ["new york", "a\0b", "", "a\nb", "<UNK>"])
 def test_a_token_that_arpa_cannot_hold_is_named(token, tmp_path):
     with pytest.raises(ValueError, match="ARPA cannot hold the token") as caught:
-        fitted([["in", token]], 2).export_arpa(tmp_path / "m.arpa")
+        fitted([["in", token]], 2, Vocabulary(unk_label="?")).export_arpa(tmp_path / "m.arpa")
     assert repr(token) in str(caught.value)
     assert not list(tmp_path.iterdir())

@@ -119,6 +119,8 @@ def test_dev_text_adapts_the_smoothing(train, ptb):
     adapted = CNLanguageModel()
     adapted.fit(train, dev=dev)
     assert adapted.sentence_perplexity(test) < 0.8 * fitted(train).sentence_perplexity(test)
+    with pytest.warns(UserWarning, match="now fitted without"):
+        adapted.fit(TOY)
 
 
 @pytest.mark.parametrize(

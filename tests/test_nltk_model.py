@@ -119,6 +119,7 @@ def test_padding_is_context_but_never_a_target():
     assert math.isfinite(lm.perplexity(padded_everygrams(3, sentence)))
     whole = lm.perplexity(ngrams(pad_both_ends(sentence, 6), 6))
     assert whole == pytest.approx(lm.sentence_perplexity([sentence]))
+    assert lm.sentence_perplexity([[*sentence, "</s>", "<s>", *sentence]]) == pytest.approx(whole)
     bits = [lm.logscore(word, ["<s>", *sentence[:i]]) for i, word in enumerate([*sentence, "</s>"])]
     assert whole == pytest.approx(2 ** (-sum(bits) / 4))
     assert lm.sentence_perplexity([sentence], include_unknown=False) == pytest.approx(2 ** ((bits[1] - sum(bits)) / 3))

@@ -143,6 +143,12 @@ def test_normalized_branch_sums_to_one(text, context, order):
     assert lm.distribution(context).sum() == pytest.approx(1, abs=1e-9)
 
 
+def test_normalizing_does_not_depend_on_the_first_word_asked():
+    one, other = (fitted([["a", "<unk>"], ["a", "b"]], method="branch", normalize=True) for _ in range(2))
+    assert one.score("b", ["a"]) == other.distribution(["a"])[other.words.index("b")]
+    assert one.distribution(["a"]).sum() == pytest.approx(1)
+
+
 def test_a_branch_score_depends_only_on_seed_context_and_word(train, held_out, tmp_path):
     lm = fitted(train, method="branch", samples=3)
     lm.save(tmp_path / "m")

@@ -1,14 +1,17 @@
+#include <algorithm>
 #include <cstdio>
 #include <string_view>
 
 #include "check.hpp"
 
-// With an argument, runs the tests whose names contain it.
+// With arguments, runs the tests whose names contain one of them.
 int main(int argc, char** argv) {
   int passed = 0;
   int failed = 0;
   for (const auto& [name, run] : cnlm::test::cases()) {
-    if (argc > 1 && std::string_view(name).find(argv[1]) == std::string_view::npos) continue;
+    const std::string_view full_name = name;
+    const auto matches = [&](const char* part) { return full_name.find(part) != std::string_view::npos; };
+    if (argc > 1 && std::none_of(argv + 1, argv + argc, matches)) continue;
     try {
       run();
       ++passed;

@@ -1,0 +1,136 @@
+// Seeded fuzzing, which means most under the sanitizers. CNLM_FUZZ_ROUNDS makes the run longer.
+#include <cstdlib>
+#include <numeric>
+
+#include "check.hpp"
+#include "index/counts.hpp"
+#include "index/unpacked.hpp"
+#include "model/sentences.hpp"
+
+namespace cnlm::test {
+namespace {
+
+u64 fuzz_rounds() {
+  const char* setting = std::getenv("CNLM_FUZZ_ROUNDS");
+  return setting == nullptr ? 400 : std::strtoull(setting, nullptr, 10);
+}
+
+// On the heap, where AddressSanitizer can see a read past the end.
+std::shared_ptr<const Image> image_of(std::span<const u8> bytes) {
+  const auto copy = std::make_shared<const std::vector<u8>>(bytes.begin(), bytes.end());
+  return std::make_shared<const Image>(*copy, copy);
+}
+
+template <class Action>
+bool is_refused(Action action) {
+  try {
+    action();
+    return false;
+  } catch (const FormatError&) {
+    return true;
+  }
+}
+
+void damage(std::vector<u8>& bytes, Random& random) {
+  for (u64 left = 1 + random.below(3); left > 0; --left) {
+    // Most zero bytes are padding, so they are passed over more often.
+    size_t at = random.below(bytes.size());
+    for (int tries = 0; tries < 4 && bytes[at] == 0; ++tries) at = random.below(bytes.size());
+    const u64 kind = random.below(4);
+    if (kind == 0) bytes[at] ^= static_cast<u8>(1 << random.below(8));
+    if (kind == 1) bytes[at] = static_cast<u8>(random.bits());
+    if (kind >= 2)
+      std::fill_n(&bytes[at], std::min<size_t>(bytes.size() - at, 1 + random.below(8)), kind == 2 ? 0 : 0xFF);
+  }
+}
+
+void use(const Model& model, const std::string& text) {
+  Workspace work;
+  is_refused([&] { score_sentence(model, text, {}, work); });
+  is_refused([&] {
+    const std::vector<Word> history{kBegin, model.vocabulary().find("0"), model.vocabulary().find("1")};
+    std::vector<double> probabilities(model.vocabulary().size());
+    model.distribution(model.state_after(history, work), probabilities, {});
+    count_followers(model.index(), history);
+  });
+  is_refused([&] {
+    const Unpacked unpacked(model.index());
+    unpacked.for_each_ngram(3, [](std::span<const Word>, u32) {});
+    Corpus corpus;
+    add_to_corpus(model.index(), corpus);
+  });
+}
+
+TEST(fuzz_any_damage_to_a_file_is_refused) {
+  Random random(12);
+  const Model model = train_on(random_text(random, 500, 30, 8), all_recipes()[0]);
+  const auto whole = model.image().bytes();
+  for (u64 round = 0; round < fuzz_rounds(); ++round) {
+    std::vector<u8> bytes(whole.begin(), whole.end());
+    if (round % 4 == 0) {
+      bytes.resize(random.below(bytes.size() + 9));
+    } else {
+      damage(bytes, random);
+    }
+    CHECK(is_refused([&] { Model(image_of(bytes)); }) != std::ranges::equal(bytes, whole));
+  }
+}
+
+// With checksums that match, the scores mean nothing, but every read must stay inside the file.
+TEST(fuzz_damage_behind_good_checksums_does_no_harm) {
+  Random random(13);
+  const std::string text = random_text(random, 1500, 40, 8);
+  for (const Recipe& recipe : all_recipes()) {
+    const Model model = train_on(text, recipe);
+    u64 opened = 0;
+    for (u64 round = 0; round < fuzz_rounds(); ++round) {
+      std::vector<u8> payload(model.image().payload().begin(), model.image().payload().end());
+      damage(payload, random);
+      const auto sealed = Image::seal(std::array{std::span<const u8>(payload)});
+      opened += is_refused([&] { use(Model(image_of(sealed->bytes())), text.substr(0, 200)); }) ? 0 : 1;
+    }
+    CHECK(opened > fuzz_rounds() / 2 && opened < fuzz_rounds());
+  }
+}
+
+TEST(fuzz_any_bytes_are_read_as_text) {
+  Random random(14);
+  const std::array<std::string, 12> pieces{
+      " ", "\n", "\r", "\t", std::string(1, '\0'), "\x01", "\xFF", "<s>", "</s>", "<unk>", "a", "abcdefgh"};
+  for (u64 round = 0; round < fuzz_rounds() / 4; ++round) {
+    std::string text = "x\n";
+    for (u64 left = random.below(60); left > 0; --left) text += pieces[random.below(pieces.size())];
+    const std::vector<char> exact(text.begin(), text.end());
+    std::vector<std::string> wanted(1);
+    for (const char c : text) {
+      if (!is_space(c)) wanted.back() += c;
+      if (is_space(c) && !wanted.back().empty()) wanted.emplace_back();
+    }
+    if (wanted.back().empty()) wanted.pop_back();
+
+    const Model model = train_on(text, {"kn", kMaxOrder, {}, ""});
+    std::vector<Word> words;
+    model.vocabulary().encode({exact.data(), exact.size()}, words);
+    CHECK(std::ranges::equal(words, wanted,
+                             [&](Word word, const std::string& token) { return model.vocabulary()[word] == token; }));
+  }
+}
+
+TEST(a_large_file_is_verified_as_it_is_touched) {
+  std::vector<u64> values(3'000'000);
+  std::iota(values.begin(), values.end(), 0);
+  Writer out;
+  out.array(values);
+  const auto sealed = out.sealed();
+  std::vector<u8> bytes(sealed->bytes().begin(), sealed->bytes().end());
+  bytes[bytes.size() / 2] ^= 1;
+
+  const auto image = image_of(bytes);
+  const Array<u64> array = Reader(*image).array<u64>();
+  CHECK(array[5] == 5 && array[2'999'999] == 2'999'999);
+  CHECK(is_refused([&] { array[1'500'000]; }));
+  CHECK(is_refused([&] { image->verify_all(); }));
+}
+
+}  // namespace
+}  // namespace cnlm::test
