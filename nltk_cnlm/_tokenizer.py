@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache, partial
@@ -21,6 +22,15 @@ def _moses(lang: str) -> Callable[[str], list[str]]:
     from sacremoses import MosesTokenizer
 
     return partial(MosesTokenizer(lang).tokenize, escape=False)
+
+
+def _warn_of_no_break_space(text: str) -> None:
+    if "\N{NO-BREAK SPACE}" in text:
+        warnings.warn(
+            "the text has no-break spaces (U+00A0), which as in KenLM do not part tokens; "
+            "if they should, replace them or use --tokenizer moses",
+            stacklevel=1,
+        )
 
 
 def _characters(text: str) -> list[str]:
@@ -56,7 +66,9 @@ class Tokenizer:
         """The tokens with white space between them."""
         if "s>" in sentence:
             sentence = _WRAPPING.sub("", sentence)
-        if self.name != "whitespace":
+        if self.name == "whitespace":
+            _warn_of_no_break_space(sentence)
+        else:
             split = _moses(self.lang) if self.name == "moses" else _characters
             parts = _split_at_special(" ".join(split_tokens(sentence)))
             sentence = " ".join(token for i, part in enumerate(parts) for token in ([part] if i % 2 else split(part)))
@@ -66,5 +78,6 @@ class Tokenizer:
     def _block(self, lines: str) -> str:
         """The same for many lines of training text, where <s> and </s> do no harm."""
         if self.name == "whitespace":
+            _warn_of_no_break_space(lines)
             return lines.lower() if self.lowercase else lines
         return "\n".join(map(self._line, lines.split("\n")))

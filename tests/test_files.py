@@ -111,6 +111,11 @@ def test_a_literal_unk_is_the_unknown_word(tmp_path):
     assert from_file(tmp_path / "text", b"a <UNK> b\n").vocab.lookup(["<UNK>", "zebra"]) == ("<UNK>", "<unk>")
 
 
+def test_no_break_spaces_are_warned_of(tmp_path):
+    with pytest.warns(UserWarning, match="no-break spaces"):
+        assert "20\xa0km" in from_file(tmp_path / "text", "in 20\xa0km\n".encode()).vocab
+
+
 def test_json_lines(tmp_path):
     records = "".join(json.dumps({"id": 1, "text": line}) + "\n" for line in CLEAN.splitlines())
     lm = from_file(tmp_path / "a.jsonl", records.encode(), field="text")
@@ -167,7 +172,7 @@ def mutations(sample):
 
 
 @settings(max_examples=200)
-@pytest.mark.filterwarnings("ignore:.*unknown to the model")
+@pytest.mark.filterwarnings("ignore:.*unknown to the model", "ignore:.*no-break")
 @given(st.one_of([mutations(form(NBEST)) for form in (str.encode, *FORMS.values())]), st.sampled_from([None, "text"]))
 def test_fuzzed_input_is_read_or_refused_by_name(folder, model, data, field):
     path = folder / "fuzzed"

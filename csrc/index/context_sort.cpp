@@ -34,8 +34,8 @@ class GroupSorter {
     }
     if (depth + 1 == kMaxOrder) return;
     for (size_t first = begin, last = begin; first < end; first = last) {
-      while (++last < end && shared_[last] > depth) {
-      }
+      last = first + 1;
+      while (last < end && shared_[last] > depth) ++last;
       if (last - first > 1 && token(first, depth) != kEnd) sort(first, last, depth + 1);
     }
   }

@@ -26,8 +26,8 @@ template <class Visit>
 void for_each_stretch(const Text& text, Visit&& visit) {
   constexpr size_t kLongest = 1024;
   for (size_t begin = 1, end = 1; begin < text.size(); begin = end) {
-    while (text[end++] != kEnd && end - begin < kLongest) {
-    }
+    end = begin + 1;
+    while (text[end - 1] != kEnd && end - begin < kLongest) ++end;
     visit(begin, end);
   }
 }

@@ -11,7 +11,7 @@ namespace {
 // Most words are short, and calling memcmp costs more than comparing them.
 bool same_letters(std::string_view a, std::string_view b) {
   if (a.size() != b.size()) return false;
-  return a.size() > 8 ? a == b : pack_short(a.data(), b.size()) == pack_short(b.data(), b.size());
+  return a.size() > 8 ? a == b : pack_short(a) == pack_short(b);
 }
 
 }  // namespace

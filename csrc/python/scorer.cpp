@@ -27,7 +27,7 @@ struct Scorer {
 
   // Lets a method of the real model write a new state, and wraps it.
   template <class Write>
-  py::object write_foreign(StateValue& out, Write write) const {
+  py::object write_foreign(StateValue& out, const Write& write) const {
     py::object state = py::type::of(foreign_null)();
     py::object result = write(state);
     out = {fingerprint, {}, state.equal(foreign_null) ? py::object() : state};

@@ -19,7 +19,7 @@ StateValue& state_value(PyObject* object, const char* argument);
 
 // Runs `body` for CPython: its result is a new reference, or null with an exception set.
 template <class Body>
-PyObject* guarded(Body body) noexcept {
+PyObject* guarded(Body body) {
   try {
     return py::object(body()).release().ptr();
   } catch (...) {

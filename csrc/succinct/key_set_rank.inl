@@ -26,8 +26,8 @@ inline Wide size_of_split4(Wide span) {
   static_assert(Split4::size_in_bits(1) == 3 - 1 && Split4::size_in_bits(2) == 6 - 1 &&
                 Split4::size_in_bits(3) == 9 - 2);
   const Wide bits = width_of(span);
-  const Wide size = bits + bits + bits - lesser(span, all(1));
-  return choose(less(all(3), span), size - 1, size);
+  const Wide size = bits + bits + bits - lesser(bits, all(1));
+  return choose(less(all(2), bits), size - 1, size);
 }
 
 // Leaves the page in kLow. Meanwhile kHigh is the number of pages still in question.

@@ -15,7 +15,9 @@ inline u64 mix(u64 state, u64 value) {
 }
 
 // Up to eight bytes as one number, without reading past them. Equal lengths collide only if equal.
-inline u64 pack_short(const char* bytes, size_t size) {
+inline u64 pack_short(std::string_view text) {
+  const size_t size = text.size();
+  const char* bytes = text.data();
   if (size >= 4) return load<u32>(bytes) | u64{load<u32>(bytes + size - 4)} << (8 * (size - 4));
   if (size == 0) return 0;
   const auto at = [&](size_t i) { return u64{static_cast<u8>(bytes[i])} << (8 * i); };
@@ -25,7 +27,7 @@ inline u64 pack_short(const char* bytes, size_t size) {
 inline u64 hash_bytes(std::string_view text) {
   u64 state = text.size() * kGoldenRatio;
   for (; text.size() > 8; text.remove_prefix(8)) state = mix(state, load<u64>(text.data()));
-  return mix(state, pack_short(text.data(), text.size())) * kGoldenRatio;
+  return mix(state, pack_short(text)) * kGoldenRatio;
 }
 
 // Maps a hash evenly onto [0, size).

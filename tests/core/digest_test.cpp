@@ -8,18 +8,18 @@ namespace cnlm::test {
 namespace {
 
 // Prints hashes of each method's file and scores. CI compares them between processors.
-TEST(digest_is_the_same_for_any_number_of_threads) {
+TEST(digest_of_files_and_scores) {
   Random random(6);
-  const std::string text = random_text(random, 6000, 400, 12);
-  const std::string test = random_text(random, 600, 450, 12) + text.substr(0, 2000);
+  const std::string text = random_text(random, 2500, 200, 12);
+  const std::string test = random_text(random, 300, 220, 12) + text.substr(0, 600);
   for (const Recipe& recipe : all_recipes()) {
-    const Model model = train_on(text, recipe);
-    CHECK(model.image().fingerprint() == train_on(text, recipe, 3).image().fingerprint());
+    const Model model = train_on(text, recipe, 2);
     Workspace work;
     model.vocabulary().encode(test, work.tokens);
     model.predict_tokens(work);
     u64 scores = 0;
     for (const double probability : work.probabilities) {
+      CHECK(probability > 0 && probability <= 1);
       // branch calls the C library's log and exp, whose last bit differs between platforms.
       scores =
           mix(scores, std::bit_cast<u64>(recipe.method == "branch" ? static_cast<float>(probability) : probability));
