@@ -21,7 +21,9 @@ def real_kenlm() -> ModuleType | None:
     current = sys.modules.get("kenlm")
     if "kenlm" in sys.modules and (current is None or not hasattr(current, "install")):
         return current
-    spec = PathFinder.find_spec("kenlm", [entry for entry in sys.path if entry != SHIM_FOLDER])
+    # The shim may be that of another copy of this package, such as a checkout.
+    folders = [entry for entry in sys.path if Path(entry).parts[-2:] != Path(SHIM_FOLDER).parts[-2:]]
+    spec = PathFinder.find_spec("kenlm", folders)
     if spec is None or spec.loader is None or spec.origin is None:
         return None
     try:
@@ -33,7 +35,7 @@ def real_kenlm() -> ModuleType | None:
         # The extension files itself under the name as it loads.
         if current is not None:
             sys.modules["kenlm"] = current
-        elif SHIM_FOLDER in sys.path:
+        elif len(folders) < len(sys.path):
             sys.modules.pop("kenlm", None)
     return module
 

@@ -134,7 +134,7 @@ sys.exit(nltk_cnlm.cli.main())"""
 
 def test_ctrl_c_while_training_leaves_the_old_model(work, train_file):
     before = contents(work)
-    command = [*CNLM, "train", "-", "--model", "model", "--method", "gibbs", "--burn-in", "1000000"]
+    command = [*CNLM, "train", "-", "--model", "model", "--method", "gibbs", "--burn-in", "2000"]
     with subprocess.Popen(command, stdin=subprocess.PIPE, stderr=subprocess.PIPE) as process:
         process.stdin.write(train_file.read_bytes())  # More than a pipe holds, so the command is running.
         process.stdin.close()

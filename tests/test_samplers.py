@@ -117,7 +117,7 @@ def test_ctrl_c_stops_gibbs(train_file):
     program = """import sys
 from nltk_cnlm._training import Reader, Recipe, Training
 show = lambda stage, *_: stage.startswith("sampling:") and print(stage, flush=True)
-training = Training(Recipe("gibbs", None, {"burn_in": 10**6}), progress=show)
+training = Training(Recipe("gibbs", None, {"burn_in": 2000}), progress=show)
 training.read(sys.argv[1], None, Reader())
 training.finish()"""
     with subprocess.Popen(

@@ -38,8 +38,8 @@ inline std::string random_text(Random& random, size_t tokens, u64 words, u64 mea
         text.push_back(text[from++]);
       }
     }
-    text.push_back(std::to_string(random.below(1 + random.below(words))) +
-                   (random.below(mean_length) == 0 ? "\n" : " "));
+    text.push_back(std::to_string(random.below(1 + random.below(words))));
+    text.back() += random.below(mean_length) == 0 ? "\n" : " ";
   }
   std::string joined;
   for (const std::string& token : text) joined += token;
