@@ -25,7 +25,7 @@ endif()
 
 find_package(Threads REQUIRED)
 file(GLOB core_sources CONFIGURE_DEPENDS
-  csrc/util/*.cpp csrc/store/*.cpp csrc/succinct/*.cpp csrc/index/*.cpp csrc/model/*.cpp csrc/model/*/*.cpp)
+  csrc/util/*.cpp csrc/store/*.cpp csrc/succinct/*.cpp csrc/index/*.cpp csrc/fast/*.cpp csrc/model/*.cpp csrc/model/*/*.cpp)
 add_library(cnlm STATIC ${core_sources})
 target_include_directories(cnlm PUBLIC csrc)
 target_link_libraries(cnlm PUBLIC Threads::Threads)

@@ -1,11 +1,12 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+WHEEL = $$(ls $(VENV)/wheel/*.whl)
 SOURCES := pyproject.toml CMakeLists.txt $(shell find csrc nltk_cnlm -type f -not -name '*.pyc')
 
 .PHONY: demo test bench
 
-demo: $(VENV)/.package
+demo: $(VENV)/.demo
 	$(BIN)/cnlm demo
 
 test: $(VENV)/.test
@@ -18,13 +19,20 @@ bench: $(VENV)/.test
 $(BIN)/pip:
 	$(PYTHON) -m venv $(VENV)
 
+# The core is compiled once, into a wheel, so that installing more extras costs only their downloads.
 $(VENV)/.package: $(SOURCES) | $(BIN)/pip
-	$(BIN)/pip install --quiet '.[demo]'
+	rm -rf $(VENV)/wheel
+	$(BIN)/pip wheel --quiet --no-deps --wheel-dir $(VENV)/wheel .
+	$(BIN)/pip install --quiet --no-deps --force-reinstall $(WHEEL)
+	touch $@
+
+$(VENV)/.demo: $(VENV)/.package
+	$(BIN)/pip install --quiet "$(WHEEL)[demo]"
 	touch $@
 
 # The peers often fail to build. Tests that need one are then skipped, except in CI.
-$(VENV)/.test: $(SOURCES) | $(BIN)/pip
-	$(BIN)/pip install --quiet '.[test]'
+$(VENV)/.test: $(VENV)/.package
+	$(BIN)/pip install --quiet "$(WHEEL)[test]"
 	-$(BIN)/python -c 'import kenlm' 2>/dev/null || $(BIN)/pip install --quiet kenlm==0.3.0
 	$(BIN)/pip install --quiet --no-deps pyctcdecode==0.5.0 pygtrie
-	touch $@ $(VENV)/.package
+	touch $@

@@ -12,7 +12,7 @@ from typing import Any
 
 from ._checks import import_extra, whole_number
 from ._output import StrPath
-from ._scoring import LineScore, LineScorer
+from ._scoring import LineScorer, LineTotals
 
 _TASK_LINES = 5000
 _TASKS_FOR_EACH_THREAD = 3
@@ -32,10 +32,10 @@ def _worker_scorer(path: str, identity: tuple[int, bytes]) -> LineScorer:
     return LineScorer(path, threads=1)
 
 
-def _score_task(path: str, identity: tuple[int, bytes], lines: str) -> list[LineScore]:
+def _score_task(path: str, identity: tuple[int, bytes], lines: str) -> LineTotals:
     with _opening:
         scorer = _worker_scorer(path, identity)
-    return scorer.score_lines(scorer.tokenise(lines.split("\n")))
+    return scorer.totals(scorer.tokenise(lines.split("\n")))
 
 
 def _connect(stack: ExitStack, distributed: Any, scheduler: str | None, workers: int | None) -> Any:
@@ -58,7 +58,7 @@ def _connect(stack: ExitStack, distributed: Any, scheduler: str | None, workers:
 
 def score_on_cluster(
     model: StrPath, batches: Iterable[list[str]], scheduler: str | None, workers: int | None
-) -> Iterator[list[LineScore]]:
+) -> Iterator[LineTotals]:
     """The text travels inside the tasks, so Dask can run a lost one again, and only the model must be shared."""
     import_extra("dask", "dask", "scoring on a cluster")
     distributed = import_extra("distributed", "dask", "scoring on a cluster")

@@ -63,6 +63,7 @@ class CNLanguageModel(SentenceModel):
     """A hierarchical Pitman-Yor language model on a compressed suffix tree.
 
     ``order=None`` uses the whole sentence as context. ``options`` are those of the ``method``.
+    ``layout`` is ``fast`` or ``compact``; the default is fast where the method and the size of the text allow.
 
     >>> lm = CNLanguageModel()
     >>> lm.fit([["the", "cat", "sat"], ["the", "cat", "ran"], ["a", "dog", "ran"]])
@@ -80,6 +81,7 @@ class CNLanguageModel(SentenceModel):
         vocabulary: Vocabulary | None = None,
         *,
         method: str = "expected",
+        layout: str | None = None,
         tokenizer: Tokenizer | str = "whitespace",
         threads: int | None = None,
         **options: Any,
@@ -87,9 +89,8 @@ class CNLanguageModel(SentenceModel):
         if vocabulary is not None and not isinstance(vocabulary, Vocabulary):
             raise TypeError("vocabulary must be an nltk.lm.Vocabulary; make one with Vocabulary(words)")
         thread_count(threads)
-        self._recipe = Recipe(
-            method, order, options, tokenizer if isinstance(tokenizer, Tokenizer) else Tokenizer(tokenizer)
-        )
+        tokenizer = tokenizer if isinstance(tokenizer, Tokenizer) else Tokenizer(tokenizer)
+        self._recipe = Recipe(method, order, options, tokenizer, layout=layout)
         self._threads = threads
         self._given_vocabulary = vocabulary
         self._blank_vocabulary = Vocabulary()
@@ -162,7 +163,8 @@ class CNLanguageModel(SentenceModel):
                 trained = training.finish()
                 if filled is not vocabulary:  # Only now, so that a failed fit changes nothing.
                     vocabulary.update(filled.counts)
-            self._given_vocabulary, self._recipe, self._fit = vocabulary, trained.recipe, _Fit(trained)
+            recipe = replace(trained.recipe, layout=self._recipe.layout)  # A default is chosen anew each time.
+            self._given_vocabulary, self._recipe, self._fit = vocabulary, recipe, _Fit(trained)
 
     def _fixed_vocabulary(self, has_vocabulary_text: bool) -> Vocabulary | None:
         """The vocabulary to train with, or None if it is to be whatever words the text has."""
@@ -180,6 +182,11 @@ class CNLanguageModel(SentenceModel):
     @property
     def method(self) -> str:
         return self._recipe.method
+
+    @property
+    def layout(self) -> str | None:
+        """That of the fitted model. Before ``fit``, the one asked for."""
+        return (self._recipe if self._fit is None else self._trained.recipe).layout
 
     @property
     def log_likelihoods(self) -> list[float]:

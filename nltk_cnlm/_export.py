@@ -14,6 +14,7 @@ from pathlib import Path
 from typing import Any
 
 from ._checks import whole_number
+from ._layouts import COMPACT
 from ._methods import METHODS
 from ._output import StrPath, replace_atomically
 from ._progress import progress_bars
@@ -53,7 +54,7 @@ def export_arpa(trained: Trained, path: StrPath, order: int | None = None) -> No
 
     with progress_bars() as progress:
         if order is not None and whole_number("order", order, 1) != recipe.order:
-            training = Training(replace(recipe, order=order), progress=progress)
+            training = Training(replace(recipe, order=order, layout=COMPACT), progress=progress)
             training.corpus.add_text_of(trained.core)
             training.corpus.close_vocabulary(words)
             trained = training.finish()

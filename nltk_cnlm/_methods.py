@@ -19,6 +19,7 @@ class Option:
 class Method:
     options: Mapping[str, Option] = field(default_factory=dict)
     uses_dev: bool = False
+    has_fast_layout: bool = False
     # Whether a comparison can afford to train it at many orders.
     quick: bool = True
     not_arpa_because: str = ""
@@ -34,10 +35,11 @@ _MOST_SWEEPS = 1_000_000
 _BACKOFFS = ("learned", "ngram", "limited", "full")  # In the core's order.
 
 METHODS = {
-    "expected": Method(uses_dev=True),
-    "kn": Method(),
+    "expected": Method(uses_dev=True, has_fast_layout=True),
+    "kn": Method(has_fast_layout=True),
     "mkn": Method(
-        {"discounts": Option((), _options.discount_triples, "[D1, D2, D3+] for each order, from unigrams up")}
+        {"discounts": Option((), _options.discount_triples, "[D1, D2, D3+] for each order, from unigrams up")},
+        has_fast_layout=True,
     ),
     "branch": Method(
         {

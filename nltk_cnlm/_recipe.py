@@ -6,6 +6,7 @@ from dataclasses import asdict, dataclass, field
 from typing import Any
 
 from ._checks import whole_number
+from ._layouts import check_layout
 from ._methods import METHODS, complete_options
 from ._tokenizer import Tokenizer
 
@@ -30,19 +31,24 @@ class Recipe:
     composed: bool = False
     fitted_on_dev: bool = False
     vocabulary: VocabularyRecord = field(default_factory=VocabularyRecord)
+    # None leaves it to the size of the text. It is not in the JSON, since a file's sections show it.
+    layout: str | None = None
 
     def __post_init__(self) -> None:
         options = complete_options(self.method, self.options)
         infinite = self.order is None or self.order == math.inf
         order = METHODS[self.method].default_order(options) if infinite else whole_number("order", self.order, 1)
+        check_layout(self.layout, self.method)
         object.__setattr__(self, "options", options)
         object.__setattr__(self, "order", order)
 
     def to_json(self) -> str:
-        return json.dumps(asdict(self), separators=(",", ":"))
+        fields = asdict(self)
+        del fields["layout"]
+        return json.dumps(fields, separators=(",", ":"))
 
     @classmethod
-    def from_json(cls, text: bytes) -> "Recipe":
+    def from_json(cls, text: bytes, layout: str) -> "Recipe":
         fields = json.loads(text)
         parts = {"tokenizer": Tokenizer(**fields["tokenizer"]), "vocabulary": VocabularyRecord(**fields["vocabulary"])}
-        return cls(**{**fields, **parts})
+        return cls(**{**fields, **parts}, layout=layout)

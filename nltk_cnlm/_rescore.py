@@ -4,7 +4,6 @@ import os
 import re
 import unicodedata
 from collections.abc import Iterable, Iterator
-from dataclasses import replace
 
 from ._checks import real_number
 from ._nbest import Hypothesis, read_segments
@@ -33,7 +32,7 @@ def score_segments(model: AnyModel, nbest: Lines, encoding: str | None) -> Itera
     for segment in read_segments(lines_of(nbest, encoding), name):
         tokenised = scorer.tokenise([hypothesis.text for hypothesis in segment])
         watch.add(tokenised)
-        yield list(zip(segment, scorer.score_lines(tokenised), strict=True))
+        yield list(zip(segment, scorer.totals(tokenised).by_line(), strict=True))
     watch.finish()
 
 
@@ -49,7 +48,8 @@ def rank(
         if f" {name}=" in f" {hypothesis.features}":
             raise ValueError(f"segment {hypothesis.segment} already has a feature {name}; choose another with --name")
         total = hypothesis.total + weight * score.log10 - length_penalty * (score.tokens - 1)
-        return replace(hypothesis, features=f"{hypothesis.features} {name}= {score.log10:.6f}".lstrip(), total=total)
+        features = f"{hypothesis.features} {name}= {score.log10:.6f}".lstrip()
+        return Hypothesis(hypothesis.segment, hypothesis.text, features, total, hypothesis.extra)
 
     return (sorted((updated(*pair) for pair in segment), key=lambda item: -item.total) for segment in segments)
 

@@ -6,7 +6,7 @@ from itertools import chain
 
 from ._progress import Progress
 from ._reader import Reader
-from ._scoring import AnyModel, LineScore, LineScorer
+from ._scoring import AnyModel, LineScore, LineScorer, LineTotals
 from ._training import Paths, existing_paths
 from ._unknown import UnknownWatch
 
@@ -19,7 +19,7 @@ def score_batches(
     scheduler: str | None,
     workers: int | None,
     progress: Progress | None = None,
-) -> Iterator[list[LineScore]]:
+) -> Iterator[LineTotals]:
     scorer, files = LineScorer(model, threads), existing_paths(paths)
 
     def batches() -> Iterator[list[str]]:
@@ -30,7 +30,7 @@ def score_batches(
         watch.finish()
 
     if scheduler is None and workers is None:
-        return (scorer.score_lines(scorer.tokenise(lines)) for lines in batches())
+        return (scorer.totals(scorer.tokenise(lines)) for lines in batches())
     if scheduler is not None and workers is not None:
         raise ValueError("workers starts a cluster and scheduler joins one; give only one of them")
     if not isinstance(model, str | os.PathLike):
@@ -54,4 +54,5 @@ def score_files(
 
     ``scheduler`` is the address of a Dask cluster to do the work, and ``workers`` starts a local one.
     """
-    return chain.from_iterable(score_batches(model, paths, Reader(encoding, field), threads, scheduler, workers))
+    batches = score_batches(model, paths, Reader(encoding, field), threads, scheduler, workers)
+    return chain.from_iterable(map(LineTotals.by_line, batches))

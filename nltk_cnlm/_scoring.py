@@ -1,5 +1,6 @@
 """Scores raw lines with any model file, after the model's own tokenizer."""
 
+import math
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
@@ -24,6 +25,24 @@ class LineScore(NamedTuple):
     tokens: int  # With the </s>.
     unknown: int
     perplexity: float
+
+
+class LineTotals(NamedTuple):
+    """The first three fields of a ``LineScore``, for each of many lines."""
+
+    log10s: list[float]
+    tokens: list[int]
+    unknown: list[int]
+
+    def by_line(self) -> list[LineScore]:
+        return [LineScore(*line, _perplexity(line[0], line[1])) for line in zip(*self, strict=True)]
+
+
+def _perplexity(log10: float, tokens: int) -> float:
+    try:
+        return math.pow(10, -log10 / tokens)
+    except OverflowError:
+        return math.inf
 
 
 class TokenScores(NamedTuple):
@@ -63,8 +82,8 @@ class LineScorer:
     def knows(self, word: str) -> bool:
         return self._source.knows(word) if isinstance(self._source, Trained) else word in self._source
 
-    def tokenise(self, lines: Sequence[str]) -> list[str]:
-        return list(map(self.tokenizer._line, lines))
+    def tokenise(self, lines: Sequence[str]) -> Sequence[str]:
+        return self.tokenizer._lines(lines)
 
     def score_tokens(self, tokenised: Sequence[str], wrapped: bool = True) -> TokenScores:
         import numpy as np
@@ -77,8 +96,9 @@ class LineScorer:
         counts = np.array(list(map(len, sentences)), np.int64)
         return TokenScores(table[:, 0], table[:, 1].astype(np.uint8), (1 - table[:, 2]).astype(np.uint32), counts)
 
-    def score_lines(self, tokenised: Sequence[str]) -> list[LineScore]:
+    def totals(self, tokenised: Sequence[str]) -> LineTotals:
+        if isinstance(self._source, Trained):
+            return LineTotals(*self._source.core.line_totals(tokenised, self._threads))
         scores = self.score_tokens(tokenised)
         log10s, unknown = scores.by_sentence(scores.log10s), scores.by_sentence(scores.unknown).astype(int)
-        columns = (log10s, scores.sizes, unknown, 10 ** (-log10s / scores.sizes))
-        return list(map(LineScore, *(column.tolist() for column in columns)))
+        return LineTotals(log10s.tolist(), scores.sizes.tolist(), unknown.tolist())

@@ -3,7 +3,7 @@
 import re
 import unicodedata
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cache, partial
 
@@ -74,6 +74,13 @@ class Tokenizer:
             sentence = " ".join(token for i, part in enumerate(parts) for token in ([part] if i % 2 else split(part)))
         # Case goes last, because Moses tells abbreviations by it.
         return sentence.lower() if self.lowercase else sentence
+
+    def _lines(self, sentences: Sequence[str]) -> Sequence[str]:
+        """The same for many, most of which need nothing done."""
+        if self.name != "whitespace" or "s>" in (block := "\n".join(sentences)):
+            return list(map(self._line, sentences))
+        _warn_of_no_break_space(block)
+        return list(map(str.lower, sentences)) if self.lowercase else sentences
 
     def _block(self, lines: str) -> str:
         """The same for many lines of training text, where <s> and </s> do no harm."""

@@ -7,7 +7,10 @@ from pathlib import Path
 from typing import Any
 
 from . import _core
+from ._checks import thread_count
+from ._layouts import COMPACT, FAST, check_layout
 from ._output import StrPath, replace_atomically
+from ._progress import Progress
 from ._recipe import Recipe
 
 
@@ -24,7 +27,7 @@ class Trained:
     def __init__(self, core: _core.Model) -> None:
         self.core = core
         try:
-            self.recipe = Recipe.from_json(core.metadata)
+            self.recipe = Recipe.from_json(core.metadata, FAST if core.is_fast else COMPACT)
         except (KeyError, TypeError, ValueError, RecursionError) as error:
             raise _core.FormatError(
                 f"the model's settings are damaged or too new ({error}); upgrade nltk-cnlm, or train again"
@@ -49,6 +52,12 @@ class Trained:
         self.core.verify()  # Damage in a mapped file must not replace a good one.
         with replace_atomically(path) as file:
             file.write(memoryview(self.core))
+
+    def converted(self, layout: str, threads: int | None = None, progress: Progress | None = None) -> "Trained":
+        check_layout(layout, self.recipe.method)
+        if layout == self.recipe.layout:
+            return self
+        return Trained(_core.convert(self.core, layout == FAST, thread_count(threads), progress))
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Trained.from_bytes, (bytes(self.core),)

@@ -7,6 +7,7 @@ from dataclasses import replace
 
 from . import _core
 from ._checks import thread_count
+from ._layouts import FAST, default_layout
 from ._methods import METHODS, as_numbers
 from ._output import StrPath
 from ._progress import Progress
@@ -65,8 +66,9 @@ class Training:
             recipe = replace(recipe, vocabulary=VocabularyRecord(UNKNOWN))
         order = min(recipe.order or _core.MAX_ORDER, _core.MAX_ORDER)
         options = {name: as_numbers(value) for name, value in recipe.options.items()}
+        fast = (recipe.layout or default_layout(recipe.method, self.corpus.tokens)) == FAST
         core = _core.train(
-            self.corpus, self.dev, recipe.method, order, options, recipe.to_json(), self._threads, self._progress
+            self.corpus, self.dev, recipe.method, order, options, recipe.to_json(), fast, self._threads, self._progress
         )
         return Trained(core)
 

@@ -84,7 +84,8 @@ class Model(_core.Scorer):
                 self._open_real(name, config or Config())
             else:
                 self._own = _trained.Trained.load(name)
-                self._open_own(self._own.core, _composed if self._own.recipe.composed else None)
+                self._compose = _composed if self._own.recipe.composed else None
+                self._open_own(self._own.core, self._compose)
         except (OSError, ValueError) as error:
             if str(error).startswith("Cannot read model"):
                 raise
@@ -120,8 +121,7 @@ class Model(_core.Scorer):
         if self._own is None:
             yield from self._real.full_scores(sentence, bos, eos)
         else:
-            log10s, lengths, words, _ = self._own.core.score_lines(self._prepared([sentence]), bool(bos), bool(eos), 1)
-            yield from zip(log10s.tolist(), lengths.tolist(), [word == 0 for word in words.tolist()], strict=True)
+            yield from self._full_scores(sentence, bos, eos)
 
     def score_batch(
         self, sentences: Iterable[str | bytes], threads: int | None = None, *, bos: bool = True, eos: bool = True
@@ -136,14 +136,16 @@ class Model(_core.Scorer):
             )
         if self._own is None:
             return np.array([self._real.score(sentence, bos, eos) for sentence in sentences], np.float64)
-        return self._own.core.score_batch(self._prepared(sentences), bool(bos), bool(eos), threads)
+        return self._own.core.score_batch(sentences, self._compose, bool(bos), bool(eos), threads)
 
     def BaseFullScore(self, in_state: State, word: str, out_state: State) -> FullScoreReturn:
         """``BaseScore``, with the length of the n-gram that matched and whether the word is unknown."""
         return FullScoreReturn(*self._full_score(in_state, word, out_state))
 
     def __contains__(self, word: str | bytes) -> bool:
-        return word in self._real if self._own is None else self._own.core.word_id(*self._prepared([word])) != 0
+        if self._own is None:
+            return word in self._real
+        return self._own.core.word_id(self._compose(word) if self._compose else word) != 0
 
     def __repr__(self) -> str:
         return f"<Model from {self.path.rpartition(b'/')[2]!r}>"
@@ -153,11 +155,6 @@ class Model(_core.Scorer):
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Model, (self.path,)
-
-    def _prepared(self, texts: Iterable[str | bytes]) -> Iterable[str | bytes]:
-        if self._own is None or not self._own.recipe.composed:
-            return texts
-        return [text if type(text) is str and text.isascii() else _composed(text) for text in texts]
 
 
 class LanguageModel(Model):

@@ -196,7 +196,7 @@ void add_sentence_starts(const Text& text, u32* positions) {
 
 }  // namespace
 
-Rows sort_contexts(const Text& text, std::span<const u32> word_counts, const Runner& runner) {
+SortedText sort_contexts(Text text, std::span<const u32> word_counts, const Runner& runner) {
   Rows rows;
   rows.starts.resize(word_counts.size() + 1);
   std::inclusive_scan(word_counts.begin(), word_counts.end(), rows.starts.begin() + 1);
@@ -222,7 +222,13 @@ Rows sort_contexts(const Text& text, std::span<const u32> word_counts, const Run
   add_sentence_starts(text, &positions[rows.starts[kBegin]]);
   std::fill(rows.shared.data() + rows.starts[kBegin] + 1, rows.shared.data() + rows.starts[kEnd], 1);
   settle_ties(text, positions, rows, runner);
+  rows.positions = std::move(positions);
+  return {std::move(text), std::move(rows)};
+}
 
+Buffer<Word> find_successors(const SortedText& sorted, Buffer<u32> positions, const Runner& runner) {
+  const Text& text = sorted.text;
+  const Rows& rows = sorted.rows;
   runner.for_slices(
       positions.size(), kChunkRows,
       [&](size_t begin, size_t end) {
@@ -233,8 +239,7 @@ Rows sort_contexts(const Text& text, std::span<const u32> word_counts, const Run
         }
       },
       "finding successors");
-  rows.successors = std::move(positions);
-  return rows;
+  return positions;
 }
 
 }  // namespace cnlm

@@ -28,14 +28,13 @@ Followers count_root(const Rows& rows, u32 order) {
   return root;
 }
 
-void write_successors(Writer& out, Rows rows, const Runner& runner) {
-  const size_t size = rows.successors.size();
-  rows.shared = {};
+void write_successors(Writer& out, const Rows& rows, Buffer<Word> successors, const Runner& runner) {
+  const size_t size = successors.size();
   trim_heap();
   Buffer<u32> previous_rows(size);
   std::vector<u32> next = rows.starts;
-  for (u32 row = 0; row < size; ++row) previous_rows[next[rows.successors[row]]++] = row;
-  rows.successors = {};
+  for (u32 row = 0; row < size; ++row) previous_rows[next[successors[row]]++] = row;
+  successors = {};
 
   PackedInts::write(out, rows.starts);
   KeySet::write(
@@ -52,20 +51,25 @@ void write_successors(Writer& out, Rows rows, const Runner& runner) {
 
 }  // namespace
 
-void Index::write(Sections& out, RankedText corpus, u32 order, const Runner& runner) {
+void Index::write(Sections& out, RankedText ranked, u32 order, const Runner& runner, SortedText* kept) {
   static_assert(kMaxWords * kMaxRows < KeySet::kKeyLimit);
-  std::vector<NgramTotals> totals = count_occurrences(corpus.text, order);
+  const bool keep = kept != nullptr;
   trim_heap();
-  Rows rows = sort_contexts(corpus.text, corpus.counts, runner);
-  corpus.text = {};
+  SortedText sorted = sort_contexts(std::move(ranked.text), ranked.counts, runner);
+  Rows& rows = sorted.rows;
+  std::vector<NgramTotals> totals = count_occurrences(sorted.text, order);
+  Buffer<Word> successors = find_successors(sorted, keep ? rows.positions.copy() : std::move(rows.positions), runner);
+  if (!keep) sorted.text = {};
   trim_heap();
 
   Writer& tree = out.add("tree");
-  write_tree(tree, rows, order, totals, runner);
+  write_tree(tree, rows, successors, order, totals, runner);
   tree.number(order);
   tree.array(std::array{count_root(rows, order)});
   tree.array(totals);
-  write_successors(out.add("successors"), std::move(rows), runner);
+  if (!keep) rows.shared = {};
+  write_successors(out.add("successors"), rows, std::move(successors), runner);
+  if (keep) *kept = std::move(sorted);
 }
 
 Index::Index(const Image& image)

@@ -14,8 +14,9 @@ namespace cnlm {
 
 class Index {
  public:
-  // Consumes the text, to keep the peak of memory low. The vocabulary's section is written before.
-  static void write(Sections& out, RankedText ranked, u32 order, const Runner& runner);
+  // Consumes the text, to keep the peak of memory low, unless `kept` is to have it. The vocabulary's section is
+  // written before.
+  static void write(Sections& out, RankedText ranked, u32 order, const Runner& runner, SortedText* kept = nullptr);
 
   // The image must outlive the index.
   explicit Index(const Image& image);

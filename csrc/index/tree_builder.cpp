@@ -18,7 +18,7 @@ struct LengthCounts {
 // So a node needs only the list of such repeats, and the number of them in its subtree.
 class TreeScanner {
  public:
-  TreeScanner(const Rows& rows, u32 order) : rows_(rows), order_(order), open_(order), lengths_(order + 1) {}
+  TreeScanner(const Rows& rows, std::span<const Word> successors, u32 order) : rows_(rows), successors_(successors), order_(order), open_(order), lengths_(order + 1) {}
 
   // Chunks must come in rising order.
   void scan(u32 begin, u32 end, NodeChunk& chunk) {
@@ -33,7 +33,7 @@ class TreeScanner {
       longest_run = shared < order_ ? 1 : longest_run + 1;
       if (row == end) break;
       ++lengths_[shared].rows_sharing;
-      __builtin_prefetch(&words_[rows_.successors[std::min(row + 8, end - 1)]]);
+      __builtin_prefetch(&words_[successors_[std::min(row + 8, end - 1)]]);
       note_successor(row);
     }
     chunk.is_slot.resize(slots_.size());
@@ -88,7 +88,7 @@ class TreeScanner {
   }
 
   void note_successor(u32 row) {
-    const Word word = rows_.successors[row];
+    const Word word = successors_[row];
     const u32 after_last = std::exchange(words_[word].after_last_row, row + 1);
     if (top_ == 0 || after_last <= open_[1].begin) return;
     size_t level = top_;
@@ -115,6 +115,7 @@ class TreeScanner {
   }
 
   const Rows& rows_;
+  std::span<const Word> successors_;
   u32 order_;
   std::vector<OpenNode> open_;  // The path from the root, up to `top_`.
   size_t top_ = 0;
@@ -146,11 +147,11 @@ void add_up(const std::vector<TreeScanner>& scanners, u64 sentences, std::span<N
 
 }  // namespace
 
-void write_tree(Writer& out, const Rows& rows, u32 order, std::span<NgramTotals> totals, const Runner& runner) {
+void write_tree(Writer& out, const Rows& rows, std::span<const Word> successors, u32 order, std::span<NgramTotals> totals, const Runner& runner) {
   std::vector<NodeChunk> chunks(rows.chunks.size() - 1);
   {
     std::vector<TreeScanner> scanners;
-    while (scanners.size() < runner.threads) scanners.emplace_back(rows, order);
+    while (scanners.size() < runner.threads) scanners.emplace_back(rows, successors, order);
     runner.for_each(
         chunks.size(),
         [&](size_t i, unsigned worker) { scanners[worker].scan(rows.chunks[i], rows.chunks[i + 1], chunks[i]); },

@@ -31,7 +31,7 @@ class Entries {
     const auto known = static_cast<size_t>(std::ranges::mismatch(ngram, previous_).in1 - ngram.begin());
     double probability = 1;
     for (size_t i = std::min(known, ngram.size() - 1); i < ngram.size(); ++i) {
-      probability = model_.advance(states_[i], ngram[i], states_[i + 1], work_).probability;
+      probability = model_.tree().advance(states_[i], ngram[i], states_[i + 1], work_).probability;
     }
     previous_.assign(ngram.begin(), ngram.end());
 
@@ -48,8 +48,8 @@ class Entries {
   double backoff(const State& context) {
     shorter_ = context;
     shorter_.suffixes.pop_back();
-    const double before = model_.advance(shorter_, kBegin, shorter_, work_).probability;
-    return model_.advance(context, kBegin, shorter_, work_).probability / before;
+    const double before = model_.tree().advance(shorter_, kBegin, shorter_, work_).probability;
+    return model_.tree().advance(context, kBegin, shorter_, work_).probability / before;
   }
 
   const Model& model_;

@@ -2,7 +2,7 @@
 
 #include "model/optimizer.hpp"
 #include "model/paths.hpp"
-#include "util/cpu.hpp"
+#include "model/smoothed_method.hpp"
 #include "util/random.hpp"
 
 namespace cnlm {
@@ -17,12 +17,11 @@ size_t weights_at(size_t depth) { return std::min(depth, kLearnedDepths - 1) * k
 
 using Learned = LearnedSmoothing<kCountFeatures>;
 
-InterpolationLanes evaluate(std::span<const Level> levels, const Row* weights, Learned& learned) {
-  const LevelLanes lanes = to_lanes(levels);
-  set_count_features(lanes, learned.features.data());
+CNLM_INLINE Smoothing evaluate(std::span<const Level> levels, const LevelLanes& counts, const Row* weights, Learned& learned) {
+  set_count_features(counts, learned.features.data());
   learned.evaluate([&](size_t lane) { return weights + weights_at(in_lane(levels, lane).depth); },
                    [](size_t) { return Row{}; });
-  return learned.at(lanes);
+  return learned.smoothing();
 }
 
 // The path as it would be had this occurrence never been seen. Contexts that only it has are dropped.
@@ -83,7 +82,8 @@ class Examples {
       flows.with_room(eights)[eights - 1] = {};
       size_t i = 0;
       for_each_eight(levels, [&](std::span<const Level> some) {
-        steps[i] = evaluate(some, weights, learned[i]);
+        const LevelLanes counts = to_lanes(some);
+        steps[i] = evaluate(some, counts, weights, learned[i]).at(counts);
         ++i;
       });
       for (size_t example = 0; example + 1 < starts.size(); ++example) {
@@ -118,26 +118,13 @@ class Examples {
   std::vector<size_t> starts_{0};
 };
 
-class Expected final : public Method {
- public:
-  Expected(const Row* weights, const Index& index) : weights_(weights) {
-    evaluate(std::array{root_level(index)}, weights, root_);
-  }
+struct Expected {
+  const Row* weights;
 
-  void predict(const Batch& batch, std::span<double> probabilities) const override {
-    on_best_cpu([&] {
-      for_each_eight(batch.levels, [&](std::span<const Level> some) {
-        Learned learned;
-        // A quarter of all levels are the root, whose smoothing is known.
-        const bool all_root = batch.running && some.back().depth == 0;
-        apply(all_root ? root_.at(to_lanes(some)) : evaluate(some, weights_, learned), some, probabilities);
-      });
-    });
+  CNLM_INLINE Smoothing operator()(std::span<const Level> some, const LevelLanes& counts) const {
+    Learned learned;
+    return evaluate(some, counts, weights, learned);
   }
-
- private:
-  const Row* weights_;
-  Learned root_{};
 };
 
 }  // namespace
@@ -153,7 +140,7 @@ void train_expected(Writer& out, const Training& training) {
 }
 
 std::unique_ptr<Method> open_expected(Reader& in, const Index& index) {
-  return std::make_unique<Expected>(in.array<Row>().at(0, kLearnedDepths * kCountFeatures), index);
+  return smoothed_method(Expected{in.array<Row>().at(0, kLearnedDepths * kCountFeatures)}, index);
 }
 
 }  // namespace cnlm

@@ -2,8 +2,7 @@
 
 #include <optional>
 
-#include "model/smoothing.hpp"
-#include "util/cpu.hpp"
+#include "model/smoothed_method.hpp"
 
 namespace cnlm {
 namespace {
@@ -45,7 +44,7 @@ std::vector<Discounts> estimate_plain(const Index& index) {
   return estimate<1>(index, {kFallback[0], kFallback[0], kFallback[0]});
 }
 
-class KneserNey final : public Method {
+class KneserNey {
  public:
   explicit KneserNey(std::span<const Discounts> by_depth) {
     for (size_t depth = 0; depth < std::min(by_depth.size(), discounts_.size()); ++depth) {
@@ -53,15 +52,11 @@ class KneserNey final : public Method {
     }
   }
 
-  void predict(const Batch& batch, std::span<double> probabilities) const override {
-    on_best_cpu([&] {
-      for_each_eight(batch.levels, [&](std::span<const Level> some) {
-        Lanes rows[kLanes];
-        for (size_t lane = 0; lane < kLanes; ++lane) rows[lane] = to_lanes(discounts_[in_lane(some, lane).depth]);
-        transpose(rows);
-        apply(Smoothing{{rows[0], rows[1], rows[2]}, {}, {}}.at(to_lanes(some)), some, probabilities);
-      });
-    });
+  CNLM_INLINE Smoothing operator()(std::span<const Level> some, const LevelLanes& /*counts*/) const {
+    Lanes rows[kLanes];
+    for (size_t lane = 0; lane < kLanes; ++lane) rows[lane] = to_lanes(discounts_[in_lane(some, lane).depth]);
+    transpose(rows);
+    return {{rows[0], rows[1], rows[2]}, Lanes{}, Lanes{}};
   }
 
  private:
@@ -85,8 +80,8 @@ void train_mkn(Writer& out, const Training& training) {
   out.array(by_depth);
 }
 
-std::unique_ptr<Method> open_kneser_ney(Reader& in, const Index& /*index*/) {
-  return std::make_unique<KneserNey>(in.array<Discounts>().all());
+std::unique_ptr<Method> open_kneser_ney(Reader& in, const Index& index) {
+  return smoothed_method(KneserNey(in.array<Discounts>().all()), index);
 }
 
 }  // namespace cnlm

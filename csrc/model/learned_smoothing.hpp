@@ -73,12 +73,12 @@ struct LearnedSmoothing {
     }
   }
 
-  CNLM_INLINE InterpolationLanes at(const LevelLanes& levels) const {
-    return Smoothing{{to_lanes(outputs[kDiscount1]), to_lanes(outputs[kDiscount2]), to_lanes(outputs[kDiscount3])},
-                     to_lanes(outputs[kRepeatShare]),
-                     to_lanes(outputs[kConcentration])}
-        .at(levels);
+  CNLM_INLINE Smoothing smoothing() const {
+    return {{to_lanes(outputs[kDiscount1]), to_lanes(outputs[kDiscount2]), to_lanes(outputs[kDiscount3])},
+            to_lanes(outputs[kRepeatShare]),
+            to_lanes(outputs[kConcentration])};
   }
+  CNLM_INLINE InterpolationLanes at(const LevelLanes& levels) const { return smoothing().at(levels); }
 
   // Adds the gradient of the log-likelihood to `gradient_of(lane)`. The caller sets the spare `slopes`: the
   // derivatives by the logs of those outputs. Afterwards `slopes[lane]` is the gradient for that offset.

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "index/walker.hpp"
+#include "model/rule.hpp"
 
 namespace cnlm {
 
@@ -39,6 +40,13 @@ class Method {
   virtual bool is_slow() const { return false; }
   // For a method that samples in training, that of each sweep.
   virtual std::span<const float> log_likelihoods() const { return {}; }
+};
+
+// A method that is the rule alone: each step depends on its Level's depth and counts and on nothing else, and
+// `own` is linear in the count. Such a method can have the fast layout.
+class BackoffMethod : public Method {
+ public:
+  virtual void interpolations(std::span<const Level> levels, std::span<Interpolation> steps) const = 0;
 };
 
 // A method's options by name. The Python package checks them and fills in the defaults.

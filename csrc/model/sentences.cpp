@@ -1,5 +1,6 @@
 #include "model/sentences.hpp"
 
+#include <algorithm>
 #include <cmath>
 
 namespace cnlm {
@@ -8,30 +9,22 @@ namespace {
 // Enough tokens to overlap their cache misses, and few enough that the walk stays in the cache.
 constexpr size_t kWalkTokens = 96;
 
-size_t task_sentences(const Model& model) { return model.method().is_slow() ? 1 : 128; }
+size_t task_sentences(const Scorer& model) { return model.is_slow() ? 1 : 128; }
 
-// Positions in a Workspace.
-struct Scored {
-  size_t begin;
-  size_t end;
-};
+void append_words(const Scorer& model, std::string_view sentence, Workspace& work) { model.encode(sentence, work); }
 
-void append_words(const Model& model, std::string_view sentence, std::vector<Word>& tokens) {
-  model.vocabulary().encode(sentence, tokens);
-}
-
-void append_words(const Model& /*model*/, const std::vector<Word>& sentence, std::vector<Word>& tokens) {
-  tokens.insert(tokens.end(), sentence.begin(), sentence.end());
+void append_words(const Scorer& /*model*/, const std::vector<Word>& sentence, Workspace& work) {
+  work.tokens.insert(work.tokens.end(), sentence.begin(), sentence.end());
 }
 
 // The </s> is always there, because it keeps this sentence out of the next one's context.
 template <class Sentence>
-Scored append(const Model& model, const Sentence& sentence, Ends ends, std::vector<Word>& tokens) {
-  if (ends.begin) tokens.push_back(kBegin);
-  const size_t begin = tokens.size();
-  append_words(model, sentence, tokens);
-  tokens.push_back(kEnd);
-  return {begin, tokens.size() - (ends.end ? 0 : 1)};
+Scored append(const Scorer& model, const Sentence& sentence, Ends ends, Workspace& work) {
+  if (ends.begin) work.tokens.push_back(kBegin);
+  const size_t begin = work.tokens.size();
+  append_words(model, sentence, work);
+  work.tokens.push_back(kEnd);
+  return {begin, work.tokens.size() - (ends.end ? 0 : 1)};
 }
 
 // Takes a logarithm only when the product nears underflow.
@@ -46,8 +39,8 @@ double sum_log10(const Workspace& work, Scored scored) {
 }
 
 // Walks short sentences together, and calls `visit(sentence, work, scored)` on each, in order within a task.
-template <auto Predict, class Sentence, class Visit>
-void for_each_scored(const Model& model, std::span<const Sentence> sentences, Ends ends, const Runner& runner,
+template <bool WithLengths, class Sentence, class Visit>
+void for_each_scored(const Scorer& model, std::span<const Sentence> sentences, Ends ends, const Runner& runner,
                      Visit visit) {
   std::vector<Workspace> workspaces(runner.threads);
   runner.for_each(
@@ -61,9 +54,9 @@ void for_each_scored(const Model& model, std::span<const Sentence> sentences, En
           group.clear();
           work.tokens.clear();
           while (first + group.size() < end && work.tokens.size() < kWalkTokens) {
-            group.push_back(append(model, sentences[first + group.size()], ends, work.tokens));
+            group.push_back(append(model, sentences[first + group.size()], ends, work));
           }
-          (model.*Predict)(work);
+          model.predict_tokens(work, WithLengths);
           for (size_t i = 0; i < group.size(); ++i) visit(first + i, work, group[i]);
         }
         workspaces[worker] = std::move(work);
@@ -77,9 +70,9 @@ void extend(std::vector<T>& to, const std::vector<T>& from) {
 }
 
 template <class Sentence>
-TokenScores collect(const Model& model, std::span<const Sentence> sentences, Ends ends, const Runner& runner) {
+TokenScores collect(const Scorer& model, std::span<const Sentence> sentences, Ends ends, const Runner& runner) {
   std::vector<TokenScores> parts(ceil_div(sentences.size(), task_sentences(model)));
-  for_each_scored<&Model::predict_tokens_with_lengths>(model, sentences, ends, runner,
+  for_each_scored<true>(model, sentences, ends, runner,
                                                        [&](size_t sentence, const Workspace& work, Scored scored) {
                                                          TokenScores& part = parts[sentence / task_sentences(model)];
                                                          for (size_t i = scored.begin; i < scored.end; ++i) {
@@ -101,26 +94,36 @@ TokenScores collect(const Model& model, std::span<const Sentence> sentences, End
 
 }  // namespace
 
-double score_sentence(const Model& model, std::string_view sentence, Ends ends, Workspace& work) {
+Scored predict_sentence(const Scorer& model, std::string_view sentence, Ends ends, bool with_lengths, Workspace& work) {
   work.tokens.clear();
-  const Scored scored = append(model, sentence, ends, work.tokens);
-  model.predict_tokens(work);
-  return sum_log10(work, scored);
+  const Scored scored = append(model, sentence, ends, work);
+  model.predict_tokens(work, with_lengths);
+  return scored;
 }
 
-void score_sentences(const Model& model, std::span<const std::string_view> sentences, Ends ends,
-                     std::span<double> log10s, const Runner& runner) {
-  for_each_scored<&Model::predict_tokens>(
-      model, sentences, ends, runner,
-      [&](size_t sentence, const Workspace& work, Scored scored) { log10s[sentence] = sum_log10(work, scored); });
+double score_sentence(const Scorer& model, std::string_view sentence, Ends ends, Workspace& work) {
+  return sum_log10(work, predict_sentence(model, sentence, ends, false, work));
 }
 
-TokenScores score_tokens(const Model& model, std::span<const std::string_view> sentences, Ends ends,
+SentenceScores score_sentences(const Scorer& model, std::span<const std::string_view> sentences, Ends ends,
+                               const Runner& runner) {
+  const size_t size = sentences.size();
+  SentenceScores scores{std::vector<double>(size), std::vector<u64>(size), std::vector<u64>(size)};
+  for_each_scored<false>(model, sentences, ends, runner, [&](size_t sentence, const Workspace& work, Scored scored) {
+    const Word* tokens = work.tokens.data();
+    scores.log10s[sentence] = sum_log10(work, scored);
+    scores.tokens[sentence] = scored.end - scored.begin;
+    scores.unknown[sentence] = static_cast<u64>(std::count(tokens + scored.begin, tokens + scored.end, kUnknown));
+  });
+  return scores;
+}
+
+TokenScores score_tokens(const Scorer& model, std::span<const std::string_view> sentences, Ends ends,
                          const Runner& runner) {
   return collect(model, sentences, ends, runner);
 }
 
-TokenScores score_tokens(const Model& model, std::span<const std::vector<Word>> sentences, const Runner& runner) {
+TokenScores score_tokens(const Scorer& model, std::span<const std::vector<Word>> sentences, const Runner& runner) {
   return collect(model, sentences, {}, runner);
 }
 

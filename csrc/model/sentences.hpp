@@ -5,7 +5,7 @@
 #include <string_view>
 #include <vector>
 
-#include "model/model.hpp"
+#include "model/scorer.hpp"
 
 namespace cnlm {
 
@@ -15,10 +15,25 @@ struct Ends {
   bool end = true;
 };
 
-double score_sentence(const Model& model, std::string_view sentence, Ends ends, Workspace& work);
+// Positions in a Workspace.
+struct Scored {
+  size_t begin;
+  size_t end;
+};
 
-void score_sentences(const Model& model, std::span<const std::string_view> sentences, Ends ends,
-                     std::span<double> log10s, const Runner& runner);
+// Leaves each token's results in the workspace.
+Scored predict_sentence(const Scorer& model, std::string_view sentence, Ends ends, bool with_lengths, Workspace& work);
+double score_sentence(const Scorer& model, std::string_view sentence, Ends ends, Workspace& work);
+
+// An entry for each sentence.
+struct SentenceScores {
+  std::vector<double> log10s;
+  std::vector<u64> tokens;
+  std::vector<u64> unknown;
+};
+
+SentenceScores score_sentences(const Scorer& model, std::span<const std::string_view> sentences, Ends ends,
+                               const Runner& runner);
 
 // The scored tokens of many sentences, end to end.
 struct TokenScores {
@@ -28,10 +43,10 @@ struct TokenScores {
   std::vector<u64> sentence_sizes;
 };
 
-TokenScores score_tokens(const Model& model, std::span<const std::string_view> sentences, Ends ends,
+TokenScores score_tokens(const Scorer& model, std::span<const std::string_view> sentences, Ends ends,
                          const Runner& runner);
 
 // Sentences that are already word ids, without <s> and </s>.
-TokenScores score_tokens(const Model& model, std::span<const std::vector<Word>> sentences, const Runner& runner);
+TokenScores score_tokens(const Scorer& model, std::span<const std::vector<Word>> sentences, const Runner& runner);
 
 }  // namespace cnlm

@@ -47,7 +47,7 @@ struct InterpolationLanes {
 };
 
 // Kneser-Ney sets only the discounts.
-struct Smoothing {
+struct alignas(32) Smoothing {
   Lanes discounts[3];  // For m = 1, 2, and more.
   Lanes repeat_share;  // How much of a count beyond m reaches the restaurant as customers.
   Lanes concentration;

@@ -2,6 +2,9 @@
 
 #include <stdexcept>
 
+#include "fast/table_builder.hpp"
+#include "fast/tables.hpp"
+#include "index/unpacked.hpp"
 #include "model/registry.hpp"
 
 namespace cnlm {
@@ -15,6 +18,26 @@ std::vector<Passage> sample_dev(const Corpus& dev, const Vocabulary& vocabulary)
     for (Word& word : passage.tokens) word = vocabulary.find(dev.words()[word]);
   }
   return passages;
+}
+
+std::vector<Section> compact_sections(const Image& image) {
+  image.verify_all();
+  std::vector<Section> sections = Reader::sections(image);
+  std::erase_if(sections, Tables::is_own_section);
+  return sections;
+}
+
+const BackoffMethod& backoff_method(const Model& model) {
+  const auto* method = dynamic_cast<const BackoffMethod*>(&model.method());
+  if (method == nullptr) throw std::invalid_argument("this method has no fast layout; use the compact one");
+  return *method;
+}
+
+std::shared_ptr<const Image> with_tables(const Model& model, SortedText sorted, const Runner& runner) {
+  Sections tables;
+  write_tables(tables, model.index(), backoff_method(model), std::move(sorted), runner);
+  trim_heap();
+  return tables.seal(compact_sections(model.image()));
 }
 
 }  // namespace
@@ -31,7 +54,8 @@ std::shared_ptr<const Image> train(Corpus& corpus, const Corpus& dev, const Reci
   sections.add("metadata").array(recipe.metadata);
   RankedText ranked = corpus.take(sections.add("vocabulary"), runner);
   const std::vector<Passage> sample = sample_passages(ranked.text, kSampleTokens);
-  Index::write(sections, std::move(ranked), recipe.order, runner);
+  SortedText sorted;
+  Index::write(sections, std::move(ranked), recipe.order, runner, recipe.layout == Layout::kFast ? &sorted : nullptr);
   {
     const std::shared_ptr<const Image> image = sections.seal();
     const Index index(*image);
@@ -39,7 +63,20 @@ std::shared_ptr<const Image> train(Corpus& corpus, const Corpus& dev, const Reci
     out.array(recipe.method);
     method->train(out, {index, recipe.options, sample, sample_dev(dev, index.vocabulary()), runner});
   }
-  return sections.seal();
+  if (recipe.layout == Layout::kCompact) return sections.seal();
+  const Model compact(std::exchange(sections, {}).seal());
+  return with_tables(compact, std::move(sorted), runner);
+}
+
+std::shared_ptr<const Image> convert(const Model& model, Layout layout, const Runner& runner) {
+  if (layout == Layout::kCompact) return Sections().seal(compact_sections(model.image()));
+  backoff_method(model);
+  model.image().verify_all();
+  Text text = Unpacked(model.index()).text();
+  const std::vector<u32> counts = count_words(text, model.vocabulary().size());
+  for (Word word = 0; word < counts.size(); ++word)
+    require_intact(counts[word] == model.index().rows_of(word).size(), "the text disagrees with its counts");
+  return with_tables(model, sort_contexts(std::move(text), counts, runner), runner);
 }
 
 }  // namespace cnlm

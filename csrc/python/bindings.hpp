@@ -5,6 +5,7 @@
 namespace cnlm {
 
 void bind_model(pybind11::module_& module);
+void bind_printing(pybind11::module_& module);
 void bind_scorer(pybind11::module_& module);
 void bind_training(pybind11::module_& module);
 

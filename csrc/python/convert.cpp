@@ -20,11 +20,21 @@ Utf8::Utf8(py::handle text) : owner_(py::reinterpret_borrow<py::object>(text)) {
   view_ = {PyBytes_AS_STRING(owner_.ptr()), static_cast<size_t>(PyBytes_GET_SIZE(owner_.ptr()))};
 }
 
-Utf8List::Utf8List(py::handle texts) {
+Utf8 composed_bytes(py::handle text, py::handle compose) {
+  Utf8 bytes(text);
+  if (compose.is_none() || (PyUnicode_Check(text.ptr()) && PyUnicode_KIND(text.ptr()) == PyUnicode_1BYTE_KIND)) return bytes;
+  // Nothing below U+0300 composes, and only characters from there on have such a byte.
+  constexpr u8 kFirstByteOfMarks = 0xCC;
+  u8 highest = 0;
+  for (const char byte : bytes.view()) highest = std::max(highest, static_cast<u8>(byte));
+  return highest < kFirstByteOfMarks ? bytes : Utf8(compose(text));
+}
+
+Utf8List::Utf8List(py::handle texts, py::handle compose) {
   if (PyUnicode_Check(texts.ptr()) || PyBytes_Check(texts.ptr())) {
     throw py::type_error("expected a sequence of strings, not one string; wrap it in a list");
   }
-  for (const py::handle text : texts) views_.push_back(owners_.emplace_back(text).view());
+  for (const py::handle text : texts) views_.push_back(owners_.emplace_back(composed_bytes(text, compose)).view());
 }
 
 py::str to_str(std::string_view utf8) {
@@ -44,7 +54,7 @@ Utf8 token_bytes(py::handle token) {
 
 std::vector<Word> to_words(const Model& model, py::handle tokens) {
   std::vector<Word> words;
-  for_each_item(tokens, [&](py::handle token) { words.push_back(model.vocabulary().find(token_bytes(token).view())); });
+  for_each_item(tokens, [&](py::handle token) { words.push_back(model.scorer().find(token_bytes(token).view())); });
   return words;
 }
 

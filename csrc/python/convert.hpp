@@ -31,10 +31,13 @@ class Utf8 {
   std::string_view view_;
 };
 
+// The same, after `compose` unless that is None. It is not called on text that has no combining marks for certain.
+Utf8 composed_bytes(py::handle text, py::handle compose);
+
 // Many of them, which can be read without the GIL.
 class Utf8List {
  public:
-  explicit Utf8List(py::handle texts);
+  explicit Utf8List(py::handle texts, py::handle compose = Py_None);
   std::span<const std::string_view> views() const { return views_; }
 
  private:

@@ -17,15 +17,15 @@ namespace {
 double probability_of_last(const Model& model, std::span<const Word> ngram) {
   if (ngram.back() == kBegin) return 0;
   Workspace& work = shared_workspace();
-  State state = model.state_after(ngram.first(ngram.size() - 1), work);
-  return model.advance(state, ngram.back(), state, work).probability;
+  work.tokens.assign(ngram.begin(), ngram.end());
+  return model.scorer().predict_last(work);
 }
 
 double probability(const Model& model, const py::object& word, const py::object& context) {
   std::vector<Word> ngram = context.is_none() || (PyUnicode_Check(context.ptr()) && py::len(context) == 0)
                                 ? std::vector<Word>()
                                 : to_words(model, context);
-  ngram.push_back(model.vocabulary().find(token_bytes(word).view()));
+  ngram.push_back(model.scorer().find(token_bytes(word).view()));
   return probability_of_last(model, ngram);
 }
 
@@ -46,12 +46,12 @@ std::pair<double, u64> sum_log2(const Model& model, const py::object& ngrams) {
 
 py::array_t<double> distribution(const Model& model, const py::object& context, unsigned threads) {
   const std::vector<Word> history = to_words(model, context);
-  const State state = model.state_after(history, shared_workspace());
+  const State state = model.tree().state_after(history, shared_workspace());
   py::array_t<double> probabilities(model.vocabulary().size());
   const std::span out(probabilities.mutable_data(), model.vocabulary().size());
   {
     const WithoutGil released;
-    model.distribution(state, out, make_runner(threads));
+    model.tree().distribution(state, out, make_runner(threads));
   }
   return probabilities;
 }
@@ -68,23 +68,27 @@ py::tuple without_gil(Score score) {
 
 py::tuple score_lines(const Model& model, const py::object& lines, bool bos, bool eos, unsigned threads) {
   const Utf8List sentences(lines);
-  return without_gil([&] { return score_tokens(model, sentences.views(), {bos, eos}, make_runner(threads)); });
+  return without_gil([&] { return score_tokens(model.scorer(), sentences.views(), {bos, eos}, make_runner(threads)); });
 }
 
 py::tuple score_token_lists(const Model& model, const py::object& token_lists, unsigned threads) {
   std::vector<std::vector<Word>> sentences;
   for_each_item(token_lists, [&](py::handle tokens) { sentences.push_back(to_words(model, tokens)); });
-  return without_gil([&] { return score_tokens(model, sentences, make_runner(threads)); });
+  return without_gil([&] { return score_tokens(model.scorer(), sentences, make_runner(threads)); });
 }
 
-py::array_t<double> score_batch(const Model& model, const py::object& lines, bool bos, bool eos, unsigned threads) {
-  const Utf8List sentences(lines);
-  std::vector<double> log10s(sentences.views().size());
-  {
-    const WithoutGil released;
-    score_sentences(model, sentences.views(), {bos, eos}, log10s, make_runner(threads));
-  }
-  return to_array(log10s);
+SentenceScores score_each(const Model& model, const Utf8List& sentences, Ends ends, unsigned threads) {
+  const WithoutGil released;
+  return score_sentences(model.scorer(), sentences.views(), ends, make_runner(threads));
+}
+
+py::array_t<double> score_batch(const Model& model, const py::object& lines, const py::object& compose, bool bos, bool eos, unsigned threads) {
+  return to_array(score_each(model, Utf8List(lines, compose), {bos, eos}, threads).log10s);
+}
+
+py::tuple line_totals(const Model& model, const py::object& lines, unsigned threads) {
+  const SentenceScores scores = score_each(model, Utf8List(lines), {}, threads);
+  return py::make_tuple(scores.log10s, scores.tokens, scores.unknown);
 }
 
 void export_arpa(const Model& model, const py::object& write, const py::object& progress) {
@@ -117,6 +121,12 @@ std::vector<std::pair<u64, u64>> ngram_totals(const Model& model) {
   return totals;
 }
 
+std::vector<std::pair<py::bytes, size_t>> sections(const Model& model) {
+  std::vector<std::pair<py::bytes, size_t>> sizes;
+  for (const Section& section : Reader::sections(model.image())) sizes.emplace_back(section.name, section.bytes.size());
+  return sizes;
+}
+
 py::buffer_info file_bytes(const Model& model) {
   const auto bytes = model.image().bytes();
   return {bytes.data(), static_cast<py::ssize_t>(bytes.size())};
@@ -138,6 +148,8 @@ void bind_model(py::module_& module) {
       .def(
           "verify", [](const Model& model) { model.image().verify_all(); }, released)
       .def_property_readonly("metadata", [](const Model& model) { return py::bytes(model.metadata()); })
+      .def_property_readonly("is_fast", [](const Model& model) { return model.layout() == Layout::kFast; })
+      .def("sections", sections)
       .def_property_readonly("sentences", [](const Model& model) { return model.index().sentences(); })
       .def_property_readonly("vocabulary_size", [](const Model& model) { return model.vocabulary().size(); })
       .def("log_likelihoods",
@@ -163,6 +175,7 @@ void bind_model(py::module_& module) {
       .def("distribution", distribution)
       .def("write_arpa", export_arpa)
       .def("score_batch", score_batch)
+      .def("line_totals", line_totals)
       .def("score_lines", score_lines)
       .def("score_token_lists", score_token_lists);
 }

@@ -26,6 +26,7 @@ PYBIND11_MODULE(_core, module) {
   module.def("cpu", [] { return std::array{"portable", "avx2", "avx512"}[static_cast<size_t>(best_cpu())]; });
   module.def("expected_tables", expected_tables);
   bind_model(module);
+  bind_printing(module);
   bind_scorer(module);
   bind_training(module);
 }

@@ -1,5 +1,7 @@
 // The base class of kenlm.Model: the methods whose call overhead matters. pybind11's dispatch would
 // cost as much as scoring a word.
+#include <pybind11/stl.h>
+
 #include <array>
 #include <cmath>
 #include <string>
@@ -11,19 +13,15 @@
 namespace cnlm {
 namespace {
 
-struct Scorer {
+struct Opened {
   u64 fingerprint = 0;
   std::shared_ptr<const Model> model;
-  py::object normalize;  // Applied to text that is not ASCII, unless it is None.
+  py::object normalize;  // See composed_bytes.
   // In place of `model`: a Model of the real package, and its empty State.
   py::object foreign;
   py::object foreign_null;
 
-  Utf8 bytes_of(py::handle text) const {
-    Utf8 bytes(text);
-    if (normalize.is_none() || (PyUnicode_Check(text.ptr()) && PyUnicode_IS_ASCII(text.ptr()))) return bytes;
-    return Utf8(normalize(text));
-  }
+  Utf8 bytes_of(py::handle text) const { return composed_bytes(text, normalize); }
 
   // Lets a method of the real model write a new state, and wraps it.
   template <class Write>
@@ -35,10 +33,10 @@ struct Scorer {
   }
 };
 
-using ScorerHolder = Holder<Scorer>;
+using ScorerHolder = Holder<Opened>;
 
-const Scorer& opened(PyObject* self) {
-  const Scorer& scorer = ScorerHolder::of(self);
+const Opened& opened(PyObject* self) {
+  const Opened& scorer = ScorerHolder::of(self);
   if (scorer.fingerprint == 0) throw py::value_error("the model is not open; call Model.__init__ with a path");
   return scorer;
 }
@@ -71,10 +69,28 @@ PyObject* score(PyObject* self, PyObject* const* args, Py_ssize_t positional, Py
   return guarded([&]() -> py::object {
     const auto [sentence, bos, eos] = parse<3>({"sentence", "bos", "eos"}, 1, args, positional, keywords);
     const Ends ends{true_by_default(bos), true_by_default(eos)};
-    const Scorer& scorer = opened(self);
+    const Opened& scorer = opened(self);
     if (scorer.foreign) return scorer.foreign.attr("score")(py::handle(sentence), ends.begin, ends.end);
     const Utf8 text = scorer.bytes_of(sentence);
-    return py::float_(score_sentence(*scorer.model, text.view(), ends, shared_workspace()));
+    return py::float_(score_sentence(scorer.model->scorer(), text.view(), ends, shared_workspace()));
+  });
+}
+
+// Only for our own models.
+PyObject* full_scores(PyObject* self, PyObject* const* args, Py_ssize_t positional, PyObject* keywords) {
+  return guarded([&]() -> py::object {
+    const auto [sentence, bos, eos] = parse<3>({"sentence", "bos", "eos"}, 1, args, positional, keywords);
+    const Ends ends{true_by_default(bos), true_by_default(eos)};
+    const Opened& scorer = opened(self);
+    const Utf8 text = scorer.bytes_of(sentence);
+    Workspace& work = shared_workspace();
+    const auto [begin, end] = predict_sentence(scorer.model->scorer(), text.view(), ends, true, work);
+    // Making a tuple can start the collector, and so run Python, which may use the workspace.
+    std::vector<std::tuple<double, int, bool>> scores;
+    scores.reserve(end - begin);
+    for (size_t i = begin; i < end; ++i)
+      scores.emplace_back(std::log10(work.probabilities[i]), work.lengths[i], work.tokens[i] == kUnknown);
+    return py::cast(scores);
   });
 }
 
@@ -83,7 +99,7 @@ template <bool Full>
 PyObject* score_word(PyObject* self, PyObject* const* args, Py_ssize_t positional, PyObject* keywords) {
   return guarded([&]() -> py::object {
     const auto values = parse<3>({"in_state", "word", "out_state"}, 3, args, positional, keywords);
-    const Scorer& scorer = opened(self);
+    const Opened& scorer = opened(self);
     const StateValue& in = state_value(values[0], "in_state");
     const py::handle spelling = values[1];
     StateValue& out = state_value(values[2], "out_state");
@@ -92,7 +108,7 @@ PyObject* score_word(PyObject* self, PyObject* const* args, Py_ssize_t positiona
                            Py_TYPE(spelling.ptr())->tp_name + ")");
     }
     // Normalising runs Python, which could change the states, so it comes before they are read.
-    const Word word = scorer.foreign ? kUnknown : scorer.model->vocabulary().find(scorer.bytes_of(spelling).view());
+    const Word word = scorer.foreign ? kUnknown : scorer.model->scorer().find(scorer.bytes_of(spelling).view());
     if (in.owner != 0 && in.owner != scorer.fingerprint) {
       throw py::value_error(
           "this State comes from another model, or from before a refit; start again with this model's "
@@ -106,7 +122,7 @@ PyObject* score_word(PyObject* self, PyObject* const* args, Py_ssize_t positiona
         return py::make_tuple(result.attr("log_prob"), result.attr("ngram_length"), result.attr("oov"));
       });
     }
-    const Prediction prediction = scorer.model->advance(in.state, word, out.state, shared_workspace());
+    const Prediction prediction = scorer.model->scorer().advance(in.state, word, out.state, shared_workspace());
     out.owner = scorer.fingerprint;
     out.foreign = {};
     const double log10 = std::log10(prediction.probability);
@@ -119,10 +135,10 @@ template <bool BeginsSentence>
 PyObject* write_start(PyObject* self, PyObject* const* args, Py_ssize_t positional, PyObject* keywords) {
   return guarded([&]() -> py::object {
     StateValue& out = state_value(parse<1>({"state"}, 1, args, positional, keywords)[0], "state");
-    const Scorer& scorer = opened(self);
+    const Opened& scorer = opened(self);
     if (BeginsSentence && scorer.foreign) return scorer.write_foreign(out, scorer.foreign.attr("BeginSentenceWrite"));
     const State empty;
-    out.state = BeginsSentence ? scorer.model->sentence_start() : empty;
+    out.state = BeginsSentence ? scorer.model->scorer().sentence_start() : empty;
     out.owner = scorer.fingerprint;
     out.foreign = {};
     return py::none();
@@ -162,6 +178,7 @@ void bind_scorer(py::module_& module) {
       fast_method("BaseScore", score_word<false>,
                   "BaseScore($self, in_state, word, out_state)\n--\n\n"
                   "The log10 probability of the word after in_state. Sets out_state, which may be the same object."),
+      fast_method("_full_scores", full_scores, nullptr),
       fast_method("_full_score", score_word<true>, nullptr),
       fast_method("BeginSentenceWrite", write_start<true>,
                   "BeginSentenceWrite($self, state)\n--\n\nSet the state to the start of a sentence."),

@@ -32,10 +32,17 @@ py::dict word_counts(const Corpus& corpus) {
   return by_word;
 }
 
+Layout to_layout(bool fast) { return fast ? Layout::kFast : Layout::kCompact; }
+
+std::shared_ptr<Model> convert_model(const Model& model, bool fast, unsigned threads, const py::object& progress) {
+  const WithoutGil released;
+  return std::make_shared<Model>(convert(model, to_layout(fast), make_runner(threads, progress)));
+}
+
 std::shared_ptr<Model> train_model(Corpus& corpus, const Corpus& dev, std::string method, u32 order,
-                                   std::map<std::string, std::vector<double>> options, std::string metadata,
+                                   std::map<std::string, std::vector<double>> options, std::string metadata, bool fast,
                                    unsigned threads, const py::object& progress) {
-  const Recipe recipe{std::move(method), order, {std::move(options)}, std::move(metadata)};
+  const Recipe recipe{std::move(method), order, {std::move(options)}, std::move(metadata), to_layout(fast)};
   const WithoutGil released;
   return std::make_shared<Model>(train(corpus, dev, recipe, make_runner(threads, progress)));
 }
@@ -57,7 +64,9 @@ void bind_training(py::module_& module) {
            [](const Corpus& corpus, const py::str& word) {
              return corpus.words().find(Utf8(word).view()) != WordTable::kAbsent;
            })
-      .def_property_readonly("sentences", &Corpus::sentences);
+      .def_property_readonly("sentences", &Corpus::sentences)
+      .def_property_readonly("tokens", [](const Corpus& corpus) { return corpus.text().size() - 1; });
+  module.def("convert", convert_model);
   module.def("train", train_model);
 }
 

@@ -1,5 +1,6 @@
 #include "store/sections.hpp"
 
+#include <algorithm>
 #include <vector>
 
 namespace cnlm {
@@ -13,15 +14,26 @@ void Writer::append(const void* data, size_t size) {
 
 Reader::Reader(const Image& image, std::string_view section) : Reader(image) {
   while (!rest_.empty()) {
-    const std::string_view name = text();
-    const u64 size = number(0, rest_.size());
-    const u8* start = take(size, false);
-    if (name == section) {
-      rest_ = {start, size};
+    if (const Section next = next_section(); next.name == section) {
+      rest_ = next.bytes;
       return;
     }
   }
   throw_damaged("a section is missing");
+}
+
+std::vector<Section> Reader::sections(const Image& image) {
+  std::vector<Section> all;
+  for (Reader in(image); !in.rest_.empty();) {
+    if (const Section next = in.next_section(); !next.name.empty()) all.push_back(next);
+  }
+  return all;
+}
+
+Section Reader::next_section() {
+  const std::string_view name = text();
+  const u64 size = number(0, rest_.size());
+  return {name, {take(size, false), size}};
 }
 
 u64 Reader::number(u64 low, u64 high) {
@@ -50,15 +62,28 @@ const u8* Reader::take(size_t size, bool verify) {
   return start;
 }
 
-std::shared_ptr<const Image> Sections::seal() const {
+std::shared_ptr<const Image> Sections::seal(std::span<const Section> first) const {
   std::deque<Writer> heads;
   std::vector<std::span<const u8>> parts;
-  for (const auto& [name, body] : sections_) {
+  size_t offset = 0;
+  const auto head_size = [](std::string_view name) { return 2 * sizeof(u64) + round_up(name.size(), sizeof(u64)); };
+  const auto append = [&](const Section& section) {
     Writer& head = heads.emplace_back();
-    head.array(name);
-    head.number(body.bytes().size());
+    head.array(section.name);
+    head.number(section.bytes.size());
     parts.push_back(head.bytes());
-    parts.push_back(body.bytes());
+    parts.push_back(section.bytes);
+    offset += head.bytes().size() + section.bytes.size();
+  };
+  std::ranges::for_each(first, append);
+  for (const auto& [name, body] : sections_) {
+    if (body.is_aligned()) {
+      // A section without a name is padding.
+      static constexpr std::array<u8, kCacheLine> kZeros{};
+      const size_t start = offset + head_size("") + head_size(name);
+      append({"", std::span(kZeros).first(round_up(start, kCacheLine) - start)});
+    }
+    append({name, body.bytes()});
   }
   return Image::seal(parts);
 }

@@ -7,10 +7,13 @@
 #include <string>
 #include <string_view>
 #include <utility>
+#include <vector>
 
 #include "store/array.hpp"
 
 namespace cnlm {
+
+inline constexpr size_t kCacheLine = 64;
 
 class Writer {
  public:
@@ -23,6 +26,17 @@ class Writer {
     append(std::ranges::data(items), std::ranges::size(items) * sizeof(std::ranges::range_value_t<Range>));
   }
 
+  // An array of zeros that starts a cache line, to be filled in before the next write.
+  template <class T>
+  std::span<T> aligned_array(size_t size) {
+    number(size);
+    aligned_ = true;
+    const size_t start = round_up(bytes_.size(), kCacheLine);
+    bytes_.grow_to(start + round_up(size * sizeof(T), sizeof(u64)));
+    return {reinterpret_cast<T*>(bytes_.data() + start), size};
+  }
+  bool is_aligned() const { return aligned_; }
+
   void append(const Writer& other) { append(other.bytes_.data(), other.bytes_.size()); }
   std::span<const u8> bytes() const { return bytes_; }
   // A copy that a Reader can read back.
@@ -32,6 +46,12 @@ class Writer {
   void append(const void* data, size_t size);
 
   Buffer<u8> bytes_;
+  bool aligned_ = false;
+};
+
+struct Section {
+  std::string_view name;
+  std::span<const u8> bytes;  // Not yet verified.
 };
 
 // Reads back what a Writer wrote, in the same order. Its arrays live as long as the image.
@@ -41,6 +61,9 @@ class Reader {
   // Throws FormatError if there is no such section.
   Reader(const Image& image, std::string_view section);
 
+  // Without the padding between them.
+  static std::vector<Section> sections(const Image& image);
+
   u64 number() { return load<u64>(take(sizeof(u64), true)); }
   // A number that must lie in [low, high].
   u64 number(u64 low, u64 high);
@@ -49,12 +72,24 @@ class Reader {
 
   template <class T>
   Array<T> array() {
-    static_assert(alignof(T) <= sizeof(u64));
-    const u64 size = number(0, rest_.size() / sizeof(T));
-    return {reinterpret_cast<const T*>(take(size * sizeof(T), false)), size, image_};
+    return elements<T>(number());
+  }
+  template <class T>
+  Array<T> aligned_array() {
+    const u64 size = number();
+    const auto offset = static_cast<size_t>(rest_.data() - image_->payload().data());
+    take(round_up(offset, kCacheLine) - offset, false);
+    return elements<T>(size);
   }
 
  private:
+  template <class T>
+  Array<T> elements(u64 size) {
+    static_assert(alignof(T) <= sizeof(u64));
+    require_intact(size <= rest_.size() / sizeof(T), "a number is out of range");
+    return {reinterpret_cast<const T*>(take(size * sizeof(T), false)), size, image_};
+  }
+  Section next_section();
   const u8* take(size_t size, bool verify);
 
   const Image* image_;
@@ -64,7 +99,8 @@ class Reader {
 class Sections {
  public:
   Writer& add(std::string name) { return sections_.emplace_back(std::move(name), Writer()).second; }
-  std::shared_ptr<const Image> seal() const;
+  // The sections of another file, which must be verified and hold no aligned array, may go first.
+  std::shared_ptr<const Image> seal(std::span<const Section> first = {}) const;
 
  private:
   std::deque<std::pair<std::string, Writer>> sections_;

@@ -46,6 +46,12 @@ class Buffer {
     if (data_ != nullptr) munmap(data_, mapped_);
   }
 
+  Buffer copy() const {
+    Buffer other(size_, use_);
+    std::copy_n(data_, size_, other.data_);
+    return other;
+  }
+
   // New elements are zero.
   void grow_to(size_t size) {
     if (size * sizeof(T) > mapped_) remap(round_up(std::max(size * sizeof(T), mapped_ + mapped_ / 4), kPage));

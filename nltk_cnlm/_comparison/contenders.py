@@ -8,6 +8,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from .._layouts import COMPACT
 from .._methods import option_value
 from .._output import StrPath
 from .._progress import Progress
@@ -49,13 +50,14 @@ def _joined(sentence: Iterable[str]) -> str:
 
 
 def parse_method(spec: str, order: int | None) -> Recipe:
-    """Reads ``name`` or ``name:option=value:option=value``. ``order`` is an option too."""
+    """Reads ``name`` or ``name:option=value:option=value``. ``order`` and ``layout`` are options too."""
     method, *settings = spec.split(":")
     if not all("=" in setting for setting in settings):
         raise ValueError(f"cannot read the method {spec!r}; write it like mkn:order=5")
     pairs = (setting.split("=", 1) for setting in settings)
     options = {name.replace("-", "_"): option_value(value) for name, value in pairs}
-    return Recipe(method, options.pop("order", order), options)
+    order, layout = options.pop("order", order), options.pop("layout", None)
+    return Recipe(method, order, options, layout=layout)
 
 
 class Trainer:
@@ -80,7 +82,7 @@ class Trainer:
 
     def at_order(self, contender: Contender, order: int | None) -> Contender:
         assert contender.recipe is not None
-        return self.ours(contender.name, replace(contender.recipe, order=order))
+        return self.ours(contender.name, replace(contender.recipe, order=order, layout=COMPACT))
 
     def baseline(self, order: int | None) -> tuple[Contender, str]:
         """A modified Kneser-Ney model, and a sentence on where it came from."""

@@ -9,7 +9,7 @@ import warnings
 from collections.abc import Sequence
 from typing import Any, NoReturn
 
-from . import _compare, _demo, _export, _generate, _info, _query, _rescore, _run, _score, _train
+from . import _compare, _convert, _demo, _export, _generate, _info, _query, _rescore, _run, _score, _train
 
 _COMMANDS = {
     "train": _train,
@@ -18,6 +18,7 @@ _COMMANDS = {
     "compare": _compare,
     "rescore": _rescore,
     "export": _export,
+    "convert": _convert,
     "run": _run,
     "generate": _generate,
     "info": _info,

@@ -2,15 +2,18 @@
 
 import random
 import re
+import tempfile
 import time
 from argparse import ArgumentParser, Namespace
 from importlib.util import find_spec
 from pathlib import Path
 
 from .._checks import missing_extra
+from .._layouts import COMPACT, FAST
 from ._generate import sample_sentence
 
-_MODELS = [("mkn", 5), ("expected", None), ("skipgram", None)]
+_MODELS = [("mkn", 5, FAST), ("expected", None, FAST), ("expected", None, COMPACT), ("skipgram", None, COMPACT)]
+_ROW = "{:<10}{:<9}{:>8}{:>12}{:>12}{:>9}{:>9}{:>10}{:>12}"
 _BLOCK_SENTENCES = 100
 _BLOCKS_FOR_EACH_TEST_BLOCK = 20
 
@@ -31,6 +34,7 @@ def _speeches() -> list[list[str]]:
 
 def run(args: Namespace) -> None:
     from .._cn_model import CNLanguageModel
+    from .._comparison.measures import Measured, perplexity
 
     train: list[list[str]] = []
     test: list[list[str]] = []
@@ -39,20 +43,23 @@ def run(args: Namespace) -> None:
     text_bytes = sum(len(" ".join(sentence).encode()) + 1 for sentence in train)
     print(f"Training on {sum(map(len, train)):,} tokens, {text_bytes / 1e6:.1f} MB of text.")
     print(f"Testing on {len(test):,} other sentences; perplexity leaves out unknown words.\n")
-    print(f"{'method':<10}{'order':>9}{'perplexity':>12}{'total mass':>12}{'size':>10}{'of text':>9}{'training':>10}")
+    print(_ROW.format("method", "layout", "order", "perplexity", "total mass", "size", "of text", "training", "tokens/s"))
     models = {}
-    for method, order in _MODELS:
-        model = models[method] = CNLanguageModel(order, method=method)
-        start = time.perf_counter()
-        model.fit(train)
-        seconds, size = time.perf_counter() - start, model._trained.size
-        print(
-            f"{method:<10}{order or 'infinite':>9}{model.sentence_perplexity(test, include_unknown=False):>12.2f}"
-            f"{model.distribution(['<s>', 'the', 'united']).sum():>12.6f}"
-            f"{size / 1e6:>7.1f} MB{size / text_bytes:>9.2f}{seconds:>8.1f} s",
-            flush=True,
-        )
-    print("\nmkn is modified Kneser-Ney, the model that KenLM's lmplz estimates. Sentences sampled from expected:\n")
+    with tempfile.TemporaryDirectory() as folder:
+        for method, order, layout in _MODELS:
+            model = models[method] = CNLanguageModel(order, method=method, layout=layout)
+            start = time.perf_counter()
+            model.fit(train)
+            seconds = time.perf_counter() - start
+            model.save(path := Path(folder, "model"))
+            measured, size = Measured(path, [" ".join(sentence) for sentence in test]), path.stat().st_size
+            mass = model.distribution(["<s>", "the", "united"]).sum()
+            quality = (f"{perplexity(measured.scores):.2f}", f"{mass:.6f}")
+            costs = (f"{size / 1e6:.1f} MB", f"{size / text_bytes:.2f}", f"{seconds:.1f} s")
+            speed = f"{measured.tokens_per_second():,.0f}"
+            print(_ROW.format(method, layout, order or "infinite", *quality, *costs, speed), flush=True)
+    print("\nmkn is modified Kneser-Ney, the model that KenLM's lmplz estimates. Tokens a second are on one thread.")
+    print("Sentences sampled from expected:\n")
     generator = random.Random(args.seed)
     for _ in range(4):
         print(" ", sample_sentence(models["expected"], [], 40, generator))

@@ -28,7 +28,9 @@ def run(args: Namespace) -> None:
         "vocabulary": core.vocabulary_size,
         "sentences": core.sentences,
         "tokens": totals[0][0],
+        "layout": recipe.layout,
         "bytes": trained.size,
+        "sections": {name.decode(errors="replace"): size for name, size in core.sections()},
     }
     if log_likelihoods := core.log_likelihoods():
         facts["log_likelihoods"] = [round(value, 1) for value in log_likelihoods]

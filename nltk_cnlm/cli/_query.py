@@ -4,8 +4,8 @@ import math
 import sys
 from argparse import ArgumentParser, Namespace
 
+from .. import _core
 from .._scoring import LineScorer
-from .._tokenizer import END, split_tokens
 from .._unknown import UnknownWatch
 from . import _shared
 
@@ -35,11 +35,6 @@ def _perplexity(log10: float, tokens: int) -> float:
 
 
 def run(args: Namespace) -> None:
-    import numpy as np
-
-    def shortest(value: float) -> str:
-        return np.format_float_positional(np.float32(value), trim="-")
-
     shown: set[str] = set()
     for level in args.v or ["2"]:
         shown = _LEVELS[level] if level.isdigit() else shown | _LEVELS[level]
@@ -50,21 +45,15 @@ def run(args: Namespace) -> None:
     tokens = unknown = 0
     for lines in _shared.reader_from(args).batches(args.text):
         watch.add(lines)
-        log10s, lengths, words, sizes = scorer.score_tokens(lines, wrapped=not args.n)
-        total += float(log10s.sum())
-        unknown_total += float(log10s[words == 0].sum())
-        tokens += len(words)
-        unknown += int((words == 0).sum())
-        end = 0
-        for line, size in zip(lines, sizes.tolist(), strict=True) if shown != {"summary"} else ():
-            scored = slice(end, end := end + size)
-            if "word" in shown:
-                columns = (words[scored].tolist(), lengths[scored].tolist(), map(shortest, log10s[scored]))
-                cells = zip([*split_tokens(line), END], *columns, strict=False)
-                sys.stdout.write("".join("{}={} {} {}\t".format(*cell) for cell in cells))
-            if "sentence" in shown:
-                print(f"Total: {shortest(log10s[scored].sum())} OOV: {np.count_nonzero(words[scored] == 0)}")
-        sys.stdout.flush()
+        scores = scorer.score_tokens(lines, wrapped=not args.n)
+        unknown_log10s = scores.log10s[scores.unknown]
+        total += float(scores.log10s.sum())
+        unknown_total += float(unknown_log10s.sum())
+        tokens += len(scores.log10s)
+        unknown += len(unknown_log10s)
+        if shown != {"summary"}:
+            sys.stdout.write(_core.query_text(lines, scores, "word" in shown, "sentence" in shown))
+            sys.stdout.flush()
     watch.finish()
     if "summary" in shown:
         print(f"Perplexity including OOVs:\t{_perplexity(total, tokens)}")

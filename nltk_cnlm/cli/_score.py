@@ -3,13 +3,15 @@
 import sys
 from argparse import ArgumentParser, Namespace
 
+from .. import _core
 from .._progress import progress_bars
 from .._score_files import score_batches
 from . import _shared
 
+# What stands before each of a line's four numbers, and after them.
 _FORMATS = {
-    "tsv": "{:.6f}\t{}\t{}\t{:.8g}\n",
-    "jsonl": '{{"log10": {:.6f}, "tokens": {}, "unknown": {}, "perplexity": {:.8g}}}\n',
+    "tsv": ("", "\t", "\t", "\t", "\n"),
+    "jsonl": ('{"log10": ', ', "tokens": ', ', "unknown": ', ', "perplexity": ', "}\n"),
 }
 
 
@@ -25,13 +27,12 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> None:
-    line = _FORMATS[args.format].format
     _shared.check_redirection([args.model, *args.text])
     with progress_bars() as bars:
         progress = None if sys.stdout.isatty() else bars  # A bar would break up the output.
         reader = _shared.reader_from(args)
-        for scores in score_batches(
+        for totals in score_batches(
             args.model, args.text, reader, args.threads, args.scheduler, args.workers, progress
         ):
-            sys.stdout.write("".join(line(*score) for score in scores))
+            sys.stdout.write(_core.totals_text(totals, _FORMATS[args.format]))
             sys.stdout.flush()

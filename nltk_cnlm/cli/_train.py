@@ -4,6 +4,7 @@ import json
 from argparse import SUPPRESS, ArgumentParser, BooleanOptionalAction, Namespace
 from typing import Any
 
+from .._layouts import LAYOUTS, MOST_TOKENS_FAST_BY_DEFAULT
 from .._methods import METHODS, option_value
 from .._progress import progress_bars
 from .._recipe import Recipe
@@ -20,6 +21,11 @@ def configure(parser: ArgumentParser) -> None:
     parser.add_argument("--model", required=True, help="the file to write")
     parser.add_argument("-o", "--order", type=int, help="default: infinite")
     parser.add_argument("--method", choices=list(METHODS), default="expected", help="default: %(default)s")
+    parser.add_argument(
+        "--layout",
+        choices=LAYOUTS,
+        help=f"default: fast, if the method has it, up to {MOST_TOKENS_FAST_BY_DEFAULT:,} tokens; else compact",
+    )
     parser.add_argument("--dev", metavar="TEXT", help="held-out text to fit the smoothing on")
     parser.add_argument("--keep-blank", action="store_true", help="train on blank lines too, as lmplz does")
     _shared.add_tokenizer_flags(parser)
@@ -41,7 +47,7 @@ def configure(parser: ArgumentParser) -> None:
 
 def run(args: Namespace) -> None:
     options = {name: getattr(args, name) for name in _option_names() if name in args}
-    recipe = Recipe(args.method, args.order, options, _shared.tokenizer_from(args))
+    recipe = Recipe(args.method, args.order, options, _shared.tokenizer_from(args), layout=args.layout)
     _shared.check_model_output(args.model, [*args.text, *filter(None, [args.dev])])
     with progress_bars() as progress:
         training = Training(recipe, args.threads, progress)

@@ -1,0 +1,44 @@
+// Finds a word's id in one cache line, by 64 bits of hash rather than by its letters. Part of the file format.
+#pragma once
+
+#include <string_view>
+
+#include "index/vocabulary.hpp"
+#include "util/hash.hpp"
+
+namespace cnlm {
+
+class WordLookup {
+ public:
+  // A word is hashed in pieces of this many bytes, the last one filled up with zeros.
+  static constexpr size_t kPieceBytes = 16;
+  static u64 hash_piece(u64 state, u64 low, u64 high) { return mix(mix(state, low), high); }
+  static u64 hash_of(std::string_view spelling);
+
+  static void write(Writer& out, const Vocabulary& vocabulary);
+
+  WordLookup(Reader in, Word words) : slots_(in.array<u64>()), homes_(homes_for(words)), id_bits_(bits_for(words)) {}
+
+  void prefetch(u64 hash) const { slots_.prefetch(scale_hash(hash, homes_)); }
+  // kUnknown if the word is absent. Only a damaged file gives an id past the vocabulary.
+  Word find(u64 hash) const {
+    for (size_t i = scale_hash(hash, homes_);; ++i) {
+      const u64 slot = slots_[i];
+      const u64 difference = slot ^ hash << id_bits_;
+      if (difference >> id_bits_ == 0) [[likely]] {
+        return static_cast<Word>(difference);
+      }
+      if (slot == 0) return kUnknown;
+    }
+  }
+
+ private:
+  static size_t homes_for(Word words) { return 2 * size_t{words}; }
+
+  // Linear probing, up to a free slot. A slot has the hash's low bits above the id, and its place tells the rest.
+  Array<u64> slots_;
+  size_t homes_;
+  unsigned id_bits_;
+};
+
+}  // namespace cnlm

@@ -1,0 +1,81 @@
+// The output of `cnlm query` and `cnlm score`. Formatting it in Python takes longer than the scoring does.
+#include <pybind11/stl.h>
+
+#include <array>
+#include <charconv>
+#include <cmath>
+#include <string>
+
+#include "python/bindings.hpp"
+#include "python/convert.hpp"
+
+namespace cnlm {
+namespace {
+
+template <class... Arguments>
+void append_number(std::string& text, Arguments... arguments) {
+  std::array<char, 512> digits;  // The largest double has 309.
+  text.append(digits.data(), std::to_chars(digits.data(), digits.data() + digits.size(), arguments...).ptr);
+}
+
+// The fewest digits that give the same float, as KenLM prints.
+void append_score(std::string& text, double log10) { append_number(text, static_cast<float>(log10), std::chars_format::fixed); }
+
+template <class T>
+using Column = py::array_t<T, py::array::c_style | py::array::forcecast>;
+
+py::str query_text(const py::object& lines, const std::tuple<Column<double>, Column<u8>, Column<Word>, Column<u64>>& scores,
+                   bool show_words, bool show_totals) {
+  const auto& [log10s, lengths, words, sizes] = scores;
+  const Utf8List sentences(lines);
+  std::string text;
+  std::vector<std::string_view> spellings;
+  py::ssize_t token = 0;
+  for (size_t line = 0; line < sentences.views().size(); ++line) {
+    spellings.clear();
+    if (show_words) {
+      for_each_token(sentences.views()[line], [&](std::string_view spelling) { spellings.push_back(spelling); });
+      spellings.push_back(kSpecialWords[kEnd]);
+    }
+    double total = 0;
+    u64 unknown = 0;
+    for (size_t i = 0; i < sizes.at(line); ++i, ++token) {
+      total += log10s.at(token);
+      unknown += words.at(token) == kUnknown ? 1 : 0;
+      if (!show_words) continue;
+      append_number((text += spellings.at(i)) += '=', words.at(token));
+      append_number(text += ' ', lengths.at(token));
+      append_score(text += ' ', log10s.at(token));
+      text += '\t';
+    }
+    if (!show_totals) continue;
+    append_score(text += "Total: ", total);
+    append_number(text += " OOV: ", unknown);
+    text += '\n';
+  }
+  return to_str(text);
+}
+
+// A label goes before each of a line's four numbers, and one after them.
+py::str totals_text(const std::tuple<std::vector<double>, std::vector<u64>, std::vector<u64>>& totals,
+                    const std::array<std::string, 5>& labels) {
+  const auto& [log10s, tokens, unknown] = totals;
+  std::string text;
+  for (size_t i = 0; i < log10s.size(); ++i) {
+    append_number(text += labels[0], log10s[i], std::chars_format::fixed, 6);
+    append_number(text += labels[1], tokens.at(i));
+    append_number(text += labels[2], unknown.at(i));
+    append_number(text += labels[3], std::pow(10.0, -log10s[i] / static_cast<double>(tokens[i])), std::chars_format::general, 8);
+    text += labels[4];
+  }
+  return to_str(text);
+}
+
+}  // namespace
+
+void bind_printing(py::module_& module) {
+  module.def("query_text", query_text);
+  module.def("totals_text", totals_text);
+}
+
+}  // namespace cnlm
