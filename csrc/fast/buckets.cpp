@@ -9,8 +9,8 @@ namespace cnlm {
 
 size_t BucketFiller::buckets_for(size_t repeats, size_t uniques) {
   // Repeats are asked for most, so they must seldom leave home.
-  constexpr size_t kPercentFull = 80;
-  constexpr size_t kPercentOfRepeats = 72;
+  constexpr size_t kPercentFull = 72;
+  constexpr size_t kPercentOfRepeats = 64;
   const size_t slots = std::max((2 * repeats + uniques) * 100 / kPercentFull, 2 * repeats * 100 / kPercentOfRepeats);
   return slots / Bucket::kSlots + 1;
 }

@@ -19,6 +19,7 @@ inline u64 hash_with_older(u64 hash, Word older) { return mix(hash, older); }
 
 struct Bucket {
   static constexpr unsigned kSlots = 10;
+  static constexpr unsigned kPairs = kSlots / 2;
 
   std::array<u16, kSlots> tags;  // 0 if the slot is free.
   // An entry that found this bucket full set its bit here, and went on to the next.
@@ -44,7 +45,7 @@ class BucketFiller {
 
   BucketFiller(std::span<Bucket> buckets, u32 links) : buckets_(buckets), links_(links) {}
 
-  void prefetch(u64 hash) const { __builtin_prefetch(&buckets_[Bucket::home(hash, buckets_.size())]); }
+  void prefetch(u64 hash) const { prefetch_line(&buckets_[Bucket::home(hash, buckets_.size())]); }
   void add_repeat(u64 hash, u32 value, u32 link);
   void add_unique(u64 hash, u32 position);
 

@@ -8,9 +8,10 @@ namespace cnlm {
 
 u32 ChunkLinks::add(const Repeat& repeat) {
   const bool starts_edge = repeat.entry == Repeat::Entry::kStartsEdge;
-  // A word that repeats must have a context, since that is how it is told from one that does not.
-  const bool has_context = repeat.is_context || starts_edge || repeat.entry == Repeat::Entry::kUnigram;
-  const u32 id = targets_.add({has_context ? repeat.counts : ContextCounts{}, starts_edge ? repeat.edge_ngrams : 0U});
+  ContextCounts counts = repeat.is_context || starts_edge ? repeat.counts : ContextCounts{};
+  // A word that repeats is told by having a context, even if that has no followers.
+  if (repeat.entry == Repeat::Entry::kUnigram) counts.total = repeat.counts.total;
+  const u32 id = targets_.add({counts, starts_edge ? repeat.edge_ngrams : 0U});
   uses_.resize(targets_.size());
   uses_[id] += repeat.counts.total;
   return id;

@@ -38,7 +38,7 @@ class Links {
   // Null if the link is a context.
   const Edge* edge(u32 link) const { return link < contexts_.size() ? nullptr : &edges_[link - contexts_.size()]; }
   Level level(u32 context, u32 count, u32 extensions) const;
-  void prefetch(u32 context) const { __builtin_prefetch(contexts_.data() + context); }
+  void prefetch(u32 context) const { prefetch_line(contexts_.data() + context); }
 
   void write(Writer& out, const BackoffMethod& method) const;
 

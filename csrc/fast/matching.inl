@@ -1,294 +1,360 @@
 // Finds the longest n-gram that ends at each of some tokens, and from that its probability.
 //
-// The tokens wait in a queue. Each probes one bucket, prefetches its next, and goes to the back, so the cache
-// misses of a whole sentence overlap. Uniques and edges are then followed in the text.
+// The tokens go down together, a length at a time: all their buckets are prefetched, and then all are probed, so
+// the cache misses of a whole sentence overlap. A set of tokens is a bit for each, which keeps the loops free of
+// branches on what was found. Edges and uniques are followed in the text.
+
+#include "fast/probing.inl"
 
 namespace matching {
 
-// What is known of the n-grams that end at one token.
-struct Match {
-  u64 hash;           // Of the n-gram being looked for.
-  float probability;  // The one that is stored for the n-gram of length `stored`.
-  u32 stored;
-  u32 repeated;  // The length of the longest repeat found,
-  u32 matched;   // and in the end of the longest n-gram. If that is longer, it is unique.
-  u32 reach;     // No repeat that is a context of the next token is longer.
-  u32 position;  // In the text, of an edge or a unique.
-  u32 edge;      // One that is waiting to be followed, plus 1.
-  u32 edge_repeats;  // The count, less 1, of the last edge followed.
-};
+using Tokens = u64;
 
-inline u32 select(bool first, u32 a, u32 b) { return b ^ ((a ^ b) & -u32{first}); }
+inline Tokens only(size_t token) { return Tokens{1} << token; }
 
-// Number 0 is the token before them, which is finished.
+template <class Visit>
+[[gnu::always_inline]] inline void for_each(Tokens tokens, Visit visit) {
+  for (; tokens != 0; tokens &= tokens - 1) visit(static_cast<size_t>(std::countr_zero(tokens)));
+}
+
+// The tokens are numbered from 1. Number 0 is the one before them, which is finished.
 template <size_t MostTokens>
 class Matcher {
  public:
-  // Rows of ids, one for each length.
-  static constexpr size_t kStride = MostTokens + 1;
-
   Matcher(const Tables& tables, Workspace& work)
-      : tables_(tables), contexts_(work.contexts.with_room(kStride * (kMaxOrder + 1))) {
-    matches_[0] = {};
+      : tables_(tables), contexts_(work.contexts.with_room(kWidth * (kMaxOrder + 1))) {
+    repeated_[0] = matched_[0] = 0;
   }
 
-  // The words before `words` can be read as far back as that token matched.
-  void run(const Word* words, size_t count, double* probabilities, u8* lengths) {
+  // The words before `words` can be read as far back as token 0 matched.
+  void run(const Word* words, size_t count) {
     words_ = words;
-    find_repeats(count);
+    count_ = count;
+    find_unigrams();
+    find_repeats();
     find_uniques();
-    for (size_t i = 1; i <= count; ++i) {
-      follow_unique(i);
-      probabilities[i - 1] = probability_of(i);
-      lengths[i - 1] = static_cast<u8>(std::max(matches_[i].matched, 1U));
-      // From here on the token is a context.
-      matches_[i].matched = older(i, 0) == kEnd ? 0 : std::min(matches_[i].matched, tables_.longest_context);
-    }
+    widen();
+    follow_uniques();
+    apply_backoffs();
+    for_each(unusual_, [&](size_t i) { apply_every_context(i); });
   }
 
-  // Makes a token number 0.
-  void carry(size_t i) {
-    matches_[0] = matches_[i];
-    for (u32 length = 1; length <= matches_[0].reach; ++length) context(0, length) = context(i, length);
+  double probability(size_t i) const { return std::min(1.0, std::max(kLeastProbability, probabilities_[i])); }
+  u8 length(size_t i) const { return static_cast<u8>(std::max(matched_[i], 1U)); }
+
+  // Makes the last token number 0.
+  void carry() {
+    matched_[0] = context_length(count_);
+    repeated_[0] = std::min(repeated_[count_], matched_[0]);
+    positions_[0] = positions_[count_];
+    for (u32 length = 1; length <= repeated_[0]; ++length) context(length)[0] = context(length)[count_];
   }
 
   // A state's notes are the contexts of its repeats, and then the position of its unique, if it has one.
   void restore(const State& state) {
-    Match& match = matches_[0];
-    match.matched = static_cast<u32>(state.recent.size());
     if (state.notes.empty()) return;
-    match.reach = static_cast<u32>(state.notes.size() - 1);
-    for (u32 i = 0; i < match.reach; ++i) context(0, i + 1) = state.notes[i];
-    match.position = state.notes.back();
+    matched_[0] = static_cast<u32>(state.recent.size());
+    repeated_[0] = static_cast<u32>(state.notes.size() - 1);
+    positions_[0] = state.notes.back();
+    for (u32 length = 1; length <= repeated_[0]; ++length) context(length)[0] = state.notes[length - 1];
   }
-  void save(size_t i, State& state) {
-    const Match& match = matches_[i];
-    state.recent.assign(words_ + i - match.matched, words_ + i);
+  void save(State& state) {
+    constexpr size_t kUsualLength = 6;
+    const u32 matched = context_length(count_);
+    state.recent.reserve(kUsualLength);
+    state.recent.assign(words_ + count_ - matched, words_ + count_);
+    state.notes.reserve(kUsualLength);
     state.notes.clear();
-    state.notes.reserve(std::max(8U, match.reach + 1));
-    for (u32 length = 1; length <= match.reach; ++length) state.notes.push_back(context(i, length));
-    state.notes.push_back(match.position);
+    for (u32 length = 1; length <= std::min(repeated_[count_], matched); ++length) state.notes.push_back(context(length)[count_]);
+    state.notes.push_back(positions_[count_]);
   }
 
  private:
-  static constexpr size_t kQueueSize = std::bit_ceil(MostTokens + 1);
+  static constexpr size_t kWidth = MostTokens + 1;
+  static_assert(kWidth <= 8 * sizeof(Tokens));
 
-  u32& context(size_t token, u32 length) { return contexts_[length * kStride + token]; }
-  size_t home(u64 hash) const { return Bucket::home(hash, tables_.buckets.size()); }
-  Word older(size_t token, u32 back) const { return *(words_ + token - 1 - back); }
+  // The id of each token's repeat of this length.
+  u32* context(u32 length) const { return contexts_ + length * kWidth; }
+  const Word* word(size_t token) const { return words_ + (token - 1); }
+  // Of the longest match, as a context of the next token.
+  u32 context_length(size_t i) const { return std::min(matched_[i], tables_.longest_context) & -u32{(ends_ & only(i)) == 0}; }
 
-  // Asks for the n-gram that is one token longer, if its prefix may repeat.
-  [[gnu::always_inline]] bool ask(size_t i, u64 hash, bool alive) {
-    Match& match = matches_[i];
-    const bool asks = alive & (match.repeated <= matches_[i - 1].reach);
-    const u64 longer = hash_with_older(hash, older(i, select(asks, match.repeated, 0)));
-    match.hash = portable::choose(asks, longer, hash);
-    tables_.buckets.prefetch(home(longer) & -u64{asks});
-    match.reach = std::min(match.reach, select(asks, kMaxOrder, match.repeated));
-    return asks;
+  void make_room(u32 length) {
+    while (longest_ < length) {
+ by_length_[++longest_] = {};
+ asm volatile("");}
   }
 
-  void find_repeats(size_t count) {
-    size_t front = 0;
-    size_t back = 0;
-    size_t misses = 0;
-    for (size_t i = 1; i <= count; ++i) {
-      const Unigram& unigram = *tables_.unigrams.at(older(i, 0), 1);
-      const bool repeats = unigram.context != Context::kNone;
-      Match& match = matches_[i];
-      match.probability = unigram.probability;
-      match.stored = 1;
-      match.repeated = repeats;
-      match.reach = older(i, 0) == kEnd ? 0 : std::min(matches_[i - 1].reach + 1, tables_.longest_context);
-      match.position = unigram.position;
-      match.edge = 0;
-      match.edge_repeats = 0;
-      tables_.contexts.prefetch(context(i, 1) = unigram.context);
-      queue_[back] = static_cast<u32>(i);
-      back += ask(i, hash_of_last(older(i, 0)), repeats);
+  void find_unigrams() {
+    const Array<Unigram>& unigrams = tables_.unigrams;
+    const Word* const words = words_;
+    u32* const contexts = context(1);
+    Tokens repeats = 0;
+    Tokens ends = 0;
+    for (size_t i = count_; i > 0; --i) {
+      const Word last = words[i - 1];
+      const Unigram& unigram = unigrams.element(last);
+      const bool is_repeat = unigram.context != Context::kNone;
+      values_[i] = std::bit_cast<u32>(unigram.probability);
+      tables_.contexts.prefetch(contexts[i] = unigram.context);
+      repeated_[i] = is_repeat;
+      hashes_[i] = hash_of_last(last);
+      repeats = 2 * repeats + is_repeat;
+      ends = 2 * ends + (last == kEnd);
     }
-    while (front != back) {
-      const u32 i = queue_[front++ % kQueueSize];
-      Match& match = matches_[i];
-      queue_[back % kQueueSize] = i;
-      if (match.edge != 0) [[unlikely]] {
-        back += follow_edge(i);
-        continue;
-      }
-      const u64 hash = match.hash;
-      const Bucket& bucket = *tables_.buckets.at(home(hash), 1);
-      const unsigned pair = first_equal<Bucket::kSlots / 2>(&bucket, Bucket::repeat_tag(hash));
-      bool found = pair < Bucket::kSlots / 2;
-      const unsigned slot = 2 * std::min(pair, Bucket::kSlots / 2 - 1);
-      u32 value = bucket.values[slot];
-      u32 link = (bucket.values[slot + 1] ^ Bucket::link_mask(hash)) & -u32{found};
-      if ((link >= tables_.contexts.size()) | (!found & ((bucket.repeats_passed & Bucket::passing_bit(hash)) != 0))) [[unlikely]] {
-        found = search_repeat(hash, value, link);
-        if (link >= tables_.contexts.size()) {
-          wait_for_edge(match, value, link);
-          ++back;
-          continue;
-        }
-      }
-      tables_.contexts.prefetch(context(i, match.repeated + 1) = link);
-      match.repeated += found;
-      match.stored = select(found, match.repeated, match.stored);
-      match.probability = std::bit_cast<float>(select(found, value, std::bit_cast<u32>(match.probability)));
-      missed_[misses] = i;
-      misses += !found;
-      back += ask(i, hash, found);
-    }
-    misses_ = misses;
-  }
-
-  // Calls `visit` on the home bucket, and on the later ones that such an entry may have gone to, until it is true.
-  template <class Visit>
-  bool search(u64 hash, u16 Bucket::* passed, Visit visit) const {
-    const size_t size = tables_.buckets.size();
-    for (size_t i = home(hash), tries = 0; tries <= size; i = Bucket::after(i, size), ++tries) {
-      const Bucket& bucket = *tables_.buckets.at(i, 1);
-      if (visit(bucket)) return true;
-      if ((bucket.*passed & Bucket::passing_bit(hash)) == 0) return false;
-    }
-    throw_damaged("the n-gram table has no free slot");
-  }
-
-  [[gnu::noinline]] bool search_repeat(u64 hash, u32& value, u32& link) const {
-    const size_t links = tables_.contexts.size() + tables_.edges.size();
-    const bool found = search(hash, &Bucket::repeats_passed, [&](const Bucket& bucket) {
-      const u32 tag = Bucket::repeat_tag(hash);
-      for (unsigned slot = 2 * first_equal<Bucket::kSlots / 2>(&bucket, tag); slot < Bucket::kSlots; slot += 2) {
-        value = bucket.values[slot];
-        link = bucket.values[slot + 1] ^ Bucket::link_mask(hash);
-        if (load<u32>(&bucket.tags[slot]) == tag && link < links) return true;
-      }
-      return false;
+    ends_ = ends << 1;
+    all_ = (only(count_) - 1) << 1;
+    longest_ = 0;
+    make_room(std::max(repeated_[0], 1U));
+    for (u32 length = 1; length <= repeated_[0]; ++length) by_length_[length].repeats = only(0);
+    by_length_[1].repeats |= by_length_[1].can_grow = repeats << 1;
+    candidates_ = unusual_ = 0;
+    for_each(all_ & ~(repeats << 1), [&](size_t i) {
+      positions_[i] = unigrams.element(*word(i)).position;
+      candidates_ |= Tokens{positions_[i] != kNowhere} << i;
     });
-    if (!found) link = Context::kNone;
-    return found;
   }
 
-  void wait_for_edge(Match& match, u32 position, u32 link) {
-    match.position = position;
-    match.edge = static_cast<u32>(link - tables_.contexts.size() + 1);
-    tables_.edges.prefetch(match.edge - 1);
-    tables_.text.prefetch(position - match.repeated - 1);
-  }
-
-  // The edge's first n-gram is known to match. The n-gram after its last has an entry again.
-  [[gnu::noinline]] bool follow_edge(size_t i) {
-    Match& match = matches_[i];
-    const Edge edge = tables_.edges[std::exchange(match.edge, 0) - 1];
-    const u32 position = std::exchange(match.position, kNowhere);
-    const u32 longest = std::min(match.repeated + edge.ngrams, matches_[i - 1].reach + 1);
-    u32 length = match.repeated + 1;
-    u64 hash = match.hash;
-    context(i, length) = edge.first_context;
-    tables_.contexts.prefetch(edge.first_context);
-    tables_.contexts.prefetch(edge.later_contexts);
-    for (u32 next = edge.later_contexts; length < longest && tables_.text[position - length] == older(i, length); ++next) {
-      hash = hash_with_older(hash, older(i, length));
-      context(i, ++length) = next;
+  void find_repeats() {
+    missed_ = 0;
+    for (u32 length = 1; length <= std::min(longest_, tables_.longest_context); ++length) {
+      // An n-gram has an entry only if its suffix and its prefix both repeat.
+      const Tokens asking = by_length_[length].can_grow & (by_length_[length].repeats & ~ends_) << 1;
+      if (asking == 0) continue;
+      make_room(length + 1);
+      ask(asking, length + 1);
+      probe(asking, length + 1);
     }
-    const bool reached_end = length - match.repeated == edge.ngrams;
-    match.repeated = length;
-    match.edge_repeats = edge.count - 1;
-    return ask(i, hash, reached_end);
+  }
+
+  void ask(Tokens tokens, u32 length) {
+    const Array<Bucket>& buckets = tables_.buckets;
+    const size_t size = buckets.size();
+    const Word* const words = words_;
+    for_each(tokens, [&](size_t i) {
+      const u64 hash = hashes_[i] = hash_with_older(hashes_[i], *(words + i - length));
+      prefetch_line(homes_[i] = &buckets.element(Bucket::home(hash, size)));
+    });
+  }
+
+  void probe(Tokens tokens, u32 length) {
+    const Array<Context>& all_contexts = tables_.contexts;
+    const size_t plain_links = all_contexts.size();
+    u32* const contexts = context(length);
+    Tokens found = 0;
+    Tokens unsure = 0;
+    for_each(tokens, [&](size_t i) {
+      const Bucket& bucket = *homes_[i];
+      const u64 hash = hashes_[i];
+      const unsigned pair = first_equal<Bucket::kPairs>(&bucket, Bucket::repeat_tag(hash));
+      const bool has_tag = pair < Bucket::kPairs;
+      const u32* const values = &bucket.values[size_t{2} * (pair - !has_tag)];
+      const u32 link = contexts[i] = values[1] ^ Bucket::link_mask(hash);
+      const u32 is_plain = has_tag & (link < plain_links);
+      all_contexts.prefetch(link & -is_plain);
+      values_[i] ^= (values_[i] ^ values[0]) & -is_plain;
+      repeated_[i] += is_plain;
+      found |= Tokens{is_plain} << i;
+      unsure |= static_cast<Tokens>(has_tag | ((bucket.repeats_passed & Bucket::passing_bit(hash)) != 0)) << i;
+    });
+    unsure &= ~found;
+    by_length_[length].repeats |= found;
+    by_length_[length].can_grow |= found;
+    missed_ |= tokens & ~(found | unsure);
+    if (unsure != 0) probe_further(unsure, length);
+  }
+
+  // For entries that have left home, and edges.
+  [[gnu::noinline]] void probe_further(Tokens tokens, u32 length) {
+    Tokens on_edge = 0;
+    for_each(tokens, [&](size_t i) {
+      const auto [value, link] = probing::find_repeat(tables_, hashes_[i]);
+      if (link == probing::Entry::kAbsent) {
+        missed_ |= only(i);
+      } else if (link < tables_.contexts.size()) {
+        values_[i] = value;
+        add_repeat(i, length, link);
+        by_length_[length].can_grow |= only(i);
+      } else {
+        tables_.edges.prefetch(edges_[i] = static_cast<u32>(link - tables_.contexts.size()));
+        tables_.text.prefetch((positions_[i] = value) - length);
+        on_edge |= only(i);
+      }
+    });
+    for_each(on_edge, [&](size_t i) { follow_edge(i, length); });
+  }
+
+  void add_repeat(size_t i, u32 length, u32 id) {
+    context(length)[i] = id;
+    repeated_[i] = length;
+    by_length_[length].repeats |= only(i);
+  }
+
+  // The edge's first n-gram, of this length, is known to match. The n-gram after its last has an entry again.
+  void follow_edge(size_t i, u32 length) {
+    const Edge& edge = tables_.edges.element(edges_[i]);
+    const u32 last = length + edge.ngrams - 1;
+    const u32 longest = std::min({last, static_cast<u32>(i) + matched_[0], tables_.longest_context});
+    make_room(longest);
+    add_repeat(i, length, edge.first_context);
+    edge_starts_[i] = length;
+    u64 hash = hashes_[i];
+    for (u32 id = edge.later_contexts; length < longest; ++id) {
+      const Word older = *(word(i) - length);
+      if (tables_.text[positions_[i] - length] != older) break;
+      hash = hash_with_older(hash, older);
+      add_repeat(i, ++length, id);
+    }
+    hashes_[i] = hash;
+    edge_ends_[i] = length;
+    by_length_[length].can_grow |= Tokens{length == last} << i;
+    met_edge_ |= only(i);
   }
 
   // Takes the first unique with the right tag, for each n-gram that was not among the repeats.
   void find_uniques() {
-    for (size_t miss = 0; miss < misses_; ++miss) {
-      Match& match = matches_[missed_[miss]];
-      const u16 tag = Bucket::unique_tag(match.hash);
-      const Bucket* bucket = tables_.buckets.at(home(match.hash), 1);
-      unsigned slot = first_equal<Bucket::kSlots>(bucket, tag);
-      if ((slot == Bucket::kSlots) & ((bucket->uniques_passed & Bucket::passing_bit(match.hash)) != 0)) [[unlikely]] {
-        search(match.hash, &Bucket::uniques_passed, [&](const Bucket& next) {
-          slot = first_equal<Bucket::kSlots>(bucket = &next, tag);
-          return slot < Bucket::kSlots;
-        });
-      }
-      const bool found = slot < Bucket::kSlots;
-      match.position = bucket->values[std::min(slot, Bucket::kSlots - 1)] | -u32{!found};
-      tables_.text.prefetch(match.position & -u32{found});
-    }
-  }
-
-  // How many tokens that end at this one match the text, where a kEnd also stands for the <s> after it.
-  u32 match_text(size_t i, u32 position, u32 most) const {
-    most = position < tables_.text.size() ? std::min(most, position + 1) : 0;
-    u32 length = 0;
-    for (; length < most; ++length) {
-      const Word word = older(i, length);
-      if (tables_.text[position - length] != (word == kBegin ? kEnd : word)) break;
-    }
-    return length;
-  }
-
-  void follow_unique(size_t i) {
-    const Match& before = matches_[i - 1];
-    Match& match = matches_[i];
-    match.matched = match.repeated;
-    if (before.matched > before.reach && tables_.text[before.position + 1] == older(i, 0)) {
-      match.position = before.position + 1;
-      match.matched = before.matched + 1;
-    } else if (match.position != kNowhere) {
-      const u32 most = older(i, 0) == kBegin ? 1 : before.matched + 1;
-      const u32 length = match_text(i, match.position, most);
-      match.matched = length > match.repeated ? length : search_unique(i, most);
-    }
-  }
-
-  // The first tag was another n-gram's.
-  [[gnu::noinline]] u32 search_unique(size_t i, u32 most) {
-    Match& match = matches_[i];
-    u32 length = 0;
-    const bool found = search(match.hash, &Bucket::uniques_passed, [&](const Bucket& bucket) {
-      for (unsigned slot = 0; slot < Bucket::kSlots; ++slot) {
-        if (bucket.tags[slot] != Bucket::unique_tag(match.hash)) continue;
-        length = match_text(i, match.position = bucket.values[slot], most);
-        if (length > match.repeated) return true;
-      }
-      return false;
+    const PackedInts& text = tables_.text;
+    Tokens candidates = 0;
+    for_each(missed_, [&](size_t i) {
+      const Bucket& bucket = *homes_[i];
+      const unsigned slot = first_equal<Bucket::kSlots>(&bucket, Bucket::unique_tag(hashes_[i]));
+      const bool has_tag = slot < Bucket::kSlots;
+      positions_[i] = bucket.values[slot - !has_tag] | -u32{!has_tag};
+      candidates |= static_cast<Tokens>(has_tag | ((bucket.uniques_passed & Bucket::passing_bit(hashes_[i])) != 0)) << i;
     });
-    return found ? length : match.repeated;
+    for_each(candidates, [&](size_t i) {
+      if (positions_[i] == kNowhere) [[unlikely]] {
+        prefetch_line(homes_[i] + 1);
+      } else {
+        text.prefetch(positions_[i]);
+      }
+    });
+    candidates_ |= candidates;
   }
 
-  // Takes the stored probability through the longer contexts.
-  double probability_of(size_t i) {
-    const Match& before = matches_[i - 1];
-    const Match& match = matches_[i];
-    double probability = match.probability;
-    for (u32 length = match.stored; length <= before.matched; ++length) {
-      const u32 id = select(length <= before.reach, context(i - 1, length), Context::of_unique(length, length > before.reach + 1));
-      const Context& step = *tables_.contexts.at(id, 1);
-      const double repeats = match.edge_repeats & -u32{length < match.repeated};
-      const double own = (step.own_once + step.own_per_repeat * repeats) * (length < match.matched);
-      probability = own + step.backoff * probability;
+  void widen() {
+    constexpr size_t kStep = MostTokens > 1 ? 8 : 1;
+    for (size_t first = 1; first <= count_; first += kStep) {
+      for (size_t i = first; i < first + kStep; ++i) {
+        matched_[i] = repeated_[i];
+        probabilities_[i] = std::bit_cast<float>(values_[i]);
+      }
+      asm volatile("");
     }
-    return std::min(1.0, std::max(kLeastProbability, probability));
   }
+
+  // Follows each candidate leftwards in the text, and then rightwards.
+  void follow_uniques() {
+    Tokens candidates = candidates_;
+    Tokens unusual = 0;
+    const auto go_right = [&](size_t i) {
+      for (u32 length = 0; i < count_ && (length = context_length(i)) > repeated_[i];) {
+        unusual |= only(++i);
+        const u32 position = positions_[i - 1] + 1;
+        if (tables_.text[position] != *word(i)) break;
+        positions_[i] = position;
+        matched_[i] = length + 1;
+        candidates &= ~only(i);
+      }
+    };
+    go_right(0);
+    while (candidates != 0) {
+      const auto i = static_cast<size_t>(std::countr_zero(candidates));
+      candidates &= candidates - 1;
+      const u32 most = *word(i) == kBegin ? 1 : context_length(i - 1) + 1;
+      probing::TextMatch match = probing::match_text(tables_.text, positions_[i], word(i), most);
+      if (match.length <= repeated_[i]) [[unlikely]] {
+        match = probing::find_unique(tables_, hashes_[i], word(i), repeated_[i], most);
+      }
+      positions_[i] = match.position;
+      matched_[i] = match.length;
+      unusual |= only(i);
+      go_right(i);
+    }
+    for_each(std::exchange(met_edge_, 0), [&](size_t i) { ends_on_edge_ |= Tokens{edge_ends_[i] == repeated_[i]} << i; });
+    unusual_ = unusual | ends_on_edge_;
+  }
+
+  // Most tokens end at a repeat with a stored probability, and have only repeats for longer contexts.
+  void apply_backoffs() {
+    const Array<Context>& contexts = tables_.contexts;
+    const Tokens usual = all_ & ~unusual_;
+    by_length_[longest_ + 1] = {};
+    for (u32 length = 1; length <= std::min(longest_, tables_.longest_context); ++length) {
+      const u32* const ids = context(length);
+      const Tokens tokens = (by_length_[length].repeats & ~ends_) << 1 & ~by_length_[length + 1].repeats & usual;
+      for_each(tokens, [&](size_t i) { probabilities_[i] *= contexts.element(ids[i - 1]).backoff; });
+    }
+  }
+
+  void apply_every_context(size_t i) {
+    const Array<Context>& contexts = tables_.contexts;
+    const u32 longest = context_length(i - 1);
+    const u32 repeated = std::min(repeated_[i - 1], longest);
+    const u32 matched = matched_[i];
+    double probability = probabilities_[i];
+    if ((ends_on_edge_ & only(i)) != 0) [[unlikely]] {
+      ends_on_edge_ &= ~only(i);
+      const double repeats = tables_.edges.element(edges_[i]).count - 1;
+      for (u32 length = edge_starts_[i] - 1; length < std::min(repeated_[i], repeated + 1); ++length) {
+        const Context& step = contexts.element(context(length)[i - 1]);
+        probability = (step.own_once + step.own_per_repeat * repeats) + step.backoff * probability;
+      }
+    }
+    static constexpr double kAsNumber[] = {0, 1};
+    for (u32 length = std::max(repeated_[i], 1U); length <= longest; ++length) {
+      const u32 unique = Context::of_unique(length, length > repeated + 1);
+      const u32 id = unique ^ ((unique ^ context(length)[i - 1]) & -u32{length <= repeated});
+      const Context& step = contexts.element(id);
+      probability = step.own_once * kAsNumber[length < matched] + step.backoff * probability;
+    }
+    probabilities_[i] = probability;
+  }
+
+  struct OfLength {
+    Tokens repeats;   // Those that end a repeat of this length.
+    Tokens can_grow;  // Those of them for which a longer one would have an entry.
+  };
 
   const Tables& tables_;
-  u32* contexts_;  // For each length and token, the id of that repeat as a context.
+  u32* contexts_;
   const Word* words_ = nullptr;
-  size_t misses_ = 0;
-  std::array<Match, MostTokens + 1> matches_;
-  std::array<u32, kQueueSize> queue_;
-  std::array<u32, MostTokens + 1> missed_;
+  size_t count_ = 0;
+  u32 longest_ = 0;  // `by_length_` is set up to here.
+
+  Tokens all_ = 0;
+  Tokens ends_ = 0;        // Each </s>.
+  Tokens missed_ = 0;      // Their last probe found no repeat, so its n-gram may be unique.
+  Tokens candidates_ = 0;  // There is reason to look in the text.
+  Tokens met_edge_ = 0;
+  Tokens ends_on_edge_ = 0;
+  Tokens unusual_ = 0;  // Those that take more than backoff weights.
+
+  // Left unset, since a sentence uses few of them.
+  std::array<double, kWidth + 8> probabilities_;
+  std::array<u32, kWidth + 8> values_;
+  std::array<u64, kWidth> hashes_;  // Of the last n-gram looked for.
+  std::array<const Bucket*, kWidth> homes_;
+  std::array<u32, kWidth + 8> repeated_;   // The length of the longest repeat,
+  std::array<u32, kWidth + 8> matched_;    // and of the longest n-gram. If that is longer, it is unique.
+  std::array<u32, kWidth> positions_;  // In the text, of an edge or a unique.
+  std::array<u32, kWidth> edges_;      // The last one met, and the lengths of it that matched.
+  std::array<u32, kWidth> edge_starts_;
+  std::array<u32, kWidth> edge_ends_;
+  std::array<OfLength, kMaxOrder + 2> by_length_;
 };
 
-inline void predict(const Tables& tables, std::span<const Word> tokens, Workspace& work) {
-  // Enough to overlap their cache misses, and few enough that the first is still in the cache for its turn.
-  constexpr size_t kTokensAtOnce = 127;
-  work.probabilities.resize(tokens.size());
-  work.lengths.resize(tokens.size());
+inline void predict(const Tables& tables, std::span<const Word> tokens, bool with_lengths, Workspace& work) {
+  constexpr size_t kTokensAtOnce = 63;
+  double* const probabilities = work.probabilities.with_room(tokens.size());
+  u8* const lengths = with_lengths ? work.lengths.with_room(tokens.size()) : nullptr;
   Matcher<kTokensAtOnce> matcher(tables, work);
   for (size_t first = 0; first < tokens.size(); first += kTokensAtOnce) {
-    if (first > 0) matcher.carry(kTokensAtOnce);
-    matcher.run(&tokens[first], std::min(kTokensAtOnce, tokens.size() - first), &work.probabilities[first],
-                &work.lengths[first]);
+    const size_t count = std::min(kTokensAtOnce, tokens.size() - first);
+    if (first > 0) matcher.carry();
+    matcher.run(&tokens[first], count);
+    for (size_t i = 0; i < count; ++i) probabilities[first + i] = matcher.probability(i + 1);
+    for (size_t i = 0; with_lengths && i < count; ++i) lengths[first + i] = matcher.length(i + 1);
   }
 }
 
@@ -308,11 +374,9 @@ inline Prediction advance(const Tables& tables, const State& before, Word word, 
 
   Matcher<1> matcher(tables, work);
   matcher.restore(before);
-  double probability = 0;
-  u8 matched = 0;
-  matcher.run(&words[length], 1, &probability, &matched);
-  matcher.save(1, after);
-  return {probability, matched};
+  matcher.run(&words[length], 1);
+  matcher.save(after);
+  return {matcher.probability(1), matcher.length(1)};
 }
 
 }  // namespace matching

@@ -56,8 +56,8 @@ class RepeatLister {
     nodes_.with_room(ranges.size());
     size_t nodes = 0;
     for (const RowRange& range : ranges) {
-      __builtin_prefetch(&text_[rows_.positions[range.first]]);
-      __builtin_prefetch(&text_[rows_.positions[range.first] + 1 - range.length]);
+      prefetch_line(&text_[rows_.positions[range.first]]);
+      prefetch_line(&text_[rows_.positions[range.first] + 1 - range.length]);
       if (has_node(range)) nodes_.set(nodes++, range.slot, range.size, node_length(range) - range.parent_length - 1);
     }
     index_.nodes().answer(nodes_, nodes);

@@ -5,9 +5,8 @@
 #include "fast/tables.hpp"
 #include "simd/search.hpp"
 
-#define CNLM_KERNEL "fast/encoding.inl"
-#include "simd/for_each_cpu.inl"
-#define CNLM_KERNEL "fast/matching.inl"
+#define CNLM_KERNEL "fast/kernels.inl"
+#define CNLM_KERNEL_STOPS_AT_AVX2
 #include "simd/for_each_cpu.inl"
 
 namespace cnlm {
@@ -22,19 +21,19 @@ class TableScorer final : public Scorer {
 
   Word find(std::string_view spelling) const override { return tables_.words.find(WordLookup::hash_of(spelling)); }
   void encode(std::string_view text, Workspace& work) const override {
-    CNLM_BEST(encoding::encode)(tables_, text, work);
+    CNLM_BEST_UP_TO_AVX2(encoding::encode)(tables_, text, work);
   }
-  void predict_tokens(Workspace& work, bool /*with_lengths*/) const override {
-    CNLM_BEST(matching::predict)(tables_, work.tokens, work);
+  void predict_tokens(Workspace& work, bool with_lengths) const override {
+    CNLM_BEST_UP_TO_AVX2(matching::predict)(tables_, work.tokens, with_lengths, work);
   }
   double predict_last(Workspace& work) const override {
     const size_t length = std::min<size_t>(work.tokens.size(), tables_.longest_context + 1);
-    CNLM_BEST(matching::predict)(tables_, std::span(work.tokens).last(length), work);
-    return work.probabilities.back();
+    CNLM_BEST_UP_TO_AVX2(matching::predict)(tables_, std::span(work.tokens).last(length), false, work);
+    return work.probabilities[length - 1];
   }
   const State& sentence_start() const override { return sentence_start_; }
   Prediction advance(const State& before, Word word, State& after, Workspace& work) const override {
-    return CNLM_BEST(matching::advance)(tables_, before, word, after, work);
+    return CNLM_BEST_UP_TO_AVX2(matching::advance)(tables_, before, word, after, work);
   }
 
  private:

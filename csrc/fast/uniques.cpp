@@ -37,7 +37,7 @@ Uniques::Uniques(const SortedText& sorted, u32 order, const Runner& runner)
       size, 1 << 18,
       [&](size_t begin, size_t end) {
         for (size_t row = begin; row < end; ++row) {
-          __builtin_prefetch(&lengths_[rows.positions[std::min(row + 16, end - 1)]]);
+          prefetch_line(&lengths_[rows.positions[std::min(row + 16, end - 1)]]);
           if (row >= rows.starts[kBegin] && row < rows.starts[kEnd]) continue;
           lengths_[rows.positions[row]] = std::max(rows.shared[row], row + 1 < size ? rows.shared[row + 1] : u8{0});
         }

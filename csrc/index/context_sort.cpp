@@ -46,7 +46,7 @@ class GroupSorter {
   Word token(size_t row, u32 depth) const { return text_[positions_[row] - depth]; }
 
   Word token_in_turn(size_t row, size_t end, u32 depth) const {
-    __builtin_prefetch(&text_[positions_[std::min(row + kPrefetchDistance, end - 1)] - depth]);
+    prefetch_line(&text_[positions_[std::min(row + kPrefetchDistance, end - 1)] - depth]);
     return token(row, depth);
   }
 
@@ -233,7 +233,7 @@ Buffer<Word> find_successors(const SortedText& sorted, Buffer<u32> positions, co
       positions.size(), kChunkRows,
       [&](size_t begin, size_t end) {
         for (size_t row = begin; row < end; ++row) {
-          __builtin_prefetch(&text[positions[std::min(row + kPrefetchDistance, end - 1)]] + 1);
+          prefetch_line(&text[positions[std::min(row + kPrefetchDistance, end - 1)]] + 1);
           const bool ends_sentence = row >= rows.starts[kEnd] && row < rows.starts[kEnd + 1];
           positions[row] = ends_sentence ? kBegin : text[positions[row] + 1];
         }

@@ -33,7 +33,7 @@ class TreeScanner {
       longest_run = shared < order_ ? 1 : longest_run + 1;
       if (row == end) break;
       ++lengths_[shared].rows_sharing;
-      __builtin_prefetch(&words_[successors_[std::min(row + 8, end - 1)]]);
+      prefetch_line(&words_[successors_[std::min(row + 8, end - 1)]]);
       note_successor(row);
     }
     chunk.is_slot.resize(slots_.size());

@@ -27,8 +27,8 @@ struct Prediction {
 
 struct Workspace {
   std::vector<Word> tokens;
-  std::vector<double> probabilities;
-  std::vector<u8> lengths;
+  Scratch<double> probabilities;
+  Scratch<u8> lengths;
 
   Walker walker;
   Scratch<char> letters;

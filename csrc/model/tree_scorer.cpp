@@ -27,15 +27,14 @@ void TreeScorer::predict(const Batch& batch, std::span<double> probabilities) co
 }
 
 void TreeScorer::predict_tokens(Workspace& work, bool with_lengths) const {
-  work.probabilities.resize(work.tokens.size());
-  if (with_lengths) work.lengths.resize(work.tokens.size());
-  u8* const lengths = work.lengths.data();
+  double* const probabilities = work.probabilities.with_room(work.tokens.size());
+  u8* const lengths = work.lengths.with_room(work.tokens.size());
   // Last window first, so that each overwrites what the next one predicted with too little history.
   for (size_t end = work.tokens.size(); end > 0;) {
     const size_t begin = end - std::min(end, kWindowTokens);
     const auto tokens = std::span(work.tokens).subspan(begin, end - begin);
     const auto levels = work.walker.walk(index_, tokens);
-    predict({tokens, levels, true, {}}, std::span(work.probabilities).subspan(begin, end - begin));
+    predict({tokens, levels, true, {}}, {probabilities + begin, end - begin});
     if (with_lengths) {
       for (const Level& level : levels) {
         if (level.count > 0 || level.depth == 0) lengths[begin + level.query] = static_cast<u8>(level.depth + 1);

@@ -45,7 +45,7 @@ inline void prefetch(const u8* bytes, const u64* offsets, u64 ahead = 0) {
 #pragma GCC unroll 8
   for (size_t lane = 0; lane < kWidth; ++lane) {
     // Integer arithmetic, because the offsets may not have been checked yet.
-    __builtin_prefetch(reinterpret_cast<const void*>(reinterpret_cast<u64>(bytes) + offsets[lane] + ahead));
+    prefetch_line(reinterpret_cast<const void*>(reinterpret_cast<u64>(bytes) + offsets[lane] + ahead));
   }
 }
 

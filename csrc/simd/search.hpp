@@ -70,12 +70,6 @@ inline u64 space_bits(const char* text) {
 
 }  // namespace avx2
 CNLM_END_TARGET
-
-// Wider registers have nothing more to compare here.
-namespace avx512 {
-using avx2::first_equal;
-using avx2::space_bits;
-}  // namespace avx512
 #endif
 
 }  // namespace cnlm

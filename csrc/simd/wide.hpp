@@ -30,8 +30,10 @@
 #ifdef CNLM_AVX2
 #define CNLM_BEST(function) \
   (best_cpu() == Cpu::kAvx512 ? avx512::function : best_cpu() == Cpu::kAvx2 ? avx2::function : portable::function)
+#define CNLM_BEST_UP_TO_AVX2(function) (best_cpu() == Cpu::kPortable ? portable::function : avx2::function)
 #else
 #define CNLM_BEST(function) portable::function
+#define CNLM_BEST_UP_TO_AVX2(function) portable::function
 #endif
 
 namespace cnlm {

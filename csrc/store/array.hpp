@@ -23,13 +23,19 @@ class Array {
     }
     return data_ + first;
   }
-  T operator[](size_t i) const { return *at(i, 1); }
+  const T& element(size_t i) const {
+    if (i >= trusted_size()) [[unlikely]] {
+      check(i, 1);
+    }
+    return data_[i];
+  }
+  T operator[](size_t i) const { return element(i); }
   std::span<const T> all() const { return {at(0, size_), size_}; }
   size_t size() const { return size_; }
 
   void prefetch(size_t i) const {
     // Integer arithmetic, because `i` has not been checked.
-    __builtin_prefetch(reinterpret_cast<const void*>(reinterpret_cast<std::uintptr_t>(data_) + i * sizeof(T)));
+    prefetch_line(reinterpret_cast<const void*>(reinterpret_cast<std::uintptr_t>(data_) + i * sizeof(T)));
   }
 
   // For callers that check many accesses at once: elements below the trusted size need no call to `at`.

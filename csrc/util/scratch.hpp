@@ -16,6 +16,7 @@ class Scratch {
     return items_.data();
   }
   T& operator[](size_t i) { return items_[i]; }
+  const T& operator[](size_t i) const { return items_[i]; }
   T* data() { return items_.data(); }
 
  private:

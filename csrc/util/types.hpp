@@ -24,6 +24,12 @@ T load(const void* from) {
   return value;
 }
 
+// GCC takes a function that only prefetches for one without effects, and drops the calls to it.
+[[gnu::always_inline]] inline void prefetch_line(const void* address) {
+  __builtin_prefetch(address);
+  asm volatile("");
+}
+
 constexpr u64 ceil_div(u64 dividend, u64 divisor) { return (dividend + divisor - 1) / divisor; }
 constexpr u64 round_up(u64 value, u64 unit) { return ceil_div(value, unit) * unit; }
 

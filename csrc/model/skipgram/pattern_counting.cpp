@@ -74,7 +74,7 @@ void write_dishes(Writer& out, const Occurrences& occurrences, const Pattern& pa
   for (size_t context = 0; context + 1 < occurrences.starts.size(); ++context) {
     items.clear();
     for (u32 i = occurrences.starts[context]; i < occurrences.starts[context + 1]; ++i) {
-      __builtin_prefetch(&text[occurrences.positions[std::min<size_t>(i + 16, occurrences.positions.size() - 1)]]);
+      prefetch_line(&text[occurrences.positions[std::min<size_t>(i + 16, occurrences.positions.size() - 1)]]);
       const u32 position = occurrences.positions[i];
       items.push_back(u64{classes[text[position]][static_cast<size_t>(pattern.target)]} << word_bits |
                       witness(position));

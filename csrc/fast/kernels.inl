@@ -1,0 +1,3 @@
+// What TableScorer compiles for each processor.
+#include "fast/encoding.inl"
+#include "fast/matching.inl"

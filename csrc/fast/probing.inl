@@ -1,0 +1,71 @@
+// Looks for one n-gram in the buckets, wherever it may have gone, and compares tokens with the text.
+
+namespace probing {
+
+struct Entry {
+  static constexpr u32 kAbsent = ~u32{0};
+
+  u32 value;
+  u32 link;
+};
+
+// Calls `visit` on the home bucket, and on the later ones that such an entry may have gone to, until it is true.
+template <class Visit>
+bool search(const Array<Bucket>& buckets, u64 hash, u16 Bucket::* passed, Visit visit) {
+  const size_t size = buckets.size();
+  for (size_t i = Bucket::home(hash, size), tries = 0; tries <= size; i = Bucket::after(i, size), ++tries) {
+    const Bucket& bucket = buckets.element(i);
+    if (visit(bucket)) return true;
+    if ((bucket.*passed & Bucket::passing_bit(hash)) == 0) return false;
+  }
+  throw_damaged("the n-gram table has no free slot");
+}
+
+[[gnu::noinline]] inline Entry find_repeat(const Tables& tables, u64 hash) {
+  const size_t links = tables.contexts.size() + tables.edges.size();
+  const u32 tag = Bucket::repeat_tag(hash);
+  Entry entry{};
+  const bool found = search(tables.buckets, hash, &Bucket::repeats_passed, [&](const Bucket& bucket) {
+    for (unsigned slot = 2 * first_equal<Bucket::kPairs>(&bucket, tag); slot < Bucket::kSlots; slot += 2) {
+      entry = {bucket.values[slot], bucket.values[slot + 1] ^ Bucket::link_mask(hash)};
+      if (load<u32>(&bucket.tags[slot]) == tag && entry.link < links) return true;
+    }
+    return false;
+  });
+  return found ? entry : Entry{0, Entry::kAbsent};
+}
+
+// Where the words up to `last` may end in the text, and how many of them match there.
+struct TextMatch {
+  u32 position;
+  u32 length;
+};
+
+// In the text, a kEnd also stands for the <s> after it.
+inline TextMatch match_text(const PackedInts& text, u32 position, const Word* last, u32 most) {
+  static_assert(kBegin + 1 == kEnd);
+  most = position < text.size() ? std::min(most, position + 1) : 0;
+  u32 length = 0;
+  for (; length < most; ++length) {
+    const Word word = *(last - length);
+    if (text[position - length] != word + u32{word == kBegin}) break;
+  }
+  return {position, length};
+}
+
+// Tries every entry with the tag of the n-gram that is one longer than `repeated`.
+[[gnu::noinline]] inline TextMatch find_unique(const Tables& tables, u64 hash, const Word* last, u32 repeated, u32 most) {
+  const u16 tag = Bucket::unique_tag(hash);
+  TextMatch match{};
+  const bool found = search(tables.buckets, hash, &Bucket::uniques_passed, [&](const Bucket& bucket) {
+    for (unsigned slot = first_equal<Bucket::kSlots>(&bucket, tag); slot < Bucket::kSlots; ++slot) {
+      if (bucket.tags[slot] != tag) continue;
+      match = match_text(tables.text, bucket.values[slot], last, most);
+      if (match.length > repeated) return true;
+    }
+    return false;
+  });
+  return found ? match : TextMatch{kNowhere, repeated};
+}
+
+}  // namespace probing
