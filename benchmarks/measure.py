@@ -36,6 +36,8 @@ class Cost:
 def corpus(name: str, part: str) -> Path:
     path = DATA / f"{name}.{part}"
     if not path.exists():
+        if name not in CORPORA:
+            sys.exit(f"{path} is missing; put your own corpus there, or choose from {', '.join(CORPORA)}")
         DATA.mkdir(parents=True, exist_ok=True)
         CORPORA[name](DATA / name)
     return path
@@ -56,8 +58,10 @@ def model_path(name: str) -> Path:
     return MODELS / name
 
 
-def run(*command: object) -> Cost:
-    done = subprocess.run([sys.executable, "-S", "-c", _LAUNCHER, *map(str, command)], capture_output=True, text=True)
+def run(*command: object, stdin: Path = Path(os.devnull)) -> Cost:
+    with stdin.open("rb") as file:
+        launch = [sys.executable, "-S", "-c", _LAUNCHER, *map(str, command)]
+        done = subprocess.run(launch, stdin=file, capture_output=True, text=True)
     if done.returncode != 0:
         sys.exit(done.stderr)
     seconds, peak = done.stdout.split()[-2:]

@@ -34,21 +34,24 @@ def part_of_kernel(share: int) -> Path:
     return path
 
 
-def growth(method: str, shares: list[int]) -> None:
+def growth(method: str, layout: str, shares: list[int]) -> None:
     rows = []
     for share in shares:
         text = part_of_kernel(share)
-        cost = measure.train(text, measure.model_path(f"{text.stem}.{method}"), "--method", method)
+        path = measure.model_path(f"{text.stem}.{method}.{layout}")
+        cost = measure.train(text, path, "--method", method, "--layout", layout)
         tokens = measure.count_tokens(text)
         each = [f"{cost.seconds / tokens * 1e9:.0f}", f"{cost.peak_bytes / tokens:.1f}"]
         rows.append([f"1/{share}", f"{tokens:,}", f"{cost.seconds:.1f}", f"{cost.peak_bytes / 2**20:,.0f}", *each])
-    measure.print_table([f"`{method}` on kernel", "tokens", "s", "peak MiB", "ns a token", "bytes a token"], rows)
+    measure.print_table(
+        [f"`{method}`, {layout}, on kernel", "tokens", "s", "peak MiB", "ns a token", "bytes a token"], rows
+    )
 
 
-def opening() -> None:
-    path, test = measure.model_path("kernel.expected"), measure.corpus("kernel", "test")
+def opening(layout: str) -> None:
+    path, test = measure.model_path(f"kernel.expected.{layout}"), measure.corpus("kernel", "test")
     if not path.exists():
-        measure.train(measure.corpus("kernel", "train"), path)
+        measure.train(measure.corpus("kernel", "train"), path, "--layout", layout)
     sentence = max(measure.lines_of(test)[:100], key=len)
     work = {"open": lambda: kenlm.Model(path).score(sentence), "read": lambda: zlib.crc32(path.read_bytes())}
     seconds = measure.alternate(work, 7)
@@ -80,28 +83,33 @@ def repetitive_texts() -> Iterator[tuple[str, str, list[str]]]:
     yield "one token a million times", "a " * 1_000_000, ["a " * 100_000]
 
 
-def repeats() -> None:
+def repeats(layout: str) -> None:
     rows = []
     for name, text, test in repetitive_texts():
         source, path = measure.model_path("repeats.txt"), measure.model_path("repeats.expected")
         source.write_text(text, "utf-8")
-        training = measure.train(source, path).seconds / measure.count_tokens(source)
+        tokens = measure.count_tokens(source)
+        training = measure.train(source, path, "--layout", layout).seconds / tokens
         model, doubled = kenlm.Model(path), [f"{test[0]} {test[0]}"] if len(test) == 1 else test * 2
         seconds = measure.alternate(
             {"once": measure.score_each(model, test), "twice": measure.score_each(model, doubled)}, 3
         )
         scoring = seconds["once"] / sum(len(line.split()) + 1 for line in test)
-        rows.append(
-            [name, f"{training * 1e6:.2f}", f"{scoring * 1e6:.1f}", f"{seconds['twice'] / seconds['once']:.1f}"]
-        )
-    measure.print_table(["text", "training, µs a token", "scoring, µs a token", "time for twice the test text"], rows)
+        costs = [f"{path.stat().st_size / tokens:.1f}", f"{training * 1e6:.2f}", f"{scoring * 1e6:.2f}"]
+        rows.append([name, *costs, f"{seconds['twice'] / seconds['once']:.1f}"])
+    head = ["file, bytes a token", "training, µs a token", "scoring, µs a token", "time for twice the test text"]
+    measure.print_table([f"{layout} layout", *head], rows)
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("what", choices=["growth", "opening", "repeats"])
     parser.add_argument("--method", default="expected", help="for growth")
+    parser.add_argument("--layout", choices=["fast", "compact"], default="compact")
     parser.add_argument("--shares", type=int, nargs="+", default=[10, 1], help="for growth: 10 is a tenth of kernel")
     args = parser.parse_args()
     measure.print_hardware()
-    {"growth": lambda: growth(args.method, args.shares), "opening": opening, "repeats": repeats}[args.what]()
+    if args.what == "growth":
+        growth(args.method, args.layout, args.shares)
+    else:
+        {"opening": opening, "repeats": repeats}[args.what](args.layout)

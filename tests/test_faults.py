@@ -47,6 +47,9 @@ def contents(folder):
         ("train text --model model --method knn", "invalid choice"),
         ("train text --model model --samples 3", "no option 'samples'"),
         ("train text --model model --encoding klingon", "unknown --encoding"),
+        ("train text --model model --method gibbs --layout fast", "no fast layout"),
+        ("convert text model", "not an nltk-cnlm model"),
+        ("convert model text", "text is a text file"),
         ("score text model", "arguments swapped"),
         ("rescore model text", "text, line 1"),
         ("export model text -o 2", "text is a text file"),
@@ -102,7 +105,7 @@ def test_a_bad_model_file_is_an_error(spoil, message, work):
 
 def test_damage_deep_in_a_large_file_shows_when_touched_or_verified(work):
     words = [f"{i:03}" + "x" * 100_000 for i in range(200)]
-    data = bytearray(file_bytes(fitted([words], method="kn")))
+    data = bytearray(file_bytes(fitted([words], method="kn", layout="compact")))
     data[data.index(words[100].encode()) + 50_000] ^= 1
     (work / "model").write_bytes(data)
     lm = CNLanguageModel.load("model")
@@ -111,6 +114,18 @@ def test_damage_deep_in_a_large_file_shows_when_touched_or_verified(work):
             touch()
     assert cnlm("info", "model").stdout
     assert "checksum" in cnlm_error("info", "model", "--verify")
+
+
+def test_damage_deep_in_large_tables_shows_when_touched(work):
+    sentences = [[f"{i % 1009}", f"{i % 1013}", f"{i % 1019}", f"{i % 1021}", f"{i % 1031}"] for i in range(400_000)]
+    data = bytearray(file_bytes(fitted(sentences, method="kn")))
+    assert len(data) > 2**24
+    data[len(data) * 2 // 3] ^= 1
+    (work / "model").write_bytes(data)
+    model = kenlm.Model("model")
+    with pytest.raises(FormatError, match="checksum"):
+        model.score_batch(map(" ".join, sentences))
+    assert "checksum" in cnlm_error("convert", "model", "out", "--layout", "compact")
 
 
 def test_a_full_disk_leaves_the_old_model(work):
@@ -174,12 +189,16 @@ def test_head_ends_the_output_quietly(command, model_file, train_file):
 
 def test_threads_share_a_model_during_refits():
     lm, stop = fitted(TOY), threading.Event()
-    possible = {fitted(TOY * n).score("cat", ["the"]) for n in range(1, 6)}
+
+    def answers(model):
+        return {model.score("cat", ["the"]), dict(model.top_k(["the"], 9))["cat"]}
+
+    possible = set.union(*(answers(fitted(TOY * n)) for n in range(1, 6)))
 
     def read():
-        seen = {lm.score("cat", ["the"])}
+        seen = answers(lm)
         while not stop.is_set():
-            seen |= {lm.score("cat", ["the"]), dict(lm.top_k(["the"], 9))["cat"]}
+            seen |= answers(lm)
         return seen
 
     with ThreadPoolExecutor(6) as pool:

@@ -24,3 +24,18 @@ def test_a_version_1_file_keeps_its_scores_vocabulary_and_text(name):
     assert lm.tokenizer("The Cat.") == wanted["tokens"]
     lm.fit([["the", "cat"]])
     assert lm.counts[["the"]]["cat"] == wanted["the cat"] + 1
+
+
+@pytest.mark.parametrize("method", ["expected", "mkn"])
+def test_the_tables_of_a_version_1_file_keep_their_scores(method):
+    """These are the files above with the fast layout's sections added."""
+    fast, tree = (CNLanguageModel.load(FOLDER / name) for name in (f"{method}.fast.cnlm", f"{method}.cnlm"))
+    assert (fast.layout, tree.layout) == ("fast", "compact")
+    wanted = RECORD["models"][f"{method}.cnlm"]["log10"]
+    assert kenlm.Model(FOLDER / f"{method}.fast.cnlm").score_batch(RECORD["sentences"]) == pytest.approx(
+        wanted, abs=1e-6
+    )
+    for order in range(2, len(tree.counts) + 1):
+        for context, followers in tree.counts[order].items():
+            for word in followers:
+                assert fast.score(word, context) == pytest.approx(tree.score(word, context), rel=1e-7)

@@ -135,7 +135,7 @@ def test_generate_samples_the_true_distribution():
 
 def test_top_k_is_the_head_of_the_distribution(model):
     best = model.top_k(["in", "new"], 5)
-    assert best[0] == ("york", model.score("york", ["in", "new"]))
+    assert best[0] == ("york", pytest.approx(model.score("york", ["in", "new"]), rel=6e-8))
     assert [p for _, p in best] == sorted(model.distribution(["in", "new"]), reverse=True)[:5]
 
 

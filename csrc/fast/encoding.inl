@@ -17,13 +17,13 @@ inline u64 hash_word(const char* word, size_t size) {
                                 load<u64>(word + 8) & load<u64>(mask + 8));
 }
 
-inline void encode(const Tables& tables, std::string_view text, Workspace& work) {
+// Appends the hashes of a text's words, leaves room for two more, and returns the new count.
+inline size_t hash_words(const Tables& tables, std::string_view text, size_t count, Workspace& work) {
   char* const letters = work.letters.with_room(text.size() + kBlockBytes);
   if (!text.empty()) std::memcpy(letters, text.data(), text.size());
   std::memset(letters + text.size(), 0, kBlockBytes);
   letters[text.size()] = ' ';
 
-  size_t count = 0;
   const char* start = letters;
   for (const char* block = letters; block <= letters + text.size(); block += kBlockBytes) {
     u64* const hashes = work.hashes.with_room(count + kBlockBytes);
@@ -35,9 +35,22 @@ inline void encode(const Tables& tables, std::string_view text, Workspace& work)
       start = end + 1;
     }
   }
+  return count;
+}
+
+inline void encode(const Tables& tables, std::span<const std::string_view> sentences, bool begin, Workspace& work) {
+  size_t* const ends = work.sentence_ends.with_room(sentences.size());
+  work.hashes.with_room(1);
+  size_t count = 0;
+  for (size_t i = 0; i < sentences.size(); ++i) {
+    work.hashes[count] = tables.words.begin_hash();
+    count = hash_words(tables, sentences[i], count + begin, work);
+    work.hashes[count] = tables.words.end_hash();
+    ends[i] = ++count;
+  }
+  work.tokens.resize(count);
+  Word* const words = work.tokens.data();
   const u64* const hashes = work.hashes.data();
-  work.tokens.resize(work.tokens.size() + count);
-  Word* const words = work.tokens.data() + work.tokens.size() - count;
   for (size_t i = 0; i < count; ++i) tables.unigrams.prefetch(words[i] = tables.words.find(hashes[i]));
 }
 

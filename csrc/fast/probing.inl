@@ -7,6 +7,9 @@ struct Entry {
 
   u32 value;
   u32 link;
+
+  u64 pack() const { return value | u64{link} << 32; }
+  static Entry unpack(u64 bits) { return {static_cast<u32>(bits), static_cast<u32>(bits >> 32)}; }
 };
 
 // Calls `visit` on the home bucket, and on the later ones that such an entry may have gone to, until it is true.
@@ -54,7 +57,8 @@ inline TextMatch match_text(const PackedInts& text, u32 position, const Word* la
 }
 
 // Tries every entry with the tag of the n-gram that is one longer than `repeated`.
-[[gnu::noinline]] inline TextMatch find_unique(const Tables& tables, u64 hash, const Word* last, u32 repeated, u32 most) {
+[[gnu::noinline]] inline TextMatch find_unique(const Tables& tables, u64 hash, const Word* last, u32 repeated,
+                                               u32 most) {
   const u16 tag = Bucket::unique_tag(hash);
   TextMatch match{};
   const bool found = search(tables.buckets, hash, &Bucket::uniques_passed, [&](const Bucket& bucket) {

@@ -100,17 +100,17 @@ class RepeatLister {
     }
     hashes_[length] = length == 1 ? hash_of_last(word_) : hash_with_older(hashes_[length - 1], oldest);
     prefixes_[length] = length <= 2 ? hash_of_last(oldest) : hash_with_older(prefixes_[length - 1], oldest);
-    return repeats_.emplace_back(Repeat{
-        .hash = hashes_[length],
-        .prefix_hash = prefixes_[length],
-        .counts = {range.size, followers, static_cast<u16>(length), length > range.parent_length + 1U},
-        .extensions = extensions,
-        .position = position,
-        .word = word_,
-        .previous = previous_,
-        .edge_ngrams = 0,
-        .entry = length == 1 ? Repeat::Entry::kUnigram : Repeat::Entry::kOwn,
-        .is_context = word_ != kEnd && length <= longest_context_});
+    return repeats_.emplace_back(
+        Repeat{.hash = hashes_[length],
+               .prefix_hash = prefixes_[length],
+               .counts = {range.size, followers, static_cast<u16>(length), length > range.parent_length + 1U},
+               .extensions = extensions,
+               .position = position,
+               .word = word_,
+               .previous = previous_,
+               .edge_ngrams = 0,
+               .entry = length == 1 ? Repeat::Entry::kUnigram : Repeat::Entry::kOwn,
+               .is_context = word_ != kEnd && length <= longest_context_});
   }
 
   const Index& index_;

@@ -27,7 +27,8 @@ struct ChunkEntries {
 
 float to_stored(double probability) {
   if (probability < std::numeric_limits<float>::min()) {
-    throw std::invalid_argument("a probability is too small for the fast layout; lower the discounts, or use the compact one");
+    throw std::invalid_argument(
+        "a probability is too small for the fast layout; lower the discounts, or use the compact one");
   }
   return static_cast<float>(probability);
 }
@@ -49,7 +50,11 @@ class ProbabilityPass {
  public:
   ProbabilityPass(const BackoffMethod& method, const Links& links, const BucketFiller& table,
                   std::span<const Unigram> unigrams, std::span<const double> unigram_probabilities)
-      : method_(method), links_(links), table_(table), unigrams_(unigrams), unigram_probabilities_(unigram_probabilities) {}
+      : method_(method),
+        links_(links),
+        table_(table),
+        unigrams_(unigrams),
+        unigram_probabilities_(unigram_probabilities) {}
 
   void operator()(std::span<const Repeat> repeats) {
     for (const Repeat& repeat : repeats) {
@@ -114,7 +119,12 @@ class TableBuilder {
  public:
   TableBuilder(const Index& index, const BackoffMethod& method, const SortedText& sorted, const DistinctText& text,
                const Runner& runner)
-      : index_(index), method_(method), sorted_(sorted), text_(text), runner_(runner), chunks_(sorted.rows.chunks.size() - 1) {}
+      : index_(index),
+        method_(method),
+        sorted_(sorted),
+        text_(text),
+        runner_(runner),
+        chunks_(sorted.rows.chunks.size() - 1) {}
 
   void write(Sections& out) {
     const Links links = collect_entries();
@@ -153,7 +163,8 @@ class TableBuilder {
               if (repeat.entry == Repeat::Entry::kUnigram) {
                 chunk.word_links.emplace_back(repeat.word, link);
               } else {
-                chunk.entries.push_back({repeat.hash, repeat.entry == Repeat::Entry::kStartsEdge ? text_[repeat.position] : 0, link});
+                chunk.entries.push_back(
+                    {repeat.hash, repeat.entry == Repeat::Entry::kStartsEdge ? text_[repeat.position] : 0, link});
               }
             }
           });

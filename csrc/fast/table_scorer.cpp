@@ -20,8 +20,8 @@ class TableScorer final : public Scorer {
   }
 
   Word find(std::string_view spelling) const override { return tables_.words.find(WordLookup::hash_of(spelling)); }
-  void encode(std::string_view text, Workspace& work) const override {
-    CNLM_BEST_UP_TO_AVX2(encoding::encode)(tables_, text, work);
+  void encode(std::span<const std::string_view> sentences, bool begin, Workspace& work) const override {
+    CNLM_BEST_UP_TO_AVX2(encoding::encode)(tables_, sentences, begin, work);
   }
   void predict_tokens(Workspace& work, bool with_lengths) const override {
     CNLM_BEST_UP_TO_AVX2(matching::predict)(tables_, work.tokens, with_lengths, work);
@@ -45,6 +45,7 @@ class TableScorer final : public Scorer {
 
 std::unique_ptr<Scorer> open_tables(const Image& image, const Index& index) {
   if (std::ranges::none_of(Reader::sections(image), Tables::is_own_section)) return nullptr;
+  image.prefer_huge_pages();
   return std::make_unique<TableScorer>(image, index);
 }
 

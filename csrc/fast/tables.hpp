@@ -51,7 +51,8 @@ struct Tables {
   }
 
   Tables(const Image& image, const Index& index)
-      : Tables({image, kWordsSection}, {image, kNgramsSection}, {image, kContextsSection}, {image, kTextSection}, index) {}
+      : Tables({image, kWordsSection}, {image, kNgramsSection}, {image, kContextsSection}, {image, kTextSection},
+               index) {}
 
   WordLookup words;
   Array<Bucket> buckets;

@@ -23,7 +23,8 @@ void WordLookup::write(Writer& out, const Vocabulary& vocabulary) {
     size_t i = scale_hash(hash, homes);
     for (; slots[i] != 0; ++i) {
       if ((slots[i] ^ hash << id_bits) >> id_bits == 0)
-        throw std::invalid_argument("two words have the same hash, so the fast layout would confuse them; use the compact one");
+        throw std::invalid_argument(
+            "two words have the same hash, so the fast layout would confuse them; use the compact one");
     }
     slots[i] = hash << id_bits | word;
     if (slots.back() != 0) slots.push_back(0);

@@ -19,6 +19,8 @@ class WordLookup {
 
   WordLookup(Reader in, Word words) : slots_(in.array<u64>()), homes_(homes_for(words)), id_bits_(bits_for(words)) {}
 
+  u64 begin_hash() const { return begin_hash_; }
+  u64 end_hash() const { return end_hash_; }
   void prefetch(u64 hash) const { slots_.prefetch(scale_hash(hash, homes_)); }
   // kUnknown if the word is absent. Only a damaged file gives an id past the vocabulary.
   Word find(u64 hash) const {
@@ -39,6 +41,8 @@ class WordLookup {
   Array<u64> slots_;
   size_t homes_;
   unsigned id_bits_;
+  u64 begin_hash_ = hash_of(kSpecialWords[kBegin]);
+  u64 end_hash_ = hash_of(kSpecialWords[kEnd]);
 };
 
 }  // namespace cnlm

@@ -18,7 +18,8 @@ struct LengthCounts {
 // So a node needs only the list of such repeats, and the number of them in its subtree.
 class TreeScanner {
  public:
-  TreeScanner(const Rows& rows, std::span<const Word> successors, u32 order) : rows_(rows), successors_(successors), order_(order), open_(order), lengths_(order + 1) {}
+  TreeScanner(const Rows& rows, std::span<const Word> successors, u32 order)
+      : rows_(rows), successors_(successors), order_(order), open_(order), lengths_(order + 1) {}
 
   // Chunks must come in rising order.
   void scan(u32 begin, u32 end, NodeChunk& chunk) {
@@ -147,7 +148,8 @@ void add_up(const std::vector<TreeScanner>& scanners, u64 sentences, std::span<N
 
 }  // namespace
 
-void write_tree(Writer& out, const Rows& rows, std::span<const Word> successors, u32 order, std::span<NgramTotals> totals, const Runner& runner) {
+void write_tree(Writer& out, const Rows& rows, std::span<const Word> successors, u32 order,
+                std::span<NgramTotals> totals, const Runner& runner) {
   std::vector<NodeChunk> chunks(rows.chunks.size() - 1);
   {
     std::vector<TreeScanner> scanners;

@@ -18,6 +18,7 @@ struct NgramTotals {
 
 // Writes the NodeTable of a tree cut at depth `order - 1`. `totals[n - 1]` comes with its occurrences, and
 // gets the rest.
-void write_tree(Writer& out, const Rows& rows, std::span<const Word> successors, u32 order, std::span<NgramTotals> totals, const Runner& runner);
+void write_tree(Writer& out, const Rows& rows, std::span<const Word> successors, u32 order,
+                std::span<NgramTotals> totals, const Runner& runner);
 
 }  // namespace cnlm

@@ -17,7 +17,8 @@ size_t weights_at(size_t depth) { return std::min(depth, kLearnedDepths - 1) * k
 
 using Learned = LearnedSmoothing<kCountFeatures>;
 
-CNLM_INLINE Smoothing evaluate(std::span<const Level> levels, const LevelLanes& counts, const Row* weights, Learned& learned) {
+CNLM_INLINE Smoothing evaluate(std::span<const Level> levels, const LevelLanes& counts, const Row* weights,
+                               Learned& learned) {
   set_count_features(counts, learned.features.data());
   learned.evaluate([&](size_t lane) { return weights + weights_at(in_lane(levels, lane).depth); },
                    [](size_t) { return Row{}; });

@@ -27,13 +27,27 @@ struct Prediction {
 
 struct Workspace {
   std::vector<Word> tokens;
+  Scratch<size_t> sentence_ends;
   Scratch<double> probabilities;
   Scratch<u8> lengths;
 
   Walker walker;
   Scratch<char> letters;
   Scratch<u64> hashes;
-  Scratch<u32> contexts;
+  Scratch<u64> entries;
+
+  // Does what Scorer::encode does, given a function that appends one sentence's words to `tokens`.
+  template <class Sentence, class Append>
+  void set_sentences(std::span<const Sentence> sentences, bool begin, Append append) {
+    tokens.clear();
+    size_t* end = sentence_ends.with_room(sentences.size());
+    for (const Sentence& sentence : sentences) {
+      if (begin) tokens.push_back(kBegin);
+      append(sentence);
+      tokens.push_back(kEnd);
+      *end++ = tokens.size();
+    }
+  }
 };
 
 // It never changes, so any number of threads may query it, each with its own Workspace.
@@ -47,8 +61,9 @@ class Scorer {
 
   // kUnknown if the word is absent.
   virtual Word find(std::string_view spelling) const = 0;
-  // Appends the id of each token of a text to `work.tokens`.
-  virtual void encode(std::string_view text, Workspace& work) const = 0;
+  // Sets `work.tokens` and `work.sentence_ends`. Each sentence gets a </s>, which keeps it out of the next one's
+  // context, and with `begin` a <s>.
+  virtual void encode(std::span<const std::string_view> sentences, bool begin, Workspace& work) const = 0;
 
   // Predicts each of `work.tokens` after those before it, into `work.probabilities` and perhaps `work.lengths`.
   // Nothing is context across a </s>.

@@ -7,57 +7,62 @@ namespace cnlm {
 namespace {
 
 // Enough tokens to overlap their cache misses, and few enough that the walk stays in the cache.
-constexpr size_t kWalkTokens = 96;
+constexpr size_t kGroupTokens = 96;
 
 size_t task_sentences(const Scorer& model) { return model.is_slow() ? 1 : 128; }
 
-void append_words(const Scorer& model, std::string_view sentence, Workspace& work) { model.encode(sentence, work); }
+size_t rough_tokens(std::string_view sentence) { return sentence.size() / 5 + 2; }
+size_t rough_tokens(const std::vector<Word>& sentence) { return sentence.size() + 2; }
 
-void append_words(const Scorer& /*model*/, const std::vector<Word>& sentence, Workspace& work) {
-  work.tokens.insert(work.tokens.end(), sentence.begin(), sentence.end());
+void encode(const Scorer& model, std::span<const std::string_view> sentences, bool begin, Workspace& work) {
+  model.encode(sentences, begin, work);
 }
 
-// The </s> is always there, because it keeps this sentence out of the next one's context.
-template <class Sentence>
-Scored append(const Scorer& model, const Sentence& sentence, Ends ends, Workspace& work) {
-  if (ends.begin) work.tokens.push_back(kBegin);
-  const size_t begin = work.tokens.size();
-  append_words(model, sentence, work);
-  work.tokens.push_back(kEnd);
-  return {begin, work.tokens.size() - (ends.end ? 0 : 1)};
+void encode(const Scorer& /*model*/, std::span<const std::vector<Word>> sentences, bool begin, Workspace& work) {
+  work.set_sentences(sentences, begin, [&](const std::vector<Word>& words) {
+    work.tokens.insert(work.tokens.end(), words.begin(), words.end());
+  });
+}
+
+Scored scored_part(const Workspace& work, size_t sentence, Ends ends) {
+  const size_t start = sentence == 0 ? 0 : work.sentence_ends[sentence - 1];
+  return {start + (ends.begin ? 1 : 0), work.sentence_ends[sentence] - (ends.end ? 0 : 1)};
 }
 
 // Takes a logarithm only when the product nears underflow.
 double sum_log10(const Workspace& work, Scored scored) {
+  const double* const probabilities = &work.probabilities[0];
   double sum = 0;
   double product = 1;
   for (size_t i = scored.begin; i < scored.end; ++i) {
-    product *= work.probabilities[i];
-    if (product < 1e-200) sum += std::log10(std::exchange(product, 1));
+    product *= probabilities[i];
+    if (product < 1e-200) [[unlikely]] {
+      sum += quick_log10(std::exchange(product, 1));
+    }
   }
-  return sum + std::log10(product);
+  return sum + quick_log10(product);
 }
 
-// Walks short sentences together, and calls `visit(sentence, work, scored)` on each, in order within a task.
+// Scores short sentences together, and calls `visit(sentence, work, scored)` on each, in order within a task.
 template <bool WithLengths, class Sentence, class Visit>
 void for_each_scored(const Scorer& model, std::span<const Sentence> sentences, Ends ends, const Runner& runner,
                      Visit visit) {
+  const size_t task_size = task_sentences(model);
   std::vector<Workspace> workspaces(runner.threads);
   runner.for_each(
-      ceil_div(sentences.size(), task_sentences(model)),
+      ceil_div(sentences.size(), task_size),
       [&](size_t task, unsigned worker) {
         // Moved to this thread's stack, so that two threads never write to one cache line.
         Workspace work = std::move(workspaces[worker]);
-        std::vector<Scored> group;
-        const size_t end = std::min(sentences.size(), (task + 1) * task_sentences(model));
-        for (size_t first = task * task_sentences(model); first < end; first += group.size()) {
-          group.clear();
-          work.tokens.clear();
-          while (first + group.size() < end && work.tokens.size() < kWalkTokens) {
-            group.push_back(append(model, sentences[first + group.size()], ends, work));
+        const size_t end = std::min(sentences.size(), (task + 1) * task_size);
+        for (size_t first = task * task_size, last = first; first < end; first = last) {
+          for (size_t tokens = 0; last < end && tokens < kGroupTokens; ++last) {
+            tokens += rough_tokens(sentences[last]);
+            prefetch_line(sentences[std::min(last + 8, end - 1)].data());
           }
+          encode(model, sentences.subspan(first, last - first), ends.begin, work);
           model.predict_tokens(work, WithLengths);
-          for (size_t i = 0; i < group.size(); ++i) visit(first + i, work, group[i]);
+          for (size_t i = first; i < last; ++i) visit(i, work, scored_part(work, i - first, ends));
         }
         workspaces[worker] = std::move(work);
       },
@@ -72,16 +77,15 @@ void extend(std::vector<T>& to, const std::vector<T>& from) {
 template <class Sentence>
 TokenScores collect(const Scorer& model, std::span<const Sentence> sentences, Ends ends, const Runner& runner) {
   std::vector<TokenScores> parts(ceil_div(sentences.size(), task_sentences(model)));
-  for_each_scored<true>(model, sentences, ends, runner,
-                                                       [&](size_t sentence, const Workspace& work, Scored scored) {
-                                                         TokenScores& part = parts[sentence / task_sentences(model)];
-                                                         for (size_t i = scored.begin; i < scored.end; ++i) {
-                                                           part.log10s.push_back(std::log10(work.probabilities[i]));
-                                                           part.lengths.push_back(work.lengths[i]);
-                                                           part.words.push_back(work.tokens[i]);
-                                                         }
-                                                         part.sentence_sizes.push_back(scored.end - scored.begin);
-                                                       });
+  for_each_scored<true>(model, sentences, ends, runner, [&](size_t sentence, const Workspace& work, Scored scored) {
+    TokenScores& part = parts[sentence / task_sentences(model)];
+    for (size_t i = scored.begin; i < scored.end; ++i) {
+      part.log10s.push_back(quick_log10(work.probabilities[i]));
+      part.lengths.push_back(work.lengths[i]);
+      part.words.push_back(work.tokens[i]);
+    }
+    part.sentence_sizes.push_back(scored.end - scored.begin);
+  });
   TokenScores all;
   for (const TokenScores& part : parts) {
     extend(all.log10s, part.log10s);
@@ -95,10 +99,9 @@ TokenScores collect(const Scorer& model, std::span<const Sentence> sentences, En
 }  // namespace
 
 Scored predict_sentence(const Scorer& model, std::string_view sentence, Ends ends, bool with_lengths, Workspace& work) {
-  work.tokens.clear();
-  const Scored scored = append(model, sentence, ends, work);
+  model.encode({&sentence, 1}, ends.begin, work);
   model.predict_tokens(work, with_lengths);
-  return scored;
+  return scored_part(work, 0, ends);
 }
 
 double score_sentence(const Scorer& model, std::string_view sentence, Ends ends, Workspace& work) {

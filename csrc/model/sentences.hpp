@@ -1,6 +1,8 @@
 // Scores whitespace-separated sentences, as KenLM does.
 #pragma once
 
+#include <cmath>
+#include <numbers>
 #include <span>
 #include <string_view>
 #include <vector>
@@ -14,6 +16,9 @@ struct Ends {
   bool begin = true;
   bool end = true;
 };
+
+// std::log10 takes twice as long.
+inline double quick_log10(double value) { return std::log(value) * std::numbers::log10e; }
 
 // Positions in a Workspace.
 struct Scored {

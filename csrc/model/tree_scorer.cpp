@@ -17,6 +17,10 @@ TreeScorer::TreeScorer(const Index& index, const Method& method)
   begin_scale_ = 1 / advance({}, kBegin, sentence_start_, work).probability;
 }
 
+void TreeScorer::encode(std::span<const std::string_view> sentences, bool begin, Workspace& work) const {
+  work.set_sentences(sentences, begin, [&](std::string_view text) { index_.vocabulary().encode(text, work.tokens); });
+}
+
 void TreeScorer::predict(const Batch& batch, std::span<double> probabilities) const {
   std::ranges::fill(probabilities, uniform_);
   method_.predict(batch, probabilities);

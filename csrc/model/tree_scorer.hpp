@@ -12,7 +12,7 @@ class TreeScorer final : public Scorer {
   TreeScorer(const Index& index, const Method& method);
 
   Word find(std::string_view spelling) const override { return index_.vocabulary().find(spelling); }
-  void encode(std::string_view text, Workspace& work) const override { index_.vocabulary().encode(text, work.tokens); }
+  void encode(std::span<const std::string_view> sentences, bool begin, Workspace& work) const override;
   void predict_tokens(Workspace& work, bool with_lengths) const override;
   double predict_last(Workspace& work) const override;
   const State& sentence_start() const override { return sentence_start_; }

@@ -22,7 +22,8 @@ Utf8::Utf8(py::handle text) : owner_(py::reinterpret_borrow<py::object>(text)) {
 
 Utf8 composed_bytes(py::handle text, py::handle compose) {
   Utf8 bytes(text);
-  if (compose.is_none() || (PyUnicode_Check(text.ptr()) && PyUnicode_KIND(text.ptr()) == PyUnicode_1BYTE_KIND)) return bytes;
+  if (compose.is_none() || (PyUnicode_Check(text.ptr()) && PyUnicode_KIND(text.ptr()) == PyUnicode_1BYTE_KIND))
+    return bytes;
   // Nothing below U+0300 composes, and only characters from there on have such a byte.
   constexpr u8 kFirstByteOfMarks = 0xCC;
   u8 highest = 0;
@@ -34,7 +35,16 @@ Utf8List::Utf8List(py::handle texts, py::handle compose) {
   if (PyUnicode_Check(texts.ptr()) || PyBytes_Check(texts.ptr())) {
     throw py::type_error("expected a sequence of strings, not one string; wrap it in a list");
   }
-  for (const py::handle text : texts) views_.push_back(owners_.emplace_back(composed_bytes(text, compose)).view());
+  // A copy that no other thread can change. Its strings are scattered, so they are fetched ahead.
+  const py::object all = checked(PySequence_Tuple(texts.ptr()));
+  const Py_ssize_t size = PyTuple_GET_SIZE(all.ptr());
+  owners_.reserve(static_cast<size_t>(size));
+  views_.reserve(static_cast<size_t>(size));
+  for (Py_ssize_t i = 0; i < size; ++i) {
+    prefetch_line(reinterpret_cast<const char*>(PyTuple_GET_ITEM(all.ptr(), std::min(i + 16, size - 1))) +
+                  sizeof(PyObject));
+    views_.push_back(owners_.emplace_back(composed_bytes(PyTuple_GET_ITEM(all.ptr(), i), compose)).view());
+  }
 }
 
 py::str to_str(std::string_view utf8) {

@@ -82,7 +82,8 @@ SentenceScores score_each(const Model& model, const Utf8List& sentences, Ends en
   return score_sentences(model.scorer(), sentences.views(), ends, make_runner(threads));
 }
 
-py::array_t<double> score_batch(const Model& model, const py::object& lines, const py::object& compose, bool bos, bool eos, unsigned threads) {
+py::array_t<double> score_batch(const Model& model, const py::object& lines, const py::object& compose, bool bos,
+                                bool eos, unsigned threads) {
   return to_array(score_each(model, Utf8List(lines, compose), {bos, eos}, threads).log10s);
 }
 

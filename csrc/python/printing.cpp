@@ -19,13 +19,16 @@ void append_number(std::string& text, Arguments... arguments) {
 }
 
 // The fewest digits that give the same float, as KenLM prints.
-void append_score(std::string& text, double log10) { append_number(text, static_cast<float>(log10), std::chars_format::fixed); }
+void append_score(std::string& text, double log10) {
+  append_number(text, static_cast<float>(log10), std::chars_format::fixed);
+}
 
 template <class T>
 using Column = py::array_t<T, py::array::c_style | py::array::forcecast>;
 
-py::str query_text(const py::object& lines, const std::tuple<Column<double>, Column<u8>, Column<Word>, Column<u64>>& scores,
-                   bool show_words, bool show_totals) {
+py::str query_text(const py::object& lines,
+                   const std::tuple<Column<double>, Column<u8>, Column<Word>, Column<u64>>& scores, bool show_words,
+                   bool show_totals) {
   const auto& [log10s, lengths, words, sizes] = scores;
   const Utf8List sentences(lines);
   std::string text;
@@ -65,7 +68,8 @@ py::str totals_text(const std::tuple<std::vector<double>, std::vector<u64>, std:
     append_number(text += labels[0], log10s[i], std::chars_format::fixed, 6);
     append_number(text += labels[1], tokens.at(i));
     append_number(text += labels[2], unknown.at(i));
-    append_number(text += labels[3], std::pow(10.0, -log10s[i] / static_cast<double>(tokens[i])), std::chars_format::general, 8);
+    append_number(text += labels[3], std::pow(10.0, -log10s[i] / static_cast<double>(tokens[i])),
+                  std::chars_format::general, 8);
     text += labels[4];
   }
   return to_str(text);

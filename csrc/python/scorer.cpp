@@ -89,7 +89,7 @@ PyObject* full_scores(PyObject* self, PyObject* const* args, Py_ssize_t position
     std::vector<std::tuple<double, int, bool>> scores;
     scores.reserve(end - begin);
     for (size_t i = begin; i < end; ++i)
-      scores.emplace_back(std::log10(work.probabilities[i]), work.lengths[i], work.tokens[i] == kUnknown);
+      scores.emplace_back(quick_log10(work.probabilities[i]), work.lengths[i], work.tokens[i] == kUnknown);
     return py::cast(scores);
   });
 }
@@ -125,7 +125,7 @@ PyObject* score_word(PyObject* self, PyObject* const* args, Py_ssize_t positiona
     const Prediction prediction = scorer.model->scorer().advance(in.state, word, out.state, shared_workspace());
     out.owner = scorer.fingerprint;
     out.foreign = {};
-    const double log10 = std::log10(prediction.probability);
+    const double log10 = quick_log10(prediction.probability);
     if (Full) return py::make_tuple(log10, prediction.length, word == kUnknown);
     return py::float_(log10);
   });

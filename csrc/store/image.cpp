@@ -121,6 +121,12 @@ u64 Image::fingerprint() const {
   return hash_bytes({reinterpret_cast<const char*>(block_sums_), verified_.size() * sizeof(u32)});
 }
 
+void Image::prefer_huge_pages() const {
+#ifdef MADV_HUGEPAGE
+  madvise(const_cast<u8*>(bytes_.data()), bytes_.size(), MADV_HUGEPAGE);  // If it fails, nothing is lost.
+#endif
+}
+
 bool Image::verify(const void* begin, size_t size) const {
   if (all_verified_) return true;
   if (++requests_ > kRequestsPerBlock * verified_.size()) {

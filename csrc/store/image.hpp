@@ -35,6 +35,9 @@ class Image {
   // Nothing in the payload may be read before `verify` has covered it.
   std::span<const u8> payload() const { return payload_; }
 
+  // Asks that what is yet to be read from disk come in huge pages, which makes reading at random quicker.
+  void prefer_huge_pages() const;
+
   // Checks the blocks under a part of the payload, and returns whether the whole file is now checked.
   bool verify(const void* begin, size_t size) const;
   void verify_all() const;

@@ -30,6 +30,9 @@ T load(const void* from) {
   asm volatile("");
 }
 
+// For a loop of very few turns, which a call to memset or memcpy would slow down.
+[[gnu::always_inline]] inline void keep_as_loop() { asm volatile(""); }
+
 constexpr u64 ceil_div(u64 dividend, u64 divisor) { return (dividend + divisor - 1) / divisor; }
 constexpr u64 round_up(u64 value, u64 unit) { return ceil_div(value, unit) * unit; }
 

@@ -43,7 +43,9 @@ def run(args: Namespace) -> None:
     text_bytes = sum(len(" ".join(sentence).encode()) + 1 for sentence in train)
     print(f"Training on {sum(map(len, train)):,} tokens, {text_bytes / 1e6:.1f} MB of text.")
     print(f"Testing on {len(test):,} other sentences; perplexity leaves out unknown words.\n")
-    print(_ROW.format("method", "layout", "order", "perplexity", "total mass", "size", "of text", "training", "tokens/s"))
+    print(
+        _ROW.format("method", "layout", "order", "perplexity", "total mass", "size", "of text", "training", "tokens/s")
+    )
     models = {}
     with tempfile.TemporaryDirectory() as folder:
         for method, order, layout in _MODELS:

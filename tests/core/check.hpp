@@ -53,12 +53,14 @@ inline Model train_on(const std::string& text, const Recipe& recipe, unsigned th
   return Model(train(corpus, Corpus(), recipe, runner));
 }
 
-// One recipe for each method, with options that keep it quick.
+// One recipe for each method and layout, with options that keep it quick.
 inline std::vector<Recipe> all_recipes() {
   return {
       {"expected", kMaxOrder, {}, ""},
       {"kn", 3, {}, ""},
       {"mkn", kMaxOrder, {{{"discounts", {}}}}, ""},
+      {"expected", kMaxOrder, {}, "", Layout::kFast},
+      {"kn", 4, {}, "", Layout::kFast},
       {"branch",
        kMaxOrder,
        {{{"samples", {2}},

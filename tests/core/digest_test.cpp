@@ -15,10 +15,9 @@ TEST(digest_of_files_and_scores) {
   for (const Recipe& recipe : all_recipes()) {
     const Model model = train_on(text, recipe, 2);
     Workspace work;
-    model.vocabulary().encode(test, work.tokens);
-    model.predict_tokens(work);
+    const size_t tokens = predict_sentence(model.scorer(), test, {}, false, work).end;
     u64 scores = 0;
-    for (const double probability : work.probabilities) {
+    for (const double probability : std::span(work.probabilities.data(), tokens)) {
       CHECK(probability > 0 && probability <= 1);
       // branch calls the C library's log and exp, whose last bit differs between platforms.
       scores =

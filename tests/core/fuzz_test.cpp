@@ -28,6 +28,8 @@ bool is_refused(Action action) {
     return false;
   } catch (const FormatError&) {
     return true;
+  } catch (const std::invalid_argument&) {
+    return true;
   }
 }
 
@@ -44,13 +46,24 @@ void damage(std::vector<u8>& bytes, Random& random) {
   }
 }
 
+std::shared_ptr<const Image> damaged_and_sealed(const Model& model, Random& random) {
+  std::vector<u8> payload(model.image().payload().begin(), model.image().payload().end());
+  damage(payload, random);
+  return image_of(Image::seal(std::array{std::span<const u8>(payload)})->bytes());
+}
+
 void use(const Model& model, const std::string& text) {
   Workspace work;
-  is_refused([&] { score_sentence(model, text, {}, work); });
+  is_refused([&] { score_sentence(model.scorer(), text, {}, work); });
+  is_refused([&] {
+    State state = model.scorer().sentence_start();
+    for_each_token(
+        text, [&](std::string_view word) { model.scorer().advance(state, model.scorer().find(word), state, work); });
+  });
   is_refused([&] {
     const std::vector<Word> history{kBegin, model.vocabulary().find("0"), model.vocabulary().find("1")};
     std::vector<double> probabilities(model.vocabulary().size());
-    model.distribution(model.state_after(history, work), probabilities, {});
+    model.tree().distribution(model.tree().state_after(history, work), probabilities, {});
     count_followers(model.index(), history);
   });
   is_refused([&] {
@@ -63,7 +76,7 @@ void use(const Model& model, const std::string& text) {
 
 TEST(fuzz_any_damage_to_a_file_is_refused) {
   Random random(12);
-  const Model model = train_on(random_text(random, 500, 30, 8), all_recipes()[0]);
+  const Model model = train_on(random_text(random, 500, 30, 8), {"expected", kMaxOrder, {}, "", Layout::kFast});
   const auto whole = model.image().bytes();
   for (u64 round = 0; round < fuzz_rounds(); ++round) {
     std::vector<u8> bytes(whole.begin(), whole.end());
@@ -84,13 +97,19 @@ TEST(fuzz_damage_behind_good_checksums_does_no_harm) {
     const Model model = train_on(text, recipe);
     u64 opened = 0;
     for (u64 round = 0; round < fuzz_rounds(); ++round) {
-      std::vector<u8> payload(model.image().payload().begin(), model.image().payload().end());
-      damage(payload, random);
-      const auto sealed = Image::seal(std::array{std::span<const u8>(payload)});
-      opened += is_refused([&] { use(Model(image_of(sealed->bytes())), text.substr(0, 200)); }) ? 0 : 1;
+      opened += is_refused([&] { use(Model(damaged_and_sealed(model, random)), text.substr(0, 400)); }) ? 0 : 1;
     }
     CHECK(opened > fuzz_rounds() / 2 && opened < fuzz_rounds());
   }
+}
+
+TEST(fuzz_converting_a_damaged_file_does_no_harm) {
+  Random random(15);
+  const Model model = train_on(random_text(random, 600, 20, 8), {"kn", kMaxOrder, {}, ""});
+  u64 converted = 0;
+  for (u64 round = 0; round < fuzz_rounds(); ++round)
+    converted += is_refused([&] { convert(Model(damaged_and_sealed(model, random)), Layout::kFast, {}); }) ? 0 : 1;
+  CHECK(converted > 0 && converted < fuzz_rounds());
 }
 
 TEST(fuzz_any_bytes_are_read_as_text) {
@@ -108,11 +127,15 @@ TEST(fuzz_any_bytes_are_read_as_text) {
     }
     if (wanted.back().empty()) wanted.pop_back();
 
-    const Model model = train_on(text, {"kn", kMaxOrder, {}, ""});
-    std::vector<Word> words;
-    model.vocabulary().encode({exact.data(), exact.size()}, words);
-    CHECK(std::ranges::equal(words, wanted,
-                             [&](Word word, const std::string& token) { return model.vocabulary()[word] == token; }));
+    const Model model = train_on(text, {"kn", kMaxOrder, {}, "", Layout::kFast});
+    wanted.emplace_back("</s>");
+    for (const Scorer* scorer : {&model.scorer(), static_cast<const Scorer*>(&model.tree())}) {
+      Workspace work;
+      scorer->encode(std::array{std::string_view(exact.data(), exact.size())}, false, work);
+      CHECK(std::ranges::equal(work.tokens, wanted, [&](Word word, const std::string& token) {
+        return model.vocabulary()[word] == token && scorer->find(token) == word;
+      }));
+    }
   }
 }
 

@@ -1,0 +1,74 @@
+// The fast layout's tables against the tree, which the other tests hold to brute force.
+#include <cmath>
+
+#include "check.hpp"
+#include "model/sentences.hpp"
+
+namespace cnlm::test {
+namespace {
+
+bool is_close(double a, double b) { return std::abs(a / b - 1) < 1e-7; }
+
+void check_agreement(const Model& model, const std::string& text) {
+  Workspace fast;
+  Workspace tree;
+  const size_t tokens = predict_sentence(model.scorer(), text, {}, true, fast).end;
+  predict_sentence(model.tree(), text, {}, true, tree);
+  CHECK(fast.tokens == tree.tokens);
+  State state;
+  State tree_state;
+  Workspace spare;
+  for (size_t i = 0; i < tokens; ++i) {
+    CHECK(is_close(fast.probabilities[i], tree.probabilities[i]) && fast.lengths[i] == tree.lengths[i]);
+    const Prediction step = model.scorer().advance(state, fast.tokens[i], state, spare);
+    CHECK(step.probability == fast.probabilities[i] && step.length == fast.lengths[i]);
+    model.tree().advance(tree_state, fast.tokens[i], tree_state, spare);
+    CHECK(state.recent.size() == tree_state.suffixes.size());
+  }
+}
+
+// All the lines as one, so that sentences begin and end anywhere among the tokens that are matched together.
+std::string joined(const std::string& lines) {
+  std::string text;
+  for (const char c : lines) text += c == '\n' ? std::string(" </s> <s> ") : std::string(1, c);
+  return text;
+}
+
+TEST(tables_agree_with_the_tree) {
+  Random random(21);
+  for (const u32 order : {1U, 2U, 3U, 5U, 9U, kMaxOrder}) {
+    for (const auto& [words, mean_length] : {std::pair(2, 30), {6, 4}, {300, 15}}) {
+      const std::string text = random_text(random, 1500, words, mean_length);
+      const Model model = train_on(text, {order % 2 == 0 ? "kn" : "expected", order, {}, "", Layout::kFast}, 2);
+      check_agreement(model, joined(text.substr(0, 1500)));
+      check_agreement(model, joined(random_text(random, 400, words + 2, mean_length)));
+    }
+  }
+}
+
+TEST(tables_agree_with_the_tree_past_the_longest_context) {
+  Random random(22);
+  std::string line = random_text(random, 600, 50, 1000);
+  std::ranges::replace(line, '\n', ' ');
+  std::string same;
+  for (int i = 0; i < 300; ++i) same += "a ";
+  for (const std::string& text : {line, line + '\n' + line + "\nx " + line, same}) {
+    check_agreement(train_on(text, {"kn", kMaxOrder, {}, "", Layout::kFast}), joined(text.substr(0, 2500)) + " <s> a");
+  }
+}
+
+// Among so many, some tags clash and many entries leave home.
+TEST(tables_find_every_entry_of_a_large_text) {
+  Random random(23);
+  const std::string text = random_text(random, 100'000, 400, 3);
+  const Model model = train_on(text, {"kn", kMaxOrder, {}, "", Layout::kFast}, 2);
+  Workspace work;
+  const size_t tokens = predict_sentence(model.scorer(), joined(text), {}, true, work).end;
+  for (size_t i = 1, length = 1; i + 1 < tokens; ++i) {
+    length = work.tokens[i] == kBegin ? 1 : length + 1;
+    CHECK(work.lengths[i] == length);
+  }
+}
+
+}  // namespace
+}  // namespace cnlm::test
