@@ -35,7 +35,7 @@ def _worker_scorer(path: str, identity: tuple[int, bytes]) -> LineScorer:
 def _score_task(path: str, identity: tuple[int, bytes], lines: str) -> LineTotals:
     with _opening:
         scorer = _worker_scorer(path, identity)
-    return scorer.totals(scorer.tokenise(lines.split("\n")))
+    return scorer.totals(scorer.tokenizer._block(lines + "\n"))
 
 
 def _connect(stack: ExitStack, distributed: Any, scheduler: str | None, workers: int | None) -> Any:

@@ -3,16 +3,16 @@
 import codecs
 import json
 import re
-import unicodedata
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import chain
 from typing import NoReturn
 
-from ._core import MAGIC
+from ._core import MAGIC, composed
 from ._output import StrPath
 from ._progress import Progress
 from ._streams import display_name, read_chunks
+from ._tokenizer import split_lines
 
 _LONGEST_LINE = 1 << 30
 # The UTF-32 marks come first, since one of them begins with a UTF-16 mark.
@@ -98,10 +98,9 @@ class _Decoder:
 
 
 def _normalize(text: str) -> str:
-    if text.isascii():
-        return text
-    # Files that were joined keep their byte-order marks, at the starts of lines.
-    return unicodedata.normalize("NFC", text.lstrip("\ufeff").replace("\n\ufeff", "\n"))
+    if "\ufeff" in text:  # Files that were joined keep their byte-order marks, at the starts of lines.
+        text = text.lstrip("\ufeff").replace("\n\ufeff", "\n")
+    return composed(text)
 
 
 def _field_of(line: str, field: str, place: str) -> str:
@@ -142,14 +141,15 @@ class Reader:
             "".join(text.rstrip("\n") + "\n" for text in texts) for texts in self._records(path, self.field, progress)
         )
 
-    def batches(self, path: StrPath, progress: Progress | None = None) -> Iterator[list[str]]:
-        """Yield lists of lines, without their ends: one string for each line of the file."""
+    def batches(self, path: StrPath, progress: Progress | None = None) -> Iterator[str]:
+        """The same, but with one line for each line of the file."""
         if self.field is None:
-            return (block.split("\n")[:-1] for block in self._plain_blocks(path, progress))
-        return ([text.replace("\n", " ") for text in texts] for texts in self._records(path, self.field, progress))
+            return self._plain_blocks(path, progress)
+        records = self._records(path, self.field, progress)
+        return ("".join(text.replace("\n", " ") + "\n" for text in texts) for texts in records)
 
     def lines(self, path: StrPath, progress: Progress | None = None) -> Iterator[str]:
-        return chain.from_iterable(self.batches(path, progress))
+        return chain.from_iterable(map(split_lines, self.batches(path, progress)))
 
     def _plain_blocks(self, path: StrPath, progress: Progress | None) -> Iterator[str]:
         name = display_name(path)
@@ -161,7 +161,7 @@ class Reader:
     def _records(self, path: StrPath, field: str, progress: Progress | None) -> Iterator[list[str]]:
         name, first = display_name(path), 1
         for block in self._decoded(path, progress):
-            lines = block.split("\n")[:-1]
+            lines = split_lines(block)
             yield [_field_of(line, field, f"{name}, line {number}") for number, line in enumerate(lines, first)]
             first += len(lines)
 

@@ -2,10 +2,10 @@
 
 import os
 import re
-import unicodedata
 from collections.abc import Iterable, Iterator
 
 from ._checks import real_number
+from ._core import composed
 from ._nbest import Hypothesis, read_segments
 from ._output import StrPath
 from ._reader import Reader
@@ -22,7 +22,7 @@ def lines_of(source: Lines, encoding: str | None) -> Iterable[str]:
     """A string is a path; anything else holds the lines themselves."""
     if isinstance(source, str | os.PathLike):
         return Reader(encoding).lines(source)
-    return (unicodedata.normalize("NFC", line) for line in source)
+    return map(composed, source)
 
 
 def score_segments(model: AnyModel, nbest: Lines, encoding: str | None) -> Iterator[ScoredSegment]:

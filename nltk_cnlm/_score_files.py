@@ -7,6 +7,7 @@ from itertools import chain
 from ._progress import Progress
 from ._reader import Reader
 from ._scoring import AnyModel, LineScore, LineScorer, LineTotals
+from ._tokenizer import split_lines
 from ._training import Paths, existing_paths
 from ._unknown import UnknownWatch
 
@@ -22,22 +23,22 @@ def score_batches(
 ) -> Iterator[LineTotals]:
     scorer, files = LineScorer(model, threads), existing_paths(paths)
 
-    def batches() -> Iterator[list[str]]:
+    def batches() -> Iterator[str]:
         watch = UnknownWatch(scorer.knows)
         for lines in chain.from_iterable(reader.batches(path, progress) for path in files):
-            watch.add(map(scorer.tokenizer._line, lines))
+            watch.add_block(lines, scorer.tokenizer._line)
             yield lines
         watch.finish()
 
     if scheduler is None and workers is None:
-        return (scorer.totals(scorer.tokenise(lines)) for lines in batches())
+        return (scorer.totals(scorer.tokenizer._block(lines)) for lines in batches())
     if scheduler is not None and workers is not None:
         raise ValueError("workers starts a cluster and scheduler joins one; give only one of them")
     if not isinstance(model, str | os.PathLike):
         raise TypeError("a cluster needs the model as a file; save it, and pass its path")
     from ._cluster import score_on_cluster
 
-    return score_on_cluster(model, batches(), scheduler, workers)
+    return score_on_cluster(model, map(split_lines, batches()), scheduler, workers)
 
 
 def score_files(

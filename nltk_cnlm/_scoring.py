@@ -18,6 +18,8 @@ if TYPE_CHECKING:
     from ._kenlm_model import KenLMLanguageModel
 
 AnyModel: TypeAlias = "StrPath | CNLanguageModel | KenLMLanguageModel | kenlm.Model"
+# Lines, or one run of them that each end in a line feed.
+Tokenised: TypeAlias = Sequence[str] | bytes
 
 
 class LineScore(NamedTuple):
@@ -45,6 +47,13 @@ def _perplexity(log10: float, tokens: int) -> float:
         return math.inf
 
 
+class Summary(NamedTuple):
+    log10: float
+    tokens: int
+    unknown_log10: float
+    unknown: int
+
+
 class TokenScores(NamedTuple):
     """For each token of many sentences, end to end, and then each sentence's number of tokens."""
 
@@ -56,6 +65,10 @@ class TokenScores(NamedTuple):
     @property
     def unknown(self) -> "NDArray[np.bool_]":
         return ~self.words.astype(bool)
+
+    def summary(self) -> Summary:
+        unknown = self.log10s[self.unknown]
+        return Summary(float(self.log10s.sum()), len(self.log10s), float(unknown.sum()), len(unknown))
 
     def by_sentence(self, values: "NDArray[np.float64] | NDArray[np.bool_]") -> "NDArray[np.float64]":
         import numpy as np
@@ -82,21 +95,27 @@ class LineScorer:
     def knows(self, word: str) -> bool:
         return self._source.knows(word) if isinstance(self._source, Trained) else word in self._source
 
-    def tokenise(self, lines: Sequence[str]) -> Sequence[str]:
-        return self.tokenizer._lines(lines)
+    def tokenise(self, lines: Sequence[str]) -> list[str]:
+        return list(map(self.tokenizer._line, lines))
 
-    def score_tokens(self, tokenised: Sequence[str], wrapped: bool = True) -> TokenScores:
+    def score_tokens(self, tokenised: Tokenised, wrapped: bool = True) -> TokenScores:
         import numpy as np
 
         if isinstance(self._source, Trained):
             log10s, lengths, words, sizes = self._source.core.score_lines(tokenised, wrapped, wrapped, self._threads)
             return TokenScores(log10s, lengths, words, sizes.astype(np.int64))
-        sentences = [list(self._source.full_scores(line, wrapped, wrapped)) for line in tokenised]
+        lines = tokenised.split(b"\n")[:-1] if isinstance(tokenised, bytes) else tokenised
+        sentences = [list(self._source.full_scores(line, wrapped, wrapped)) for line in lines]
         table = np.array([score for sentence in sentences for score in sentence], np.float64).reshape(-1, 3)
         counts = np.array(list(map(len, sentences)), np.int64)
         return TokenScores(table[:, 0], table[:, 1].astype(np.uint8), (1 - table[:, 2]).astype(np.uint32), counts)
 
-    def totals(self, tokenised: Sequence[str]) -> LineTotals:
+    def summary(self, tokenised: Tokenised, wrapped: bool) -> Summary:
+        if isinstance(self._source, Trained):
+            return Summary(*self._source.core.summary(tokenised, wrapped, self._threads))
+        return self.score_tokens(tokenised, wrapped).summary()
+
+    def totals(self, tokenised: Tokenised) -> LineTotals:
         if isinstance(self._source, Trained):
             return LineTotals(*self._source.core.line_totals(tokenised, self._threads))
         scores = self.score_tokens(tokenised)

@@ -23,7 +23,7 @@ else:
 
 __all__ = ["display_name", "read_chunks", "zstd"]
 
-_CHUNK_BYTES = 1 << 22
+_CHUNK_BYTES = 1 << 20
 _SIGNATURE_BYTES = 10
 _UNPACKERS: dict[bytes, Callable[[Any], io.BufferedIOBase]] = {
     rb"\x1f\x8b": lambda file: gzip.GzipFile(fileobj=file),

@@ -1,11 +1,12 @@
 """Splits raw text into tokens."""
 
 import re
-import unicodedata
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache, partial
+
+from ._core import composed
 
 UNKNOWN, BEGIN, END = "<unk>", "<s>", "</s>"
 NAMES = ("whitespace", "moses", "char")
@@ -15,6 +16,15 @@ SPACE_TOKEN = "\N{LOWER ONE EIGHTH BLOCK}"
 split_tokens: Callable[[str], list[str]] = re.compile(r"[^ \t-\r]+").findall
 _split_at_special = re.compile(rf"({UNKNOWN}|(?<!\S)(?:{BEGIN}|{END})(?!\S))").split
 _WRAPPING = re.compile(rf"^\s*(?:{BEGIN}(?:\s+|$))+|(?:(?<!\S){END}\s*)+$")
+
+
+def split_lines(block: str) -> list[str]:
+    """Each line must end in a line feed, and nothing else ends one."""
+    return block.split("\n")[:-1]
+
+
+def as_utf8(text: str) -> bytes:
+    return text.encode("utf-8", "surrogatepass")
 
 
 @cache
@@ -60,7 +70,7 @@ class Tokenizer:
             raise ValueError(f"the language must be a lower-case code such as en or de, not {self.lang!r}")
 
     def __call__(self, sentence: str) -> list[str]:
-        return split_tokens(self._line(unicodedata.normalize("NFC", sentence)))
+        return split_tokens(self._line(composed(sentence)))
 
     def _line(self, sentence: str) -> str:
         """The tokens with white space between them."""
@@ -75,16 +85,9 @@ class Tokenizer:
         # Case goes last, because Moses tells abbreviations by it.
         return sentence.lower() if self.lowercase else sentence
 
-    def _lines(self, sentences: Sequence[str]) -> Sequence[str]:
-        """The same for many, most of which need nothing done."""
-        if self.name != "whitespace" or "s>" in (block := "\n".join(sentences)):
-            return list(map(self._line, sentences))
-        _warn_of_no_break_space(block)
-        return list(map(str.lower, sentences)) if self.lowercase else sentences
-
-    def _block(self, lines: str) -> str:
-        """The same for many lines of training text, where <s> and </s> do no harm."""
-        if self.name == "whitespace":
+    def _block(self, lines: str, keep_wrapping: bool = False) -> bytes:
+        """The same for a run of whole lines, as UTF-8. In training, <s> and </s> do no harm, and are quicker kept."""
+        if self.name == "whitespace" and (keep_wrapping or ">" not in lines or "s>" not in lines):
             _warn_of_no_break_space(lines)
-            return lines.lower() if self.lowercase else lines
-        return "\n".join(map(self._line, lines.split("\n")))
+            return as_utf8(lines.lower() if self.lowercase else lines)
+        return as_utf8("\n".join(map(self._line, lines.split("\n"))))

@@ -75,7 +75,7 @@ class Training:
     def _read_into(self, corpus: _core.Corpus, paths: list[StrPath], reader: Reader, keep_blank: bool) -> None:
         for path in paths:
             for block in reader.blocks(path, self._progress):
-                lines = self.recipe.tokenizer._block(block).encode("utf-8", "surrogatepass")
+                lines = self.recipe.tokenizer._block(block, keep_wrapping=True)
                 try:
                     corpus.add_lines(lines, keep_blank, self._threads)
                 except ValueError as error:

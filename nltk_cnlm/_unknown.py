@@ -51,6 +51,9 @@ class UnknownWatch:
                 return
             self.add_tokens(split_tokens(line))
 
+    def add_block(self, lines: str, tokenise: Callable[[str], str] = str) -> None:
+        self.add(tokenise(line[0]) for line in re.finditer(".+", lines))
+
     def add_tokens(self, tokens: Iterable[str]) -> None:
         if not self._done:
             self._sample += tokens

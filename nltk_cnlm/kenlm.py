@@ -7,7 +7,6 @@ from __future__ import annotations
 
 import os
 import sys
-import unicodedata
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -61,12 +60,6 @@ class FullScoreReturn:
         return f"{type(self).__name__}({self.log_prob!r}, {self.ngram_length!r}, {self.oov!r})"
 
 
-def _composed(text: str | bytes) -> str | bytes:
-    if isinstance(text, bytes):
-        return unicodedata.normalize("NFC", text.decode(errors="surrogateescape")).encode(errors="surrogateescape")
-    return unicodedata.normalize("NFC", text) if isinstance(text, str) else text
-
-
 class Model(_core.Scorer):
     """A language model file: ours, ARPA, or a KenLM binary. The last two need the real kenlm package."""
 
@@ -84,8 +77,7 @@ class Model(_core.Scorer):
                 self._open_real(name, config or Config())
             else:
                 self._own = _trained.Trained.load(name)
-                self._compose = _composed if self._own.recipe.composed else None
-                self._open_own(self._own.core, self._compose)
+                self._open_own(self._own.core, self._own.recipe.composed)
         except (OSError, ValueError) as error:
             if str(error).startswith("Cannot read model"):
                 raise
@@ -136,7 +128,7 @@ class Model(_core.Scorer):
             )
         if self._own is None:
             return np.array([self._real.score(sentence, bos, eos) for sentence in sentences], np.float64)
-        return self._own.core.score_batch(sentences, self._compose, bool(bos), bool(eos), threads)
+        return self._own.core.score_batch(sentences, self._own.recipe.composed, bool(bos), bool(eos), threads)
 
     def BaseFullScore(self, in_state: State, word: str, out_state: State) -> FullScoreReturn:
         """``BaseScore``, with the length of the n-gram that matched and whether the word is unknown."""
@@ -145,7 +137,7 @@ class Model(_core.Scorer):
     def __contains__(self, word: str | bytes) -> bool:
         if self._own is None:
             return word in self._real
-        return self._own.core.word_id(self._compose(word) if self._compose else word) != 0
+        return self._own.core.word_id(_core.composed(word) if self._own.recipe.composed else word) != 0
 
     def __repr__(self) -> str:
         return f"<Model from {self.path.rpartition(b'/')[2]!r}>"

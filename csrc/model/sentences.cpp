@@ -70,30 +70,33 @@ void for_each_scored(const Scorer& model, std::span<const Sentence> sentences, E
 }
 
 template <class T>
-void extend(std::vector<T>& to, const std::vector<T>& from) {
-  to.insert(to.end(), from.begin(), from.end());
+std::vector<T> joined(const std::vector<TokenScores>& parts, std::vector<T> TokenScores::* column) {
+  size_t size = 0;
+  for (const TokenScores& part : parts) size += (part.*column).size();
+  std::vector<T> all;
+  all.reserve(size);
+  for (const TokenScores& part : parts) all.insert(all.end(), (part.*column).begin(), (part.*column).end());
+  return all;
 }
 
 template <class Sentence>
 TokenScores collect(const Scorer& model, std::span<const Sentence> sentences, Ends ends, const Runner& runner) {
-  std::vector<TokenScores> parts(ceil_div(sentences.size(), task_sentences(model)));
+  const size_t task_size = task_sentences(model);
+  std::vector<TokenScores> parts(ceil_div(sentences.size(), task_size));
   for_each_scored<true>(model, sentences, ends, runner, [&](size_t sentence, const Workspace& work, Scored scored) {
-    TokenScores& part = parts[sentence / task_sentences(model)];
-    for (size_t i = scored.begin; i < scored.end; ++i) {
-      part.log10s.push_back(quick_log10(work.probabilities[i]));
-      part.lengths.push_back(work.lengths[i]);
-      part.words.push_back(work.tokens[i]);
-    }
+    TokenScores& part = parts[sentence / task_size];
+    const auto append = [&](auto& column, const auto* values) {
+      column.insert(column.end(), values + scored.begin, values + scored.end);
+    };
+    const size_t first = part.log10s.size();
+    append(part.log10s, &work.probabilities[0]);
+    for (double& value : std::span(part.log10s).subspan(first)) value = quick_log10(value);
+    append(part.lengths, &work.lengths[0]);
+    append(part.words, work.tokens.data());
     part.sentence_sizes.push_back(scored.end - scored.begin);
   });
-  TokenScores all;
-  for (const TokenScores& part : parts) {
-    extend(all.log10s, part.log10s);
-    extend(all.lengths, part.lengths);
-    extend(all.words, part.words);
-    extend(all.sentence_sizes, part.sentence_sizes);
-  }
-  return all;
+  return {joined(parts, &TokenScores::log10s), joined(parts, &TokenScores::lengths), joined(parts, &TokenScores::words),
+          joined(parts, &TokenScores::sentence_sizes)};
 }
 
 }  // namespace
@@ -111,12 +114,16 @@ double score_sentence(const Scorer& model, std::string_view sentence, Ends ends,
 SentenceScores score_sentences(const Scorer& model, std::span<const std::string_view> sentences, Ends ends,
                                const Runner& runner) {
   const size_t size = sentences.size();
-  SentenceScores scores{std::vector<double>(size), std::vector<u64>(size), std::vector<u64>(size)};
+  SentenceScores scores{std::vector<double>(size), std::vector<u64>(size), std::vector<u64>(size),
+                        std::vector<double>(size)};
   for_each_scored<false>(model, sentences, ends, runner, [&](size_t sentence, const Workspace& work, Scored scored) {
-    const Word* tokens = work.tokens.data();
     scores.log10s[sentence] = sum_log10(work, scored);
     scores.tokens[sentence] = scored.end - scored.begin;
-    scores.unknown[sentence] = static_cast<u64>(std::count(tokens + scored.begin, tokens + scored.end, kUnknown));
+    for (size_t i = scored.begin; i < scored.end; ++i) {
+      if (work.tokens[i] != kUnknown) continue;
+      ++scores.unknown[sentence];
+      scores.unknown_log10s[sentence] += quick_log10(work.probabilities[i]);
+    }
   });
   return scores;
 }

@@ -35,6 +35,7 @@ struct SentenceScores {
   std::vector<double> log10s;
   std::vector<u64> tokens;
   std::vector<u64> unknown;
+  std::vector<double> unknown_log10s;  // The part of `log10s` that is from those.
 };
 
 SentenceScores score_sentences(const Scorer& model, std::span<const std::string_view> sentences, Ends ends,

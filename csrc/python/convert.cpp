@@ -3,6 +3,8 @@
 #include <chrono>
 #include <string>
 
+#include "python/composing.hpp"
+
 namespace cnlm {
 
 Utf8::Utf8(py::handle text) : owner_(py::reinterpret_borrow<py::object>(text)) {
@@ -20,18 +22,16 @@ Utf8::Utf8(py::handle text) : owner_(py::reinterpret_borrow<py::object>(text)) {
   view_ = {PyBytes_AS_STRING(owner_.ptr()), static_cast<size_t>(PyBytes_GET_SIZE(owner_.ptr()))};
 }
 
-Utf8 composed_bytes(py::handle text, py::handle compose) {
-  Utf8 bytes(text);
-  if (compose.is_none() || (PyUnicode_Check(text.ptr()) && PyUnicode_KIND(text.ptr()) == PyUnicode_1BYTE_KIND))
-    return bytes;
-  // Nothing below U+0300 composes, and only characters from there on have such a byte.
-  constexpr u8 kFirstByteOfMarks = 0xCC;
-  u8 highest = 0;
-  for (const char byte : bytes.view()) highest = std::max(highest, static_cast<u8>(byte));
-  return highest < kFirstByteOfMarks ? bytes : Utf8(compose(text));
+Utf8List Utf8List::of_lines(py::handle lines) {
+  if (!PyBytes_Check(lines.ptr())) return Utf8List(lines);
+  Utf8List list;
+  std::string_view rest = list.owners_.emplace_back(lines).view();
+  for (size_t end = 0; (end = rest.find('\n')) != std::string_view::npos; rest.remove_prefix(end + 1))
+    list.views_.push_back(rest.substr(0, end));
+  return list;
 }
 
-Utf8List::Utf8List(py::handle texts, py::handle compose) {
+Utf8List::Utf8List(py::handle texts, bool compose) {
   if (PyUnicode_Check(texts.ptr()) || PyBytes_Check(texts.ptr())) {
     throw py::type_error("expected a sequence of strings, not one string; wrap it in a list");
   }
@@ -43,7 +43,8 @@ Utf8List::Utf8List(py::handle texts, py::handle compose) {
   for (Py_ssize_t i = 0; i < size; ++i) {
     prefetch_line(reinterpret_cast<const char*>(PyTuple_GET_ITEM(all.ptr(), std::min(i + 16, size - 1))) +
                   sizeof(PyObject));
-    views_.push_back(owners_.emplace_back(composed_bytes(PyTuple_GET_ITEM(all.ptr(), i), compose)).view());
+    const py::handle text = PyTuple_GET_ITEM(all.ptr(), i);
+    views_.push_back((compose ? owners_.emplace_back(composed(text)) : owners_.emplace_back(text)).view());
   }
 }
 

@@ -31,16 +31,17 @@ class Utf8 {
   std::string_view view_;
 };
 
-// The same, after `compose` unless that is None. It is not called on text that has no combining marks for certain.
-Utf8 composed_bytes(py::handle text, py::handle compose);
-
 // Many of them, which can be read without the GIL.
 class Utf8List {
  public:
-  explicit Utf8List(py::handle texts, py::handle compose = Py_None);
+  explicit Utf8List(py::handle texts, bool compose = false);
+  // The same, but one bytes object is taken for lines that each end in a line feed.
+  static Utf8List of_lines(py::handle lines);
   std::span<const std::string_view> views() const { return views_; }
 
  private:
+  Utf8List() = default;
+
   std::vector<Utf8> owners_;
   std::vector<std::string_view> views_;
 };

@@ -3,6 +3,7 @@
 #include <pybind11/stl.h>
 
 #include <cmath>
+#include <numeric>
 
 #include "index/counts.hpp"
 #include "index/unpacked.hpp"
@@ -67,7 +68,7 @@ py::tuple without_gil(Score score) {
 }
 
 py::tuple score_lines(const Model& model, const py::object& lines, bool bos, bool eos, unsigned threads) {
-  const Utf8List sentences(lines);
+  const auto sentences = Utf8List::of_lines(lines);
   return without_gil([&] { return score_tokens(model.scorer(), sentences.views(), {bos, eos}, make_runner(threads)); });
 }
 
@@ -82,14 +83,22 @@ SentenceScores score_each(const Model& model, const Utf8List& sentences, Ends en
   return score_sentences(model.scorer(), sentences.views(), ends, make_runner(threads));
 }
 
-py::array_t<double> score_batch(const Model& model, const py::object& lines, const py::object& compose, bool bos,
-                                bool eos, unsigned threads) {
+py::array_t<double> score_batch(const Model& model, const py::object& lines, bool compose, bool bos, bool eos,
+                                unsigned threads) {
   return to_array(score_each(model, Utf8List(lines, compose), {bos, eos}, threads).log10s);
 }
 
 py::tuple line_totals(const Model& model, const py::object& lines, unsigned threads) {
-  const SentenceScores scores = score_each(model, Utf8List(lines), {}, threads);
+  const SentenceScores scores = score_each(model, Utf8List::of_lines(lines), {}, threads);
   return py::make_tuple(scores.log10s, scores.tokens, scores.unknown);
+}
+
+py::tuple summary(const Model& model, const py::object& lines, bool wrapped, unsigned threads) {
+  const SentenceScores scores = score_each(model, Utf8List::of_lines(lines), {wrapped, wrapped}, threads);
+  const auto sum = []<class T>(const std::vector<T>& column) {
+    return std::accumulate(column.begin(), column.end(), T{});
+  };
+  return py::make_tuple(sum(scores.log10s), sum(scores.tokens), sum(scores.unknown_log10s), sum(scores.unknown));
 }
 
 void export_arpa(const Model& model, const py::object& write, const py::object& progress) {
@@ -177,6 +186,7 @@ void bind_model(py::module_& module) {
       .def("write_arpa", export_arpa)
       .def("score_batch", score_batch)
       .def("line_totals", line_totals)
+      .def("summary", summary)
       .def("score_lines", score_lines)
       .def("score_token_lists", score_token_lists);
 }

@@ -2,6 +2,7 @@
 
 #include "model/samplers/special.hpp"
 #include "python/bindings.hpp"
+#include "python/composing.hpp"
 #include "python/convert.hpp"
 #include "util/cpu.hpp"
 
@@ -24,6 +25,7 @@ PYBIND11_MODULE(_core, module) {
   module.attr("MAGIC") = py::bytes(kMagic.data(), kMagic.size());
   module.attr("MAX_ORDER") = kMaxOrder;
   module.def("cpu", [] { return std::array{"portable", "avx2", "avx512"}[static_cast<size_t>(best_cpu())]; });
+  module.def("composed", composed);
   module.def("expected_tables", expected_tables);
   bind_model(module);
   bind_printing(module);

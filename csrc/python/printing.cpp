@@ -4,6 +4,7 @@
 #include <array>
 #include <charconv>
 #include <cmath>
+#include <numeric>
 #include <string>
 
 #include "python/bindings.hpp"
@@ -29,12 +30,20 @@ using Column = py::array_t<T, py::array::c_style | py::array::forcecast>;
 py::str query_text(const py::object& lines,
                    const std::tuple<Column<double>, Column<u8>, Column<Word>, Column<u64>>& scores, bool show_words,
                    bool show_totals) {
-  const auto& [log10s, lengths, words, sizes] = scores;
-  const Utf8List sentences(lines);
+  const auto view = [](const auto& column) { return std::span(column.data(), static_cast<size_t>(column.size())); };
+  const auto log10s = view(std::get<0>(scores));
+  const auto lengths = view(std::get<1>(scores));
+  const auto words = view(std::get<2>(scores));
+  const auto sizes = view(std::get<3>(scores));
+  const auto sentences = Utf8List::of_lines(lines);
+  const u64 tokens = std::accumulate(sizes.begin(), sizes.end(), u64{0});
+  if (sizes.size() != sentences.views().size() || log10s.size() != tokens || lengths.size() != tokens ||
+      words.size() != tokens)
+    throw py::value_error("the scores are not those of these lines");
+
   std::string text;
   std::vector<std::string_view> spellings;
-  py::ssize_t token = 0;
-  for (size_t line = 0; line < sentences.views().size(); ++line) {
+  for (size_t line = 0, token = 0; line < sizes.size(); ++line) {
     spellings.clear();
     if (show_words) {
       for_each_token(sentences.views()[line], [&](std::string_view spelling) { spellings.push_back(spelling); });
@@ -42,13 +51,13 @@ py::str query_text(const py::object& lines,
     }
     double total = 0;
     u64 unknown = 0;
-    for (size_t i = 0; i < sizes.at(line); ++i, ++token) {
-      total += log10s.at(token);
-      unknown += words.at(token) == kUnknown ? 1 : 0;
+    for (size_t i = 0; i < sizes[line]; ++i, ++token) {
+      total += log10s[token];
+      unknown += words[token] == kUnknown ? 1 : 0;
       if (!show_words) continue;
-      append_number((text += spellings.at(i)) += '=', words.at(token));
-      append_number(text += ' ', lengths.at(token));
-      append_score(text += ' ', log10s.at(token));
+      append_number((text += spellings.at(i)) += '=', words[token]);
+      append_number(text += ' ', lengths[token]);
+      append_score(text += ' ', log10s[token]);
       text += '\t';
     }
     if (!show_totals) continue;

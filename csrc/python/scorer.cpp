@@ -8,6 +8,7 @@
 
 #include "model/sentences.hpp"
 #include "python/bindings.hpp"
+#include "python/composing.hpp"
 #include "python/state.hpp"
 
 namespace cnlm {
@@ -16,12 +17,12 @@ namespace {
 struct Opened {
   u64 fingerprint = 0;
   std::shared_ptr<const Model> model;
-  py::object normalize;  // See composed_bytes.
+  bool compose = false;
   // In place of `model`: a Model of the real package, and its empty State.
   py::object foreign;
   py::object foreign_null;
 
-  Utf8 bytes_of(py::handle text) const { return composed_bytes(text, normalize); }
+  Utf8 bytes_of(py::handle text) const { return compose ? Utf8(composed(text)) : Utf8(text); }
 
   // Lets a method of the real model write a new state, and wraps it.
   template <class Write>
@@ -149,7 +150,7 @@ PyObject* open_own(PyObject* self, PyObject* args) {
   return guarded([&] {
     const auto given = py::reinterpret_borrow<py::tuple>(args);
     const auto model = given[0].cast<std::shared_ptr<Model>>();
-    ScorerHolder::of(self) = {model->image().fingerprint() | 1, model, given[1], {}, {}};
+    ScorerHolder::of(self) = {model->image().fingerprint() | 1, model, given[1].cast<bool>(), {}, {}};
     return py::none();
   });
 }
@@ -157,7 +158,7 @@ PyObject* open_own(PyObject* self, PyObject* args) {
 PyObject* open_foreign(PyObject* self, PyObject* args) {
   return guarded([&] {
     const auto given = py::reinterpret_borrow<py::tuple>(args);
-    ScorerHolder::of(self) = {static_cast<u64>(py::hash(given[2])) | 1, nullptr, py::none(), given[0], given[1]};
+    ScorerHolder::of(self) = {static_cast<u64>(py::hash(given[2])) | 1, nullptr, false, given[0], given[1]};
     return py::none();
   });
 }

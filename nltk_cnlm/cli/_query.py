@@ -1,11 +1,13 @@
 """Score tokenised text from standard input, with the flags and the output of KenLM's query."""
 
 import math
+import operator
 import sys
 from argparse import ArgumentParser, Namespace
 
 from .. import _core
-from .._scoring import LineScorer
+from .._scoring import LineScorer, Summary
+from .._tokenizer import as_utf8
 from .._unknown import UnknownWatch
 from . import _shared
 
@@ -41,21 +43,21 @@ def run(args: Namespace) -> None:
     _shared.check_redirection([args.model, args.text])
     scorer = LineScorer(args.model, args.threads)
     watch = UnknownWatch(scorer.knows)
-    total = unknown_total = 0.0
-    tokens = unknown = 0
-    for lines in _shared.reader_from(args).batches(args.text):
-        watch.add(lines)
-        scores = scorer.score_tokens(lines, wrapped=not args.n)
-        unknown_log10s = scores.log10s[scores.unknown]
-        total += float(scores.log10s.sum())
-        unknown_total += float(unknown_log10s.sum())
-        tokens += len(scores.log10s)
-        unknown += len(unknown_log10s)
-        if shown != {"summary"}:
+    total = Summary(0, 0, 0, 0)
+    for block in _shared.reader_from(args).batches(args.text):
+        watch.add_block(block)
+        lines = as_utf8(block)
+        if shown == {"summary"}:
+            part = scorer.summary(lines, wrapped=not args.n)
+        else:
+            scores = scorer.score_tokens(lines, wrapped=not args.n)
+            part = scores.summary()
             sys.stdout.write(_core.query_text(lines, scores, "word" in shown, "sentence" in shown))
             sys.stdout.flush()
+        total = Summary(*map(operator.add, total, part))
     watch.finish()
     if "summary" in shown:
-        print(f"Perplexity including OOVs:\t{_perplexity(total, tokens)}")
-        print(f"Perplexity excluding OOVs:\t{_perplexity(total - unknown_total, tokens - unknown)}")
-        print(f"OOVs:\t{unknown}\nTokens:\t{tokens}")
+        known = (total.log10 - total.unknown_log10, total.tokens - total.unknown)
+        print(f"Perplexity including OOVs:\t{_perplexity(total.log10, total.tokens)}")
+        print(f"Perplexity excluding OOVs:\t{_perplexity(*known)}")
+        print(f"OOVs:\t{total.unknown}\nTokens:\t{total.tokens}")
