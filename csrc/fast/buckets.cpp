@@ -30,6 +30,9 @@ void BucketFiller::add_repeat(u64 hash, u32 value, u32 link) {
   std::memcpy(&bucket->tags[slot], &tag, sizeof(tag));
   bucket->values[slot] = value;
   bucket->values[slot + 1] = link ^ Bucket::link_mask(hash);
+  if (find_repeat(hash).value != &bucket->values[slot])
+    throw std::invalid_argument(
+        "two n-grams have the same hash, so the fast layout would confuse them; use the compact one");
 }
 
 void BucketFiller::add_unique(u64 hash, u32 position) {

@@ -259,6 +259,7 @@ class Matcher {
       const u32 most = *word(i) == kBegin ? 1 : context_length(i - 1) + 1;
       probing::TextMatch match = probing::match_text(tables_.text, positions_[i], word(i), most);
       if (match.length <= repeated_[i]) [[unlikely]] {
+        require_intact(repeated_[i] > 0, "a word is not at its place in the text");
         const u64 hash = probes_[(repeated_[i] + 1) % 2].hashes[i];
         match = probing::find_unique(tables_, hash, word(i), repeated_[i], most);
       }

@@ -60,7 +60,7 @@ struct Tables {
   // A repeat's link numbers these two as one. With a context, its value is its probability.
   Array<Context> contexts;
   Array<Edge> edges;
-  // The training text without second copies of sentences.
+  // The training text without second copies of sentences that fit the longest n-gram.
   PackedInts text;
   u32 longest_context;
 

@@ -11,6 +11,7 @@
 namespace cnlm {
 
 // The text without second copies of sentences, in which no n-gram is unique and none is first.
+// Sentences too long for the rows to compare whole are all kept.
 class DistinctText {
  public:
   explicit DistinctText(const SortedText& sorted);

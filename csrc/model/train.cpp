@@ -73,6 +73,9 @@ std::shared_ptr<const Image> convert(const Model& model, Layout layout, const Ru
   backoff_method(model);
   model.image().verify_all();
   Text text = Unpacked(model.index()).text();
+  const u32 sentences = model.index().sentences();
+  require_intact(sentences > 0 && text.size() - 1 + sentences == model.index().rows(),
+                 "the text disagrees with its counts");
   const std::vector<u32> counts = count_words(text, model.vocabulary().size());
   for (Word word = 0; word < counts.size(); ++word)
     require_intact(counts[word] == model.index().rows_of(word).size(), "the text disagrees with its counts");

@@ -112,6 +112,16 @@ TEST(fuzz_converting_a_damaged_file_does_no_harm) {
   CHECK(converted > 0 && converted < fuzz_rounds());
 }
 
+TEST(converting_a_file_without_sentences_is_refused) {
+  const Model model = train_on("a b a", {"kn", kMaxOrder, {}, ""});
+  std::vector<u8> payload(model.image().payload().begin(), model.image().payload().end());
+  Reader successors(model.image(), "successors");
+  const auto starts = PackedInts(successors).bytes().all();
+  std::fill_n(&payload[starts.data() - model.image().payload().data()], starts.size(), 0);
+  const Model damaged(Image::seal(std::array{std::span<const u8>(payload)}));
+  CHECK(is_refused([&] { convert(damaged, Layout::kFast, {}); }));
+}
+
 TEST(fuzz_any_bytes_are_read_as_text) {
   Random random(14);
   const std::array<std::string, 12> pieces{
