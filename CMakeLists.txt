@@ -16,6 +16,13 @@ set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 set(CMAKE_CXX_VISIBILITY_PRESET hidden)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 
+# An old compiler would otherwise fail with pages of template errors.
+try_compile(has_cxx20 ${CMAKE_CURRENT_BINARY_DIR}/probe ${CMAKE_CURRENT_SOURCE_DIR}/cmake/compiler_probe.cpp CXX_STANDARD 20)
+if(NOT has_cxx20)
+  # The leading space keeps CMake from wrapping the line.
+  message(FATAL_ERROR " ${CMAKE_CXX_COMPILER_ID} ${CMAKE_CXX_COMPILER_VERSION} or its standard library is too old: nltk-cnlm needs GCC 11, or Clang 16, or later; install one, and name it in CXX")
+endif()
+
 # Fused multiply-adds would make results differ between processors.
 add_compile_options(-Wall -Wextra -Wno-psabi -ffp-contract=off -fno-math-errno)
 if(CNLM_SANITIZE)
@@ -24,8 +31,8 @@ if(CNLM_SANITIZE)
 endif()
 
 find_package(Threads REQUIRED)
-file(GLOB core_sources CONFIGURE_DEPENDS
-  csrc/util/*.cpp csrc/store/*.cpp csrc/succinct/*.cpp csrc/index/*.cpp csrc/fast/*.cpp csrc/model/*.cpp csrc/model/*/*.cpp)
+file(GLOB_RECURSE core_sources CONFIGURE_DEPENDS csrc/*.cpp)
+list(FILTER core_sources EXCLUDE REGEX "/csrc/python/[^/]*$")
 add_library(cnlm STATIC ${core_sources})
 target_include_directories(cnlm PUBLIC csrc)
 target_link_libraries(cnlm PUBLIC Threads::Threads)

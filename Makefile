@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 WHEEL = $$(ls $(VENV)/wheel/*.whl)
-SOURCES := pyproject.toml CMakeLists.txt $(shell find csrc nltk_cnlm -type f -not -name '*.pyc')
+SOURCES := pyproject.toml CMakeLists.txt $(shell find cmake csrc nltk_cnlm -type f -not -name '*.pyc')
 
 .PHONY: demo test bench
 

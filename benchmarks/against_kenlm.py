@@ -15,8 +15,8 @@ import measure
 import numpy as np
 
 from nltk_cnlm import kenlm as ours
-from nltk_cnlm._methods import METHODS
-from nltk_cnlm._scoring import LineScorer
+from nltk_cnlm._models.methods import METHODS
+from nltk_cnlm._models.opening import open_file
 
 BLOCK = bytes(10_000_000)
 QUERY_TOKENS = 10_000_000
@@ -82,11 +82,11 @@ def querying(name: str, path: Path) -> str:
 
 def disagreement(name: str, paths: Sequence[Path]) -> str:
     """The largest difference between the layouts, over every token of the test and the training text."""
-    scorers, worst = [LineScorer(path) for path in paths], 0.0
+    scorers, worst = [open_file(path) for path in paths], 0.0
     for part in ("test", "train"):
         with measure.corpus(name, part).open(encoding="utf-8", newline="\n") as file:
             while lines := list(islice(file, 200_000)):
-                fast, compact = (scorer.score_tokens(lines) for scorer in scorers)
+                fast, compact = (scorer.token_scores(lines) for scorer in scorers)
                 if not (np.array_equal(fast.lengths, compact.lengths) and np.array_equal(fast.words, compact.words)):
                     return "lengths or words differ"
                 worst = max(worst, np.abs(fast.log10s - compact.log10s).max())

@@ -4,20 +4,24 @@ from importlib import import_module as _import_module
 from importlib.util import find_spec as _find_spec
 from typing import TYPE_CHECKING as _TYPE_CHECKING
 
+from ._old_modules import register as _register_old_modules
+
 # In a checkout, Python finds these sources before the installed package, which alone has the extension.
 if _find_spec(f"{__name__}._core") is None:
     __path__ = _import_module("pkgutil").extend_path(__path__, __name__)
 
+_register_old_modules()
+
 if _TYPE_CHECKING:
-    from ._cn_model import CNLanguageModel
     from ._comparison import compare
     from ._core import FormatError
-    from ._dirichlet import expected_tables
-    from ._kenlm_model import KenLMLanguageModel
-    from ._rescore import rescore
-    from ._score_files import score_files
-    from ._tokenizer import Tokenizer
-    from ._tuning import tune_rescoring
+    from ._file_scoring.files import score_files
+    from ._models.dirichlet import expected_tables
+    from ._nltk.cn_model import CNLanguageModel
+    from ._nltk.kenlm_model import KenLMLanguageModel
+    from ._rescoring.rescore import rescore
+    from ._rescoring.tuning import tune_rescoring
+    from ._text.tokenizer import Tokenizer
 
 __all__ = [
     "CNLanguageModel",
@@ -33,15 +37,15 @@ __all__ = [
 
 # Imported on first use: nltk takes a second to load, and the kenlm adapter does not need it.
 _HOMES = {
-    "CNLanguageModel": "_cn_model",
+    "CNLanguageModel": "_nltk.cn_model",
     "FormatError": "_core",
-    "KenLMLanguageModel": "_kenlm_model",
-    "Tokenizer": "_tokenizer",
+    "KenLMLanguageModel": "_nltk.kenlm_model",
+    "Tokenizer": "_text.tokenizer",
     "compare": "_comparison",
-    "expected_tables": "_dirichlet",
-    "rescore": "_rescore",
-    "score_files": "_score_files",
-    "tune_rescoring": "_tuning",
+    "expected_tables": "_models.dirichlet",
+    "rescore": "_rescoring.rescore",
+    "score_files": "_file_scoring.files",
+    "tune_rescoring": "_rescoring.tuning",
 }
 
 

@@ -8,11 +8,15 @@ from __future__ import annotations
 import os
 import sys
 from collections.abc import Iterable, Iterator
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from . import _checks, _core, _real_kenlm, _trained
+from . import _core
 from ._core import State
+from ._models import real_kenlm as _real_kenlm
+from ._models.model import OpenModel as _OpenModel
+from ._models.opening import open_file as _open_file
+from ._models.opening import open_model as _open_model
+from ._util.checks import thread_count as _thread_count
 
 if TYPE_CHECKING:
     import numpy as np
@@ -60,7 +64,7 @@ class FullScoreReturn:
         return f"{type(self).__name__}({self.log_prob!r}, {self.ngram_length!r}, {self.oov!r})"
 
 
-class Model(_core.Scorer):
+class Model(_core.Decoder):
     """A language model file: ours, ARPA, or a KenLM binary. The last two need the real kenlm package."""
 
     def __init__(self, path: str | bytes | os.PathLike[str], config: Config | None = None) -> None:
@@ -69,36 +73,14 @@ class Model(_core.Scorer):
                 f"Argument 'config' has incorrect type (expected kenlm.Config, got {type(config).__name__})"
             )
         self.path = os.path.abspath(os.fsencode(path))  # noqa: PTH100  (As in kenlm, links are not resolved.)
-        self._own: _trained.Trained | None = None
-        self._real: Any = None
-        name = os.fsdecode(self.path)
-        try:
-            if _real_kenlm.is_kenlm_file(name):
-                self._open_real(name, config or Config())
-            else:
-                self._own = _trained.Trained.load(name)
-                self._open_own(self._own.core, self._own.recipe.composed)
-        except (OSError, ValueError) as error:
-            if str(error).startswith("Cannot read model"):
-                raise
-            kind = _core.FormatError if isinstance(error, _core.FormatError) else OSError
-            raise kind(f"Cannot read model '{os.fsdecode(path)}' ({error})") from error
-
-    def _open_real(self, name: str, config: Config) -> None:
-        real = _real_kenlm.real_kenlm()
-        if real is None:
-            raise _checks.missing_extra("kenlm", "kenlm", f"{name} is a KenLM model, and reading it")
-        settings = real.Config()
-        for setting in Config.__slots__:
-            setattr(settings, setting, getattr(config, setting))
-        self._real = real.Model(self.path, settings)
-        status = Path(name).stat()
-        self._open_foreign(self._real, real.State(), (status.st_ino, status.st_size, status.st_mtime_ns))
+        config = config or Config()
+        self._opened = _open_file(path, {name: getattr(config, name) for name in Config.__slots__})
+        _core.Decoder.__init__(self, self._opened.scorer, self._opened.fingerprint, self._opened.composed)
 
     @property
     def order(self) -> int:
         """For an infinite-order model, the length of the longest n-gram that it knows."""
-        return int(self._real.order) if self._own is None else self._own.order
+        return self._opened.order
 
     def perplexity(self, sentence: str | bytes) -> float:
         """The perplexity of one sentence, counting its ``</s>``."""
@@ -110,34 +92,25 @@ class Model(_core.Scorer):
         self, sentence: str | bytes, bos: bool = True, eos: bool = True
     ) -> Iterator[tuple[float, int, bool]]:
         """Yield each token's log10 probability, the length of the n-gram that matched, and whether it is unknown."""
-        if self._own is None:
-            yield from self._real.full_scores(sentence, bos, eos)
-        else:
-            yield from self._full_scores(sentence, bos, eos)
+        yield from self._full_scores(sentence, bos, eos)
 
     def score_batch(
         self, sentences: Iterable[str | bytes], threads: int | None = None, *, bos: bool = True, eos: bool = True
     ) -> NDArray[np.float64]:
         """``score`` for many sentences, on several threads and without the GIL. KenLM's files use one thread."""
-        import numpy as np
-
-        threads = _checks.thread_count(threads)
+        threads = _thread_count(threads)
         if isinstance(sentences, str | bytes):
             raise TypeError(
                 "score_batch takes a sequence of sentences, not one string; use score, or wrap it in a list"
             )
-        if self._own is None:
-            return np.array([self._real.score(sentence, bos, eos) for sentence in sentences], np.float64)
-        return self._own.core.score_batch(sentences, self._own.recipe.composed, bool(bos), bool(eos), threads)
+        return self._opened.scorer.log10s(sentences, self._opened.composed, bool(bos), bool(eos), threads)
 
     def BaseFullScore(self, in_state: State, word: str, out_state: State) -> FullScoreReturn:
         """``BaseScore``, with the length of the n-gram that matched and whether the word is unknown."""
         return FullScoreReturn(*self._full_score(in_state, word, out_state))
 
     def __contains__(self, word: str | bytes) -> bool:
-        if self._own is None:
-            return word in self._real
-        return self._own.core.word_id(_core.composed(word) if self._own.recipe.composed else word) != 0
+        return self._opened.scorer.knows(_core.composed(word) if self._opened.composed else word)
 
     def __repr__(self) -> str:
         return f"<Model from {self.path.rpartition(b'/')[2]!r}>"
@@ -147,6 +120,11 @@ class Model(_core.Scorer):
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Model, (self.path,)
+
+
+@_open_model.register(Model)
+def _model_within(model: Model) -> _OpenModel:
+    return model._opened  # noqa: SLF001  (The class is this module's own.)
 
 
 class LanguageModel(Model):

@@ -11,6 +11,7 @@ import pytest
 from hypothesis import strategies as st
 
 from nltk_cnlm import CNLanguageModel
+from nltk_cnlm._models.opening import open_model
 
 ROOT = Path(__file__).resolve().parent.parent
 KENLM_PATH = f"{ROOT / 'build' / 'kenlm' / 'bin'}{os.pathsep}{os.environ.get('PATH', '')}"
@@ -38,7 +39,12 @@ def as_text(sentences):
 
 
 def file_bytes(lm):
-    return bytes(lm._trained.core)
+    return bytes(open_model(lm).core)
+
+
+def score_sentences(lm, sentences):
+    """Each token's log10 probability, and whether it is unknown."""
+    return open_model(lm).score_token_lists(sentences)
 
 
 def run(*command, stdin="", check=True, **settings):

@@ -26,9 +26,9 @@ def test_a_killed_worker_loses_nothing(model_file, files):
     distributed = need_module("distributed")
 
     def models_opened():
-        from nltk_cnlm._cluster import _worker_scorer
+        from nltk_cnlm._file_scoring.cluster import _worker_model
 
-        return _worker_scorer.cache_info().misses
+        return _worker_model.cache_info().misses
 
     settings = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
     with distributed.LocalCluster(**settings) as cluster, distributed.Client(cluster) as client:

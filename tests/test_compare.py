@@ -9,7 +9,7 @@ from support import KENLM_PATH, as_text, cnlm, need_module
 
 from nltk_cnlm import compare
 from nltk_cnlm._comparison.measures import paired_change
-from nltk_cnlm._scoring import TokenScores
+from nltk_cnlm._models.scores import TokenScores
 
 
 def test_without_lmplz_the_baseline_is_our_mkn(train, held_out, model, monkeypatch):

@@ -47,7 +47,7 @@ def test_examples_run(page, tmp_path, train, held_out):
 
 
 def test_docstring_examples_hold():
-    names = [module.name for module in pkgutil.iter_modules(nltk_cnlm.__path__, "nltk_cnlm.")]
+    names = [module.name for module in pkgutil.walk_packages(nltk_cnlm.__path__, "nltk_cnlm.")]
     results = [doctest.testmod(importlib.import_module(name)) for name in names]
     assert sum(result.attempted for result in results) > 0
     assert sum(result.failed for result in results) == 0

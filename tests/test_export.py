@@ -3,13 +3,13 @@
 import numpy as np
 import pytest
 from nltk.lm import Vocabulary
-from support import TOY, as_text, cnlm, cnlm_error, fitted, need_module
+from support import TOY, as_text, cnlm, cnlm_error, fitted, need_module, score_sentences
 
 
 def worst_difference(lm, arpa, sentences):
     real = need_module("kenlm").Model(str(arpa))
     theirs = [score for line in as_text(sentences).splitlines() for score, _, _ in real.full_scores(line)]
-    return np.abs(lm._score_sentences(sentences)[0] - theirs).max()
+    return np.abs(score_sentences(lm, sentences)[0] - theirs).max()
 
 
 @pytest.mark.parametrize(("method", "order"), [("expected", 5), ("expected", 2), ("kn", 3), ("mkn", 4), ("mkn", 1)])

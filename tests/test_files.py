@@ -12,8 +12,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from support import cnlm, cnlm_error, file_bytes, fitted, run
 
-from nltk_cnlm import CNLanguageModel, _streams, rescore, score_files
-from nltk_cnlm._reader import Reader
+from nltk_cnlm import CNLanguageModel, rescore, score_files
+from nltk_cnlm._text import streams
+from nltk_cnlm._text.reader import Reader
 
 CLEAN = "le café est prêt\nle thé est chaud\nun café très chaud\n"
 NBEST = "0 ||| café le ||| F= 1 ||| 0\n0 ||| le café ||| F= 1 ||| 0\n1 ||| très chaud ||| F= 1 ||| 0\n"
@@ -32,7 +33,7 @@ FORMS = {
     "gz": lambda text: gzip.compress(text[:20].encode()) + gzip.compress(text[20:].encode()),
     "bz2": lambda text: bz2.compress(text.encode()),
     "xz": lambda text: lzma.compress(text.encode("utf-16")),
-    "zst": lambda text: _streams.zstd.compress(text.encode()),
+    "zst": lambda text: streams.zstd.compress(text.encode()),
 }
 SENTENCE_FORMS = {
     "spacing": lambda text: text.replace(" ", " \t  ").replace("\n", " \n").encode(),
@@ -67,7 +68,7 @@ def test_each_form_rescores_as_the_clean_file(form, tmp_path):
 def test_chunk_boundaries_change_nothing(form, tmp_path, monkeypatch):
     (tmp_path / "text").write_bytes(FORMS[form](CLEAN))
     for size in (4, 5, 7):
-        monkeypatch.setattr(_streams, "_CHUNK_BYTES", size)
+        monkeypatch.setattr(streams, "_CHUNK_BYTES", size)
         assert list(Reader().lines(tmp_path / "text")) == CLEAN.splitlines()
 
 

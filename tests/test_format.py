@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from nltk_cnlm import CNLanguageModel, kenlm
-from nltk_cnlm._methods import METHODS
+from nltk_cnlm._models.methods import METHODS
 
 FOLDER = Path(__file__).parent / "format_1"
 RECORD = json.loads((FOLDER / "scores.json").read_text("utf-8"))

@@ -12,7 +12,8 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from support import TOY, as_text, cnlm, cnlm_error, corpora, file_bytes, fitted
 
-from nltk_cnlm import CNLanguageModel, _layouts, kenlm
+from nltk_cnlm import CNLanguageModel, kenlm
+from nltk_cnlm._models import layouts
 
 RELEASED = Path(__file__).parent / "format_1"
 METHODS = ["expected", "kn", "mkn"]
@@ -152,7 +153,7 @@ def test_other_methods_are_compact(tmp_path):
 
 
 def test_a_large_text_is_compact_by_default_and_says_so(monkeypatch):
-    monkeypatch.setattr(_layouts, "MOST_TOKENS_FAST_BY_DEFAULT", 22)
+    monkeypatch.setattr(layouts, "MOST_TOKENS_FAST_BY_DEFAULT", 22)
     lm = fitted(TOY)
     assert lm.layout == "fast"
     with pytest.warns(UserWarning, match="24 tokens.*compact.*cnlm convert"):

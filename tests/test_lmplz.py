@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 import pytest
-from support import TOY, as_text, fitted, run
+from support import TOY, as_text, fitted, run, score_sentences
 
 
 def peer_scores(peer, arpa, sentences):
@@ -19,12 +19,12 @@ def test_mkn_equals_lmplz_on_every_token(peer, ptb, tmp_path, order):
     arpa = peer.arpa(tmp_path / "large.txt", order)
     wanted = peer_scores(peer, arpa, test)
 
-    scores, unknown = fitted(train, order, method="mkn")._score_sentences(test)
+    scores, unknown = score_sentences(fitted(train, order, method="mkn"), test)
     assert unknown.any()
     assert np.abs(scores - wanted).max() < 1e-3
 
     printed = re.findall(r"D1=(\S+) D2=(\S+) D3\+=(\S+)", arpa.with_suffix(".log").read_text())
-    scores, _ = fitted(train, order, method="mkn", discounts=np.array(printed, float))._score_sentences(test)
+    scores, _ = score_sentences(fitted(train, order, method="mkn", discounts=np.array(printed, float)), test)
     assert np.abs(scores - wanted).max() < 1e-5
 
 
@@ -33,6 +33,6 @@ def test_fallback_discounts_are_those_of_lmplz(peer, tmp_path):
     (tmp_path / "tiny.txt").write_text(as_text(text))
     arpa = peer.arpa(tmp_path / "tiny.txt", 3)
     assert arpa.with_suffix(".log").read_text().count("Substituting fallback") == 3
-    assert fitted(text, 3, method="mkn")._score_sentences(TOY)[0] == pytest.approx(
+    assert score_sentences(fitted(text, 3, method="mkn"), TOY)[0] == pytest.approx(
         peer_scores(peer, arpa, TOY), abs=1e-5
     )

@@ -7,7 +7,7 @@ import pytest
 import reference
 from hypothesis import given
 from hypothesis import strategies as st
-from support import NORMALIZED, TOY, contexts, corpora, file_bytes, fitted, orders
+from support import NORMALIZED, TOY, contexts, corpora, file_bytes, fitted, orders, score_sentences
 
 from nltk_cnlm import CNLanguageModel
 
@@ -99,7 +99,7 @@ def test_context_is_unbounded():
 def test_a_line_longer_than_a_window_scores_as_its_tokens_do(train):
     tokens = [token for sentence in train[:450] for token in sentence]
     lm = fitted([tokens[:6000]])
-    log10s, _ = lm._score_sentences([tokens])
+    log10s, _ = score_sentences(lm, [tokens])
     for i in range(0, len(tokens), 37):
         assert 10 ** log10s[i] == pytest.approx(lm.score(tokens[i], ["<s>", *tokens[:i]][-300:]), rel=1e-9)
 

@@ -8,14 +8,14 @@ from support import NORMALIZED, run
 PROGRAM = f"""
 import hashlib, sys
 from nltk_cnlm import _core
-from nltk_cnlm._training import Reader, Recipe, Training
+from nltk_cnlm._models.training import Reader, Recipe, Training
 print(_core.cpu())
 for method, options in {NORMALIZED!r}.items():
     training = Training(Recipe(method, None, options))
     training.read(sys.argv[1], None, Reader())
-    model = training.finish().core
-    scores = model.score_lines(open(sys.argv[2]), True, True, 1)[0], model.distribution(["in", "the"], 1)
-    print([hashlib.sha256(data).hexdigest() for data in (model, *scores)])
+    model = training.finish()
+    scores = model.token_scores(list(open(sys.argv[2]))).log10s, model.distribution(["in", "the"])
+    print([hashlib.sha256(data).hexdigest() for data in (model.core, *scores)])
 """
 
 

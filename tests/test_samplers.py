@@ -115,7 +115,7 @@ def test_gibbs_reports_each_sweep_and_keeps_its_samples(train, held_out, tmp_pat
 
 def test_ctrl_c_stops_gibbs(train_file):
     program = """import sys
-from nltk_cnlm._training import Reader, Recipe, Training
+from nltk_cnlm._models.training import Reader, Recipe, Training
 show = lambda stage, *_: stage.startswith("sampling:") and print(stage, flush=True)
 training = Training(Recipe("gibbs", None, {"burn_in": 2000}), progress=show)
 training.read(sys.argv[1], None, Reader())

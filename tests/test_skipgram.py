@@ -6,13 +6,13 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from reference_skipgram import CLASS, Skipgram
-from support import TOY, as_text, cnlm, contexts, corpora, file_bytes, fitted, orders
+from support import TOY, as_text, cnlm, contexts, corpora, file_bytes, fitted, orders, score_sentences
 
 from nltk_cnlm import CNLanguageModel, compare
 
 
 def brute_force(lm, text, order, least_count=1):
-    return Skipgram(file_bytes(lm), lm._trained.words, text, order, least_count)
+    return Skipgram(file_bytes(lm), lm._model.words_by_id, text, order, least_count)
 
 
 def masked(lm, context):
@@ -62,7 +62,7 @@ def test_more_patterns_cost_bytes_and_gain_accuracy(train, held_out):
 def test_running_text_and_single_words_score_alike(train, held_out):
     lm = fitted(train, method="skipgram")
     tokens = [token for sentence in held_out for token in sentence]
-    log10s, _ = lm._score_sentences([tokens])
+    log10s, _ = score_sentences(lm, [tokens])
     assert len(tokens) > 4096
     for i in range(0, len(tokens), 29):
         assert 10 ** log10s[i] == pytest.approx(lm.score(tokens[i], ["<s>", *tokens[:i]][-300:]), rel=1e-9)

@@ -6,27 +6,25 @@ namespace lookup {
 
 using enum NodeQueries::Column;
 
-// Turns kSlot into the node's rank among those with a code, and uses kDegree for whether it has one.
 inline void find_codes(const NodeTable& table, Cells queries, size_t count) {
   for (size_t i = 0; i < count; i += kWidth) {
     const Cells query = queries + i;
     const RankedBit entry = ranked_bit(table.has_code, get(query[kSlot]));
-    put(query[kSlot], entry.ones_before);
-    prefetch(table.codes.unchecked_data(), query[kSlot]);
+    put(query[kCodeRank], entry.ones_before);
+    prefetch(table.codes.unchecked_data(), query[kCodeRank]);
     // A leaf's slot may belong to a node above it.
-    put(query[kDegree], lesser(entry.bit, get(query[kSize]) - 1));
+    put(query[kHasCode], lesser(entry.bit, get(query[kSize]) - 1));
   }
 }
 
-// Turns kSlot into the offset of the node's record.
 inline void find_records(const NodeTable& table, Cells queries, size_t count) {
   const Wide first_shared = all(NodeTable::kGroupNodes);
   for (size_t i = 0; i < count; i += kWidth) {
     const Cells query = queries + i;
-    const Wide rank = get(query[kSlot]);
+    const Wide rank = get(query[kCodeRank]);
     const Wide size = get(query[kSize]);
     const Wide stored = gather<1>(checked(table.codes, rank, all(sizeof(u64))), rank) & 0xFF;
-    const Wide code = choose(less(Wide{}, get(query[kDegree])), stored, first_shared);
+    const Wide code = choose(less(Wide{}, get(query[kHasCode])), stored, first_shared);
     const Wide group = element(table.groups, rank / NodeTable::kGroupNodes);
     const Wide dictionary =
         multiply(look_up(table.dictionaries, size & (NodeTable::kSmall - 1)), all(NodeTable::kSmallBytes));
@@ -36,20 +34,20 @@ inline void find_records(const NodeTable& table, Cells queries, size_t count) {
     Wide large = group + code;
     large = choose(less(all(NodeTable::kLargestWithUnit1), size), large + code, large);
     large = choose(less(all(NodeTable::kLargestWithUnit2), size), large + code, large);
-    put(query[kSlot], choose(less(size, all(NodeTable::kSmall)), small, large));
-    prefetch(table.records.unchecked_data(), query[kSlot]);
+    put(query[kRecord], choose(less(size, all(NodeTable::kSmall)), small, large));
+    prefetch(table.records.unchecked_data(), query[kRecord]);
   }
 }
 
 inline void read_records(const NodeTable& table, Cells queries, size_t count) {
   for (size_t i = 0; i < count; i += kWidth) {
     const Cells query = queries + i;
-    const Wide offset = get(query[kSlot]);
+    const Wide offset = get(query[kRecord]);
     const u8* records = checked(table.records, offset, all(NodeTable::kRecordReach));
     Wide fields[5];
     const Wide head =
         read_fields<8>(records, offset << 3, width_of(get(query[kSize]) | (NodeTable::kSmall - 1)), fields);
-    const Wide edge = (head - get(query[kEdge])) & 0xFF;
+    const Wide edge = (head - get(query[kDescent])) & 0xFF;
     // Inside an edge there is one child, so every m is 1.
     const auto inside = less(Wide{}, edge);
     const Wide types = fields[2] + fields[3] + fields[4];

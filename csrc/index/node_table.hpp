@@ -16,9 +16,6 @@
 
 namespace cnlm {
 
-// A row that names a node of two or more rows, and no other: its first, unless its parent starts there too.
-inline u32 slot_of(u32 begin, u32 end, u32 parent_begin) { return begin != parent_begin ? begin : end - 1; }
-
 struct Signature {
   u32 size;
   u32 edge;  // Its depth less its parent's, less one.
@@ -34,17 +31,29 @@ struct NodeChunk {
 };
 
 // Each asks about one context: a node, a leaf, or a point on the edge above either.
-class NodeQueries : public Columns<8> {
+class NodeQueries : public Columns<12> {
  public:
-  // The first three are the question, and all from kEdge on the answer.
-  enum Column : u8 { kSlot, kSize, kEdge, kDegree, kContinuations, kOnce, kTwice, kMore };
+  enum Column : u8 {
+    kSlot,  // The question.
+    kSize,
+    kDescent,
+    kHasCode,  // On the way: whether the node has a code, its rank among those that do, and its record's offset.
+    kCodeRank,
+    kRecord,
+    kEdge,  // The answer.
+    kDegree,
+    kContinuations,
+    kOnce,
+    kTwice,
+    kMore
+  };
 
   // `descent` is how many tokens longer the context is than the shortest one with the same rows.
   void set(size_t query, u32 slot, u32 size, u32 descent) {
     const Cells row = cells() + query;
     *row[kSlot] = slot;
     *row[kSize] = size;
-    *row[kEdge] = descent;
+    *row[kDescent] = descent;
   }
 
   // Tokens from the context down to its node.

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "index/edge_rule.hpp"
 #include "index/node_table.hpp"
 
 namespace cnlm {

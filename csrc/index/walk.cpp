@@ -1,5 +1,5 @@
+#include "index/edge_rule.hpp"
 #include "index/walker.hpp"
-#include "simd/reading.hpp"
 
 #define CNLM_KERNEL "index/walk.inl"
 #include "simd/for_each_cpu.inl"

@@ -102,16 +102,15 @@ class Walk {
       const Wide size = (expand(searched, get(answers + searches), first + get(shorter[kSize])) - first) & kMaxRows;
       answers += size_of(searched);
 
-      // With the same rows as its suffix, an n-gram lies one token further down the same edge.
-      const auto same = less(size ^ get(shorter[kSize]), all(1));
-      const Wide own_slot = choose(less(get(shorter[kFirst]), first), first, first + size - 1);
+      const TreePlace suffix{get(shorter[kFirst]), get(shorter[kSize]), get(shorter[kSlot]), get(shorter[kDescent])};
+      const TreePlace place = suffix.longer(first, size);
       const unsigned found = extends & lanes_of(less(Wide{}, size));
       const Cells longer = grams + count;
       put(context[kGrew], expand(found, all(1), Wide{}));
       put(longer[kFirst], compress(found, first));
       put(longer[kSize], compress(found, size));
-      put(longer[kSlot], compress(found, choose(same, get(shorter[kSlot]), own_slot)));
-      put(longer[kDescent], compress(found, choose(same, get(shorter[kDescent]) + 1, Wide{})));
+      put(longer[kSlot], compress(found, place.slot));
+      put(longer[kDescent], compress(found, place.descent));
       put(longer[kPlace], compress(found, get(shorter[kPlace]) + (u64{1} << 32)));
       put(longer[kKey], compress(found, get(shorter[kKey])));
       put(longer[kLeast], compress(found, get(shorter[kLeast])));
@@ -126,7 +125,7 @@ class Walk {
     for (size_t i = 0; i < contexts; i += kWidth) {
       put(nodes[Node::kSlot] + i, get(grams[kSlot] + i) & kMaxRows);
       put(nodes[Node::kSize] + i, get(grams[kSize] + i));
-      put(nodes[Node::kEdge] + i, get(grams[kDescent] + i));
+      put(nodes[Node::kDescent] + i, get(grams[kDescent] + i));
     }
     index_.nodes().answer(space_.nodes, contexts);
     // Grams as long as the order have no node, and their m is their count.

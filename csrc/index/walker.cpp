@@ -1,6 +1,8 @@
 // Queries after a given history. Running text has its own kernel, in walk.inl.
 #include "index/walker.hpp"
 
+#include "index/edge_rule.hpp"
+
 namespace cnlm {
 
 inline Walker::Gram Walker::Gram::of_word(const Index& index, Word word, size_t level) {
@@ -8,11 +10,10 @@ inline Walker::Gram Walker::Gram::of_word(const Index& index, Word word, size_t 
   return {begin, end, slot_of(begin, end, 0), 0, word, static_cast<u32>(level)};
 }
 
-// With the same rows as its suffix, an n-gram lies one token further down the same edge.
 inline Walker::Gram Walker::Gram::grown(std::pair<u32, u32> rows) const {
-  const bool same = rows == std::pair(begin, end);
-  return {rows.first, rows.second, same ? slot : slot_of(rows.first, rows.second, begin), same ? descent + 1 : 0,
-          word,       level + 1};
+  const auto place =
+      portable::TreePlace{begin, end - begin, slot, descent}.longer(rows.first, rows.second - rows.first);
+  return {rows.first, rows.second, static_cast<u32>(place.slot), static_cast<u32>(place.descent), word, level + 1};
 }
 
 // Two rank queries extend a context's rows by a word. Their answers lie within the rows of any suffix.

@@ -1,6 +1,8 @@
-// A model that scores. A call covers a word or many sentences, so no hot loop has a virtual call in it.
+// A model that scores: all that the bindings know of one. A call covers a word or many sentences, so no hot
+// loop has a virtual call in it.
 #pragma once
 
+#include <memory>
 #include <span>
 #include <string_view>
 #include <vector>
@@ -9,22 +11,55 @@
 
 namespace cnlm {
 
-// ARPA's stand-in for zero. Hundreds of backoffs in a row could otherwise underflow.
-inline constexpr double kLeastProbability = 1e-99;
-
-// All that a model knows of a history. The default is the empty context.
-// Two are equal if their suffixes and recent words are.
+// All that a model knows of a history. The default is the empty context. Each scorer uses the fields it needs.
 struct State {
+  // Two states of one model are equal if these are.
   Suffixes suffixes;
-  std::vector<Word> recent;  // The words that the scorer reads itself.
-  std::vector<u32> notes;    // What it has found out about them.
+  std::vector<Word> recent;
+  u64 attachment_hash = 0;
+
+  // These follow from those.
+  std::vector<u32> contexts;  // The ids of the repeats that `recent` ends in.
+  u32 position = 0;           // Where `recent` ends in the text, if it occurs once.
+  std::shared_ptr<const void> attachment;
 };
 
-struct Prediction {
-  double probability;
-  u32 length;  // Of the longest n-gram that ends in the word and occurs in training, and at least 1.
+// Whether a sentence is conditioned on <s>, and whether its </s> is scored.
+struct Ends {
+  bool begin = true;
+  bool end = true;
 };
 
+// How much a caller wants to know. Each includes those before it.
+enum class Detail : u8 { kLog10, kCounts, kTokens };
+
+struct TokenScore {
+  double log10;
+  Word word;   // kUnknown if it is that.
+  u32 length;  // Of the longest n-gram that ends in the word and is known, and at least 1.
+};
+
+struct SentenceScore {
+  double log10;
+  u64 tokens;
+  u64 unknown;
+  double unknown_log10;
+};
+
+struct Scores {
+  std::vector<SentenceScore> sentences;
+  std::vector<TokenScore> tokens;  // End to end.
+};
+
+// How a batch is best cut up.
+struct Batching {
+  size_t sentences_a_task = 128;
+  // Enough to overlap their cache misses, and few enough that the work stays in the cache.
+  size_t tokens_a_call = 96;
+  bool on_threads = true;
+};
+
+// Working space, which one thread at a time may use with any scorer.
 struct Workspace {
   std::vector<Word> tokens;
   Scratch<size_t> sentence_ends;
@@ -35,23 +70,9 @@ struct Workspace {
   Scratch<char> letters;
   Scratch<u64> hashes;
   Scratch<u64> entries;
-
-  // Does what Scorer::encode does, given a function that appends one sentence's words to `tokens`.
-  template <class Sentence, class Append>
-  void set_sentences(std::span<const Sentence> sentences, bool begin, Append append) {
-    tokens.clear();
-    size_t* end = sentence_ends.with_room(sentences.size());
-    for (const Sentence& sentence : sentences) {
-      if (begin) tokens.push_back(kBegin);
-      append(sentence);
-      tokens.push_back(kEnd);
-      *end++ = tokens.size();
-    }
-  }
 };
 
-// It never changes, so any number of threads may query it, each with its own Workspace.
-// A <s> where a word should be scores as in lmplz's models: the backoff weights alone.
+// It never changes, so threads may share it.
 class Scorer {
  public:
   Scorer() = default;
@@ -59,24 +80,17 @@ class Scorer {
   Scorer& operator=(const Scorer&) = delete;
   virtual ~Scorer() = default;
 
-  // kUnknown if the word is absent.
-  virtual Word find(std::string_view spelling) const = 0;
-  // Sets `work.tokens` and `work.sentence_ends`. Each sentence gets a </s>, which keeps it out of the next one's
-  // context, and with `begin` a <s>.
-  virtual void encode(std::span<const std::string_view> sentences, bool begin, Workspace& work) const = 0;
-
-  // Predicts each of `work.tokens` after those before it, into `work.probabilities` and perhaps `work.lengths`.
-  // Nothing is context across a </s>.
-  virtual void predict_tokens(Workspace& work, bool with_lengths) const = 0;
-  // The same for the last token alone.
-  virtual double predict_last(Workspace& work) const = 0;
+  virtual bool knows(std::string_view word) const = 0;
+  // Appends to `scores`. Tokens are parted by ASCII white space, as in KenLM.
+  virtual void score(std::span<const std::string_view> sentences, Ends ends, Detail detail, Scores& scores,
+                     Workspace& work) const = 0;
 
   virtual const State& sentence_start() const = 0;
   // `after` may be `before`.
-  virtual Prediction advance(const State& before, Word word, State& after, Workspace& work) const = 0;
+  virtual TokenScore advance(const State& before, std::string_view word, Detail detail, State& after,
+                             Workspace& work) const = 0;
 
-  // Whether a sentence takes so long that batches should be cut small, to let Ctrl-C through.
-  virtual bool is_slow() const { return false; }
+  virtual Batching batching() const { return {}; }
 };
 
 }  // namespace cnlm

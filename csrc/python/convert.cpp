@@ -63,9 +63,9 @@ Utf8 token_bytes(py::handle token) {
   return Utf8(token);
 }
 
-std::vector<Word> to_words(const Model& model, py::handle tokens) {
+std::vector<Word> to_words(const IdScorer& scorer, py::handle tokens) {
   std::vector<Word> words;
-  for_each_item(tokens, [&](py::handle token) { words.push_back(model.scorer().find(token_bytes(token).view())); });
+  for_each_item(tokens, [&](py::handle token) { words.push_back(scorer.find(token_bytes(token).view())); });
   return words;
 }
 

@@ -7,8 +7,9 @@
 #include <string_view>
 #include <vector>
 
-#include "model/model.hpp"
+#include "model/id_scorer.hpp"
 #include "python/gil.hpp"
+#include "util/runner.hpp"
 
 namespace cnlm {
 
@@ -62,7 +63,7 @@ void for_each_item(py::handle tokens, Visit visit) {
 }
 
 // Unknown words become kUnknown.
-std::vector<Word> to_words(const Model& model, py::handle tokens);
+std::vector<Word> to_words(const IdScorer& scorer, py::handle tokens);
 
 // Lets Ctrl-C stop the work, and calls `progress(stage, done, total)` unless it is None. The runner
 // borrows `progress`, and is for use with the GIL released.

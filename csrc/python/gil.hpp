@@ -5,6 +5,8 @@
 #include <Python.h>
 #include <unistd.h>
 
+#include <utility>
+
 namespace cnlm {
 
 class WithoutGil {
@@ -20,7 +22,7 @@ class WithoutGil {
   static void release() { saved = PyEval_SaveThread(); }
   static void acquire() {
     try {
-      PyEval_RestoreThread(saved);
+      PyEval_RestoreThread(std::exchange(saved, nullptr));
     } catch (...) {
       while (true) pause();
     }
@@ -29,13 +31,20 @@ class WithoutGil {
   static inline thread_local PyThreadState* saved = nullptr;
 };
 
-// For the thread that holds a WithoutGil.
+// For a thread that Python started, whether or not it holds a WithoutGil.
 class WithGilAgain {
  public:
-  WithGilAgain() { WithoutGil::acquire(); }
-  ~WithGilAgain() { WithoutGil::release(); }
+  WithGilAgain() {
+    if (was_released_) WithoutGil::acquire();
+  }
+  ~WithGilAgain() {
+    if (was_released_) WithoutGil::release();
+  }
   WithGilAgain(const WithGilAgain&) = delete;
   WithGilAgain& operator=(const WithGilAgain&) = delete;
+
+ private:
+  bool was_released_ = WithoutGil::saved != nullptr;
 };
 
 }  // namespace cnlm

@@ -1,16 +1,15 @@
-#include "model/model.hpp"
+// What our own model files offer beyond scoring.
+#include "trained/model.hpp"
 
 #include <pybind11/stl.h>
 
 #include <cmath>
-#include <numeric>
 
+#include "formats/arpa.hpp"
 #include "index/counts.hpp"
 #include "index/unpacked.hpp"
-#include "model/arpa.hpp"
-#include "model/sentences.hpp"
 #include "python/bindings.hpp"
-#include "python/convert.hpp"
+#include "python/scorer.hpp"
 
 namespace cnlm {
 namespace {
@@ -25,7 +24,7 @@ double probability_of_last(const Model& model, std::span<const Word> ngram) {
 double probability(const Model& model, const py::object& word, const py::object& context) {
   std::vector<Word> ngram = context.is_none() || (PyUnicode_Check(context.ptr()) && py::len(context) == 0)
                                 ? std::vector<Word>()
-                                : to_words(model, context);
+                                : to_words(model.scorer(), context);
   ngram.push_back(model.scorer().find(token_bytes(word).view()));
   return probability_of_last(model, ngram);
 }
@@ -35,7 +34,7 @@ std::pair<double, u64> sum_log2(const Model& model, const py::object& ngrams) {
   long double sum = 0;
   u64 count = 0;
   for_each_item(ngrams, [&](py::handle item) {
-    const std::vector<Word> ngram = to_words(model, item);
+    const std::vector<Word> ngram = to_words(model.scorer(), item);
     if (ngram.empty()) throw py::value_error("an n-gram is empty; each needs at least the word to predict");
     if (ngram.back() == kBegin || (ngram.back() == kEnd && ngram.size() > 1 && ngram.end()[-2] == kEnd)) return;
     sum += std::log2(probability_of_last(model, ngram));
@@ -46,7 +45,7 @@ std::pair<double, u64> sum_log2(const Model& model, const py::object& ngrams) {
 }
 
 py::array_t<double> distribution(const Model& model, const py::object& context, unsigned threads) {
-  const std::vector<Word> history = to_words(model, context);
+  const std::vector<Word> history = to_words(model.scorer(), context);
   const State state = model.tree().state_after(history, shared_workspace());
   py::array_t<double> probabilities(model.vocabulary().size());
   const std::span out(probabilities.mutable_data(), model.vocabulary().size());
@@ -57,48 +56,18 @@ py::array_t<double> distribution(const Model& model, const py::object& context, 
   return probabilities;
 }
 
-template <class Score>
-py::tuple without_gil(Score score) {
-  const TokenScores scores = [&] {
-    const WithoutGil released;
-    return score();
-  }();
-  return py::make_tuple(to_array(scores.log10s), to_array(scores.lengths), to_array(scores.words),
-                        to_array(scores.sentence_sizes));
-}
-
-py::tuple score_lines(const Model& model, const py::object& lines, bool bos, bool eos, unsigned threads) {
-  const auto sentences = Utf8List::of_lines(lines);
-  return without_gil([&] { return score_tokens(model.scorer(), sentences.views(), {bos, eos}, make_runner(threads)); });
-}
-
 py::tuple score_token_lists(const Model& model, const py::object& token_lists, unsigned threads) {
   std::vector<std::vector<Word>> sentences;
-  for_each_item(token_lists, [&](py::handle tokens) { sentences.push_back(to_words(model, tokens)); });
-  return without_gil([&] { return score_tokens(model.scorer(), sentences, make_runner(threads)); });
+  for_each_item(token_lists, [&](py::handle tokens) { sentences.push_back(to_words(model.scorer(), tokens)); });
+  return token_columns([&] {
+    const WithoutGil released;
+    return score_batch(model.scorer(), sentences, {}, Detail::kTokens, make_runner(threads));
+  }());
 }
 
-SentenceScores score_each(const Model& model, const Utf8List& sentences, Ends ends, unsigned threads) {
-  const WithoutGil released;
-  return score_sentences(model.scorer(), sentences.views(), ends, make_runner(threads));
-}
-
-py::array_t<double> score_batch(const Model& model, const py::object& lines, bool compose, bool bos, bool eos,
-                                unsigned threads) {
-  return to_array(score_each(model, Utf8List(lines, compose), {bos, eos}, threads).log10s);
-}
-
-py::tuple line_totals(const Model& model, const py::object& lines, unsigned threads) {
-  const SentenceScores scores = score_each(model, Utf8List::of_lines(lines), {}, threads);
-  return py::make_tuple(scores.log10s, scores.tokens, scores.unknown);
-}
-
-py::tuple summary(const Model& model, const py::object& lines, bool wrapped, unsigned threads) {
-  const SentenceScores scores = score_each(model, Utf8List::of_lines(lines), {wrapped, wrapped}, threads);
-  const auto sum = []<class T>(const std::vector<T>& column) {
-    return std::accumulate(column.begin(), column.end(), T{});
-  };
-  return py::make_tuple(sum(scores.log10s), sum(scores.tokens), sum(scores.unknown_log10s), sum(scores.unknown));
+// It keeps the model alive.
+std::shared_ptr<Scorer> scorer_of(const std::shared_ptr<Model>& model) {
+  return {model, const_cast<IdScorer*>(&model->scorer())};
 }
 
 void export_arpa(const Model& model, const py::object& write, const py::object& progress) {
@@ -159,6 +128,8 @@ void bind_model(py::module_& module) {
           "verify", [](const Model& model) { model.image().verify_all(); }, released)
       .def_property_readonly("metadata", [](const Model& model) { return py::bytes(model.metadata()); })
       .def_property_readonly("is_fast", [](const Model& model) { return model.layout() == Layout::kFast; })
+      .def_property_readonly("scorer", scorer_of)
+      .def_property_readonly("fingerprint", [](const Model& model) { return model.image().fingerprint(); })
       .def("sections", sections)
       .def_property_readonly("sentences", [](const Model& model) { return model.index().sentences(); })
       .def_property_readonly("vocabulary_size", [](const Model& model) { return model.vocabulary().size(); })
@@ -169,25 +140,19 @@ void bind_model(py::module_& module) {
            })
       .def("ngram_totals", ngram_totals)
       .def("words", words)
-      .def("word_id",
-           [](const Model& model, const py::object& word) { return model.vocabulary().find(Utf8(word).view()); })
       .def("count",
            [](const Model& model, const py::object& word) {
              return model.index().rows_of(model.vocabulary().find(Utf8(word).view())).size();
            })
       .def("followers",
            [](const Model& model, const py::object& context) {
-             return count_followers(model.index(), to_words(model, context));
+             return count_followers(model.index(), to_words(model.scorer(), context));
            })
       .def("ngrams", ngrams, released)
       .def("probability", probability)
       .def("sum_log2", sum_log2)
       .def("distribution", distribution)
       .def("write_arpa", export_arpa)
-      .def("score_batch", score_batch)
-      .def("line_totals", line_totals)
-      .def("summary", summary)
-      .def("score_lines", score_lines)
       .def("score_token_lists", score_token_lists);
 }
 

@@ -1,6 +1,6 @@
 #include <system_error>
 
-#include "model/samplers/special.hpp"
+#include "methods/samplers/special.hpp"
 #include "python/bindings.hpp"
 #include "python/composing.hpp"
 #include "python/convert.hpp"
@@ -27,8 +27,11 @@ PYBIND11_MODULE(_core, module) {
   module.def("cpu", [] { return std::array{"portable", "avx2", "avx512"}[static_cast<size_t>(best_cpu())]; });
   module.def("composed", composed);
   module.def("expected_tables", expected_tables);
+  bind_scorer(module);
+  bind_decoder(module);
+  bind_methods(module);
   bind_model(module);
   bind_printing(module);
-  bind_scorer(module);
+  bind_real_kenlm(module);
   bind_training(module);
 }

@@ -14,26 +14,21 @@ PyTypeObject* state_type = nullptr;
 
 // The longest suffix names all the shorter ones. As in KenLM, empty states are equal whoever wrote them.
 auto identity(const StateValue& value) {
-  const Suffixes& suffixes = value.state.suffixes;
-  const bool empty = suffixes.empty() && value.state.recent.empty() && !value.foreign;
-  return std::tuple<size_t, u32, const std::vector<Word>&, u64>(
-      suffixes.size(), suffixes.empty() ? 0 : suffixes.back().first_row, value.state.recent, empty ? 0 : value.owner);
+  const State& state = value.state;
+  const bool empty = state.suffixes.empty() && state.recent.empty() && state.attachment_hash == 0;
+  return std::tuple<size_t, u32, const std::vector<Word>&, u64, u64>(
+      state.suffixes.size(), state.suffixes.empty() ? 0 : state.suffixes.back().first_row, state.recent,
+      state.attachment_hash, empty ? 0 : value.owner);
 }
 
 PyObject* compare_states(PyObject* left, PyObject* right, int operation) {
   if (!PyObject_TypeCheck(right, state_type)) Py_RETURN_NOTIMPLEMENTED;
-  const StateValue& a = StateHolder::of(left);
-  const StateValue& b = StateHolder::of(right);
-  if (a.foreign && b.foreign && a.owner == b.owner)
-    return PyObject_RichCompare(a.foreign.ptr(), b.foreign.ptr(), operation);
-  Py_RETURN_RICHCOMPARE(identity(a), identity(b), operation);
+  Py_RETURN_RICHCOMPARE(identity(StateHolder::of(left)), identity(StateHolder::of(right)), operation);
 }
 
 Py_hash_t hash_state(PyObject* object) {
-  const StateValue& value = StateHolder::of(object);
-  if (value.foreign) return PyObject_Hash(value.foreign.ptr());
-  const auto [length, row, recent, owner] = identity(value);
-  u64 hash = mix(length << 32 | row, owner);
+  const auto [length, row, recent, attached, owner] = identity(StateHolder::of(object));
+  u64 hash = mix(length << 32 | row, owner ^ attached);
   for (const Word word : recent) hash = mix(hash, word);
   return static_cast<Py_hash_t>(hash >> 1);
 }

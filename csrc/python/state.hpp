@@ -8,8 +8,6 @@ namespace cnlm {
 struct StateValue {
   u64 owner = 0;  // The fingerprint of the model that wrote it, or 0 if none has.
   State state;
-  // For a KenLM model, a State of the real package, never changed again. Null for the empty context.
-  py::object foreign;
 };
 
 void bind_state(py::module_& module);

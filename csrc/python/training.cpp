@@ -1,9 +1,9 @@
 #include <pybind11/stl.h>
 
 #include "index/unpacked.hpp"
-#include "model/train.hpp"
 #include "python/bindings.hpp"
 #include "python/convert.hpp"
+#include "trained/train.hpp"
 
 namespace cnlm {
 namespace {
@@ -40,8 +40,8 @@ std::shared_ptr<Model> convert_model(const Model& model, bool fast, unsigned thr
 }
 
 std::shared_ptr<Model> train_model(Corpus& corpus, const Corpus& dev, std::string method, u32 order,
-                                   std::map<std::string, std::vector<double>> options, std::string metadata, bool fast,
-                                   unsigned threads, const py::object& progress) {
+                                   decltype(Options::values) options, std::string metadata, bool fast, unsigned threads,
+                                   const py::object& progress) {
   const Recipe recipe{std::move(method), order, {std::move(options)}, std::move(metadata), to_layout(fast)};
   const WithoutGil released;
   return std::make_shared<Model>(train(corpus, dev, recipe, make_runner(threads, progress)));

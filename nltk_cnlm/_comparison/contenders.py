@@ -6,19 +6,20 @@ import subprocess
 import time
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 
-from .._layouts import COMPACT
-from .._methods import option_value
-from .._output import StrPath
-from .._progress import Progress
-from .._reader import Reader
-from .._real_kenlm import real_kenlm
-from .._recipe import Recipe
-from .._scoring import open_quietly
-from .._sentences import token_list
-from .._tokenizer import Tokenizer, split_tokens
-from .._training import Training
+from .._models.layouts import COMPACT
+from .._models.methods import option_value
+from .._models.opening import open_file
+from .._models.real_kenlm import real_kenlm
+from .._models.recipe import Recipe
+from .._models.training import Training
+from .._text.reader import Reader
+from .._text.sentences import token_list
+from .._text.tokenizer import Tokenizer, split_tokens, tokenise_line
+from .._util.output import StrPath
+from .._util.progress import Progress
 
 Source = StrPath | Iterable[Iterable[str]]
 _BASELINE_ORDER = 5
@@ -35,9 +36,9 @@ class Contender:
 def tokenised_lines(source: Source, tokenizer: Tokenizer, reader: Reader) -> Iterator[str]:
     """The lines that are not blank, from a file of raw text or from token lists."""
     if isinstance(source, str | os.PathLike):
-        lines: Iterable[str] = map(tokenizer._line, reader.lines(source))
+        lines: Iterable[str] = (tokenise_line(tokenizer, line) for line in reader.lines(source))
     else:
-        lines = map(Tokenizer()._line, map(_joined, source))
+        lines = map(partial(tokenise_line, Tokenizer()), map(_joined, source))
     return (line for line in lines if line.strip(" \t\v\f"))
 
 
@@ -111,5 +112,5 @@ class Trainer:
         if shutil.which("build_binary"):
             run("build_binary", path, path := path.with_suffix(".bin"))
         seconds = time.perf_counter() - start
-        open_quietly(path)  # The package may be built for lower orders than the programs.
+        open_file(path)  # The package may be built for lower orders than the programs.
         return Contender(f"lmplz -o {order}", path, seconds)

@@ -7,10 +7,9 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from .._cn_model import CNLanguageModel
-from .._kenlm_model import KenLMLanguageModel
-from .._scoring import LineScorer, TokenScores, open_quietly
-from .._tokenizer import BEGIN, split_tokens
+from .._models.opening import open_file
+from .._models.scores import TokenScores
+from .._text.tokenizer import BEGIN, split_tokens
 
 _RESAMPLES = 1000
 _MASS_CONTEXTS = 20
@@ -20,25 +19,23 @@ _LONGEST_CONTEXT_SHOWN = 8
 
 class Measured:
     def __init__(self, path: Path, lines: Sequence[str]) -> None:
-        self.model = open_quietly(path)
-        self.scores = LineScorer(self.model).score_tokens(lines)
+        self.model = open_file(path)
+        self.scores = self.model.token_scores(lines)
         self._lines = lines
-        own = self.model._own
-        self.nltk_model = KenLMLanguageModel(path) if own is None else CNLanguageModel._from_trained(own)
 
     def masses(self, seed: int) -> list[float]:
         """The sum over the vocabulary, after some of the test text's contexts. The seed picks which."""
         generator = np.random.default_rng(seed)
         sentences = [split_tokens(self._lines[i]) for i in generator.integers(len(self._lines), size=_MASS_CONTEXTS)]
         contexts = ([BEGIN, *tokens[: generator.integers(len(tokens) + 1)]] for tokens in sentences)
-        return [float(self.nltk_model.distribution(context).sum()) for context in contexts]
+        return [float(self.model.distribution(context).sum()) for context in contexts]
 
     def tokens_per_second(self) -> float:
         """Of ``Model.score`` on one thread."""
-        start, tokens = time.perf_counter(), 0
+        score, start, tokens = self.model.decoder.score, time.perf_counter(), 0
         for first in range(0, len(self._lines), 64):
             for line in self._lines[first : first + 64]:
-                self.model.score(line)
+                score(line)
             tokens += int(self.scores.sizes[first : first + 64].sum())
             if time.perf_counter() - start > _TIMING_SECONDS:
                 break

@@ -3,8 +3,8 @@
 from pathlib import Path
 from typing import Any
 
-from .._checks import import_extra
-from .._output import replace_atomically
+from .._util.checks import import_extra
+from .._util.output import replace_atomically
 
 ORDERS = (3, 4, 5, 6, 8, 10)
 

@@ -10,14 +10,14 @@ from typing import Any
 
 import numpy as np
 
-from .._checks import whole_number
-from .._methods import METHODS
-from .._progress import progress_bars
-from .._reader import Reader
-from .._scoring import LineScorer
-from .._tokenizer import Tokenizer
-from .._training import Paths, existing_paths
-from .._unknown import UnknownWatch
+from .._models.methods import METHODS
+from .._models.opening import open_file
+from .._text.reader import Reader
+from .._text.tokenizer import Tokenizer
+from .._text.unknown import UnknownWatch
+from .._util.checks import whole_number
+from .._util.paths import Paths, existing_paths
+from .._util.progress import progress_bars
 from . import measures
 from .contenders import Contender, Source, Trainer, parse_method, tokenised_lines
 
@@ -67,7 +67,7 @@ def compare(
         for contender, row in zip(contenders, rows, strict=True):
             row["by_order"] = _by_order(trainer, contender, orders, lines)
 
-    watch = UnknownWatch(measured[-1].model.__contains__)
+    watch = UnknownWatch(measured[-1].model.knows)
     watch.add(lines)
     watch.finish()
     notes = _vocabulary_notes(contenders, measured)
@@ -88,7 +88,7 @@ def _rows(contenders: Sequence[Contender], measured: Sequence[measures.Measured]
         rows.append(
             {
                 "name": contender.name,
-                "order": each.model.order if each.model._own is None else each.model._own.recipe.order,
+                "order": None if each.model.is_infinite else each.model.order,
                 "perplexity": measures.perplexity(each.scores),
                 "perplexity_with_unknown": measures.perplexity(each.scores, include_unknown=True),
                 "unknown": int(each.scores.unknown.sum()),
@@ -108,12 +108,12 @@ def _rows(contenders: Sequence[Contender], measured: Sequence[measures.Measured]
 def _by_order(
     trainer: Trainer, contender: Contender, orders: Sequence[int], lines: Sequence[str]
 ) -> list[dict[str, float]]:
-    if contender.recipe is None or not METHODS[contender.recipe.method].quick:
+    if contender.recipe is None or not METHODS[contender.recipe.method].is_quick:
         return []
     points = []
     for order in orders:
         path = trainer.at_order(contender, order).path
-        points.append({"order": order, "perplexity": measures.perplexity(LineScorer(path).score_tokens(lines))})
+        points.append({"order": order, "perplexity": measures.perplexity(open_file(path).token_scores(lines))})
         path.unlink()
     return points
 
@@ -122,7 +122,7 @@ def _vocabulary_notes(contenders: Sequence[Contender], measured: Sequence[measur
     """One note for each vocabulary that is not the baseline's."""
     first: dict[frozenset[str], str] = {}
     for contender, each in zip(contenders, measured, strict=True):
-        first.setdefault(frozenset(each.nltk_model.words[1:]), contender.name)
+        first.setdefault(frozenset(each.model.words[1:]), contender.name)
     (base, base_name), *others = first.items()
     return [
         f"the vocabularies differ: {name} has {len(words - base)} words that {base_name} lacks, and lacks "

@@ -4,6 +4,7 @@ import json
 from argparse import ArgumentParser, Namespace
 from typing import Any
 
+from .._util.paths import check_output
 from . import _shared
 
 _HEAD = ("model", "order", "perplexity", "with unk", "change (95% interval)", "mass", "MB", "training", "tokens/s")
@@ -56,7 +57,7 @@ def run(args: Namespace) -> None:
     if args.train == args.test == "-":
         raise ValueError("standard input can be read only once; give --train or --test as a file")
     if args.plot:
-        _shared.check_output(args.plot, [args.train, args.test, *args.kenlm])
+        check_output(args.plot, [args.train, args.test, *args.kenlm])
     figure = plot.new_figure(args.plot) if args.plot else None
     report = compare(
         args.train,

@@ -3,9 +3,10 @@
 from argparse import ArgumentParser, Namespace
 
 from .. import _core
-from .._layouts import FAST, LAYOUTS
-from .._progress import progress_bars
-from .._trained import Trained
+from .._models.layouts import FAST, LAYOUTS
+from .._models.opening import open_trained
+from .._models.refusals import Ability
+from .._util.progress import progress_bars
 from . import _shared
 
 
@@ -17,7 +18,7 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> None:
-    trained = Trained.load(args.model)
+    trained = open_trained(args.model, Ability.CONVERT)
     _shared.check_model_output(args.out, [])
     with progress_bars() as progress:
         try:

@@ -8,8 +8,8 @@ from argparse import ArgumentParser, Namespace
 from importlib.util import find_spec
 from pathlib import Path
 
-from .._checks import missing_extra
-from .._layouts import COMPACT, FAST
+from .._models.layouts import COMPACT, FAST
+from .._util.checks import missing_extra
 from ._generate import sample_sentence
 
 _MODELS = [("mkn", 5, FAST), ("expected", None, FAST), ("expected", None, COMPACT), ("skipgram", None, COMPACT)]
@@ -33,8 +33,8 @@ def _speeches() -> list[list[str]]:
 
 
 def run(args: Namespace) -> None:
-    from .._cn_model import CNLanguageModel
     from .._comparison.measures import Measured, perplexity
+    from .._nltk.cn_model import CNLanguageModel
 
     train: list[list[str]] = []
     test: list[list[str]] = []

@@ -2,9 +2,11 @@
 
 from argparse import ArgumentParser, Namespace
 
-from .._export import export_arpa
-from .._trained import Trained
-from . import _shared
+from .._models.export import export_arpa
+from .._models.opening import open_trained
+from .._models.refusals import Ability
+from .._text.file_kinds import FileKind
+from .._util.paths import check_output, check_redirection
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -16,9 +18,9 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> None:
-    trained = Trained.load(args.model)
+    trained = open_trained(args.model, Ability.EXPORT)
     if args.arpa == "-":
-        _shared.check_redirection([args.model])
+        check_redirection([args.model])
     else:
-        _shared.check_model_output(args.arpa, [args.model])
-    export_arpa(trained, args.arpa, args.order)
+        check_output(args.arpa, [args.model])
+    export_arpa(trained, args.arpa, args.order, keep=[FileKind.TEXT])

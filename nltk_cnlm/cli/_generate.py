@@ -5,11 +5,11 @@ from argparse import ArgumentParser, Namespace
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from .._checks import whole_number
-from .._tokenizer import BEGIN, END, SPACE_TOKEN
+from .._text.tokenizer import BEGIN, END, SPACE_TOKEN
+from .._util.checks import whole_number
 
 if TYPE_CHECKING:
-    from .._cn_model import CNLanguageModel
+    from .._nltk.cn_model import CNLanguageModel
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -28,7 +28,7 @@ def sample_sentence(model: "CNLanguageModel", prompt: Sequence[str], max_tokens:
 
 
 def run(args: Namespace) -> None:
-    from .._cn_model import CNLanguageModel
+    from .._nltk.cn_model import CNLanguageModel
 
     model = CNLanguageModel.load(args.model)
     generator = random.Random(args.seed)

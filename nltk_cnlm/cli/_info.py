@@ -5,7 +5,8 @@ from argparse import ArgumentParser, Namespace
 from dataclasses import asdict
 
 from .. import _core
-from .._trained import Trained
+from .._models.opening import open_trained
+from .._models.refusals import Ability
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -15,7 +16,7 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> None:
-    trained = Trained.load(args.model)
+    trained = open_trained(args.model, Ability.DESCRIBE)
     core, recipe = trained.core, trained.recipe
     totals = core.ngram_totals()
     facts: dict[str, object] = {

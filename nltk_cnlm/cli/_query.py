@@ -6,9 +6,12 @@ import sys
 from argparse import ArgumentParser, Namespace
 
 from .. import _core
-from .._scoring import LineScorer, Summary
-from .._tokenizer import as_utf8
-from .._unknown import UnknownWatch
+from .._models.opening import open_file
+from .._models.scores import Summary
+from .._text.tokenizer import as_utf8
+from .._text.unknown import UnknownWatch
+from .._util.checks import thread_count
+from .._util.paths import check_redirection
 from . import _shared
 
 _LEVELS = {
@@ -40,17 +43,17 @@ def run(args: Namespace) -> None:
     shown: set[str] = set()
     for level in args.v or ["2"]:
         shown = _LEVELS[level] if level.isdigit() else shown | _LEVELS[level]
-    _shared.check_redirection([args.model, args.text])
-    scorer = LineScorer(args.model, args.threads)
-    watch = UnknownWatch(scorer.knows)
+    check_redirection([args.model, args.text])
+    model, threads = open_file(args.model), thread_count(args.threads)
+    watch = UnknownWatch(model.knows)
     total = Summary(0, 0, 0, 0)
     for block in _shared.reader_from(args).batches(args.text):
         watch.add_block(block)
         lines = as_utf8(block)
         if shown == {"summary"}:
-            part = scorer.summary(lines, wrapped=not args.n)
+            part = model.summary(lines, not args.n, threads)
         else:
-            scores = scorer.score_tokens(lines, wrapped=not args.n)
+            scores = model.token_scores(lines, not args.n, threads)
             part = scores.summary()
             sys.stdout.write(_core.query_text(lines, scores, "word" in shown, "sentence" in shown))
             sys.stdout.flush()

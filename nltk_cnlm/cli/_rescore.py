@@ -6,7 +6,8 @@ from argparse import ArgumentParser, Namespace
 from collections.abc import Iterable
 from itertools import tee
 
-from .._rescore import FEATURE_NAME, ScoredSegment, lines_of, rank, score_segments
+from .._rescoring.rescore import FEATURE_NAME, ScoredSegment, lines_of, rank, score_segments
+from .._util.paths import check_redirection
 from . import _shared
 
 
@@ -24,11 +25,11 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> None:
-    _shared.check_redirection([args.model, args.nbest, *filter(None, [args.tune])])
+    check_redirection([args.model, args.nbest, *filter(None, [args.tune])])
     segments: Iterable[ScoredSegment] = score_segments(args.model, args.nbest, args.encoding)
     weight, penalty = 1.0 if args.weight is None else args.weight, args.length_penalty or 0.0
     if args.tune:
-        from .._tuning import tune
+        from .._rescoring.tuning import tune
 
         if args.weight is not None or args.length_penalty is not None:
             raise ValueError("--tune picks --weight and --length-penalty; give either it or them")

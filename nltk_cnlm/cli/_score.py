@@ -4,8 +4,9 @@ import sys
 from argparse import ArgumentParser, Namespace
 
 from .. import _core
-from .._progress import progress_bars
-from .._score_files import score_batches
+from .._file_scoring.files import score_batches
+from .._util.paths import check_redirection
+from .._util.progress import progress_bars
 from . import _shared
 
 # What stands before each of a line's four numbers, and after them.
@@ -27,7 +28,7 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> None:
-    _shared.check_redirection([args.model, *args.text])
+    check_redirection([args.model, *args.text])
     with progress_bars() as bars:
         progress = None if sys.stdout.isatty() else bars  # A bar would break up the output.
         reader = _shared.reader_from(args)

@@ -5,8 +5,8 @@
 #include <string>
 #include <vector>
 
-#include "model/model.hpp"
-#include "model/train.hpp"
+#include "trained/model.hpp"
+#include "trained/train.hpp"
 #include "util/random.hpp"
 
 namespace cnlm::test {
@@ -53,39 +53,51 @@ inline Model train_on(const std::string& text, const Recipe& recipe, unsigned th
   return Model(train(corpus, Corpus(), recipe, runner));
 }
 
+// Leaves each token's results in the workspace, and returns their number.
+inline size_t predict_sentence(const IdScorer& scorer, std::string_view sentence, Workspace& work) {
+  Scores scores;
+  scorer.score(std::array{sentence}, {}, Detail::kTokens, scores, work);
+  return work.tokens.size();
+}
+
 // One recipe for each method and layout, with options that keep it quick.
 inline std::vector<Recipe> all_recipes() {
+  using Numbers = std::vector<double>;
   return {
       {"expected", kMaxOrder, {}, ""},
       {"kn", 3, {}, ""},
-      {"mkn", kMaxOrder, {{{"discounts", {}}}}, ""},
+      {"mkn", kMaxOrder, {{{"discounts", Numbers{}}}}, ""},
       {"expected", kMaxOrder, {}, "", Layout::kFast},
       {"kn", 4, {}, "", Layout::kFast},
       {"branch",
        kMaxOrder,
-       {{{"samples", {2}},
-         {"burn_in", {0}},
-         {"seed", {0}},
-         {"normalize", {0}},
-         {"restart", {0}},
-         {"max_tables", {4}},
-         {"raw_top", {0}},
-         {"prior", {1, 1}},
-         {"concentration", {}}}},
+       {{{"samples", Numbers{2}},
+         {"burn_in", Numbers{0}},
+         {"seed", Numbers{0}},
+         {"normalize", Numbers{0}},
+         {"restart", Numbers{0}},
+         {"max_tables", Numbers{4}},
+         {"raw_top", Numbers{0}},
+         {"prior", Numbers{1, 1}},
+         {"concentration", Numbers{}}}},
        ""},
       {"gibbs",
        kMaxOrder,
-       {{{"samples", {2}},
-         {"burn_in", {1}},
-         {"thin", {1}},
-         {"seed", {0}},
-         {"prior", {1, 1}},
-         {"discounts", {}},
-         {"concentrations", {}}}},
+       {{{"samples", Numbers{2}},
+         {"burn_in", Numbers{1}},
+         {"thin", Numbers{1}},
+         {"seed", Numbers{0}},
+         {"prior", Numbers{1, 1}},
+         {"discounts", Numbers{}},
+         {"concentrations", Numbers{}}}},
        ""},
       {"skipgram",
        kMaxOrder,
-       {{{"backoff", {0}}, {"classes", {}}, {"patterns", {7}}, {"window", {8}}, {"min_pattern_count", {1}}}},
+       {{{"backoff", "learned"},
+         {"classes", Numbers{}},
+         {"patterns", Numbers{7}},
+         {"window", Numbers{8}},
+         {"min_pattern_count", Numbers{1}}}},
        ""},
   };
 }

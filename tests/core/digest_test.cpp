@@ -2,7 +2,6 @@
 #include <cstdio>
 
 #include "check.hpp"
-#include "model/sentences.hpp"
 
 namespace cnlm::test {
 namespace {
@@ -15,7 +14,7 @@ TEST(digest_of_files_and_scores) {
   for (const Recipe& recipe : all_recipes()) {
     const Model model = train_on(text, recipe, 2);
     Workspace work;
-    const size_t tokens = predict_sentence(model.scorer(), test, {}, false, work).end;
+    const size_t tokens = predict_sentence(model.scorer(), test, work);
     u64 scores = 0;
     for (const double probability : std::span(work.probabilities.data(), tokens)) {
       CHECK(probability > 0 && probability <= 1);

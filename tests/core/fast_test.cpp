@@ -2,7 +2,6 @@
 #include <cmath>
 
 #include "check.hpp"
-#include "model/sentences.hpp"
 
 namespace cnlm::test {
 namespace {
@@ -12,17 +11,17 @@ bool is_close(double a, double b) { return std::abs(a / b - 1) < 1e-7; }
 void check_agreement(const Model& model, const std::string& text) {
   Workspace fast;
   Workspace tree;
-  const size_t tokens = predict_sentence(model.scorer(), text, {}, true, fast).end;
-  predict_sentence(model.tree(), text, {}, true, tree);
+  const size_t tokens = predict_sentence(model.scorer(), text, fast);
+  predict_sentence(model.tree(), text, tree);
   CHECK(fast.tokens == tree.tokens);
   State state;
   State tree_state;
   Workspace spare;
   for (size_t i = 0; i < tokens; ++i) {
     CHECK(is_close(fast.probabilities[i], tree.probabilities[i]) && fast.lengths[i] == tree.lengths[i]);
-    const Prediction step = model.scorer().advance(state, fast.tokens[i], state, spare);
+    const Prediction step = model.scorer().step(state, fast.tokens[i], state, spare);
     CHECK(step.probability == fast.probabilities[i] && step.length == fast.lengths[i]);
-    model.tree().advance(tree_state, fast.tokens[i], tree_state, spare);
+    model.tree().step(tree_state, fast.tokens[i], tree_state, spare);
     CHECK(state.recent.size() == tree_state.suffixes.size());
   }
 }
@@ -63,7 +62,7 @@ TEST(tables_find_every_entry_of_a_large_text) {
   const std::string text = random_text(random, 100'000, 400, 3);
   const Model model = train_on(text, {"kn", kMaxOrder, {}, "", Layout::kFast}, 2);
   Workspace work;
-  const size_t tokens = predict_sentence(model.scorer(), joined(text), {}, true, work).end;
+  const size_t tokens = predict_sentence(model.scorer(), joined(text), work);
   for (size_t i = 1, length = 1; i + 1 < tokens; ++i) {
     length = work.tokens[i] == kBegin ? 1 : length + 1;
     CHECK(work.lengths[i] == length);

@@ -5,7 +5,6 @@
 #include "check.hpp"
 #include "index/counts.hpp"
 #include "index/unpacked.hpp"
-#include "model/sentences.hpp"
 
 namespace cnlm::test {
 namespace {
@@ -54,11 +53,11 @@ std::shared_ptr<const Image> damaged_and_sealed(const Model& model, Random& rand
 
 void use(const Model& model, const std::string& text) {
   Workspace work;
-  is_refused([&] { score_sentence(model.scorer(), text, {}, work); });
+  is_refused([&] { predict_sentence(model.scorer(), text, work); });
   is_refused([&] {
     State state = model.scorer().sentence_start();
-    for_each_token(
-        text, [&](std::string_view word) { model.scorer().advance(state, model.scorer().find(word), state, work); });
+    for_each_token(text,
+                   [&](std::string_view word) { model.scorer().step(state, model.scorer().find(word), state, work); });
   });
   is_refused([&] {
     const std::vector<Word> history{kBegin, model.vocabulary().find("0"), model.vocabulary().find("1")};
@@ -139,7 +138,7 @@ TEST(fuzz_any_bytes_are_read_as_text) {
 
     const Model model = train_on(text, {"kn", kMaxOrder, {}, "", Layout::kFast});
     wanted.emplace_back("</s>");
-    for (const Scorer* scorer : {&model.scorer(), static_cast<const Scorer*>(&model.tree())}) {
+    for (const IdScorer* scorer : {&model.scorer(), static_cast<const IdScorer*>(&model.tree())}) {
       Workspace work;
       scorer->encode(std::array{std::string_view(exact.data(), exact.size())}, false, work);
       CHECK(std::ranges::equal(work.tokens, wanted, [&](Word word, const std::string& token) {

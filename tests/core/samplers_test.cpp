@@ -3,9 +3,9 @@
 #include <map>
 
 #include "check.hpp"
-#include "model/samplers/branch_chain.hpp"
-#include "model/samplers/franchise.hpp"
-#include "model/samplers/special.hpp"
+#include "methods/samplers/branch_chain.hpp"
+#include "methods/samplers/franchise.hpp"
+#include "methods/samplers/special.hpp"
 
 namespace cnlm::test {
 namespace {

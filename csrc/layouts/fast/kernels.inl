@@ -1,0 +1,3 @@
+// What TableScorer compiles for each processor.
+#include "layouts/fast/encoding.inl"
+#include "layouts/fast/matching.inl"

@@ -1,0 +1,54 @@
+// Numbers the distinct contexts and edges of a text, which the entries of its repeats link to.
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "layouts/fast/repeats.hpp"
+#include "layouts/fast/tables.hpp"
+#include "methods/method.hpp"
+#include "util/interner.hpp"
+
+namespace cnlm {
+
+// What one chunk's repeats link to, under numbers of its own.
+class ChunkLinks {
+ public:
+  u32 add(const Repeat& repeat);
+
+ private:
+  friend class Links;
+
+  struct Target {
+    ContextCounts counts;  // Zeros for no context.
+    u32 edge_ngrams;       // Zero for no edge.
+  };
+
+  Interner<Target> targets_;
+  std::vector<u32> uses_;  // The occurrences of the repeats that link to each.
+};
+
+class Links {
+ public:
+  // Uses up the chunks. Commoner contexts get lower numbers, so that they share cache lines.
+  Links(std::span<ChunkLinks> chunks, const Index& index);
+
+  u32 of(size_t chunk, u32 number_in_chunk) const { return renumbered_[chunk][number_in_chunk]; }
+  u32 size() const { return static_cast<u32>(contexts_.size() + edges_.size()); }
+  // Null if the link is a context.
+  const Edge* edge(u32 link) const { return link < contexts_.size() ? nullptr : &edges_[link - contexts_.size()]; }
+  Level level(u32 context, u32 count, u32 extensions) const;
+  void prefetch(u32 context) const { prefetch_line(contexts_.data() + context); }
+
+  void write(Writer& out, const BackoffMethod& method) const;
+
+ private:
+  u32 add_context(const ContextCounts& counts);
+  void add_edge_contexts();
+
+  std::vector<ContextCounts> contexts_;
+  std::vector<Edge> edges_;
+  std::vector<std::vector<u32>> renumbered_;
+};
+
+}  // namespace cnlm

@@ -1,0 +1,13 @@
+// Scores from the fast layout's tables, which give the tree's probabilities in single precision.
+#pragma once
+
+#include <memory>
+
+#include "model/id_scorer.hpp"
+
+namespace cnlm {
+
+// Null if the file has the compact layout. The image must outlive the scorer.
+std::unique_ptr<IdScorer> open_tables(const Image& image, const Index& index);
+
+}  // namespace cnlm

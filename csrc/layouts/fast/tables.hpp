@@ -1,0 +1,80 @@
+// The sections that the fast layout adds to a model file. See docs/architecture.md.
+#pragma once
+
+#include <algorithm>
+#include <array>
+
+#include "index/index.hpp"
+#include "layouts/fast/buckets.hpp"
+#include "layouts/fast/word_lookup.hpp"
+
+namespace cnlm {
+
+// Marks a missing position in the text.
+inline constexpr u32 kNowhere = ~u32{0};
+
+// One step of the rule, for a word with m = 1 or a word not seen there. Many contexts share one.
+struct Context {
+  double backoff;        // These multiply, so as floats their rounding would add up.
+  float own_once;        // For a count of 1,
+  float own_per_repeat;  // and for each one more.
+
+  // The id of a context that changes nothing. Those that occur once follow it, two for each length.
+  static constexpr u32 kNone = 0;
+  static u32 of_unique(u32 length, bool as_parent) { return 2 * length - 1 + u32{as_parent}; }
+};
+
+struct Unigram {
+  float probability;
+  u32 context;   // Context::kNone unless the word repeats.
+  u32 position;  // kNowhere unless it occurs once.
+};
+
+// Repeats of rising length with the same occurrences, each of which has only one token before it.
+// Only the shortest has an entry, with a position in the text for a value.
+struct Edge {
+  u32 count;
+  u32 ngrams;
+  u32 first_context;
+  u32 later_contexts;  // The second's. Those of the rest follow it.
+};
+
+struct Tables {
+  static constexpr const char* kWordsSection = "word_table";
+  static constexpr const char* kNgramsSection = "ngram_table";
+  static constexpr const char* kContextsSection = "contexts";
+  static constexpr const char* kTextSection = "text";
+
+  static bool is_own_section(const Section& section) {
+    const std::array<std::string_view, 4> names{kWordsSection, kNgramsSection, kContextsSection, kTextSection};
+    return std::ranges::find(names, section.name) != names.end();
+  }
+
+  Tables(const Image& image, const Index& index)
+      : Tables({image, kWordsSection}, {image, kNgramsSection}, {image, kContextsSection}, {image, kTextSection},
+               index) {}
+
+  WordLookup words;
+  Array<Bucket> buckets;
+  Array<Unigram> unigrams;
+  // A repeat's link numbers these two as one. With a context, its value is its probability.
+  Array<Context> contexts;
+  Array<Edge> edges;
+  // The training text without second copies of sentences that fit the longest n-gram.
+  PackedInts text;
+  u32 longest_context;
+
+ private:
+  Tables(Reader words_in, Reader ngrams_in, Reader contexts_in, Reader text_in, const Index& index)
+      : words(words_in, index.vocabulary().size()),
+        buckets(ngrams_in.aligned_array<Bucket>()),
+        unigrams(ngrams_in.array<Unigram>()),
+        contexts(contexts_in.aligned_array<Context>()),
+        edges(contexts_in.array<Edge>()),
+        text(text_in),
+        longest_context(index.order() - 1) {
+    require_intact(unigrams.size() == index.vocabulary().size(), "the tables' sizes disagree");
+  }
+};
+
+}  // namespace cnlm

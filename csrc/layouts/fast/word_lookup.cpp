@@ -1,0 +1,35 @@
+#include "layouts/fast/word_lookup.hpp"
+
+#include <algorithm>
+#include <vector>
+
+namespace cnlm {
+
+u64 WordLookup::hash_of(std::string_view spelling) {
+  u64 state = spelling.size() * kGoldenRatio;
+  for (; spelling.size() > kPieceBytes; spelling.remove_prefix(kPieceBytes))
+    state = hash_piece(state, load<u64>(spelling.data()), load<u64>(spelling.data() + 8));
+  if (spelling.size() <= 8) return hash_piece(state, pack_short(spelling), 0);
+  return hash_piece(state, load<u64>(spelling.data()), pack_short(spelling.substr(8)));
+}
+
+// Commoner words go in first, so they are found in their homes.
+void WordLookup::write(Writer& out, const Vocabulary& vocabulary) {
+  const size_t homes = homes_for(vocabulary.size());
+  const unsigned id_bits = bits_for(vocabulary.size());
+  std::vector<u64> slots(homes + 1);
+  for (Word word = kUnknown + 1; word < vocabulary.size(); ++word) {
+    const u64 hash = hash_of(vocabulary[word]);
+    size_t i = scale_hash(hash, homes);
+    for (; slots[i] != 0; ++i) {
+      if ((slots[i] ^ hash << id_bits) >> id_bits == 0)
+        throw std::invalid_argument(
+            "two words have the same hash, so the fast layout would confuse them; use the compact one");
+    }
+    slots[i] = hash << id_bits | word;
+    if (slots.back() != 0) slots.push_back(0);
+  }
+  out.array(slots);
+}
+
+}  // namespace cnlm

@@ -1,0 +1,122 @@
+// A restaurant's smoothing as a learned function of its counts. The function never sees the predicted
+// word, so the distribution sums to 1 whatever the weights are.
+#pragma once
+
+#include <numbers>
+
+#include "methods/smoothing.hpp"
+
+namespace cnlm {
+
+// The weights of one kind of restaurant are a Row for each feature. The Row holds these logits, in base 2.
+enum Output : u8 { kDiscount1, kDiscount2, kDiscount3, kRepeatShare, kConcentration, kFirstSpareOutput };
+
+// Where fitting starts, and what a small corpus stays near: much like modified Kneser-Ney.
+inline constexpr Row kPriorBias{1.7F, 0.5F, 0.0F, -4.0F, -1.5F};
+
+// Contexts deeper than the last of these share its weights.
+inline constexpr size_t kLearnedDepths = 10;
+inline constexpr size_t kCountFeatures = 8;
+
+// Ratios stand in for the raw logs, which are too alike to fit well.
+CNLM_INLINE void set_count_features(const LevelLanes& levels, Row* features) {
+  const IntLanes types = levels.once + levels.twice + levels.more;
+  const Lanes log_continuations = rough_log2(levels.continuations);
+  const Lanes log_types = rough_log2(types);
+  store(features[0], Lanes{} + 1);
+  store(features[1], 0.25F * log_types);
+  store(features[2], 0.5F * (log_continuations - log_types));
+  store(features[3], 0.5F * (rough_log2(levels.total) - log_continuations));
+  store(features[4], indicator(levels.as_parent));
+  store(features[5], indicator(levels.total == 1));
+  store(features[6], indicator(types == 1));
+  store(features[7], to_real(levels.once) / to_real(types));
+}
+
+// Keeps gradients finite on very long paths.
+inline constexpr double kLeastLikelihood = 1e-200;
+
+// How the log-likelihood depends on eight restaurants' predictions. An unused lane is all zeros.
+struct Flow {
+  Row scale;  // Its derivative by P(w|u).
+  Row scaled_parent;
+  Row scaled_result;
+
+  // The products are taken here because probabilities can be too small for single precision.
+  void set(size_t lane, double derivative, double parent, double result, double own_scale = 1) {
+    scale[lane] = static_cast<float>(std::min(derivative * own_scale, 1e30));
+    scaled_parent[lane] = static_cast<float>(derivative * parent);
+    scaled_result[lane] = static_cast<float>(derivative * result);
+  }
+};
+
+// Eight restaurants, a lane each.
+template <size_t Features, size_t Outputs = kFirstSpareOutput>
+struct LearnedSmoothing {
+  std::array<Row, Features> features;  // The first is 1.
+  std::array<Row, Outputs> outputs;    // A spare one is the exponential of its logit.
+
+  // `weights_of(lane)` points at that restaurant's Rows, and `offset_of(lane)` is one more to add to the logits.
+  template <class WeightsOf, class OffsetOf>
+  CNLM_INLINE void evaluate(WeightsOf weights_of, OffsetOf offset_of) {
+    Lanes logits[kLanes];
+    for (size_t lane = 0; lane < kLanes; ++lane) {
+      const Row* weights = weights_of(lane);
+      Lanes sum = to_lanes(weights[0]) + to_lanes(offset_of(lane));
+#pragma GCC unroll 32
+      for (size_t i = 1; i < Features; ++i) sum += features[i][lane] * to_lanes(weights[i]);
+      logits[lane] = sum;
+    }
+    transpose(logits);
+#pragma GCC unroll 8
+    for (size_t i = 0; i < Outputs; ++i) {
+      const Lanes odds = rough_exp2(logits[i], kLogitLimit);
+      store(outputs[i], i < kConcentration ? kCeilings[i] * odds / (1.0F + odds) : odds);
+    }
+  }
+
+  CNLM_INLINE Smoothing smoothing() const {
+    return {{to_lanes(outputs[kDiscount1]), to_lanes(outputs[kDiscount2]), to_lanes(outputs[kDiscount3])},
+            to_lanes(outputs[kRepeatShare]),
+            to_lanes(outputs[kConcentration])};
+  }
+  CNLM_INLINE InterpolationLanes at(const LevelLanes& levels) const { return smoothing().at(levels); }
+
+  // Adds the gradient of the log-likelihood to `gradient_of(lane)`. The caller sets the spare `slopes`: the
+  // derivatives by the logs of those outputs. Afterwards `slopes[lane]` is the gradient for that offset.
+  template <class GradientOf>
+  CNLM_INLINE void add_gradient(const LevelLanes& levels, const Flow& flow, Lanes (&slopes)[kLanes],
+                                GradientOf gradient_of) const {
+    const Lanes repeats = to_real(levels.total - levels.continuations);
+    const Lanes share = 1.0F / (to_real(levels.continuations) + to_lanes(outputs[kRepeatShare]) * repeats +
+                                to_lanes(outputs[kConcentration]));
+    const Lanes scale = to_lanes(flow.scale);
+    const Lanes parent = to_lanes(flow.scaled_parent);
+    const Lanes result = to_lanes(flow.scaled_result);
+    const IntLanes m = levels.extensions;
+    slopes[kDiscount1] = to_real(levels.once) * parent - scale * indicator(m == 1);
+    slopes[kDiscount2] = to_real(levels.twice) * parent - scale * indicator(m == 2);
+    slopes[kDiscount3] = to_real(levels.more) * parent - scale * indicator(m > 2);
+    slopes[kRepeatShare] = scale * to_real(levels.count - m) - result * repeats;
+    slopes[kConcentration] = parent - result;
+    for (size_t i = 0; i < kFirstSpareOutput; ++i) {
+      const Lanes output = to_lanes(outputs[i]);
+      slopes[i] *= share * (i < kConcentration ? output * (1.0F - output / kCeilings[i]) : output);
+    }
+    transpose(slopes);
+    for (size_t lane = 0; lane < kLanes; ++lane) {
+      Row* gradient = gradient_of(lane);
+      const Lanes by_logit = slopes[lane] *= std::numbers::ln2_v<float>;
+#pragma GCC unroll 32
+      for (size_t i = 0; i < Features; ++i) store(gradient[i], to_lanes(gradient[i]) + features[i][lane] * by_logit);
+    }
+  }
+
+ private:
+  // Keeps each discount strictly between 0 and its count in single precision.
+  static constexpr float kLogitLimit = 16;
+  // The outputs before the concentration are sigmoids, scaled to these.
+  static constexpr Row kCeilings{1, 2, 3, 1};
+};
+
+}  // namespace cnlm

@@ -1,0 +1,72 @@
+#include "methods/optimizer.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace cnlm {
+namespace {
+
+constexpr size_t kShardExamples = 256;
+constexpr size_t kShards = 4;
+constexpr size_t kFewestSteps = 150;
+constexpr float kRate = 0.12F;
+constexpr float kMeanDecay = 0.9F;
+constexpr float kSquareDecay = 0.99F;
+
+class Adam {
+ public:
+  explicit Adam(size_t size) : means_(size), squares_(size) {}
+
+  void next_step() {
+    mean_bias_ *= kMeanDecay;
+    square_bias_ *= kSquareDecay;
+  }
+  float direction(size_t i, float slope) {
+    means_[i] += (1 - kMeanDecay) * (slope - means_[i]);
+    squares_[i] += (1 - kSquareDecay) * (slope * slope - squares_[i]);
+    return means_[i] / (1 - mean_bias_) / (std::sqrt(squares_[i] / (1 - square_bias_)) + 1e-3F);
+  }
+
+ private:
+  std::vector<float> means_;
+  std::vector<float> squares_;
+  float mean_bias_ = 1;
+  float square_bias_ = 1;
+};
+
+}  // namespace
+
+std::vector<Row> maximize(const Objective& objective, const std::vector<Row>& start, const Runner& runner) {
+  std::vector<Row> weights = start;
+  if (objective.examples == 0) return weights;
+  const size_t batches = ceil_div(objective.examples, kShards * kShardExamples);
+  const size_t shards = std::min(kShards, ceil_div(objective.examples, kShardExamples));
+  const size_t steps = std::max(kFewestSteps, objective.passes * batches);
+  const float prior_share = objective.prior_precision / static_cast<float>(batches);
+
+  Adam adam(start.size() * kLanes);
+  std::vector<std::vector<Row>> gradients(shards);
+  for (size_t step = 0; step < steps; ++step) {
+    runner.report("fitting", step, steps);
+    runner.for_each(shards, [&](size_t shard, unsigned) {
+      const auto cut = [&](size_t i) {
+        return objective.examples * (step % batches * shards + i) / (batches * shards);
+      };
+      gradients[shard].assign(start.size(), Row{});
+      objective.add_gradient(cut(shard), cut(shard + 1), weights.data(), gradients[shard].data());
+    });
+
+    adam.next_step();
+    const float rate = kRate * static_cast<float>(steps - step) / static_cast<float>(steps);
+    for (size_t row = 0; row < weights.size(); ++row) {
+      for (size_t lane = 0; lane < kLanes; ++lane) {
+        float slope = prior_share * (start[row][lane] - weights[row][lane]);
+        for (const std::vector<Row>& gradient : gradients) slope += gradient[row][lane];
+        weights[row][lane] += rate * adam.direction(row * kLanes + lane, slope);
+      }
+    }
+  }
+  return weights;
+}
+
+}  // namespace cnlm

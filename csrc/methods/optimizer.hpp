@@ -1,0 +1,24 @@
+// Fits weights by maximum likelihood under a Gaussian prior, with Adam on minibatches.
+#pragma once
+
+#include <functional>
+#include <span>
+#include <vector>
+
+#include "simd/lanes.hpp"
+#include "util/runner.hpp"
+
+namespace cnlm {
+
+struct Objective {
+  size_t examples;
+  size_t passes;
+  float prior_precision;
+  // Adds the gradient of the log-likelihood of examples [begin, end), which should be in random order.
+  std::function<void(size_t begin, size_t end, const Row* weights, Row* gradient)> add_gradient;
+};
+
+// The prior is centred on `start`. The result is the same for any number of threads.
+std::vector<Row> maximize(const Objective& objective, const std::vector<Row>& start, const Runner& runner);
+
+}  // namespace cnlm

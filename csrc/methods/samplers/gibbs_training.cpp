@@ -1,0 +1,166 @@
+#include <cmath>
+#include <numeric>
+#include <stdexcept>
+#include <string>
+
+#include "methods/samplers/gibbs.hpp"
+#include "methods/samplers/seating_likelihood.hpp"
+#include "succinct/records.hpp"
+
+namespace cnlm {
+namespace {
+
+// The first five are the Sequence Memoizer's own starting values.
+constexpr std::array kFirstDiscounts{0.62, 0.69, 0.74, 0.80, 0.95, 0.95, 0.95, 0.95};
+// At infinite order, edges are coagulated from the depth of the last of these.
+constexpr size_t kOwnConcentrations = 5;
+
+Hyperparameters starting_point(const Training& training) {
+  const u32 order = training.index.order();
+  Hyperparameters start{training.options.list("discounts"), training.options.list("concentrations"), false};
+  if (start.discounts.empty())
+    start.discounts.assign(kFirstDiscounts.begin(),
+                           kFirstDiscounts.begin() + std::min<size_t>(order, kFirstDiscounts.size()));
+  // A Dirichlet process of a Dirichlet process is not one, so those are never coagulated.
+  start.coagulated = order == kMaxOrder && std::ranges::min(start.discounts) > 0;
+  if (start.concentrations.empty())
+    start.concentrations.assign(start.coagulated ? kOwnConcentrations : std::min<size_t>(order, kFirstDiscounts.size()),
+                                1);
+  return start;
+}
+
+// The samples so far, with restaurants and dishes in the order of their keys.
+class Samples {
+ public:
+  Samples(const Franchise& franchise, u64 vocabulary_size) : franchise_(franchise) {
+    for (u32 id = 0; id < franchise.restaurants().size(); ++id)
+      restaurants_.emplace_back(franchise.restaurants()[id].key, id);
+    std::ranges::sort(restaurants_);
+    std::vector<u64> places(restaurants_.size());
+    for (size_t place = 0; place < places.size(); ++place) places[restaurants_[place].second] = place;
+
+    std::vector<u64> dish_counts(places.size());
+    for (u32 id = 0; id < franchise.dishes().size(); ++id) {
+      const Franchise::Dish& dish = franchise.dishes()[id];
+      dishes_.emplace_back(places[dish.restaurant] * vocabulary_size + dish.word, id);
+      ++dish_counts[places[dish.restaurant]];
+    }
+    std::ranges::sort(dishes_);
+    Records::Part& heads = restaurant_parts_.emplace_back();
+    for (u64 first = 0; const u64 count : dish_counts)
+      heads.add_record(std::array{std::exchange(first, first + count), count});
+  }
+
+  void add(const Hyperparameters& hyperparameters) {
+    for (const auto* values : {&hyperparameters.discounts, &hyperparameters.concentrations}) {
+      // Single precision hides the last-bit differences between platforms' logarithms.
+      for (const double value : *values) parameters_.real(static_cast<float>(value));
+    }
+    Records::Part& totals = restaurant_parts_.emplace_back();
+    for (const auto& [key, id] : restaurants_) {
+      totals.add_record(
+          std::array<u64, 2>{franchise_.restaurants()[id].customers, franchise_.restaurants()[id].tables});
+    }
+    Records::Part& seatings = dish_parts_.emplace_back();
+    std::vector<u64> numbers;
+    for (const auto& [key, id] : dishes_) {
+      const Franchise::Dish& dish = franchise_.dishes()[id];
+      const Stretch stretch = franchise_.stretches()[franchise_.restaurants()[dish.restaurant].stretch];
+      numbers = {dish.seating.customers(), dish.seating.tables()};
+      if (stretch.top < stretch.bottom) {
+        numbers.push_back(dish.seating.bins().size());
+        for (const auto [size, tables] : dish.seating.bins()) numbers.insert(numbers.end(), {size, tables});
+      }
+      seatings.add_record(numbers);
+    }
+  }
+
+  void write(Writer& out, const Runner& runner) const {
+    out.append(parameters_);
+    for (const auto* keyed : {&restaurants_, &dishes_}) {
+      const auto fill = [&](size_t rank, std::span<u64> keys) {
+        for (u64& key : keys) key = (*keyed)[rank++].first;
+      };
+      KeySet::write(out, keyed->size(), fill, runner);
+    }
+    Records::write(out, restaurant_parts_);
+    Records::write(out, dish_parts_);
+  }
+
+ private:
+  const Franchise& franchise_;
+  std::vector<std::pair<u64, u32>> restaurants_;
+  std::vector<std::pair<u64, u32>> dishes_;
+  Writer parameters_;
+  std::vector<Records::Part> restaurant_parts_;
+  std::vector<Records::Part> dish_parts_;
+};
+
+void train_gibbs(Writer& out, const Training& training) {
+  const Options& options = training.options;
+  const u64 burn_in = options.integer("burn_in");
+  const u64 thin = options.integer("thin");
+  const u64 sweeps = burn_in + thin * options.integer("samples");
+  const GammaPrior prior{options.list("prior")[0], options.list("prior")[1]};
+
+  Hyperparameters hyperparameters = starting_point(training);
+  Franchise franchise(training.index, hyperparameters.coagulation(), training.runner);
+  Samples samples(franchise, training.index.vocabulary().size());
+  Random random(options.integer("seed"));
+  std::vector<float> log_likelihoods;
+  std::string stage = "sampling";
+  for (u64 sweep = 1; sweep <= sweeps; ++sweep) {
+    const auto poll = [&] { training.runner.report(stage, sweep - 1, sweeps); };
+    poll();
+    franchise.sweep(hyperparameters, random, poll);
+    SeatingLikelihood likelihood(franchise);
+    if (options.list("discounts").empty()) likelihood.sample_discounts(hyperparameters, random);
+    if (options.list("concentrations").empty()) likelihood.sample_concentrations(hyperparameters, prior, random);
+    log_likelihoods.push_back(static_cast<float>(likelihood(hyperparameters)));
+    stage = "sampling: log-likelihood " + std::to_string(std::llround(log_likelihoods.back()));
+    if (sweep > burn_in && (sweep - burn_in) % thin == 0) samples.add(hyperparameters);
+  }
+
+  out.array(log_likelihoods);
+  out.number(options.integer("seed"));
+  out.number(options.integer("samples"));
+  out.number(hyperparameters.discounts.size());
+  out.number(hyperparameters.concentrations.size());
+  out.number(hyperparameters.coagulated ? 1 : 0);
+  samples.write(out, training.runner);
+}
+
+void require_new_tables(const Options& options) {
+  const std::vector<double>& discounts = options.list("discounts");
+  const std::vector<double>& concentrations = options.list("concentrations");
+  if (discounts.empty() || concentrations.empty()) return;
+  const Hyperparameters fixed{discounts, concentrations, false};
+  for (u32 depth = 0; depth < std::max(discounts.size(), concentrations.size()); ++depth) {
+    if (fixed.discount(depth, depth) > 0 || fixed.concentration(depth) > 0) continue;
+    throw std::invalid_argument(
+        "depth " + std::to_string(depth) +
+        " has neither a discount nor a concentration, so new words would be impossible; raise one");
+  }
+}
+
+}  // namespace
+
+MethodEntry gibbs_method() {
+  using enum Option::Kind;
+  return {.name = "gibbs",
+          .summary = "the Sequence Memoizer, sampled in training",
+          .train = train_gibbs,
+          .open = open_gibbs,
+          .options = {{"samples", kWhole, "5", "to save and average", 1, kMostSweeps},
+                      {"burn_in", kWhole, "20", "sweeps before those that lead to samples", 0, kMostSweeps},
+                      {"thin", kWhole, "3", "sweeps for each sample", 1, kMostSweeps},
+                      prior_option(),
+                      {"discounts", kByDepth, "null", "fixes them: one for all depths, or one for each", 0, 0.999999},
+                      {"concentrations", kByDepth, "null", "fixes them likewise", 0, kLargestParameter},
+                      seed_option()},
+          .is_quick = false,
+          .not_arpa_because = kSampledSeatings,
+          .check = require_new_tables};
+}
+
+}  // namespace cnlm

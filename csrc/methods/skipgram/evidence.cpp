@@ -1,0 +1,250 @@
+#include "methods/skipgram/evidence.hpp"
+
+#include "util/cpu.hpp"
+
+namespace cnlm {
+
+struct GatheringSpace {
+  std::vector<WordClasses::Symbols> symbols;
+  Scratch<const WordClasses::Symbols*> targets;
+  Scratch<const WordClasses::Symbols*> history_ends;
+  Scratch<u32> known;
+  std::vector<Level> levels;
+  std::vector<u32> numbers;
+  std::vector<bool> numbered;
+  Scratch<u32> chosen;
+  Scratch<u32> found;
+  Scratch<u64> keys;
+  Scratch<DishTable::Dish> dishes;
+  TableSpace tables;
+};
+
+namespace {
+
+// Moves the queries that pass a test to the front, without a branch, and returns their number.
+template <class Test>
+size_t keep(std::span<u32> queries, Test test) {
+  size_t count = 0;
+  for (const u32 query : queries) {
+    queries[count] = query;
+    count += test(query) ? 1 : 0;
+  }
+  return count;
+}
+
+}  // namespace
+
+// One call of `gather`. Each node is looked up for all the queries at once.
+class LatticeCounts::Gathering {
+ public:
+  Gathering(const LatticeCounts& counts, Paths& paths, size_t begin, size_t size, GatheringSpace& space)
+      : counts_(counts), nodes_(counts.lattice_.nodes), paths_(paths), begin_(begin), size_(size), space_(space) {}
+
+  void read_words(const Batch& batch) {
+    const size_t reach = counts_.history_length();
+    const auto before = batch.history_of(begin_);
+    auto& symbols = space_.symbols;
+    symbols.clear();
+    u32 known = 0;
+    const auto remember = [&](Word word) {
+      known = word == kEnd ? 0 : word == kBegin ? 1 : std::min<u32>(known + 1, reach);
+    };
+    for (const Word word : before.last(std::min(before.size(), reach))) {
+      symbols.push_back(counts_.classes_[word]);
+      remember(word);
+    }
+    const size_t first = symbols.size();
+    for (const Word word : batch.words.subspan(begin_, size_)) symbols.push_back(counts_.classes_[word]);
+    targets_ = &symbols[first];
+    running_ = batch.running;
+    known_ = space_.known.with_room(size_);
+    for (size_t i = 0; i < size_; ++i) {
+      known_[i] = std::min<u32>(known, reach);
+      if (running_) remember(batch.words[begin_ + i]);
+    }
+  }
+
+  void count_nodes() {
+    space_.levels.assign(nodes_.size() * size_, Level{});
+    space_.numbers.assign(counts_.contexts_.size() * size_, ContextTable::kAbsent);
+    space_.numbered.assign(counts_.contexts_.size(), false);
+    for (size_t node = 0; node < nodes_.size(); ++node) {
+      if (nodes_[node].source == Lattice::Source::kTree) copy_from_tree(node);
+      if (nodes_[node].source == Lattice::Source::kSentence) count_in_sentence(node);
+      if (const auto& table = counts_.tables_[node]) look_up(node, *table);
+    }
+  }
+
+  void add_groups(Evidence& evidence) {
+    const size_t shallowest = counts_.lattice_.longest_pattern() + 1;
+    for (size_t first = 0; first < size_; first += kLanes) {
+      Evidence::Group& group = evidence.groups.emplace_back();
+      group.queries = std::min(kLanes, size_ - first);
+      group.first_level = evidence.levels.size();
+      for (size_t node = 0; node < nodes_.size(); ++node)
+        evidence.levels.push_back(to_lanes({levels_of(node) + first, group.queries}));
+      size_t deepest = 0;
+      for (size_t lane = 0; lane < group.queries; ++lane) deepest = std::max(deepest, path(first + lane).size());
+      for (size_t depth = shallowest; depth < deepest; ++depth) {
+        std::array<Level, kLanes> levels{};
+        for (size_t lane = 0; lane < group.queries; ++lane) levels[lane] = level_at(first + lane, depth);
+        evidence.levels.push_back(to_lanes(levels));
+      }
+      group.level_count = evidence.levels.size() - group.first_level;
+      describe(first, group);
+    }
+  }
+
+ private:
+  std::span<const Level> path(size_t query) { return paths_[begin_ + query]; }
+  Level level_at(size_t query, size_t depth) { return depth < path(query).size() ? path(query)[depth] : Level{}; }
+  Level* levels_of(size_t node) { return &space_.levels[node * size_]; }
+  // Just past the query's history.
+  const WordClasses::Symbols* history_end(size_t query) const { return targets_ + (running_ ? query : 0); }
+
+  u32* all_queries() {
+    u32* queries = space_.chosen.with_room(size_);
+    std::iota(queries, queries + size_, 0);
+    return queries;
+  }
+
+  void copy_from_tree(size_t node) {
+    for (size_t i = 0; i < size_; ++i) levels_of(node)[i] = level_at(i, nodes_[node].pattern.context.size());
+  }
+
+  // Each occurrence is a customer, and each word has one table.
+  void count_in_sentence(size_t node) {
+    const auto view = static_cast<size_t>(nodes_[node].pattern.target);
+    std::array<Word, kMaxOrder> words;
+    for (size_t i = 0; i < size_; ++i) {
+      const auto* end = history_end(i);
+      size_t count = 0;
+      for (const auto* symbols = end - std::min(known_[i], counts_.lattice_.window); symbols < end; ++symbols) {
+        words[count] = symbols->back();
+        count += (*symbols)[view] == targets_[i][view] ? 1 : 0;
+      }
+      Level& level = levels_of(node)[i];
+      for (size_t j = 0; j < count; ++j) {
+        if (words[j] == kBegin) continue;
+        const auto seen = static_cast<u32>(std::count(words.begin(), words.begin() + j, words[j]));
+        level.followers.change(seen, seen + 1);
+        ++level.total;
+        if (words[j] == targets_[i].back()) level.extensions = ++level.count;
+      }
+    }
+  }
+
+  // What a coarser pattern has not seen, this one has not either, so those queries are never asked.
+  void look_up(size_t node, const Table& table) {
+    const View target = nodes_[node].pattern.target;
+    Level* levels = levels_of(node);
+    const u32* numbers = number_contexts(node, table.contexts);
+    u32* chosen = all_queries();
+    size_t count = keep({chosen, size_}, [&](u32 i) { return numbers[i] != ContextTable::kAbsent; });
+    DishTable::Dish* dishes = space_.dishes.with_room(size_);
+    table.dishes.find_contexts({chosen, count}, numbers, levels, dishes, space_.tables);
+
+    for (const u32 parent : nodes_[node].parents) {
+      if (nodes_[parent].pattern.target != target) continue;
+      const Level* coarser = levels_of(parent);
+      for (const u32 i : std::span(chosen, count)) levels[i].as_parent |= coarser[i].total == levels[i].total;
+    }
+    count = keep({chosen, count}, [&](u32 i) { return (levels[i].total > 0) & (targets_[i].back() != kBegin); });
+    for (const u32 parent : nodes_[node].parents) {
+      if (nodes_[parent].pattern.target <= target)
+        count = keep({chosen, count}, [&](u32 i) { return levels_of(parent)[i].count > 0; });
+    }
+    for (const u32 i : std::span(chosen, count)) dishes[i].target = targets_[i][static_cast<size_t>(target)];
+    table.dishes.find_dishes({chosen, count}, dishes, levels, space_.tables);
+  }
+
+  const u32* number_contexts(size_t node, size_t table) {
+    u32* numbers = &space_.numbers[table * size_];
+    if (space_.numbered[table]) return numbers;
+    space_.numbered[table] = true;
+    const ContextTable& contexts = counts_.contexts_[table];
+    u32* chosen = all_queries();
+    size_t count = keep({chosen, size_}, [&](u32 i) { return known_[i] >= contexts.key().length(); });
+    for (const u32 parent : nodes_[node].parents)
+      count = keep({chosen, count}, [&](u32 i) { return levels_of(parent)[i].total > 0; });
+    u64* keys = space_.keys.with_room(count);
+    u32* found = space_.found.with_room(count);
+    for (size_t i = 0; i < count; ++i) keys[i] = contexts.key()(history_end(chosen[i]));
+    contexts.find({keys, count}, found, space_.tables);
+    for (size_t i = 0; i < count; ++i) numbers[chosen[i]] = found[i];
+    return numbers;
+  }
+
+  void describe(size_t first, Evidence::Group& group) {
+    IntLanes sizes[kHistoryFeatures]{};
+    IntLanes weights[2]{};
+    for (size_t lane = 0; lane < group.queries; ++lane) {
+      const size_t query = first + lane;
+      const auto levels = path(query);
+      for (size_t depth = 1; depth <= 3 && depth < levels.size(); ++depth)
+        sizes[depth - 1][lane] = static_cast<int>(levels[depth].total & (kMaxRows >> 1));
+      sizes[3][lane] = static_cast<int>(levels.size()) - 1;
+      sizes[4][lane] = static_cast<int>(known_[query]);
+      const double weight = WordClasses::weight(levels[0].count, levels[0].extensions);
+      for (size_t i = 0; i < 2 && counts_.classes_.size(View::kClass) > 0; ++i) {
+        const double total = counts_.classes_.total_weight(static_cast<View>(i + 1), targets_[query][i + 1]);
+        group.classes[i][lane] = static_cast<u16>(targets_[query][i + 1]);
+        group.classes[2][lane] =
+            static_cast<u16>(known_[query] > 0 ? history_end(query)[-1][static_cast<size_t>(View::kBroadClass)] : 0);
+        group.shares[i][lane] = weight > 0 ? weight / total : 0;
+        weights[i][lane] = static_cast<int>(std::min(1e9, std::max(0.0, total)));
+      }
+    }
+    constexpr std::array<float, kHistoryFeatures> kScales{0.125F, 0.25F, 0.25F, 0.5F, 0.5F};
+    constexpr std::array<float, kHistoryFeatures> kCentres{1.25F, 1, 0.5F, 1, 1.5F};
+    for (size_t i = 0; i < kHistoryFeatures; ++i)
+      store(group.features[i], rough_log2(sizes[i] + 1) * kScales[i] - kCentres[i]);
+    for (size_t i = 0; i < 2; ++i) store(group.class_sizes[i], rough_log2(weights[i] + 1) * 0.5F - 6);
+  }
+
+  const LatticeCounts& counts_;
+  const std::vector<Lattice::Node>& nodes_;
+  Paths& paths_;
+  size_t begin_;
+  size_t size_;
+  GatheringSpace& space_;
+  const WordClasses::Symbols* targets_ = nullptr;
+  bool running_ = false;
+  u32* known_ = nullptr;  // How many words of each query's sentence are within reach, with its <s>.
+};
+
+void LatticeCounts::write(Writer& out, const Lattice& lattice, const Text& text, const WordClasses& classes,
+                          Pruning pruning, u32 order, const Runner& runner) {
+  const auto groups = lattice.table_groups();
+  std::vector<Writer> parts(groups.size());
+  runner.for_each(
+      groups.size(),
+      [&](size_t group, unsigned) {
+        std::vector<Pattern> patterns;
+        for (const u32 node : groups[group]) patterns.push_back(lattice.nodes[node].pattern);
+        write_tables(parts[group], patterns, text, classes, pruning, order);
+      },
+      "counting patterns");
+  lattice.write(out);
+  for (Writer& part : parts) out.append(std::exchange(part, {}));
+}
+
+LatticeCounts::LatticeCounts(Reader& in, const Index& index)
+    : classes_(in, index), lattice_(Lattice::read(in)), tables_(lattice_.nodes.size()) {
+  for (const auto& group : lattice_.table_groups()) {
+    contexts_.emplace_back(in, ContextKey(lattice_.nodes[group[0]].pattern, classes_));
+    for (const u32 node : group) tables_[node] = {contexts_.size() - 1, DishTable(in)};
+  }
+}
+
+void LatticeCounts::gather(const Batch& batch, Paths& paths, size_t begin, size_t end, Evidence& evidence) const {
+  thread_local GatheringSpace space;
+  Gathering gathering(*this, paths, begin, end - begin, space);
+  on_best_cpu([&] {
+    gathering.read_words(batch);
+    gathering.count_nodes();
+    gathering.add_groups(evidence);
+  });
+}
+
+}  // namespace cnlm

@@ -1,0 +1,71 @@
+// Gathers the counts of every restaurant in a lattice, for eight queries at a time.
+#pragma once
+
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "methods/method.hpp"
+#include "methods/paths.hpp"
+#include "methods/skipgram/lattice.hpp"
+#include "methods/skipgram/pattern_table.hpp"
+#include "methods/smoothing.hpp"
+
+namespace cnlm {
+
+inline constexpr size_t kHistoryFeatures = 5;
+
+struct Evidence {
+  // Up to eight queries.
+  struct Group {
+    size_t queries;
+    size_t first_level;
+    // One for each node, and then one for each longer plain context. An absent context has a total of 0.
+    size_t level_count;
+    std::array<Row, kHistoryFeatures> features;
+    // The word's share of its broad class and of its class, and how much weight each of those has.
+    std::array<std::array<double, kLanes>, 2> shares;
+    std::array<Row, 2> class_sizes;
+    // The word's broad class and class, and the last word's broad class.
+    std::array<std::array<u16, kLanes>, 3> classes;
+  };
+
+  std::vector<Group> groups;
+  std::vector<LevelLanes> levels;
+
+  std::span<const LevelLanes> levels_of(const Group& group) const {
+    return {&levels[group.first_level], group.level_count};
+  }
+};
+
+// A lattice with its classes and tables.
+class LatticeCounts {
+ public:
+  static void write(Writer& out, const Lattice& lattice, const Text& text, const WordClasses& classes, Pruning pruning,
+                    u32 order, const Runner& runner);
+
+  // Reads the classes, and then what `write` wrote.
+  LatticeCounts(Reader& in, const Index& index);
+
+  const WordClasses& classes() const { return classes_; }
+  const Lattice& lattice() const { return lattice_; }
+  size_t history_length() const { return std::max<size_t>(lattice_.window, lattice_.longest_pattern()); }
+
+  // Appends the groups for queries [begin, end) of a batch.
+  void gather(const Batch& batch, Paths& paths, size_t begin, size_t end, Evidence& evidence) const;
+
+ private:
+  class Gathering;
+
+  struct Table {
+    size_t contexts;  // An index into `contexts_`.
+    DishTable dishes;
+  };
+
+  WordClasses classes_;
+  Lattice lattice_;
+  std::vector<ContextTable> contexts_;
+  std::vector<std::optional<Table>> tables_;  // By node.
+};
+
+}  // namespace cnlm

@@ -1,0 +1,96 @@
+// The counts of patterns that the suffix tree does not have. They are packed rather than put in a KeySet:
+// that would save a sixth of the bytes, and take three times the cache misses.
+#pragma once
+
+#include <span>
+
+#include "index/walker.hpp"
+#include "methods/skipgram/word_classes.hpp"
+#include "succinct/dictionary.hpp"
+#include "util/hash.hpp"
+
+namespace cnlm {
+
+// A pattern's context as one number: a digit for each position, scrambled so that keys spread evenly.
+class ContextKey {
+ public:
+  ContextKey(const Pattern& pattern, const WordClasses& classes);
+
+  // More than kMaxFieldBits if the keys would not fit.
+  unsigned bits() const { return bits_; }
+  size_t length() const { return digits_.size(); }
+
+  // `symbols` points at the word to predict, and has `length()` more before it.
+  u64 operator()(const WordClasses::Symbols* symbols) const {
+    u64 key = 0;
+    for (const auto& [view, radix] : digits_) key = key * radix + (*--symbols)[view];
+    return low_bits(key * (kGoldenRatio >> (64 - bits_) | 1), bits_);  // An odd factor loses nothing.
+  }
+
+ private:
+  std::vector<std::pair<size_t, u64>> digits_;
+  unsigned bits_;
+};
+
+struct Pruning {
+  u32 least_context_count;
+  u32 least_dish_count;
+};
+
+// Working space for look-ups.
+struct TableSpace {
+  RankQueries searches;
+  Scratch<u32> chosen;
+  Scratch<u32> ids;
+};
+
+// The contexts of one pattern, in order of key. Patterns that differ only in their target share it.
+// A key's high bits pick a bucket, so only the rest are stored.
+class ContextTable {
+ public:
+  static constexpr u32 kAbsent = ~u32{0};
+
+  ContextTable(Reader& in, ContextKey key);
+
+  const ContextKey& key() const { return key_; }
+  // Gives each key's context its number, or kAbsent.
+  void find(std::span<const u64> keys, u32* numbers, TableSpace& space) const;
+
+ private:
+  ContextKey key_;
+  unsigned rest_bits_;
+  PackedInts buckets_;
+  PackedInts rests_;
+};
+
+// What follows each context of a ContextTable.
+class DishTable {
+ public:
+  // What a query looks for, and where.
+  struct Dish {
+    u32 target;
+    u32 first_of_context;
+  };
+
+  explicit DishTable(Reader& in);
+
+  // For each of the queries q, gives `levels[q]` the total and the followers of context `numbers[q]`.
+  void find_contexts(std::span<const u32> queries, const u32* numbers, Level* levels, Dish* dishes,
+                     TableSpace& space) const;
+  // After that, gives them the counts of their targets.
+  void find_dishes(std::span<const u32> queries, const Dish* dishes, Level* levels, TableSpace& space) const;
+
+ private:
+  Dictionary<5> context_counts_;
+  PackedInts contexts_;  // For each, its counts' id and its first dish.
+  Dictionary<2> dish_counts_;
+  PackedInts dishes_;  // For each, its target above its counts' id.
+  unsigned id_bits_;
+};
+
+// Writes a ContextTable, and then a DishTable for each of the patterns, which must have the same context.
+// A dish's m counts the distinct words in the nearest position where the pattern has none.
+void write_tables(Writer& out, std::span<const Pattern> patterns, const Text& text, const WordClasses& classes,
+                  Pruning pruning, u32 order);
+
+}  // namespace cnlm

@@ -1,0 +1,45 @@
+#include "methods/skipgram/skipgram.hpp"
+
+#include "methods/skipgram/network.hpp"
+
+namespace cnlm {
+namespace {
+
+class Skipgram final : public Method {
+ public:
+  Skipgram(Reader& in, const Index& index)
+      : counts_(in, index),
+        network_(counts_, uniform_probability(index)),
+        weights_(in.array<Row>().at(0, network_.prior().size())) {}
+
+  void predict(const Batch& batch, std::span<double> probabilities) const override {
+    constexpr size_t kQueriesAtOnce = 128;
+    thread_local Evidence evidence;
+    thread_local Scratch<Network::Step> steps;
+    Paths paths(batch.levels, batch.words.size());
+    for (size_t done = 0; done < batch.words.size();) {
+      evidence.groups.clear();
+      evidence.levels.clear();
+      counts_.gather(batch, paths, done, std::min(batch.words.size(), done + kQueriesAtOnce), evidence);
+      for (const Evidence::Group& group : evidence.groups) {
+        const auto& results =
+            network_.predict(evidence, group, weights_, counts_.lattice().backoff == Backoff::kLimited, steps);
+        std::copy_n(results.begin(), group.queries, &probabilities[done]);
+        done += group.queries;
+      }
+    }
+  }
+
+  size_t history_length() const override { return counts_.history_length(); }
+
+ private:
+  LatticeCounts counts_;
+  Network network_;
+  const Row* weights_;
+};
+
+}  // namespace
+
+std::unique_ptr<Method> open_skipgram(Reader& in, const Index& index) { return std::make_unique<Skipgram>(in, index); }
+
+}  // namespace cnlm

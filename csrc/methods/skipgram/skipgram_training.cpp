@@ -1,0 +1,169 @@
+#include "index/unpacked.hpp"
+#include "methods/optimizer.hpp"
+#include "methods/skipgram/network.hpp"
+#include "methods/skipgram/skipgram.hpp"
+#include "util/random.hpp"
+
+namespace cnlm {
+namespace {
+
+constexpr size_t kFitPasses = 5;
+constexpr float kFitPrecision = 1.5F;
+// Bounds the time to fit on text so repetitive that every path is long.
+constexpr size_t kMostLevelLanes = 2'000'000;
+
+constexpr std::pair<const char*, Backoff> kBackoffs[] = {{"learned", Backoff::kLearned},
+                                                         {"ngram", Backoff::kNgram},
+                                                         {"limited", Backoff::kLimited},
+                                                         {"full", Backoff::kFull}};
+
+Backoff backoff_of(const Options& options) {
+  for (const auto& [name, backoff] : kBackoffs) {
+    if (options.choice("backoff") == name) return backoff;
+  }
+  throw std::invalid_argument("there is no backoff named " + options.choice("backoff"));
+}
+
+// Classes that were learned on a token flatter it, so leave-one-out will not do. Whole blocks are held
+// out, as a document would be.
+struct HeldOut {
+  RankedText rest;
+  std::vector<Passage> passages;
+
+  HeldOut(const Text& text, u32 words) {
+    constexpr size_t kMostTokens = 200'000;
+    const size_t block = std::clamp<size_t>(text.size() / 200, 1, 2500);
+    const size_t period = std::max<size_t>(8, text.size() / kMostTokens);
+    Text& kept = rest.text;
+    kept.push_back(kEnd);
+    for_each_stretch(text, [&](size_t begin, size_t end) {
+      if (begin / block % period == period / 2) {
+        passages.push_back(passage_at(text, begin, end));
+        if (kept[kept.size() - 1] != kEnd) kept.push_back(kEnd);
+      } else {
+        for (size_t i = begin; i < end; ++i) kept.push_back(text[i]);
+      }
+    });
+    rest.counts = count_words(kept, words);
+  }
+};
+
+// Counts a text for the lattice that the options ask for.
+class Counter {
+ public:
+  explicit Counter(const Training& training)
+      : options_(training.options),
+        runner_(training.runner),
+        backoff_(backoff_of(options_)),
+        induction_(backoff_ != Backoff::kLearned      ? 0
+                   : options_.list("classes").empty() ? ClassInduction::suited_to(training.index)
+                                                      : options_.integer("classes")) {}
+
+  void write(Writer& out, const Text& text, const Index& index) {
+    induction_.learn(text, index.vocabulary().size(), runner_);
+    Writer written;
+    induction_.write(written, index);
+    out.append(written);
+    const auto image = written.sealed();
+    Reader in(*image);
+    const WordClasses classes(in, index);
+
+    const u32 least_count = options_.integer("min_pattern_count");
+    const bool learned = backoff_ == Backoff::kLearned;
+    const Lattice lattice =
+        learned ? Lattice::learned(options_.integer("patterns"), options_.integer("window"), classes, index.order())
+                : Lattice::published(backoff_, least_count > 1, classes, index.order());
+    // A context that occurs once says little that its parents do not, and most contexts occur once.
+    LatticeCounts::write(out, lattice, text, classes, {learned ? 2U : 1U, least_count}, index.order(), runner_);
+  }
+
+ private:
+  const Options& options_;
+  const Runner& runner_;
+  Backoff backoff_;
+  ClassInduction induction_;
+};
+
+std::vector<Row> fit(const Writer& counted, const Index& index, std::span<const Passage> passages,
+                     const Runner& runner) {
+  const auto image = counted.sealed();
+  Reader in(*image);
+  const LatticeCounts counts(in, index);
+  Evidence evidence;
+  Walker walker;
+  for (const Passage& passage : passages) {
+    if (evidence.levels.size() > kMostLevelLanes) break;
+    runner.report("gathering", static_cast<u64>(&passage - passages.data()), passages.size());
+    const Batch batch{passage.tokens, walker.walk(index, passage.tokens), true, {}};
+    Paths paths(batch.levels, batch.words.size());
+    counts.gather(batch, paths, passage.context, batch.words.size(), evidence);
+  }
+  Random(0).shuffle(std::span(evidence.groups));
+
+  const Network network(counts, uniform_probability(index));
+  const auto add_gradient = [&](size_t begin, size_t end, const Row* weights, Row* gradient) {
+    Scratch<Network::Step> steps;
+    for (size_t i = begin / kLanes; i < end / kLanes; ++i)
+      network.add_gradient(evidence, evidence.groups[i], weights, gradient, steps);
+  };
+  return maximize({evidence.groups.size() * kLanes, kFitPasses, kFitPrecision, add_gradient}, network.prior(), runner);
+}
+
+std::vector<Row> fit_on_held_out(const Text& text, Counter& counter, const Training& training) {
+  const Vocabulary& vocabulary = training.index.vocabulary();
+  HeldOut held_out(text, vocabulary.size());
+  Random(0).shuffle(std::span(held_out.passages));
+  Sections sections;
+  std::vector<std::string_view> spellings(vocabulary.size());
+  for (Word word = 0; word < vocabulary.size(); ++word) spellings[word] = vocabulary[word];
+  Vocabulary::write(sections.add("vocabulary"), spellings);
+  Index::write(sections, std::move(held_out.rest), training.index.order(), training.runner);
+  const auto image = sections.seal();
+  const Index index(*image);
+
+  Writer counted;
+  counter.write(counted, Unpacked(index).text(), index);
+  return fit(counted, index, held_out.passages, training.runner);
+}
+
+void train_skipgram(Writer& out, const Training& training) {
+  const Text text = Unpacked(training.index).text();
+  Counter counter(training);
+  std::vector<Row> weights;
+  if (training.dev.empty()) weights = fit_on_held_out(text, counter, training);
+  Writer counted;
+  counter.write(counted, text, training.index);
+  if (!training.dev.empty()) weights = fit(counted, training.index, training.dev, training.runner);
+  out.append(counted);
+  out.array(weights);
+}
+
+std::optional<u32> skipgram_order(const Options& options) {
+  return backoff_of(options) == Backoff::kLearned ? std::nullopt : std::optional(4U);
+}
+
+}  // namespace
+
+MethodEntry skipgram_method() {
+  using enum Option::Kind;
+  constexpr double kMostCount = kMaxRows + 1;
+  Option backoff{"backoff", kChoice, R"("learned")", "learned, or a strategy of Onrust et al."};
+  for (const auto& [name, value] : kBackoffs) backoff.choices.emplace_back(name);
+  return {
+      .name = "skipgram",
+      .summary = "adds contexts with skips and word classes; the most accurate",
+      .train = train_skipgram,
+      .open = open_skipgram,
+      .options = {backoff,
+                  {"patterns", kWhole, "5", "how many to use, best first; more is larger and slower", 0, 21},
+                  {"classes", kWhole, "null", "0 for none; by default, to suit the text", 0, 4096},
+                  {"window", kWhole, "32", "earlier words of the sentence to look for repeats in", 0, kMaxOrder - 1},
+                  {"min_word_count", kWhole, "1", "rarer words become the unknown word", 1, kMostCount},
+                  {"min_pattern_count", kWhole, "1", "rarer patterns are dropped", 1, kMostCount}},
+      .uses_dev = true,
+      .is_quick = false,
+      .not_arpa_because = "it mixes contexts with skips and classes, and ARPA has only contiguous n-grams",
+      .default_order = skipgram_order};
+}
+
+}  // namespace cnlm

@@ -1,0 +1,58 @@
+// A Scorer from the probabilities of word ids, which is what each layout provides.
+#pragma once
+
+#include "model/scorer.hpp"
+
+namespace cnlm {
+
+// ARPA's stand-in for zero. Hundreds of backoffs in a row could otherwise underflow.
+inline constexpr double kLeastProbability = 1e-99;
+
+struct Prediction {
+  double probability;
+  u32 length;  // As in TokenScore.
+};
+
+// A <s> where a word should be scores as in lmplz's models: the backoff weights alone.
+class IdScorer : public Scorer {
+ public:
+  // kUnknown if the word is absent.
+  virtual Word find(std::string_view spelling) const = 0;
+  // Sets `work.tokens` and `work.sentence_ends`. Each sentence gets a </s>, and with `begin` a <s>.
+  virtual void encode(std::span<const std::string_view> sentences, bool begin, Workspace& work) const = 0;
+  // Predicts each of `work.tokens` after those before it, into `work.probabilities` and perhaps `work.lengths`.
+  // Nothing is context across a </s>.
+  virtual void predict_tokens(Workspace& work, bool with_lengths) const = 0;
+  // The same for the last token alone.
+  virtual double predict_last(Workspace& work) const = 0;
+  // `after` may be `before`.
+  virtual Prediction step(const State& before, Word word, State& after, Workspace& work) const = 0;
+
+  bool knows(std::string_view word) const final { return find(word) != kUnknown; }
+  void score(std::span<const std::string_view> sentences, Ends ends, Detail detail, Scores& scores,
+             Workspace& work) const final;
+  // The same for sentences that are already ids.
+  void score(std::span<const std::vector<Word>> sentences, Ends ends, Detail detail, Scores& scores,
+             Workspace& work) const;
+  TokenScore advance(const State& before, std::string_view word, Detail detail, State& after,
+                     Workspace& work) const final;
+
+ protected:
+  // Does what `encode` does, given a function that appends one sentence's words to `work.tokens`.
+  template <class Sentence, class Append>
+  static void encode_each(std::span<const Sentence> sentences, bool begin, Workspace& work, Append append) {
+    work.tokens.clear();
+    size_t* end = work.sentence_ends.with_room(sentences.size());
+    for (const Sentence& sentence : sentences) {
+      if (begin) work.tokens.push_back(kBegin);
+      append(sentence);
+      work.tokens.push_back(kEnd);
+      *end++ = work.tokens.size();
+    }
+  }
+
+ private:
+  void score_encoded(size_t sentences, Ends ends, Detail detail, Scores& scores, Workspace& work) const;
+};
+
+}  // namespace cnlm

@@ -1,0 +1,168 @@
+// Decoder, the base class of kenlm.Model: the methods whose call overhead matters. pybind11's dispatch would
+// cost as much as scoring a word.
+#include <pybind11/stl.h>
+
+#include <array>
+#include <string>
+
+#include "python/bindings.hpp"
+#include "python/composing.hpp"
+#include "python/state.hpp"
+
+namespace cnlm {
+namespace {
+
+struct Decoder {
+  std::shared_ptr<const Scorer> scorer;
+  u64 fingerprint = 0;  // Marks the states that it writes.
+  bool compose = false;
+
+  Utf8 bytes_of(py::handle text) const { return compose ? Utf8(composed(text)) : Utf8(text); }
+
+  // A state that another model wrote last may have fields that this one would leave as they are.
+  State& claim(StateValue& value) const {
+    if (value.owner != fingerprint) value = {fingerprint, {}};
+    return value.state;
+  }
+};
+
+using DecoderHolder = Holder<Decoder>;
+
+const Decoder& opened(PyObject* self) {
+  const Decoder& decoder = DecoderHolder::of(self);
+  if (!decoder.scorer) throw py::value_error("the model is not open; call Model.__init__ with a path");
+  return decoder;
+}
+
+// Optional arguments that were not given are null.
+template <size_t Count>
+std::array<PyObject*, Count> parse(const std::array<const char*, Count>& names, size_t required, PyObject* const* args,
+                                   Py_ssize_t positional, PyObject* keywords) {
+  std::array<PyObject*, Count> values{};
+  if (static_cast<size_t>(positional) > Count) throw py::type_error("too many arguments");
+  for (size_t i = 0; i < Count; ++i) values[i] = static_cast<Py_ssize_t>(i) < positional ? args[i] : nullptr;
+  for (Py_ssize_t i = 0; keywords != nullptr && i < PyTuple_GET_SIZE(keywords); ++i) {
+    PyObject* keyword = PyTuple_GET_ITEM(keywords, i);
+    const auto name = std::ranges::find_if(
+        names, [&](const char* known) { return PyUnicode_CompareWithASCIIString(keyword, known) == 0; });
+    if (name == names.end() || values[name - names.begin()] != nullptr) {
+      throw py::type_error("unexpected or repeated argument " + std::string(py::repr(keyword)));
+    }
+    values[name - names.begin()] = args[positional + i];
+  }
+  for (size_t i = 0; i < required; ++i) {
+    if (values[i] == nullptr) throw py::type_error(std::string("missing argument '") + names[i] + "'");
+  }
+  return values;
+}
+
+bool true_by_default(PyObject* flag) { return flag == nullptr || py::bool_(py::reinterpret_borrow<py::object>(flag)); }
+
+void score_one(PyObject* self, PyObject* const* args, Py_ssize_t positional, PyObject* keywords, Detail detail,
+               Scores& scores) {
+  const auto [sentence, bos, eos] = parse<3>({"sentence", "bos", "eos"}, 1, args, positional, keywords);
+  const Ends ends{true_by_default(bos), true_by_default(eos)};
+  const Decoder& decoder = opened(self);
+  const Utf8 text = decoder.bytes_of(sentence);
+  scores.sentences.clear();
+  decoder.scorer->score(std::array{text.view()}, ends, detail, scores, shared_workspace());
+}
+
+PyObject* score(PyObject* self, PyObject* const* args, Py_ssize_t positional, PyObject* keywords) {
+  return guarded([&] {
+    static Scores scores;  // The GIL guards it.
+    score_one(self, args, positional, keywords, Detail::kLog10, scores);
+    return py::float_(scores.sentences.back().log10);
+  });
+}
+
+py::tuple to_tuple(const TokenScore& token) {
+  return py::make_tuple(token.log10, token.length, token.word == kUnknown);
+}
+
+PyObject* full_scores(PyObject* self, PyObject* const* args, Py_ssize_t positional, PyObject* keywords) {
+  return guarded([&] {
+    constexpr size_t kUsualTokens = 60;
+    Scores scores;
+    scores.tokens.reserve(kUsualTokens);
+    score_one(self, args, positional, keywords, Detail::kTokens, scores);
+    py::list tokens(scores.tokens.size());
+    for (size_t i = 0; i < scores.tokens.size(); ++i) tokens[i] = to_tuple(scores.tokens[i]);
+    return tokens;
+  });
+}
+
+template <Detail Wanted>
+PyObject* score_word(PyObject* self, PyObject* const* args, Py_ssize_t positional, PyObject* keywords) {
+  return guarded([&]() -> py::object {
+    const auto [in_state, word, out_state] = parse<3>({"in_state", "word", "out_state"}, 3, args, positional, keywords);
+    const Decoder& decoder = opened(self);
+    const StateValue& in = state_value(in_state, "in_state");
+    StateValue& out = state_value(out_state, "out_state");
+    if (!PyUnicode_Check(word)) {
+      throw py::type_error(std::string("Argument 'word' has incorrect type (expected str, got ") +
+                           Py_TYPE(word)->tp_name + ")");
+    }
+    // Composing runs Python, which could change the states, so it comes before they are read.
+    const Utf8 spelling = decoder.bytes_of(word);
+    if (in.owner != 0 && in.owner != decoder.fingerprint) {
+      throw py::value_error(
+          "this State comes from another model, or from before a refit; start again with this model's "
+          "BeginSentenceWrite or NullContextWrite");
+    }
+    const TokenScore token =
+        decoder.scorer->advance(in.state, spelling.view(), Wanted, decoder.claim(out), shared_workspace());
+    if (Wanted == Detail::kTokens) return to_tuple(token);
+    return py::float_(token.log10);
+  });
+}
+
+template <bool BeginsSentence>
+PyObject* write_start(PyObject* self, PyObject* const* args, Py_ssize_t positional, PyObject* keywords) {
+  return guarded([&]() -> py::object {
+    StateValue& out = state_value(parse<1>({"state"}, 1, args, positional, keywords)[0], "state");
+    const Decoder& decoder = opened(self);
+    const State empty;
+    decoder.claim(out) = BeginsSentence ? decoder.scorer->sentence_start() : empty;
+    return py::none();
+  });
+}
+
+int initialize(PyObject* self, PyObject* args, PyObject* /*keywords*/) {
+  const py::object done = py::reinterpret_steal<py::object>(guarded([&] {
+    const auto [scorer, fingerprint, compose] = py::handle(args).cast<std::tuple<std::shared_ptr<Scorer>, u64, bool>>();
+    DecoderHolder::of(self) = {scorer, fingerprint | 1, compose};
+    return py::none();
+  }));
+  return done ? 0 : -1;
+}
+
+template <class Function>
+PyMethodDef fast_method(const char* name, Function function, const char* doc) {
+  return {name, reinterpret_cast<PyCFunction>(reinterpret_cast<void (*)()>(function)), METH_FASTCALL | METH_KEYWORDS,
+          doc};
+}
+
+}  // namespace
+
+void bind_decoder(py::module_& module) {
+  static PyMethodDef methods[] = {
+      fast_method("score", score,
+                  "score($self, sentence, bos=True, eos=True)\n--\n\n"
+                  "The log10 probability of a tokenised sentence, after <s> if bos, and with </s> if eos."),
+      fast_method("BaseScore", score_word<Detail::kLog10>,
+                  "BaseScore($self, in_state, word, out_state)\n--\n\n"
+                  "The log10 probability of the word after in_state. Sets out_state, which may be the same object."),
+      fast_method("_full_scores", full_scores, nullptr),
+      fast_method("_full_score", score_word<Detail::kTokens>, nullptr),
+      fast_method("BeginSentenceWrite", write_start<true>,
+                  "BeginSentenceWrite($self, state)\n--\n\nSet the state to the start of a sentence."),
+      fast_method("NullContextWrite", write_start<false>,
+                  "NullContextWrite($self, state)\n--\n\nSet the state to no context at all."),
+      {}};
+  bind_state(module);
+  module.attr("Decoder") = DecoderHolder::make_type(
+      "nltk_cnlm._core.Decoder", {{Py_tp_methods, methods}, {Py_tp_init, reinterpret_cast<void*>(initialize)}});
+}
+
+}  // namespace cnlm

@@ -1,0 +1,25 @@
+#include "trained/model.hpp"
+
+#include "layouts/fast/table_scorer.hpp"
+#include "methods/registry.hpp"
+
+namespace cnlm {
+namespace {
+
+std::unique_ptr<Method> open_method(const Image& image, const Index& index) {
+  Reader in(image, "method");
+  const MethodEntry* method = find_method(in.text());
+  if (method == nullptr) throw FormatError("the model's method is unknown to this release; upgrade nltk-cnlm");
+  return method->open(in, index);
+}
+
+}  // namespace
+
+Model::Model(std::shared_ptr<const Image> image)
+    : image_(std::move(image)),
+      index_(*image_),
+      method_(open_method(*image_, index_)),
+      tree_(index_, *method_),
+      tables_(open_tables(*image_, index_)) {}
+
+}  // namespace cnlm

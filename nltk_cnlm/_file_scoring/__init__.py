@@ -1,0 +1,1 @@
+"""Scores the lines of files, here or on a Dask cluster."""

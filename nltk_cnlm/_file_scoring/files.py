@@ -1,0 +1,61 @@
+"""Scores every line of some files, here or on a cluster."""
+
+import os
+from collections.abc import Iterator
+from itertools import chain
+
+from .._models.opening import AnyModel, open_model
+from .._models.scores import LineScore, LineTotals
+from .._text.reader import Reader
+from .._text.tokenizer import split_lines, tokenise_block
+from .._text.unknown import UnknownWatch
+from .._util.checks import thread_count
+from .._util.paths import Paths, existing_paths
+from .._util.progress import Progress
+
+
+def score_batches(
+    model: AnyModel,
+    paths: Paths,
+    reader: Reader,
+    threads: int | None,
+    scheduler: str | None,
+    workers: int | None,
+    progress: Progress | None = None,
+) -> Iterator[LineTotals]:
+    opened, threads, files = open_model(model), thread_count(threads), existing_paths(paths)
+
+    def batches() -> Iterator[str]:
+        watch = UnknownWatch(opened.knows)
+        for lines in chain.from_iterable(reader.batches(path, progress) for path in files):
+            watch.add_block(lines, opened.tokenizer)
+            yield lines
+        watch.finish()
+
+    if scheduler is None and workers is None:
+        return (opened.totals(tokenise_block(opened.tokenizer, lines), threads) for lines in batches())
+    if scheduler is not None and workers is not None:
+        raise ValueError("workers starts a cluster and scheduler joins one; give only one of them")
+    if not isinstance(model, str | os.PathLike):
+        raise TypeError("a cluster needs the model as a file; save it, and pass its path")
+    from .cluster import score_on_cluster
+
+    return score_on_cluster(model, map(split_lines, batches()), scheduler, workers)
+
+
+def score_files(
+    model: AnyModel,
+    paths: Paths,
+    *,
+    encoding: str | None = None,
+    field: str | None = None,
+    threads: int | None = None,
+    scheduler: str | None = None,
+    workers: int | None = None,
+) -> Iterator[LineScore]:
+    """Yield a score for each line of raw text, in order, as ``cnlm score`` prints them.
+
+    ``scheduler`` is the address of a Dask cluster to do the work, and ``workers`` starts a local one.
+    """
+    batches = score_batches(model, paths, Reader(encoding, field), threads, scheduler, workers)
+    return chain.from_iterable(map(LineTotals.by_line, batches))

@@ -1,0 +1,1 @@
+"""Models of every kind behind one type; and recipes, training and export for our own."""

@@ -1,0 +1,14 @@
+from .. import _core
+from .._util.checks import real_number, whole_number
+
+
+def expected_tables(customers: int, concentration: float, base_probability: float = 1.0) -> float:
+    """The exact mean number of tables for a word in a Dirichlet process with a fixed base (Blunsom et al., 2009).
+
+    It is ``a * (digamma(a + customers) - digamma(a))``, where ``a = concentration * base_probability``.
+
+    >>> round(expected_tables(3, 2.0, 0.5), 6)  # 1 + 1/2 + 1/3
+    1.833333
+    """
+    weight = real_number("concentration", concentration, 0) * real_number("base_probability", base_probability, 0, 1)
+    return _core.expected_tables(whole_number("customers", customers, 0), weight)

@@ -1,0 +1,30 @@
+"""The two layouts of a model file, and which of them a model gets."""
+
+import warnings
+
+from .methods import METHODS
+
+FAST, COMPACT = LAYOUTS = ("fast", "compact")
+# The fast layout takes several times the memory to build, which past this a common machine lacks.
+MOST_TOKENS_FAST_BY_DEFAULT = 250_000_000
+
+
+def check_layout(layout: str | None, method: str) -> None:
+    if layout is not None and layout not in LAYOUTS:
+        raise ValueError(f"unknown layout {layout!r}; choose from {', '.join(LAYOUTS)}")
+    if layout == FAST and not METHODS[method].has_fast_layout:
+        able = ", ".join(name for name, each in METHODS.items() if each.has_fast_layout)
+        raise ValueError(f"method {method!r} has no fast layout; use the compact one, or one of the methods {able}")
+
+
+def default_layout(method: str, tokens: int) -> str:
+    if not METHODS[method].has_fast_layout:
+        return COMPACT
+    if tokens <= MOST_TOKENS_FAST_BY_DEFAULT:
+        return FAST
+    warnings.warn(
+        f"the text has {tokens:,} tokens, and past {MOST_TOKENS_FAST_BY_DEFAULT:,} the default layout is compact, "
+        "which scores more slowly; choose one with --layout or layout=, or change it later with `cnlm convert`",
+        stacklevel=5,
+    )
+    return COMPACT

@@ -1,0 +1,114 @@
+"""The one type for a model that is open, of whatever kind."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Sequence
+from functools import cached_property
+from typing import TYPE_CHECKING, TypeAlias
+
+from .. import _core
+from .._text.sentences import token_list
+from .._text.tokenizer import BEGIN, END, Tokenizer
+from .._util.checks import thread_count
+from .scores import LineTotals, Summary, TokenScores
+
+if TYPE_CHECKING:
+    import numpy as np
+    from numpy.typing import NDArray
+
+Context: TypeAlias = Iterable[str] | None
+# Tokenised lines, or one run of them that each end in a line feed.
+Lines: TypeAlias = Sequence[str] | bytes
+
+
+class OpenModel(ABC):
+    """It never changes, so threads can share it.
+
+    A kind gives a scorer and the facts below. The rest follows from those, and it may override what it can do faster.
+    """
+
+    def __init__(self, scorer: _core.Scorer, fingerprint: int, tokenizer: Tokenizer, composed: bool) -> None:
+        self.scorer = scorer
+        self.fingerprint = fingerprint  # Tells its states from those of other models.
+        self.tokenizer = tokenizer
+        self.composed = composed
+
+    @property
+    @abstractmethod
+    def order(self) -> int:
+        """For an infinite order, the length of the longest n-gram that the model knows."""
+
+    @property
+    def is_infinite(self) -> bool:
+        return False
+
+    @property
+    @abstractmethod
+    def unk_label(self) -> str:
+        """What the unknown word is called among ``words``."""
+
+    @property
+    @abstractmethod
+    def words(self) -> Sequence[str]:
+        """What can be predicted: the unknown word, ``</s>``, and the rest but for ``<s>``."""
+
+    def __deepcopy__(self, memo: object) -> "OpenModel":
+        return self
+
+    def knows(self, word: str) -> bool:
+        """Whether the word is in the vocabulary, as the unknown word's label is."""
+        return self.scorer.knows(word) or word == self.unk_label
+
+    @cached_property
+    def decoder(self) -> _core.Decoder:
+        """Scores a sentence or a word at a time, as ``kenlm.Model`` does."""
+        return _core.Decoder(self.scorer, self.fingerprint, self.composed)
+
+    def totals(self, lines: Lines, threads: int | None = None) -> LineTotals:
+        return LineTotals(*self.scorer.totals(lines, thread_count(threads)))
+
+    def summary(self, lines: Lines, wrapped: bool = True, threads: int | None = None) -> Summary:
+        return Summary(*self.scorer.summary(lines, wrapped, thread_count(threads)))
+
+    def token_scores(self, lines: Lines, wrapped: bool = True, threads: int | None = None) -> TokenScores:
+        return TokenScores(*self.scorer.token_scores(lines, wrapped, thread_count(threads)))
+
+    def probability(self, word: str, context: Context) -> float:
+        state = self._state_after(context)
+        return 0.0 if word == BEGIN else float(10 ** self.decoder.BaseScore(state, word, state))
+
+    def distribution(self, context: Context, threads: int | None = None) -> "NDArray[np.float64]":
+        """The probability of each of ``words``."""
+        import numpy as np
+
+        state, unused, score = self._state_after(context), _core.State(), self.decoder.BaseScore
+        return np.power(10.0, [score(state, word, unused) for word in self.words], dtype=np.float64)
+
+    def sum_log2(self, ngrams: Iterable[Sequence[str]]) -> tuple[float, int]:
+        """The summed log2 probability and the number of the n-grams whose target is not just padding."""
+        targets = (ngram for ngram in map(token_list, ngrams) if ngram[-1] != BEGIN and ngram[-2:] != [END, END])
+        probabilities = [self.probability(ngram[-1], ngram[:-1]) for ngram in targets]
+        return math.fsum(math.log2(p) if p else -math.inf for p in probabilities), len(probabilities)
+
+    def score_token_lists(
+        self, sentences: Iterable[Sequence[str]], threads: int | None = None
+    ) -> tuple["NDArray[np.float64]", "NDArray[np.bool_]"]:
+        """For each token and each ``</s>``, its log10 probability and whether it is unknown."""
+        import numpy as np
+
+        state, log10s, unknown = _core.State(), [], []
+        for sentence in sentences:
+            self.decoder.BeginSentenceWrite(state)
+            for word in (*sentence, END):
+                log10s.append(self.decoder.BaseScore(state, word, state))
+                unknown.append(not self.scorer.knows(word))
+        return np.array(log10s), np.array(unknown, bool)
+
+    def _state_after(self, context: Context) -> _core.State:
+        state = _core.State()
+        for word in token_list(context)[-self.order :]:
+            if word == BEGIN:
+                self.decoder.BeginSentenceWrite(state)
+            else:
+                self.decoder.BaseScore(state, word, state)
+        return state

@@ -1,0 +1,79 @@
+"""The kinds of value that a method's option can take."""
+
+from collections.abc import Callable, Iterable
+from typing import Any, NamedTuple
+
+from .._core import MAX_ORDER, Option
+from .._util.checks import real_number, whole_number
+
+
+def _whole(option: Option, value: Any) -> int:
+    return whole_number(option.name, value, int(option.least), int(option.most))
+
+
+def _real(option: Option, value: Any) -> float:
+    return real_number(option.name, value, option.least, option.most)
+
+
+def _switch(option: Option, value: Any) -> bool:
+    if value not in (True, False):
+        raise TypeError(f"{option.name} must be true or false, not {value!r}")
+    return bool(value)
+
+
+def _choice(option: Option, value: Any) -> str:
+    if value not in option.choices:
+        raise ValueError(f"unknown {option.name} {value!r}; choose from {', '.join(option.choices)}")
+    return str(value)
+
+
+def _listed(name: str, value: Any) -> list[Any]:
+    if isinstance(value, str) or not isinstance(value, Iterable):
+        raise TypeError(f"{name} must be a sequence, not {value!r}")
+    return list(value)
+
+
+def _by_depth(option: Option, value: Any) -> list[float]:
+    values = _listed(option.name, value) if isinstance(value, Iterable) else [value]
+    if not 1 <= len(values) <= MAX_ORDER:
+        raise ValueError(f"{option.name} needs from 1 to {MAX_ORDER} numbers, one for each depth")
+    return [_real(option, each) for each in values]
+
+
+def _gamma_prior(option: Option, value: Any) -> list[float]:
+    if len(values := _listed(option.name, value)) != 2:
+        raise ValueError(f"{option.name} needs two numbers: the shape and the rate")
+    return [_real(option, each) for each in values]
+
+
+def _discounts_by_order(option: Option, value: Any) -> list[list[float]]:
+    triples = [_listed(f"each entry of {option.name}", triple) for triple in _listed(option.name, value)]
+    if any(len(triple) != 3 for triple in triples):
+        raise ValueError(f"{option.name} needs three numbers (D1, D2, D3+) for each order, from unigrams up")
+    return [[real_number(f"D{m}", d, 1e-6, m) for m, d in enumerate(triple, 1)] for triple in triples]
+
+
+class _Kind(NamedTuple):
+    check: Callable[[Option, Any], Any]
+    placeholder: str
+
+
+_KINDS = {
+    "whole": _Kind(_whole, "N"),
+    "real": _Kind(_real, "NUMBER"),
+    "switch": _Kind(_switch, ""),
+    "choice": _Kind(_choice, ""),
+    "by_depth": _Kind(_by_depth, "[ROOT,DEPTH1,...]"),
+    "gamma_prior": _Kind(_gamma_prior, "[SHAPE,RATE]"),
+    "discounts_by_order": _Kind(_discounts_by_order, "[[D1,D2,D3+],...]"),
+}
+
+
+def checked(option: Option, value: Any) -> Any:
+    """The value in a form that JSON can hold."""
+    return None if value is None and option.fallback == "null" else _KINDS[option.kind].check(option, value)
+
+
+def placeholder(option: Option) -> str:
+    """What stands for the value in a flag's help."""
+    return f"{{{','.join(option.choices)}}}" if option.choices else _KINDS[option.kind].placeholder

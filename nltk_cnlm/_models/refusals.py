@@ -1,0 +1,21 @@
+"""What a kind of model cannot do, and what to do instead."""
+
+from enum import Enum
+
+from .._core import FormatError
+
+
+class Ability(Enum):
+    # The types are those that callers of a release may catch.
+    REFIT = NotImplementedError, "cannot be fitted; CNLanguageModel(order, method='mkn') is the same model"
+    COUNTS = AttributeError, "holds no counts; train a CNLanguageModel for them"
+    EXPORT = FormatError, "cannot be exported; give a model from `cnlm train`"
+    CONVERT = FormatError, "has none of our layouts; give a model from `cnlm train`"
+    DESCRIBE = FormatError, "cannot be described; give a model from `cnlm train`"
+    LOAD = FormatError, "is not an nltk-cnlm model; open it with KenLMLanguageModel, or give one from `cnlm train`"
+
+
+def refusal(ability: Ability, kind: str = "a KenLM model") -> Exception:
+    error_type, reason = ability.value
+    error: Exception = error_type(f"{kind} {reason}")
+    return error

@@ -1,0 +1,62 @@
+"""What scoring many lines gives."""
+
+import math
+from typing import TYPE_CHECKING, NamedTuple
+
+if TYPE_CHECKING:
+    import numpy as np
+    from numpy.typing import NDArray
+
+
+class LineScore(NamedTuple):
+    log10: float
+    tokens: int  # With the </s>.
+    unknown: int
+    perplexity: float
+
+
+class LineTotals(NamedTuple):
+    """The first three fields of a ``LineScore``, for each of many lines."""
+
+    log10s: list[float]
+    tokens: list[int]
+    unknown: list[int]
+
+    def by_line(self) -> list[LineScore]:
+        return [LineScore(*line, _perplexity(line[0], line[1])) for line in zip(*self, strict=True)]
+
+
+def _perplexity(log10: float, tokens: int) -> float:
+    try:
+        return math.pow(10, -log10 / tokens)
+    except OverflowError:
+        return math.inf
+
+
+class Summary(NamedTuple):
+    log10: float
+    tokens: int
+    unknown_log10: float
+    unknown: int
+
+
+class TokenScores(NamedTuple):
+    """For each token of many sentences, end to end, and then each sentence's number of tokens."""
+
+    log10s: "NDArray[np.float64]"
+    lengths: "NDArray[np.uint8]"
+    words: "NDArray[np.uint32]"  # kenlm's module hides its ids, so there every known word is 1.
+    sizes: "NDArray[np.int64]"
+
+    @property
+    def unknown(self) -> "NDArray[np.bool_]":
+        return ~self.words.astype(bool)
+
+    def summary(self) -> Summary:
+        unknown = self.log10s[self.unknown]
+        return Summary(float(self.log10s.sum()), len(self.log10s), float(unknown.sum()), len(unknown))
+
+    def by_sentence(self, values: "NDArray[np.float64] | NDArray[np.bool_]") -> "NDArray[np.float64]":
+        import numpy as np
+
+        return np.add.reduceat(values.astype(np.float64), np.cumsum(self.sizes) - self.sizes)

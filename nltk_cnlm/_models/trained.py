@@ -1,0 +1,106 @@
+"""One of our own model files, mapped or in memory."""
+
+import os
+import stat
+from collections.abc import Iterable, Sequence
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from .. import _core
+from .._util.checks import thread_count
+from .._util.output import StrPath, replace_atomically
+from .._util.progress import Progress
+from .layouts import COMPACT, FAST, check_layout
+from .model import Context, OpenModel
+from .recipe import Recipe
+
+if TYPE_CHECKING:
+    import numpy as np
+    from numpy.typing import NDArray
+
+_BEGIN_ID = 1
+
+
+class Trained(OpenModel):
+    """It holds its text, so it alone has counts, and can be refitted, converted and exported."""
+
+    def __init__(self, core: _core.Model) -> None:
+        self.core = core
+        try:
+            self.recipe = Recipe.from_json(core.metadata, FAST if core.is_fast else COMPACT)
+        except (KeyError, TypeError, ValueError, RecursionError) as error:
+            raise _core.FormatError(
+                f"the model's settings are damaged or too new ({error}); upgrade nltk-cnlm, or train again"
+            ) from None
+        super().__init__(core.scorer, core.fingerprint, self.recipe.tokenizer, self.recipe.composed)
+
+    @classmethod
+    def load(cls, path: StrPath) -> "Trained":
+        with Path(os.fsdecode(path)).open("rb") as file:
+            try:
+                if stat.S_ISREG(os.fstat(file.fileno()).st_mode):
+                    return cls(_core.Model.map(file.fileno()))
+                head = file.read(len(_core.MAGIC))  # A pipe cannot be mapped.
+                return cls.from_bytes(head + file.read() if head == _core.MAGIC else head)
+            except _core.FormatError as error:
+                raise _core.FormatError(f"{os.fsdecode(path)}: {error}") from None
+
+    @classmethod
+    def from_bytes(cls, data: bytes) -> "Trained":
+        return cls(_core.Model.from_bytes(data))
+
+    def save(self, path: StrPath) -> None:
+        self.core.verify()  # Damage in a mapped file must not replace a good one.
+        with replace_atomically(path) as file:
+            file.write(memoryview(self.core))
+
+    def converted(self, layout: str, threads: int | None = None, progress: Progress | None = None) -> "Trained":
+        check_layout(layout, self.recipe.method)
+        if layout == self.recipe.layout:
+            return self
+        return Trained(_core.convert(self.core, layout == FAST, thread_count(threads), progress))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Trained.from_bytes, (bytes(self.core),)
+
+    @property
+    def size(self) -> int:
+        return memoryview(self.core).nbytes
+
+    @cached_property
+    def order(self) -> int:
+        return self.recipe.order or len(self.core.ngram_totals())
+
+    @property
+    def is_infinite(self) -> bool:
+        return self.recipe.order is None
+
+    @property
+    def unk_label(self) -> str:
+        return self.recipe.vocabulary.unk_label
+
+    @cached_property
+    def words_by_id(self) -> list[str]:
+        return [self.unk_label, *self.core.words()[1:]]
+
+    @cached_property
+    def words(self) -> Sequence[str]:
+        return (*self.words_by_id[:_BEGIN_ID], *self.words_by_id[_BEGIN_ID + 1 :])
+
+    def probability(self, word: str, context: Context) -> float:
+        return self.core.probability(word, context)
+
+    def distribution(self, context: Context, threads: int | None = None) -> "NDArray[np.float64]":
+        import numpy as np
+
+        return np.delete(self.core.distribution(() if context is None else context, thread_count(threads)), _BEGIN_ID)
+
+    def sum_log2(self, ngrams: Iterable[Sequence[str]]) -> tuple[float, int]:
+        return self.core.sum_log2(ngrams)
+
+    def score_token_lists(
+        self, sentences: Iterable[Sequence[str]], threads: int | None = None
+    ) -> tuple["NDArray[np.float64]", "NDArray[np.bool_]"]:
+        log10s, _, words, _ = self.core.score_token_lists(sentences, thread_count(threads))
+        return log10s, words == 0

@@ -1,0 +1,1 @@
+"""The ``nltk.lm`` classes. Only this folder imports nltk."""

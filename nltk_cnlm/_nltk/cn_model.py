@@ -1,0 +1,223 @@
+"""The model behind ``nltk.lm``'s interface."""
+
+import os
+import threading
+import weakref
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
+from functools import cached_property
+from typing import Any
+
+from nltk.lm import NgramCounter, Vocabulary
+
+from .. import _core
+from .._models.export import export_arpa
+from .._models.model import Context
+from .._models.opening import open_trained
+from .._models.recipe import Recipe
+from .._models.refusals import Ability
+from .._models.trained import Trained
+from .._models.training import Training
+from .._text.reader import Reader
+from .._text.sentences import Text, sentences_of, token_list
+from .._text.tokenizer import Tokenizer
+from .._util.checks import thread_count
+from .._util.output import StrPath
+from .._util.paths import Paths
+from .._util.progress import progress_bars
+from . import vocabulary as vocabularies
+from .base import SentenceModel
+from .counts import IndexCounts
+
+# Fits of one model take turns, or one's text would be lost. A forked child has no fit under way.
+_fit_locks: "weakref.WeakKeyDictionary[CNLanguageModel, threading.RLock]" = weakref.WeakKeyDictionary()
+os.register_at_fork(after_in_child=_fit_locks.clear)
+
+
+class _Fit:
+    """One fit's result and the views on it. A refit swaps it in one step, so readers need no lock."""
+
+    def __init__(self, trained: Trained) -> None:
+        self.trained = trained
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _Fit, (self.trained,)
+
+    @cached_property
+    def vocabulary(self) -> Vocabulary:
+        return vocabularies.restore(self.trained)
+
+    @cached_property
+    def counts(self) -> IndexCounts:
+        return IndexCounts(self.trained)
+
+
+class CNLanguageModel(SentenceModel):
+    """A hierarchical Pitman-Yor language model on a compressed suffix tree.
+
+    ``order=None`` uses the whole sentence as context. ``options`` are those of the ``method``.
+    ``layout`` is ``fast`` or ``compact``; the default is fast where the method and the size of the text allow.
+
+    >>> lm = CNLanguageModel()
+    >>> lm.fit([["the", "cat", "sat"], ["the", "cat", "ran"], ["a", "dog", "ran"]])
+    >>> lm.top_k(["<s>", "the"], 1)[0][0]
+    'cat'
+    >>> round(float(lm.distribution(["the", "cat"]).sum()), 9)
+    1.0
+    >>> lm.counts[["the"]]["cat"]
+    2
+    """
+
+    def __init__(
+        self,
+        order: int | None = None,
+        vocabulary: Vocabulary | None = None,
+        *,
+        method: str = "expected",
+        layout: str | None = None,
+        tokenizer: Tokenizer | str = "whitespace",
+        threads: int | None = None,
+        **options: Any,
+    ) -> None:
+        if vocabulary is not None and not isinstance(vocabulary, Vocabulary):
+            raise TypeError("vocabulary must be an nltk.lm.Vocabulary; make one with Vocabulary(words)")
+        thread_count(threads)
+        tokenizer = tokenizer if isinstance(tokenizer, Tokenizer) else Tokenizer(tokenizer)
+        self._recipe = Recipe(method, order, options, tokenizer, layout=layout)
+        self._threads = threads
+        self._given_vocabulary = vocabulary
+        self._blank_vocabulary = Vocabulary()
+        self._fit: _Fit | None = None
+
+    @classmethod
+    def load(cls, path: StrPath) -> "CNLanguageModel":
+        """Map a model file into memory."""
+        trained, model = open_trained(path, Ability.LOAD), cls()
+        model._recipe, model._fit = trained.recipe, _Fit(trained)
+        return model
+
+    def save(self, path: StrPath) -> None:
+        """Write the model to one file. An older file is replaced only once the new one is whole."""
+        self._model.save(path)
+
+    def export_arpa(self, path: StrPath, order: int | None = None) -> None:
+        """Write ARPA, as ``cnlm export`` does. With an ``order`` other than its own, the model is estimated again."""
+        export_arpa(self._model, path, order)
+
+    def fit(self, text: Text, vocabulary_text: Iterable[str] | None = None, *, dev: Text | None = None) -> None:
+        """Train on token lists, or on each sentence's n-grams. A later call adds to the text.
+
+        ``dev`` is held-out text, in the same forms, to fit the smoothing on.
+        """
+
+        def add_text(training: Training) -> None:
+            label = training.recipe.vocabulary.unk_label if self._given_vocabulary is None else self.vocab.unk_label
+            if dev is not None:
+                training.require_dev_use()
+                for tokens in sentences_of(dev):
+                    training.dev.add_sentence(tokens, label)
+                if not training.dev.sentences:
+                    raise ValueError("the dev text has no words; give at least one sentence, or leave it out")
+            for tokens in sentences_of(text):
+                training.corpus.add_sentence(tokens, label)
+
+        self._refit(add_text, vocabulary_text)
+
+    def fit_files(
+        self,
+        paths: Paths,
+        *,
+        dev: Paths | None = None,
+        encoding: str | None = None,
+        field: str | None = None,
+        keep_blank: bool = False,
+    ) -> None:
+        """Train on files with a sentence a line, as ``cnlm train`` does, split by the model's ``tokenizer``."""
+        self._refit(lambda training: training.read(paths, dev, Reader(encoding, field), keep_blank), None)
+
+    def _refit(self, add_text: Callable[[Training], None], vocabulary_text: Iterable[str] | None) -> None:
+        with _fit_locks.setdefault(self, threading.RLock()), progress_bars() as progress:
+            training = Training(self._recipe, self._threads, progress)
+            if self._fit is not None:
+                training.corpus.add_text_of(self._model.core)
+            add_text(training)
+
+            vocabulary = self._fixed_vocabulary(vocabulary_text is not None)
+            if vocabulary is None:
+                trained = training.finish()
+            else:
+                filled = vocabulary or vocabularies.filled_like(vocabulary, vocabulary_text, training.corpus)
+                training.recipe = replace(training.recipe, vocabulary=vocabularies.impose(filled, training.corpus))
+                trained = training.finish()
+                if filled is not vocabulary:  # Only now, so that a failed fit changes nothing.
+                    vocabulary.update(filled.counts)
+            recipe = replace(trained.recipe, layout=self._recipe.layout)  # A default is chosen anew each time.
+            self._given_vocabulary, self._recipe, self._fit = vocabulary, recipe, _Fit(trained)
+
+    def _fixed_vocabulary(self, has_vocabulary_text: bool) -> Vocabulary | None:
+        """The vocabulary to train with, or None if it is to be whatever words the text has."""
+        if self._fit is not None:
+            fixed = self._recipe.vocabulary.counts is not None
+        else:
+            fixed = has_vocabulary_text or bool(self.vocab)
+        return self.vocab if fixed or self._given_vocabulary is not None else None
+
+    @property
+    def order(self) -> int:
+        """The given order. For an infinite one, the longest n-gram that the model knows."""
+        return self._recipe.order or (_core.MAX_ORDER if self._fit is None else self._model.order)
+
+    @property
+    def method(self) -> str:
+        return self._recipe.method
+
+    @property
+    def layout(self) -> str | None:
+        """That of the fitted model. Before ``fit``, the one asked for."""
+        return (self._recipe if self._fit is None else self._model.recipe).layout
+
+    @property
+    def log_likelihoods(self) -> list[float]:
+        """For ``gibbs``, the natural log probability of the text and its seating after each sweep."""
+        return self._model.core.log_likelihoods()
+
+    @property
+    def tokenizer(self) -> Tokenizer:
+        """Splits raw text as the model's training files were split."""
+        return self._recipe.tokenizer
+
+    @property
+    def vocab(self) -> Vocabulary:
+        if self._given_vocabulary is not None:
+            return self._given_vocabulary
+        return self._blank_vocabulary if self._fit is None else self._fit.vocabulary
+
+    @vocab.setter
+    def vocab(self, vocabulary: Vocabulary) -> None:
+        if self._fit is not None:
+            raise AttributeError("a fitted model's vocabulary cannot be replaced; make a new model with it")
+        self._given_vocabulary = vocabulary
+
+    @property
+    def counts(self) -> NgramCounter:
+        return NgramCounter() if self._fit is None else self._fit.counts
+
+    def unmasked_score(self, word: str, context: Context = None) -> float:
+        """As ``score``, but a word outside the vocabulary has probability 0, and matches no context."""
+        trained = self._model
+        history = token_list(context)
+        start = max((i + 1 for i, token in enumerate(history) if not trained.knows(token)), default=0)
+        return trained.probability(word, history[start:]) if trained.knows(word) else 0.0
+
+    def context_counts(self, context: Sequence[str] | None) -> Any:
+        return self.counts[tuple(context)] if context else self.counts.unigrams
+
+    def __repr__(self) -> str:
+        fitted = "unfitted" if self._fit is None else f"{self._model.core.vocabulary_size} words"
+        return f"<{type(self).__name__} method={self.method!r} order={self._recipe.order}, {fitted}>"
+
+    @property
+    def _model(self) -> Trained:
+        if (fit := self._fit) is None:
+            raise ValueError("the model is not fitted; call fit first, or use CNLanguageModel.load")
+        return fit.trained

@@ -1,0 +1,106 @@
+"""NLTK's n-gram counter, as a read-only view on the index."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from functools import cached_property
+from typing import Any, NoReturn
+
+from nltk.lm import NgramCounter
+from nltk.probability import FreqDist
+
+from .._models.trained import Trained
+from .._text.tokenizer import BEGIN
+
+
+def _total(trained: Trained, order: int) -> int:
+    totals = trained.core.ngram_totals()
+    if order not in range(1, len(totals) + 1):
+        return 0
+    return totals[order - 1][0] + (trained.core.sentences if order == 1 else 0)
+
+
+def _by_context(trained: Trained, order: int) -> dict[tuple[str, ...], FreqDist]:
+    listed: dict[tuple[str, ...], FreqDist] = {}
+    for ids, count in trained.core.ngrams(order):
+        *context, word = (trained.words_by_id[i] for i in ids)
+        listed.setdefault(tuple(context), FreqDist())[word] = count
+    return listed
+
+
+class IndexCounts(NgramCounter):  # type: ignore[misc]
+    """Counts of the training text, with one ``<s>`` and one ``</s>`` a sentence."""
+
+    def __init__(self, trained: Trained) -> None:
+        self._trained = trained
+
+    @cached_property
+    def unigrams(self) -> FreqDist:
+        return self._followers(())
+
+    def __getitem__(self, item: int | str | Sequence[str]) -> Any:
+        if isinstance(item, int):
+            return self.unigrams if item == 1 else _CountsOfOrder(self, item)
+        if isinstance(item, str):
+            return self._trained.core.count(item) if self._trained.knows(item) else 0
+        return self._followers(item)
+
+    def N(self) -> int:
+        return sum(_total(self._trained, order) for order in range(1, len(self) + 1))
+
+    def __len__(self) -> int:
+        return len(self._trained.core.ngram_totals())
+
+    def __contains__(self, order: object) -> bool:
+        return order in range(1, len(self) + 1)
+
+    def __iter__(self) -> Iterator[int]:
+        return iter(range(1, len(self) + 1))
+
+    def __str__(self) -> str:
+        return f"<NgramCounter with {len(self)} ngram orders and {self.N()} ngrams>"
+
+    def update(self, ngram_text: object) -> NoReturn:
+        raise TypeError("these counts are a view on the model; add text with its fit method")
+
+    def _followers(self, context: Sequence[str]) -> FreqDist:
+        context = tuple(context)
+        while context[:2] == (BEGIN, BEGIN):
+            context = context[1:]
+        if not all(map(self._trained.knows, context)):
+            return FreqDist()
+        words = self._trained.words_by_id
+        return FreqDist({words[word]: count for word, count in self._trained.core.followers(context)})
+
+
+class _CountsOfOrder(Mapping[tuple[str, ...], FreqDist]):
+    """Reads like a ``ConditionalFreqDist``. Going through it lists every n-gram of its order, in memory."""
+
+    def __init__(self, counts: IndexCounts, order: int) -> None:
+        self._counts = counts
+        self._order = order
+        self._listed: dict[tuple[str, ...], FreqDist] = {}
+
+    @property
+    def _trained(self) -> Trained:
+        return self._counts._trained  # noqa: SLF001  (The class is this module's own.)
+
+    def __getitem__(self, context: tuple[str, ...]) -> FreqDist:
+        if len(context) != self._order - 1:
+            return FreqDist()
+        return self._listed.get(tuple(context)) or self._counts[tuple(context)]
+
+    def __contains__(self, context: object) -> bool:
+        return isinstance(context, tuple) and bool(self[context])
+
+    def __iter__(self) -> Iterator[tuple[str, ...]]:
+        if not self._listed and self._order in self._counts:
+            self._listed = _by_context(self._trained, self._order)
+        return iter(self._listed)
+
+    def __len__(self) -> int:
+        return sum(1 for _ in self)
+
+    def conditions(self) -> list[tuple[str, ...]]:
+        return list(self)
+
+    def N(self) -> int:
+        return _total(self._trained, self._order)

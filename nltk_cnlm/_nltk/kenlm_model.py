@@ -1,0 +1,45 @@
+"""A KenLM model behind ``nltk.lm``'s interface."""
+
+import os
+from functools import cached_property
+from typing import Any, NoReturn
+
+from nltk.lm import Vocabulary
+
+from .._models.model import Context, OpenModel
+from .._models.opening import open_file
+from .._models.refusals import Ability, refusal
+from .._text.tokenizer import BEGIN
+from .._util.output import StrPath
+from .base import SentenceModel
+
+
+class KenLMLanguageModel(SentenceModel):
+    """Scores an ARPA file or a KenLM binary as ``CNLanguageModel`` scores its own, so one loop can evaluate both."""
+
+    def __init__(self, path: StrPath) -> None:
+        self._opened = open_file(path)
+        self._path = os.path.abspath(os.fsdecode(path))  # noqa: PTH100  (As in kenlm, links are not resolved.)
+        self.order = self._opened.order
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self._path,)
+
+    @cached_property
+    def vocab(self) -> Vocabulary:
+        return Vocabulary([BEGIN, *self.words[1:]], unk_label=self._opened.unk_label)
+
+    @property
+    def counts(self) -> NoReturn:
+        raise refusal(Ability.COUNTS)
+
+    def fit(self, text: object, vocabulary_text: object = None) -> NoReturn:
+        raise refusal(Ability.REFIT)
+
+    def unmasked_score(self, word: str, context: Context = None) -> float:
+        """As ``score``, but a word outside the vocabulary has probability 0."""
+        return self._opened.probability(word, context) if self._opened.knows(word) else 0.0
+
+    @property
+    def _model(self) -> OpenModel:
+        return self._opened

@@ -1,0 +1,44 @@
+"""Carries an ``nltk.lm.Vocabulary`` into a model, and back out of one."""
+
+from collections import Counter
+from collections.abc import Iterable
+
+from nltk.lm import Vocabulary
+
+from .. import _core
+from .._models.recipe import VocabularyRecord
+from .._models.trained import Trained
+from .._text.tokenizer import UNKNOWN
+
+
+def filled_like(empty: Vocabulary, vocabulary_text: Iterable[str] | None, corpus: _core.Corpus) -> Vocabulary:
+    """A vocabulary with the same settings, from the given words or else from the text."""
+    if isinstance(vocabulary_text, str):
+        raise TypeError("vocabulary_text is a string, where a sequence of words belongs; split it")
+    # NLTK's pipeline gives no words here if its text was a generator, which the sentences have used up.
+    counts = Counter(vocabulary_text) or Counter(corpus.word_counts())
+    for label in (UNKNOWN, empty.unk_label):  # NLTK would list the unknown word twice.
+        del counts[label]
+    return Vocabulary(counts, empty.cutoff, empty.unk_label)
+
+
+def impose(vocabulary: Vocabulary, corpus: _core.Corpus) -> VocabularyRecord:
+    """Give the corpus exactly these words."""
+    for word in (vocabulary.unk_label, *vocabulary.counts):
+        if not isinstance(word, str):
+            raise TypeError(
+                f"the vocabulary holds {word!r}, and its words must be strings; give it a flat run of words"
+            )
+    corpus.close_vocabulary(sorted(word for word in vocabulary if word != vocabulary.unk_label))
+    in_text = corpus.word_counts()
+    in_text.pop(UNKNOWN, None)
+    changes = {word: int(count) for word, count in vocabulary.counts.items() if count != in_text.get(word, 0)}
+    changes.update((word, 0) for word in in_text if word not in vocabulary.counts)
+    return VocabularyRecord(vocabulary.unk_label, int(vocabulary.cutoff), changes)
+
+
+def restore(trained: Trained) -> Vocabulary:
+    record = trained.recipe.vocabulary
+    counts = Counter({trained.words_by_id[word]: count for word, count in trained.core.followers(()) if word != 0})
+    dict.update(counts, record.counts or {})
+    return Vocabulary(+counts, record.cutoff, record.unk_label)

@@ -1,0 +1,1 @@
+"""Ranks n-best lists again, and tunes the weights for that."""

@@ -1,0 +1,43 @@
+"""Tells what a file is from its first bytes."""
+
+import os
+from collections.abc import Collection
+from enum import Enum
+from pathlib import Path
+
+from .._core import MAGIC
+from .._util.output import StrPath
+
+
+class FileKind(Enum):
+    MODEL = "a model"
+    KENLM_BINARY = "a KenLM model"
+    ARPA = "an ARPA model"
+    TEXT = "a text file"
+    OTHER = "a file"
+
+
+def kind_of_bytes(head: bytes) -> FileKind:
+    if head.startswith(MAGIC):
+        return FileKind.MODEL
+    if head.startswith(b"mmap lm http://kheafield.com"):
+        return FileKind.KENLM_BINARY
+    if b"\\data\\" in head[: 1 << 16]:
+        return FileKind.ARPA
+    return FileKind.TEXT if b"\n" in head and b"\0" not in head else FileKind.OTHER
+
+
+def kind_of_file(path: StrPath) -> FileKind:
+    """As it is stored, so without unpacking. A pipe is not looked at, since that would use it up."""
+    if not (given := Path(os.fsdecode(path))).is_file():
+        return FileKind.OTHER
+    with given.open("rb") as file:
+        return kind_of_bytes(file.read(4096))
+
+
+def refuse_to_replace(path: StrPath, kinds: Collection[FileKind]) -> None:
+    """`--model *.txt` would otherwise destroy the first of the files."""
+    if (kind := kind_of_file(path)) in kinds:
+        raise ValueError(
+            f"{os.fsdecode(path)} is {kind.value}, and would be overwritten; choose another output, or delete it first"
+        )

@@ -1,0 +1,177 @@
+"""The one reader of text. Whatever a file's encoding, line ends or compression, callers get the same lines."""
+
+import codecs
+import json
+import re
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from itertools import chain
+from typing import NoReturn
+
+from .._core import composed
+from .._util.output import StrPath
+from .._util.progress import Progress
+from .file_kinds import FileKind, kind_of_bytes
+from .streams import display_name, read_chunks
+from .tokenizer import split_lines
+
+_LONGEST_LINE = 1 << 30
+# The UTF-32 marks come first, since one of them begins with a UTF-16 mark.
+_BYTE_ORDER_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32-le",
+    codecs.BOM_UTF32_BE: "utf-32-be",
+    codecs.BOM_UTF16_LE: "utf-16-le",
+    codecs.BOM_UTF16_BE: "utf-16-be",
+    codecs.BOM_UTF8: "utf-8",
+}
+
+
+def _require_text(head: bytes, name: str) -> None:
+    if (kind := kind_of_bytes(head)) in (FileKind.MODEL, FileKind.KENLM_BINARY):
+        raise ValueError(f"{name} is {kind.value}, where text was expected; are the arguments swapped?")
+    if head.startswith(b"PK\x03\x04"):
+        raise ValueError(f"{name} is a zip archive or an office document; unpack it, or save it as plain text")
+
+
+def _detect_encoding(head: bytes, given: str | None) -> str:
+    for mark, encoding in _BYTE_ORDER_MARKS.items():
+        if head.startswith(mark):
+            return encoding
+    if given:
+        return given
+    # Without a mark, UTF-16 shows in the zero half of its spaces and Latin letters.
+    even, odd = head[0:4096:2].count(0), head[1:4096:2].count(0)
+    if max(even, odd) > min(len(head), 4096) / 5 and min(even, odd) * 10 < max(even, odd):
+        return "utf-16-le" if odd > even else "utf-16-be"
+    return "utf-8"
+
+
+class _Decoder:
+    """Turns chunks of bytes into blocks of whole lines, and knows the line that it has come to."""
+
+    def __init__(self, name: str, encoding: str) -> None:
+        self._name = name
+        self._encoding = encoding
+        self._characters = codecs.getincrementaldecoder(encoding)()
+        self._returns = ""  # Carriage returns that a line feed may yet follow.
+        self._lines = 0
+
+    def blocks(self, chunks: Iterable[bytes]) -> Iterator[str]:
+        unfinished: list[str] = []
+        for chunk in chain(chunks, [b""]):
+            text = self._decode(chunk)
+            if "\0" in text:
+                self._fail(
+                    text[: text.index("\0")], "a NUL character; if this is text, name its --encoding (utf-16-le, say)"
+                )
+            whole, line_end, rest = text.rpartition("\n")
+            if line_end:
+                self._lines += whole.count("\n") + 1
+                yield "".join([*unfinished, whole, line_end])
+                unfinished.clear()
+            unfinished.append(rest)
+            if len(unfinished) % 16 == 0 and sum(map(len, unfinished)) > _LONGEST_LINE:
+                self._fail("", f"longer than the limit of {_LONGEST_LINE} characters; put one sentence on each line")
+        if (last := "".join(unfinished)).strip("\ufeff"):
+            yield last + "\n"
+
+    def _decode(self, chunk: bytes) -> str:
+        try:
+            return self._unify_line_ends(self._characters.decode(chunk, not chunk), not chunk)
+        except UnicodeDecodeError as error:
+            before = self._unify_line_ends(error.object[: error.start].decode(self._encoding, "replace"), True)
+            problem = f"byte 0x{error.object[error.start]:02x} is not {self._encoding.upper()}"
+            self._fail(before, f"{problem}; name the file's encoding with --encoding (cp1252 or latin-1, say)")
+        except UnicodeError as error:
+            self._fail("", f"{error}; name the file's encoding with --encoding (utf-16-le, say)")
+
+    def _unify_line_ends(self, text: str, final: bool) -> str:
+        text, self._returns = self._returns + text, ""
+        if "\r" not in text:
+            return text
+        if not final:
+            complete = max(len(text.rstrip("\r")), len(text) - 2)
+            text, self._returns = text[:complete], text[complete:]
+        # A CRLF file that was written again in text mode has two returns before each line feed.
+        return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+
+    def _fail(self, before: str, problem: str) -> NoReturn:
+        line = self._lines + before.count("\n") + 1
+        raise ValueError(f"{self._name}, line {line}: {problem}") from None
+
+
+def _normalize(text: str) -> str:
+    if "\ufeff" in text:  # Files that were joined keep their byte-order marks, at the starts of lines.
+        text = text.lstrip("\ufeff").replace("\n\ufeff", "\n")
+    return composed(text)
+
+
+def _field_of(line: str, field: str, place: str) -> str:
+    if not line.strip():
+        return ""
+    try:
+        record = json.loads(line, strict=False)
+    except (ValueError, RecursionError) as error:
+        raise ValueError(f"{place}: not JSON ({error}); leave out --field for plain text") from None
+    if not isinstance(record, dict) or field not in record:
+        fields = (
+            f"its fields are {', '.join(map(repr, record))}" if isinstance(record, dict) else "it is no JSON object"
+        )
+        raise ValueError(f"{place}: no field {field!r} ({fields}); check --field")
+    if not isinstance(record[field], str):
+        raise ValueError(f"{place}: field {field!r} is not a string; point --field at the text")
+    return _normalize(re.sub(r"\r\n?", "\n", record[field]))
+
+
+@dataclass(frozen=True)
+class Reader:
+    """Reads UTF-8 unless a byte-order mark or ``encoding`` says otherwise; with ``field``, JSON Lines."""
+
+    encoding: str | None = None
+    field: str | None = None
+
+    def __post_init__(self) -> None:
+        try:
+            "a".encode(self.encoding or "utf-8")
+        except LookupError:
+            raise ValueError(f"unknown --encoding {self.encoding!r}; use a name such as cp1252 or utf-16") from None
+
+    def blocks(self, path: StrPath, progress: Progress | None = None) -> Iterator[str]:
+        """Yield runs of whole lines, each ending in a line feed. A JSON field may hold several lines."""
+        if self.field is None:
+            return self._plain_blocks(path, progress)
+        return (
+            "".join(text.rstrip("\n") + "\n" for text in texts) for texts in self._records(path, self.field, progress)
+        )
+
+    def batches(self, path: StrPath, progress: Progress | None = None) -> Iterator[str]:
+        """The same, but with one line for each line of the file."""
+        if self.field is None:
+            return self._plain_blocks(path, progress)
+        records = self._records(path, self.field, progress)
+        return ("".join(text.replace("\n", " ") + "\n" for text in texts) for texts in records)
+
+    def lines(self, path: StrPath, progress: Progress | None = None) -> Iterator[str]:
+        return chain.from_iterable(map(split_lines, self.batches(path, progress)))
+
+    def _plain_blocks(self, path: StrPath, progress: Progress | None) -> Iterator[str]:
+        name = display_name(path)
+        for number, block in enumerate(self._decoded(path, progress)):
+            if number == 0 and block.startswith("{") and re.search(r"\.(jsonl?|ndjson)(\.\w+)?$", name):
+                raise ValueError(f"{name} is JSON; name the field that holds the text with --field")
+            yield block
+
+    def _records(self, path: StrPath, field: str, progress: Progress | None) -> Iterator[list[str]]:
+        name, first = display_name(path), 1
+        for block in self._decoded(path, progress):
+            lines = split_lines(block)
+            yield [_field_of(line, field, f"{name}, line {number}") for number, line in enumerate(lines, first)]
+            first += len(lines)
+
+    def _decoded(self, path: StrPath, progress: Progress | None) -> Iterator[str]:
+        chunks = read_chunks(path, progress)
+        if not (head := next(chunks, b"")):
+            return
+        _require_text(head, display_name(path))
+        decoder = _Decoder(display_name(path), _detect_encoding(head, self.encoding))
+        yield from map(_normalize, decoder.blocks(chain([head], chunks)))

@@ -1,0 +1,85 @@
+"""Warns when a text does not look like what the model was trained on."""
+
+import re
+import unicodedata
+import warnings
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+
+from .tokenizer import Tokenizer, split_tokens, tokenise_line
+
+SAMPLE_TOKENS = 2000
+_FEWEST_TOKENS = 5
+
+
+def _repaired(token: str) -> list[list[str]]:
+    """The token, had it not been decoded wrongly on one side or the other."""
+    forms = [unicodedata.normalize(form, token) for form in ("NFC", "NFD")]
+    for wrong in ("cp1252", "latin-1", "cp1251", "koi8-r", "cp1253", "cp1250", "mac-roman"):
+        for written, read in ((wrong, "utf-8"), ("utf-8", wrong), ("latin-1", wrong), ("cp1252", wrong)):
+            with suppress(UnicodeError):
+                forms.append(token.encode(written).decode(read))
+    return [[form] for form in forms]
+
+
+# Each cause, with the readings of an unknown token that it would explain.
+_CAUSES: dict[str, Callable[[str], list[list[str]]]] = {
+    "the case differs from the training text's (see --lowercase)": lambda token: [
+        [token.lower()],
+        [token.upper()],
+        [token.title()],
+    ],
+    "the encoding differs from the training text's (see --encoding)": _repaired,
+    "the text is tokenised differently from the training text (see --tokenizer)": lambda token: [
+        re.findall(r"\w+|[^\w\s]", token)
+    ],
+}
+_CHARACTER_MODEL = "the model is of characters, and the text is not split into them (see --tokenizer)"
+
+
+class UnknownWatch:
+    """Looks at the first tokens of a text, and warns at most once."""
+
+    def __init__(self, knows: Callable[[str], bool]) -> None:
+        self._knows = knows
+        self._sample: list[str] = []
+        self._done = False
+
+    def add(self, tokenised_lines: Iterable[str]) -> None:
+        for line in tokenised_lines:
+            if self._done:
+                return
+            self.add_tokens(split_tokens(line))
+
+    def add_block(self, lines: str, tokenizer: Tokenizer | None = None) -> None:
+        each = (line[0] for line in re.finditer(".+", lines))
+        self.add(each if tokenizer is None else (tokenise_line(tokenizer, line) for line in each))
+
+    def add_tokens(self, tokens: Iterable[str]) -> None:
+        if not self._done:
+            self._sample += tokens
+            if len(self._sample) >= SAMPLE_TOKENS:
+                self.finish()
+
+    def finish(self) -> None:
+        tokens, self._sample, self._done = self._sample[:SAMPLE_TOKENS], [], True
+        unknown = [token for token in tokens if not self._knows(token)]
+        if len(tokens) < _FEWEST_TOKENS or 2 * len(unknown) <= len(tokens):
+            return
+        warnings.warn(
+            f"{len(unknown) / len(tokens):.0%} of the first {len(tokens)} tokens are unknown to the model, "
+            f"such as {unknown[0][:30]!r}; {self._likely_cause(unknown[:200], tokens)}",
+            stacklevel=4,
+        )
+
+    def _likely_cause(self, unknown: list[str], tokens: list[str]) -> str:
+        def explained(readings: Callable[[str], list[list[str]]]) -> int:
+            return sum(any(parts and all(map(self._knows, parts)) for parts in readings(token)) for token in unknown)
+
+        cause = max(_CAUSES, key=lambda name: explained(_CAUSES[name]))
+        if 4 * explained(_CAUSES[cause]) >= len(unknown):
+            return f"most likely {cause}"
+        knows_words = any(len(token) > 1 and self._knows(token) for token in tokens)
+        if not knows_words and 2 * explained(lambda token: [list(token)]) >= len(unknown):
+            return f"most likely {_CHARACTER_MODEL}"
+        return "check that its language, case, tokeniser and encoding are those of the training text"

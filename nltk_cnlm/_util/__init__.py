@@ -1,0 +1,1 @@
+"""Checks, safe output and progress bars, which know nothing of language."""

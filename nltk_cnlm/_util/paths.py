@@ -1,0 +1,51 @@
+"""Checks the paths of inputs and outputs, before any long work."""
+
+import os
+import stat
+import sys
+from collections.abc import Iterable
+from contextlib import suppress
+from pathlib import Path
+
+from .output import StrPath
+
+Paths = StrPath | Iterable[StrPath]
+
+
+def existing_paths(paths: Paths) -> list[StrPath]:
+    """Checked now, so that a mistyped name does not wait for the files before it."""
+    listed = [paths] if isinstance(paths, str | bytes | os.PathLike) else list(paths)
+    for path in listed:
+        if os.fspath(path) != "-":
+            os.stat(path)  # noqa: PTH116
+    return listed
+
+
+def _refuse_if_input(output: os.stat_result, name: str, inputs: Iterable[str]) -> None:
+    for source in inputs:
+        with suppress(OSError):  # A missing input is reported where it is opened.
+            if stat.S_ISREG(output.st_mode) and os.path.samestat(output, os.stat(0 if source == "-" else source)):  # noqa: PTH116
+                raise ValueError(f"{name} is also an input, and would be overwritten; choose another output path")
+
+
+def check_redirection(inputs: Iterable[str]) -> None:
+    """Refuse `cnlm score model text >> text`, which would never end."""
+    with suppress(OSError):
+        _refuse_if_input(os.fstat(sys.stdout.fileno()), "the file that standard output goes to", inputs)
+
+
+def check_output(output: str, inputs: Iterable[str]) -> None:
+    """Refuse, before any long work, an output that cannot be written or would destroy an input."""
+    path = Path(output)
+    if output == "-":
+        raise ValueError("this cannot go to standard output; give the name of a file")
+    if path.is_dir() or output.endswith(os.sep):
+        raise ValueError(f"{output} is a folder; give the name of a file")
+    if path.exists():
+        _refuse_if_input(path.stat(), output, inputs)
+    if path.is_file() or not path.exists():
+        folder = Path(os.path.realpath(path)).parent
+        if not folder.is_dir():
+            raise ValueError(f"cannot write {output}: the folder {folder} does not exist; create it first")
+        if not os.access(folder, os.W_OK):
+            raise ValueError(f"cannot write {output}: the folder {folder} is not writable; choose another")

@@ -1,0 +1,71 @@
+"""The folders are floors: each may use those below it, and docs/architecture.md lists them from the bottom up."""
+
+import ast
+import graphlib
+import re
+
+import pytest
+from support import ROOT, TOY, cnlm, cnlm_error, fitted
+
+from nltk_cnlm import CNLanguageModel, FormatError
+from nltk_cnlm._models.methods import METHODS
+
+PACKAGE = ROOT / "nltk_cnlm"
+
+
+def listed(top):
+    page = (ROOT / "docs" / "architecture.md").read_text("utf-8")
+    return [name.removesuffix(".py") for name in re.findall(rf"^\| `{top}/([\w.]+)` \|", page, re.MULTILINE)]
+
+
+def imports_of(path):
+    """The package's modules that a file imports, at its top or later."""
+    for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+        if isinstance(node, ast.ImportFrom) and node.level:
+            base = path.parents[node.level - 1].joinpath(*(node.module or "").split("."))
+            for candidate in (base, *(base / alias.name for alias in node.names)):
+                if candidate.with_suffix(".py").exists():
+                    yield candidate.with_suffix(".py")
+            if base.is_dir() and base not in path.parents:
+                yield base / "__init__.py"
+
+
+def test_the_core_includes_only_downwards():
+    floors = listed("csrc")
+    assert set(floors) == {folder.name for folder in (ROOT / "csrc").iterdir()}
+    for number, floor in enumerate(floors):
+        for path in (ROOT / "csrc" / floor).rglob("*.*"):
+            used = set(re.findall(r'#(?:include|define CNLM_KERNEL) "(\w+)/', path.read_text("utf-8")))
+            assert used <= set(floors[: number + 1]), path
+
+
+def test_the_package_imports_only_downwards_and_in_no_circle():
+    floors = listed("nltk_cnlm")
+    assert set(floors) == {folder.parent.name for folder in PACKAGE.glob("*/__init__.py")} | {"kenlm"}
+    graph = {path: set(imports_of(path)) for path in PACKAGE.rglob("*.py")}
+    graphlib.TopologicalSorter(graph).prepare()
+
+    def floor_of(path):
+        return floors.index(path.relative_to(PACKAGE).parts[0].removesuffix(".py"))
+
+    for path, imported in graph.items():
+        if path.parent.name in floors or path == PACKAGE / "kenlm.py":
+            assert all(floor_of(each) <= floor_of(path) for each in imported), path
+
+
+@pytest.mark.parametrize("command", ["export {} out -o 2", "convert {} out", "info {}", "generate {}"])
+def test_what_a_kenlm_file_cannot_do_is_one_line(command, tmp_path):
+    fitted(TOY, 2).export_arpa(tmp_path / "m.arpa.gz")
+    assert "m.arpa.gz is a KenLM model, which" in cnlm_error(*command.format("m.arpa.gz").split(), cwd=tmp_path)
+    with pytest.raises(FormatError, match="KenLMLanguageModel"):
+        CNLanguageModel.load(tmp_path / "m.arpa.gz")
+
+
+def test_help_lists_each_methods_own_options():
+    groups = re.split(r"^--method (\w+):", cnlm("train", "--help").stdout, flags=re.MULTILINE)
+    shown = dict(zip(groups[1::2], groups[2::2], strict=True))
+    for name, method in METHODS.items():
+        flags = re.findall(r"^  --([\w-]+)", shown[name], re.MULTILINE)
+        assert flags == [option.name.replace("_", "-") for option in method.options]
+    assert "--prior [SHAPE,RATE]" in shown["gibbs"]
+    assert "--backoff {learned,ngram,limited,full}" in shown["skipgram"]
