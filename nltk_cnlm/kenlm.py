@@ -75,7 +75,7 @@ class Model(_core.Decoder):
         self.path = os.path.abspath(os.fsencode(path))  # noqa: PTH100  (As in kenlm, links are not resolved.)
         config = config or Config()
         self._opened = _open_file(path, {name: getattr(config, name) for name in Config.__slots__})
-        _core.Decoder.__init__(self, self._opened.scorer, self._opened.fingerprint, self._opened.composed)
+        _core.Decoder.__init__(self, self._opened.scorer)
 
     @property
     def order(self) -> int:
@@ -103,14 +103,14 @@ class Model(_core.Decoder):
             raise TypeError(
                 "score_batch takes a sequence of sentences, not one string; use score, or wrap it in a list"
             )
-        return self._opened.scorer.log10s(sentences, self._opened.composed, bool(bos), bool(eos), threads)
+        return self._opened.scorer.log10s(sentences, bool(bos), bool(eos), threads)
 
     def BaseFullScore(self, in_state: State, word: str, out_state: State) -> FullScoreReturn:
         """``BaseScore``, with the length of the n-gram that matched and whether the word is unknown."""
         return FullScoreReturn(*self._full_score(in_state, word, out_state))
 
     def __contains__(self, word: str | bytes) -> bool:
-        return self._opened.scorer.knows(_core.composed(word) if self._opened.composed else word)
+        return self._opened.scorer.knows(word)
 
     def __repr__(self) -> str:
         return f"<Model from {self.path.rpartition(b'/')[2]!r}>"

@@ -67,7 +67,7 @@ def cnlm_error(*arguments, **settings):
     return done.stderr
 
 
-def _absent(what):
+def absent(what):
     (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{what} is not installed; see docs/development.md")
 
 
@@ -75,7 +75,7 @@ def need_module(name):
     try:
         return importlib.import_module(name)
     except ImportError:
-        return _absent(name)
+        return absent(name)
 
 
 class Peer:
@@ -85,7 +85,7 @@ class Peer:
         self.folder = folder
 
     def program(self, name):
-        return shutil.which(name, path=KENLM_PATH) or _absent(name)
+        return shutil.which(name, path=KENLM_PATH) or absent(name)
 
     def arpa(self, text, order):
         """Returns the model's path. lmplz's log is beside it, as .log."""

@@ -2,9 +2,12 @@
 
 import os
 import signal
+import subprocess
+import sys
+from contextlib import contextmanager
 
 import pytest
-from support import as_text, cnlm, need_module
+from support import as_text, cnlm, cnlm_error, need_module
 
 from nltk_cnlm import score_files
 
@@ -53,3 +56,34 @@ def test_a_local_cluster_listens_on_loopback_alone(model_file, files):
 def test_a_cluster_needs_the_model_as_a_file(model, files):
     with pytest.raises(TypeError, match="save it"):
         score_files(model, files, workers=1)
+
+
+@contextmanager
+def bare_scheduler(folder, preamble=""):
+    """A scheduler in a process of its own, on loopback, with no workers."""
+    need_module("distributed")
+    program = f"""import asyncio, sys, distributed
+{preamble}
+async def serve():
+    async with distributed.Scheduler(host="127.0.0.1", port=0, dashboard=False, dashboard_address="127.0.0.1:0") as it:
+        print(it.address, flush=True)
+        await asyncio.sleep(120)
+asyncio.run(serve())"""
+    streams = {"stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL}
+    with subprocess.Popen([sys.executable, "-c", program], cwd=folder, text=True, **streams) as process:
+        try:
+            yield process.stdout.readline().strip()
+        finally:
+            process.kill()
+
+
+def test_a_scheduler_without_the_package_gets_one_line(model_file, files, tmp_path):
+    with bare_scheduler(tmp_path, "sys.modules['nltk_cnlm'] = None") as address:
+        error = cnlm_error("score", model_file, files[0], "--scheduler", address)
+    assert f"the scheduler of the cluster at {address} lacks nltk-cnlm" in error
+
+
+def test_a_scheduler_without_workers_gets_one_line(model_file, files, tmp_path):
+    with bare_scheduler(tmp_path) as address:
+        impatient = {**os.environ, "DASK_CNLM__WORKER_WAIT": "1"}
+        assert "no workers for 1 s" in cnlm_error("score", model_file, files[0], "--scheduler", address, env=impatient)

@@ -58,9 +58,13 @@ def test_pyctcdecode_is_corrected_by_the_model(model_file):
     assert with_model == in_workers == "the stock market in new york"
 
 
-def test_the_nltk_recipe_prints_the_same():
-    classes = ("nltk_cnlm.CNLanguageModel", "nltk.lm.KneserNeyInterpolated")
-    ours, theirs = (run(sys.executable, PROGRAMS / "nltk_recipe.py", name).stdout for name in classes)
+@pytest.mark.parametrize(
+    ("program", "peer_class"), [("recipe", "KneserNeyInterpolated"), ("checks", "WittenBellInterpolated")]
+)
+def test_nltk_programs_print_the_same(program, peer_class):
+    classes = ("nltk_cnlm.CNLanguageModel", f"nltk.lm.{peer_class}")
+    ours, theirs = (run(sys.executable, PROGRAMS / f"nltk_{program}.py", name).stdout for name in classes)
+    assert "False" not in theirs
     assert ours == theirs
 
 

@@ -26,6 +26,7 @@ def test_an_infinite_model_is_estimated_again(model_file, train, held_out, tmp_p
     assert worst_difference(fitted(train, 3), tmp_path / "m.arpa.gz", held_out) < 1e-4
 
 
+@pytest.mark.filterwarnings("ignore:the vocabulary lacks")
 def test_a_closed_vocabulary_and_an_order_past_every_sentence(tmp_path):
     lm = fitted([*TOY[1:2], ["dog"]], 6, Vocabulary(["the", "cat", "zebra"]))
     lm.export_arpa(tmp_path / "m.arpa")

@@ -15,6 +15,7 @@ from support import cnlm, cnlm_error, file_bytes, fitted, run
 from nltk_cnlm import CNLanguageModel, rescore, score_files
 from nltk_cnlm._text import streams
 from nltk_cnlm._text.reader import Reader
+from nltk_cnlm._text.unpacking import zstd
 
 CLEAN = "le café est prêt\nle thé est chaud\nun café très chaud\n"
 NBEST = "0 ||| café le ||| F= 1 ||| 0\n0 ||| le café ||| F= 1 ||| 0\n1 ||| très chaud ||| F= 1 ||| 0\n"
@@ -28,12 +29,13 @@ FORMS = {
     "crlf": lambda text: text.replace("\n", "\r\n").encode(),
     "doubled returns": lambda text: text.replace("\n", "\r\r\n").encode(),
     "cr": lambda text: text.replace("\n", "\r").encode(),
+    "dos end of file": lambda text: text.replace("\n", "\r\n").encode() + b"\x1a",
     "no final newline": lambda text: text.rstrip().encode(),
     "decomposed": lambda text: unicodedata.normalize("NFD", text).encode(),
     "gz": lambda text: gzip.compress(text[:20].encode()) + gzip.compress(text[20:].encode()),
     "bz2": lambda text: bz2.compress(text.encode()),
     "xz": lambda text: lzma.compress(text.encode("utf-16")),
-    "zst": lambda text: streams.zstd.compress(text.encode()),
+    "zst": lambda text: zstd.compress(text.encode()),
 }
 SENTENCE_FORMS = {
     "spacing": lambda text: text.replace(" ", " \t  ").replace("\n", " \n").encode(),
@@ -48,12 +50,15 @@ def from_file(path, data, **how):
     return lm
 
 
+@pytest.mark.filterwarnings("ignore:training respelled")
 @pytest.mark.parametrize("tokenizer", ["whitespace", "char"])
 @pytest.mark.parametrize("form", FORMS | SENTENCE_FORMS)
 def test_each_form_trains_and_scores_as_the_clean_file(form, tokenizer, tmp_path):
     clean = from_file(tmp_path / "clean", CLEAN.encode(), tokenizer=tokenizer)
     other = from_file(tmp_path / "other", (FORMS | SENTENCE_FORMS)[form](CLEAN), tokenizer=tokenizer)
-    assert file_bytes(other) == file_bytes(clean)
+    # The file records that its words were respelled.
+    assert (file_bytes(other) == file_bytes(clean)) == (form != "decomposed")
+    assert other.top_k(["le"], 99) == clean.top_k(["le"], 99)
     assert list(score_files(clean, tmp_path / "other")) == list(score_files(clean, tmp_path / "clean"))
 
 
@@ -61,10 +66,14 @@ def test_each_form_trains_and_scores_as_the_clean_file(form, tokenizer, tmp_path
 def test_each_form_rescores_as_the_clean_file(form, tmp_path):
     lm = from_file(tmp_path / "clean", CLEAN.encode())
     (tmp_path / "nbest").write_bytes(FORMS[form](NBEST))
-    assert list(rescore(lm, tmp_path / "nbest")) == list(rescore(lm, NBEST.splitlines()))
+    lines = (unicodedata.normalize("NFD", NBEST) if form == "decomposed" else NBEST).splitlines()
+    assert list(rescore(lm, tmp_path / "nbest")) == list(rescore(lm, lines))
+    assert [best.total for best, *_ in rescore(lm, lines)] == [
+        best.total for best, *_ in rescore(lm, NBEST.splitlines())
+    ]
 
 
-@pytest.mark.parametrize("form", ["bom", "utf-16", "crlf", "doubled returns", "decomposed", "gz"])
+@pytest.mark.parametrize("form", ["bom", "utf-16", "crlf", "doubled returns", "gz"])
 def test_chunk_boundaries_change_nothing(form, tmp_path, monkeypatch):
     (tmp_path / "text").write_bytes(FORMS[form](CLEAN))
     for size in (4, 5, 7):
@@ -88,6 +97,8 @@ def test_a_legacy_code_page_needs_its_flag(tmp_path):
     assert "old.txt, line 3: byte 0xe9 is not UTF-8" in error
     assert "--encoding" in error
     assert from_file(tmp_path / "old.txt", data, encoding="cp1252").counts["café"] == 2
+    with pytest.warns(UserWarning, match="looks like UTF-8"):
+        from_file(tmp_path / "new.txt", CLEAN.encode(), encoding="cp1252")
 
 
 @pytest.mark.parametrize("form", ["gz", "bz2", "xz", "zst"])
@@ -122,7 +133,12 @@ def test_json_lines(tmp_path):
     lm = from_file(tmp_path / "a.jsonl", records.encode(), field="text")
     assert file_bytes(lm) == file_bytes(from_file(tmp_path / "clean", CLEAN.encode()))
     (tmp_path / "b").write_text(records + '\n{"text": "le\\nthé"}\n', "utf-8")
-    assert [score.tokens for score in score_files(lm, tmp_path / "b", field="text")] == [5, 5, 5, 1, 3]
+    assert [score.tokens for score in score_files(lm, tmp_path / "b", field="text")] == [5, 5, 5, 3]
+    (tmp_path / "c").write_text("\n" + records + '{"text": ""}\n \r\n\n', "utf-8")
+    assert [score.tokens for score in score_files(lm, tmp_path / "c", field="text")] == [5, 5, 5, 1]
+    assert from_file(tmp_path / "c", records.encode() + b"\n", field="text", keep_blank=True).counts["</s>"] == 3
+    with pytest.warns(UserWarning, match="looks like JSON Lines"):
+        from_file(tmp_path / "c", records.encode())
     for how, message in [
         ({}, "--field"),
         ({"field": "body"}, "line 1: no field 'body'"),
@@ -173,7 +189,9 @@ def mutations(sample):
 
 
 @settings(max_examples=200)
-@pytest.mark.filterwarnings("ignore:.*unknown to the model", "ignore:.*no-break")
+@pytest.mark.filterwarnings(
+    "ignore:.*unknown to the model", "ignore:.*no-break", "ignore:training respelled", "ignore:.*no spaces"
+)
 @given(st.one_of([mutations(form(NBEST)) for form in (str.encode, *FORMS.values())]), st.sampled_from([None, "text"]))
 def test_fuzzed_input_is_read_or_refused_by_name(folder, model, data, field):
     path = folder / "fuzzed"

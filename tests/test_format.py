@@ -20,7 +20,9 @@ def test_every_method_has_a_file():
 def test_a_version_1_file_keeps_its_scores_vocabulary_and_text(name):
     wanted, lm = RECORD["models"][name], CNLanguageModel.load(FOLDER / name)
     assert kenlm.Model(FOLDER / name).score_batch(RECORD["sentences"]) == pytest.approx(wanted["log10"], abs=1e-9)
-    assert (lm.order, len(lm.vocab), lm.vocab.unk_label) == (wanted["order"], wanted["words"], wanted["unk_label"])
+    words = wanted["words"] + (name == "kn.cnlm")  # Its vocabulary was given without </s>.
+    assert (lm.order, len(lm.vocab), lm.vocab.unk_label) == (wanted["order"], words, wanted["unk_label"])
+    assert "</s>" in lm.vocab
     assert lm.tokenizer("The Cat.") == wanted["tokens"]
     lm.fit([["the", "cat"]])
     assert lm.counts[["the"]]["cat"] == wanted["the cat"] + 1

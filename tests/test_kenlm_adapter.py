@@ -118,6 +118,14 @@ def test_a_model_from_files_finds_decomposed_words(tmp_path):
     assert not model.BaseFullScore(kenlm.State(), word, kenlm.State()).oov
 
 
+def test_a_word_that_is_not_utf_8_is_not_left_out_of_the_vocabulary(tmp_path):
+    need_module("kenlm")
+    fitted([["café"]], 2).export_arpa(tmp_path / "m.arpa")
+    (tmp_path / "m.arpa").write_bytes((tmp_path / "m.arpa").read_text("utf-8").encode("latin-1"))
+    with pytest.raises(ValueError, match="not UTF-8"):
+        KenLMLanguageModel(tmp_path / "m.arpa").distribution()
+
+
 def test_without_real_kenlm_the_error_says_how_to_get_it(tmp_path):
     fitted(TOY, 2).export_arpa(tmp_path / "m.arpa")
     program = "import sys; sys.modules['kenlm'] = None; from nltk_cnlm import kenlm; kenlm.Model(sys.argv[1])"

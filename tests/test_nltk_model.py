@@ -13,7 +13,7 @@ from nltk.lm import MLE, Vocabulary
 from nltk.lm.api import LanguageModel
 from nltk.lm.preprocessing import pad_both_ends, padded_everygram_pipeline, padded_everygrams
 from nltk.util import everygrams, ngrams
-from support import TOY, corpora, file_bytes, fitted
+from support import TOY, contexts, corpora, file_bytes, fitted
 
 from nltk_cnlm import CNLanguageModel
 
@@ -46,6 +46,8 @@ def test_every_form_of_text_gives_the_same_model(text, n):
         (["the cat"], TypeError, "sentence 1 is the string"),
         ([["a"], [("a", "b"), ("c", "d")]], ValueError, "sentence 2 do not form a sentence"),
         ([[("a",), ("b",), ("b", "a")]], ValueError, "do not form a sentence"),
+        ([[("a", "</s>"), ("<s>", "a")]], ValueError, "do not form a sentence"),
+        ([[("<s>", "a"), ("a", "</s>"), ("b", "c")]], ValueError, "do not form a sentence"),
         ([[("a",), "b"]], TypeError, "mixes"),
         ([["a", 1]], TypeError, "must be a str, not int"),
         ([[], ["<s>", "</s>"]], ValueError, "no words"),
@@ -72,9 +74,10 @@ def test_a_filled_vocabulary_is_honoured_and_not_altered(tmp_path):
     words = [word for sentence in TOY for word in sentence]
     vocabulary = Vocabulary([*words, "zebra", "zebra"], unk_cutoff=2, unk_label="??")
     before = copy.deepcopy(vocabulary)
-    lm = through_pipeline(TOY, vocabulary=vocabulary)
-    assert lm.vocab is vocabulary
-    assert vocabulary == before
+    with pytest.warns(UserWarning, match="lacks </s>"):
+        lm = through_pipeline(TOY, vocabulary=vocabulary)
+    assert lm.vocab == vocabulary == before
+    assert "</s>" not in vocabulary
     assert set(lm.words) == {*vocabulary, "</s>"}
     assert lm.counts["??"] == 2
     assert lm.score("mat", ["the"]) == lm.score("??", ["the"]) > lm.score("zebra", ["the"]) > 0
@@ -84,6 +87,98 @@ def test_a_filled_vocabulary_is_honoured_and_not_altered(tmp_path):
     assert sum(lm.score(word, ["the"]) for word in lm.words) == pytest.approx(1)
     lm.save(tmp_path / "m")
     assert CNLanguageModel.load(tmp_path / "m").vocab == before
+
+
+@pytest.mark.filterwarnings("ignore:the vocabulary lacks")
+@given(corpora, st.sampled_from(["unigrams", "unpadded", "cutoff", "own", "own with unknowns"]), contexts)
+def test_scores_sum_to_one_over_vocab_however_it_was_filled(folder, text, how, context):
+    words = [word for sentence in text for word in sentence]
+    given = {
+        "cutoff": Vocabulary(unk_cutoff=4),
+        "own": Vocabulary("abz"),
+        "own with unknowns": Vocabulary(["a", "<unk>", "<UNK>", "</s>"]),
+    }
+    lm = CNLanguageModel(vocabulary=given.get(how))
+    if how == "unigrams":
+        lm.fit(*padded_everygram_pipeline(1, text))
+    else:
+        lm.fit([everygrams(sentence, max_len=2) for sentence in text], words)
+    lm.save(folder / "filled.cnlm")
+    for each in (lm, CNLanguageModel.load(folder / "filled.cnlm"), pickle.loads(pickle.dumps(lm))):
+        assert math.fsum(each.score(word, context) for word in each.vocab) == pytest.approx(1, rel=1e-7)
+        assert len(each.vocab) == len(list(each.vocab))
+        assert all(word in each.vocab for word in each.generate(10, random_seed=0))
+
+
+def test_a_vocabulary_with_its_padding_is_the_models_own_and_new_words_count_from_the_next_fit():
+    vocabulary = Vocabulary(["the", "cat", "</s>"])
+    lm = fitted(TOY, vocabulary=vocabulary)
+    assert lm.vocab is vocabulary
+    lm.vocab.update(["zebra"])
+    assert lm.score("zebra") == lm.score("<UNK>")
+    lm.fit([])
+    assert "zebra" in lm.words
+
+
+@given(corpora, st.integers(1, 4))
+def test_the_padded_ngrams_of_all_sentences_may_come_as_one_list(text, n):
+    wanted = fitted(text)
+    assert same_scores(fitted([[gram for s in text for gram in ngrams(pad_both_ends(s, n + 1), n + 1)]]), wanted)
+    assert same_scores(fitted([[gram for s in text for gram in padded_everygrams(n + 1, s)]]), wanted)
+
+
+@pytest.mark.parametrize("method", ["unmasked_score", "score"])
+def test_everything_is_built_on_a_subclass_score(method):
+    def uniform(self, word, context=None):
+        seen.append((word, context))
+        return 0.5 if word == "mat" else 0.05
+
+    seen, lm = [], type("Uniform", (CNLanguageModel,), {method: uniform})()
+    lm.fit(TOY)
+    assert lm.score("zebra", ["the", "yak"]) == 0.05
+    assert method == "score" or seen == [("<UNK>", ("the", "<UNK>"))]
+    assert lm.perplexity([("<s>", "<s>"), ("the", "cat")]) == pytest.approx(20)
+    assert lm.sentence_perplexity([["the", "cat"]]) == pytest.approx(20)
+    assert 400 < lm.generate(1000, random_seed=0).count("mat") < 650
+
+
+def test_a_subclass_that_scores_from_counts_equals_nltks():
+    class Counting(CNLanguageModel):
+        def unmasked_score(self, word, context=None):
+            return self.context_counts(context).freq(word)
+
+    ours, theirs = Counting(2), MLE(2)
+    for lm in (ours, theirs):
+        lm.fit(*padded_everygram_pipeline(2, TOY))
+    wanted = theirs.perplexity(ngrams(pad_both_ends(TOY[0], 2), 2))
+    assert ours.sentence_perplexity(TOY[:1]) == pytest.approx(wanted)
+    assert ours.generate(2, ["the", "cat", "sat"]) == ["on", "the"]
+
+
+def test_a_subclass_can_build_on_our_score():
+    class Halved(CNLanguageModel):
+        def unmasked_score(self, word, context=None):
+            return super().unmasked_score(word, context) / 2
+
+    lm = Halved()
+    lm.fit(TOY)
+    test = [["the", "zebra", "sat"]]
+    assert lm.sentence_perplexity(test) == pytest.approx(2 * fitted(TOY).sentence_perplexity(test))
+
+
+def test_setting_the_order_estimates_again():
+    early, late = CNLanguageModel(), fitted(TOY)
+    early.order = late.order = 2
+    early.fit(TOY)
+    assert file_bytes(early) == file_bytes(late) == file_bytes(fitted(TOY, 2))
+    with pytest.raises(ValueError, match="at least 1"):
+        late.order = 0
+
+
+def test_a_counter_is_refused_with_the_reason():
+    assert CNLanguageModel(2, None, None).order == 2
+    with pytest.raises(TypeError, match="not from a counter"):
+        CNLanguageModel(2, counter=MLE(2).counts)
 
 
 def test_an_empty_vocabulary_is_filled_with_its_cutoff():

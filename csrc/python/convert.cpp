@@ -3,8 +3,6 @@
 #include <chrono>
 #include <string>
 
-#include "python/composing.hpp"
-
 namespace cnlm {
 
 Utf8::Utf8(py::handle text) : owner_(py::reinterpret_borrow<py::object>(text)) {
@@ -22,16 +20,16 @@ Utf8::Utf8(py::handle text) : owner_(py::reinterpret_borrow<py::object>(text)) {
   view_ = {PyBytes_AS_STRING(owner_.ptr()), static_cast<size_t>(PyBytes_GET_SIZE(owner_.ptr()))};
 }
 
-Utf8List Utf8List::of_lines(py::handle lines) {
-  if (!PyBytes_Check(lines.ptr())) return Utf8List(lines);
+Utf8List Utf8List::of_lines(py::handle lines, const Convert& convert) {
+  if (!PyBytes_Check(lines.ptr())) return Utf8List(lines, convert);
   Utf8List list;
-  std::string_view rest = list.owners_.emplace_back(lines).view();
+  std::string_view rest = list.owners_.emplace_back(convert(lines)).view();
   for (size_t end = 0; (end = rest.find('\n')) != std::string_view::npos; rest.remove_prefix(end + 1))
     list.views_.push_back(rest.substr(0, end));
   return list;
 }
 
-Utf8List::Utf8List(py::handle texts, bool compose) {
+Utf8List::Utf8List(py::handle texts, const Convert& convert) {
   if (PyUnicode_Check(texts.ptr()) || PyBytes_Check(texts.ptr())) {
     throw py::type_error("expected a sequence of strings, not one string; wrap it in a list");
   }
@@ -43,8 +41,7 @@ Utf8List::Utf8List(py::handle texts, bool compose) {
   for (Py_ssize_t i = 0; i < size; ++i) {
     prefetch_line(reinterpret_cast<const char*>(PyTuple_GET_ITEM(all.ptr(), std::min(i + 16, size - 1))) +
                   sizeof(PyObject));
-    const py::handle text = PyTuple_GET_ITEM(all.ptr(), i);
-    views_.push_back((compose ? owners_.emplace_back(composed(text)) : owners_.emplace_back(text)).view());
+    views_.push_back(owners_.emplace_back(convert(PyTuple_GET_ITEM(all.ptr(), i))).view());
   }
 }
 
@@ -52,7 +49,7 @@ py::str to_str(std::string_view utf8) {
   return checked(PyUnicode_DecodeUTF8(utf8.data(), static_cast<Py_ssize_t>(utf8.size()), "surrogatepass"));
 }
 
-Utf8 token_bytes(py::handle token) {
+void require_token(py::handle token) {
   if (!PyUnicode_Check(token.ptr())) {
     const char* cure = token.is_none() ? "; give the padding symbols, as pad_both_ends does"
                        : py::isinstance<py::iterable>(token) && !PyBytes_Check(token.ptr())
@@ -60,13 +57,6 @@ Utf8 token_bytes(py::handle token) {
                            : "; convert it to one";
     throw py::type_error(std::string("a token must be a str, not ") + Py_TYPE(token.ptr())->tp_name + cure);
   }
-  return Utf8(token);
-}
-
-std::vector<Word> to_words(const IdScorer& scorer, py::handle tokens) {
-  std::vector<Word> words;
-  for_each_item(tokens, [&](py::handle token) { words.push_back(scorer.find(token_bytes(token).view())); });
-  return words;
 }
 
 Runner make_runner(unsigned threads, py::handle progress) {

@@ -4,6 +4,7 @@
 #include <pybind11/numpy.h>
 #include <pybind11/pybind11.h>
 
+#include <functional>
 #include <string_view>
 #include <vector>
 
@@ -35,13 +36,17 @@ class Utf8 {
 // Many of them, which can be read without the GIL.
 class Utf8List {
  public:
-  explicit Utf8List(py::handle texts, bool compose = false);
+  using Convert = std::function<Utf8(py::handle text)>;
+
+  explicit Utf8List(py::handle texts, const Convert& convert = as_given);
   // The same, but one bytes object is taken for lines that each end in a line feed.
-  static Utf8List of_lines(py::handle lines);
+  static Utf8List of_lines(py::handle lines, const Convert& convert = as_given);
+
   std::span<const std::string_view> views() const { return views_; }
 
  private:
   Utf8List() = default;
+  static Utf8 as_given(py::handle text) { return Utf8(text); }
 
   std::vector<Utf8> owners_;
   std::vector<std::string_view> views_;
@@ -50,7 +55,7 @@ class Utf8List {
 py::str to_str(std::string_view utf8);
 
 // A token must be a str.
-Utf8 token_bytes(py::handle token);
+void require_token(py::handle token);
 
 // Calls `visit` on each token of an iterable, which must not itself be a string.
 template <class Visit>
@@ -61,9 +66,6 @@ void for_each_item(py::handle tokens, Visit visit) {
   }
   for (const py::handle token : tokens) visit(token);
 }
-
-// Unknown words become kUnknown.
-std::vector<Word> to_words(const IdScorer& scorer, py::handle tokens);
 
 // Lets Ctrl-C stop the work, and calls `progress(stage, done, total)` unless it is None. The runner
 // borrows `progress`, and is for use with the GIL released.

@@ -6,32 +6,24 @@
 #include <string>
 
 #include "python/bindings.hpp"
-#include "python/composing.hpp"
+#include "python/scorer.hpp"
 #include "python/state.hpp"
 
 namespace cnlm {
 namespace {
 
-struct Decoder {
-  std::shared_ptr<const Scorer> scorer;
-  u64 fingerprint = 0;  // Marks the states that it writes.
-  bool compose = false;
+using DecoderHolder = Holder<OpenScorer>;
 
-  Utf8 bytes_of(py::handle text) const { return compose ? Utf8(composed(text)) : Utf8(text); }
-
-  // A state that another model wrote last may have fields that this one would leave as they are.
-  State& claim(StateValue& value) const {
-    if (value.owner != fingerprint) value = {fingerprint, {}};
-    return value.state;
-  }
-};
-
-using DecoderHolder = Holder<Decoder>;
-
-const Decoder& opened(PyObject* self) {
-  const Decoder& decoder = DecoderHolder::of(self);
+const OpenScorer& opened(PyObject* self) {
+  const OpenScorer& decoder = DecoderHolder::of(self);
   if (!decoder.scorer) throw py::value_error("the model is not open; call Model.__init__ with a path");
   return decoder;
+}
+
+// A state that another model wrote last may have fields that this one would leave as they are.
+State& claim(StateValue& value, const OpenScorer& decoder) {
+  if (value.owner != decoder.fingerprint) value = {decoder.fingerprint, {}};
+  return value.state;
 }
 
 // Optional arguments that were not given are null.
@@ -62,8 +54,8 @@ void score_one(PyObject* self, PyObject* const* args, Py_ssize_t positional, PyO
                Scores& scores) {
   const auto [sentence, bos, eos] = parse<3>({"sentence", "bos", "eos"}, 1, args, positional, keywords);
   const Ends ends{true_by_default(bos), true_by_default(eos)};
-  const Decoder& decoder = opened(self);
-  const Utf8 text = decoder.bytes_of(sentence);
+  const OpenScorer& decoder = opened(self);
+  const Utf8 text = decoder.speller().text(sentence);
   scores.sentences.clear();
   decoder.scorer->score(std::array{text.view()}, ends, detail, scores, shared_workspace());
 }
@@ -96,7 +88,7 @@ template <Detail Wanted>
 PyObject* score_word(PyObject* self, PyObject* const* args, Py_ssize_t positional, PyObject* keywords) {
   return guarded([&]() -> py::object {
     const auto [in_state, word, out_state] = parse<3>({"in_state", "word", "out_state"}, 3, args, positional, keywords);
-    const Decoder& decoder = opened(self);
+    const OpenScorer& decoder = opened(self);
     const StateValue& in = state_value(in_state, "in_state");
     StateValue& out = state_value(out_state, "out_state");
     if (!PyUnicode_Check(word)) {
@@ -104,14 +96,14 @@ PyObject* score_word(PyObject* self, PyObject* const* args, Py_ssize_t positiona
                            Py_TYPE(word)->tp_name + ")");
     }
     // Composing runs Python, which could change the states, so it comes before they are read.
-    const Utf8 spelling = decoder.bytes_of(word);
+    const Utf8 spelling = decoder.speller().word(word);
     if (in.owner != 0 && in.owner != decoder.fingerprint) {
       throw py::value_error(
           "this State comes from another model, or from before a refit; start again with this model's "
           "BeginSentenceWrite or NullContextWrite");
     }
     const TokenScore token =
-        decoder.scorer->advance(in.state, spelling.view(), Wanted, decoder.claim(out), shared_workspace());
+        decoder.scorer->advance(in.state, spelling.view(), Wanted, claim(out, decoder), shared_workspace());
     if (Wanted == Detail::kTokens) return to_tuple(token);
     return py::float_(token.log10);
   });
@@ -121,17 +113,16 @@ template <bool BeginsSentence>
 PyObject* write_start(PyObject* self, PyObject* const* args, Py_ssize_t positional, PyObject* keywords) {
   return guarded([&]() -> py::object {
     StateValue& out = state_value(parse<1>({"state"}, 1, args, positional, keywords)[0], "state");
-    const Decoder& decoder = opened(self);
+    const OpenScorer& decoder = opened(self);
     const State empty;
-    decoder.claim(out) = BeginsSentence ? decoder.scorer->sentence_start() : empty;
+    claim(out, decoder) = BeginsSentence ? decoder.scorer->sentence_start() : empty;
     return py::none();
   });
 }
 
 int initialize(PyObject* self, PyObject* args, PyObject* /*keywords*/) {
   const py::object done = py::reinterpret_steal<py::object>(guarded([&] {
-    const auto [scorer, fingerprint, compose] = py::handle(args).cast<std::tuple<std::shared_ptr<Scorer>, u64, bool>>();
-    DecoderHolder::of(self) = {scorer, fingerprint | 1, compose};
+    DecoderHolder::of(self) = std::get<0>(py::handle(args).cast<std::tuple<OpenScorer>>());
     return py::none();
   }));
   return done ? 0 : -1;

@@ -21,20 +21,20 @@ double probability_of_last(const Model& model, std::span<const Word> ngram) {
   return model.scorer().predict_last(work);
 }
 
-double probability(const Model& model, const py::object& word, const py::object& context) {
+double probability(const Model& model, bool composes, const py::object& word, const py::object& context) {
   std::vector<Word> ngram = context.is_none() || (PyUnicode_Check(context.ptr()) && py::len(context) == 0)
                                 ? std::vector<Word>()
-                                : to_words(model.scorer(), context);
-  ngram.push_back(model.scorer().find(token_bytes(word).view()));
+                                : to_words(model.scorer(), composes, context);
+  ngram.push_back(to_word(model.scorer(), composes, word));
   return probability_of_last(model, ngram);
 }
 
 // Leaves out n-grams whose target is only padding.
-std::pair<double, u64> sum_log2(const Model& model, const py::object& ngrams) {
+std::pair<double, u64> sum_log2(const Model& model, bool composes, const py::object& ngrams) {
   long double sum = 0;
   u64 count = 0;
   for_each_item(ngrams, [&](py::handle item) {
-    const std::vector<Word> ngram = to_words(model.scorer(), item);
+    const std::vector<Word> ngram = to_words(model.scorer(), composes, item);
     if (ngram.empty()) throw py::value_error("an n-gram is empty; each needs at least the word to predict");
     if (ngram.back() == kBegin || (ngram.back() == kEnd && ngram.size() > 1 && ngram.end()[-2] == kEnd)) return;
     sum += std::log2(probability_of_last(model, ngram));
@@ -44,8 +44,8 @@ std::pair<double, u64> sum_log2(const Model& model, const py::object& ngrams) {
   return {static_cast<double>(sum), count};
 }
 
-py::array_t<double> distribution(const Model& model, const py::object& context, unsigned threads) {
-  const std::vector<Word> history = to_words(model.scorer(), context);
+py::array_t<double> distribution(const Model& model, bool composes, const py::object& context, unsigned threads) {
+  const std::vector<Word> history = to_words(model.scorer(), composes, context);
   const State state = model.tree().state_after(history, shared_workspace());
   py::array_t<double> probabilities(model.vocabulary().size());
   const std::span out(probabilities.mutable_data(), model.vocabulary().size());
@@ -56,9 +56,10 @@ py::array_t<double> distribution(const Model& model, const py::object& context, 
   return probabilities;
 }
 
-py::tuple score_token_lists(const Model& model, const py::object& token_lists, unsigned threads) {
+py::tuple score_token_lists(const Model& model, bool composes, const py::object& token_lists, unsigned threads) {
   std::vector<std::vector<Word>> sentences;
-  for_each_item(token_lists, [&](py::handle tokens) { sentences.push_back(to_words(model.scorer(), tokens)); });
+  for_each_item(token_lists,
+                [&](py::handle tokens) { sentences.push_back(to_words(model.scorer(), composes, tokens)); });
   return token_columns([&] {
     const WithoutGil released;
     return score_batch(model.scorer(), sentences, {}, Detail::kTokens, make_runner(threads));
@@ -66,8 +67,8 @@ py::tuple score_token_lists(const Model& model, const py::object& token_lists, u
 }
 
 // It keeps the model alive.
-std::shared_ptr<Scorer> scorer_of(const std::shared_ptr<Model>& model) {
-  return {model, const_cast<IdScorer*>(&model->scorer())};
+OpenScorer scorer_of(const std::shared_ptr<Model>& model, bool composes) {
+  return {{model, &model->scorer()}, model->image().fingerprint() | 1, composes};
 }
 
 void export_arpa(const Model& model, const py::object& write, const py::object& progress) {
@@ -128,8 +129,7 @@ void bind_model(py::module_& module) {
           "verify", [](const Model& model) { model.image().verify_all(); }, released)
       .def_property_readonly("metadata", [](const Model& model) { return py::bytes(model.metadata()); })
       .def_property_readonly("is_fast", [](const Model& model) { return model.layout() == Layout::kFast; })
-      .def_property_readonly("scorer", scorer_of)
-      .def_property_readonly("fingerprint", [](const Model& model) { return model.image().fingerprint(); })
+      .def("scorer", scorer_of)
       .def("sections", sections)
       .def_property_readonly("sentences", [](const Model& model) { return model.index().sentences(); })
       .def_property_readonly("vocabulary_size", [](const Model& model) { return model.vocabulary().size(); })
@@ -141,12 +141,12 @@ void bind_model(py::module_& module) {
       .def("ngram_totals", ngram_totals)
       .def("words", words)
       .def("count",
-           [](const Model& model, const py::object& word) {
-             return model.index().rows_of(model.vocabulary().find(Utf8(word).view())).size();
+           [](const Model& model, bool composes, const py::object& word) {
+             return model.index().rows_of(to_word(model.scorer(), composes, word)).size();
            })
       .def("followers",
-           [](const Model& model, const py::object& context) {
-             return count_followers(model.index(), to_words(model.scorer(), context));
+           [](const Model& model, bool composes, const py::object& context) {
+             return count_followers(model.index(), to_words(model.scorer(), composes, context));
            })
       .def("ngrams", ngrams, released)
       .def("probability", probability)

@@ -2,8 +2,8 @@
 
 #include "methods/samplers/special.hpp"
 #include "python/bindings.hpp"
-#include "python/composing.hpp"
 #include "python/convert.hpp"
+#include "python/spelling.hpp"
 #include "util/cpu.hpp"
 
 PYBIND11_MODULE(_core, module) {

@@ -1,6 +1,6 @@
 // A Scorer that hands its work to a Model of the real kenlm package.
 #include "python/bindings.hpp"
-#include "python/convert.hpp"
+#include "python/scorer.hpp"
 
 namespace cnlm {
 namespace {
@@ -89,8 +89,8 @@ class RealKenlm final : public Scorer {
 }  // namespace
 
 void bind_real_kenlm(py::module_& module) {
-  module.def("real_kenlm_scorer", [](const py::object& model, const py::object& state_type) -> std::shared_ptr<Scorer> {
-    return std::make_shared<RealKenlm>(model, state_type);
+  module.def("real_kenlm_scorer", [](const py::object& model, const py::object& state_type, u64 fingerprint) {
+    return OpenScorer{std::make_shared<RealKenlm>(model, state_type), fingerprint | 1, false};
   });
 }
 

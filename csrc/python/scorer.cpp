@@ -8,10 +8,11 @@
 namespace cnlm {
 namespace {
 
-std::vector<Scores> score_list(const Scorer& scorer, const Utf8List& sentences, Ends ends, Detail detail,
+std::vector<Scores> score_list(const OpenScorer& open, const py::object& lines, Ends ends, Detail detail,
                                unsigned threads) {
+  const auto sentences = Utf8List::of_lines(lines, [&](py::handle text) { return open.speller().text(text); });
   const WithoutGil released;
-  return score_batch(scorer, sentences.views(), ends, detail, make_runner(threads));
+  return score_batch(*open.scorer, sentences.views(), ends, detail, make_runner(threads));
 }
 
 // One field of every sentence, or of every token.
@@ -27,23 +28,21 @@ std::vector<T> column(const std::vector<Scores>& parts, std::vector<Row> Scores:
   return values;
 }
 
-py::array_t<double> log10s(const Scorer& scorer, const py::object& sentences, bool compose, bool bos, bool eos,
-                           unsigned threads) {
-  const auto parts = score_list(scorer, Utf8List(sentences, compose), {bos, eos}, Detail::kLog10, threads);
+py::array_t<double> log10s(const OpenScorer& open, const py::object& sentences, bool bos, bool eos, unsigned threads) {
+  const auto parts = score_list(open, sentences, {bos, eos}, Detail::kLog10, threads);
   return to_array(column<double>(parts, &Scores::sentences, &SentenceScore::log10));
 }
 
-py::tuple totals(const Scorer& scorer, const py::object& lines, unsigned threads) {
-  const auto parts = score_list(scorer, Utf8List::of_lines(lines), {}, Detail::kCounts, threads);
+py::tuple totals(const OpenScorer& open, const py::object& lines, unsigned threads) {
+  const auto parts = score_list(open, lines, {}, Detail::kCounts, threads);
   return py::make_tuple(column<double>(parts, &Scores::sentences, &SentenceScore::log10),
                         column<u64>(parts, &Scores::sentences, &SentenceScore::tokens),
                         column<u64>(parts, &Scores::sentences, &SentenceScore::unknown));
 }
 
-py::tuple summary(const Scorer& scorer, const py::object& lines, bool wrapped, unsigned threads) {
+py::tuple summary(const OpenScorer& open, const py::object& lines, bool wrapped, unsigned threads) {
   SentenceScore sum{};
-  for (const Scores& part :
-       score_list(scorer, Utf8List::of_lines(lines), {wrapped, wrapped}, Detail::kCounts, threads)) {
+  for (const Scores& part : score_list(open, lines, {wrapped, wrapped}, Detail::kCounts, threads)) {
     for (const SentenceScore& sentence : part.sentences) {
       sum.log10 += sentence.log10;
       sum.tokens += sentence.tokens;
@@ -54,8 +53,8 @@ py::tuple summary(const Scorer& scorer, const py::object& lines, bool wrapped, u
   return py::make_tuple(sum.log10, sum.tokens, sum.unknown_log10, sum.unknown);
 }
 
-py::tuple token_scores(const Scorer& scorer, const py::object& lines, bool wrapped, unsigned threads) {
-  return token_columns(score_list(scorer, Utf8List::of_lines(lines), {wrapped, wrapped}, Detail::kTokens, threads));
+py::tuple token_scores(const OpenScorer& open, const py::object& lines, bool wrapped, unsigned threads) {
+  return token_columns(score_list(open, lines, {wrapped, wrapped}, Detail::kTokens, threads));
 }
 
 }  // namespace
@@ -68,8 +67,14 @@ py::tuple token_columns(const std::vector<Scores>& parts) {
 }
 
 void bind_scorer(py::module_& module) {
-  py::class_<Scorer, std::shared_ptr<Scorer>>(module, "Scorer")
-      .def("knows", [](const Scorer& scorer, const py::object& word) { return scorer.knows(Utf8(word).view()); })
+  py::class_<OpenScorer>(module, "Scorer")
+      .def("knows", [](const OpenScorer& open,
+                       const py::object& word) { return open.scorer->knows(open.speller().word(word).view()); })
+      .def("spelt",
+           [](const OpenScorer& open, const py::object& word) {
+             require_token(word);
+             return to_str(open.speller().word(word).view());
+           })
       .def("log10s", log10s)
       .def("totals", totals)
       .def("summary", summary)

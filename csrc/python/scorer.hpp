@@ -1,9 +1,18 @@
 #pragma once
 
 #include "model/batches.hpp"
-#include "python/convert.hpp"
+#include "python/spelling.hpp"
 
 namespace cnlm {
+
+// What Python knows as a Scorer.
+struct OpenScorer {
+  std::shared_ptr<const Scorer> scorer;
+  u64 fingerprint = 0;  // Marks the states that it writes, so it is never 0.
+  bool composes = false;
+
+  Speller speller() const { return {*scorer, composes}; }
+};
 
 // Arrays of each token's log10 probability, length and word, and of each sentence's number of tokens.
 py::tuple token_columns(const std::vector<Scores>& parts);

@@ -11,7 +11,8 @@ namespace {
 void add_sentence(Corpus& corpus, const py::object& tokens, const py::str& unknown_label) {
   const Utf8 label(unknown_label);
   for_each_item(tokens, [&](py::handle token) {
-    const Utf8 spelling = token_bytes(token);
+    require_token(token);
+    const Utf8 spelling(token);
     corpus.add(spelling.view() == label.view() ? kUnknown : corpus.words().insert(spelling.view()));
   });
   corpus.end_sentence(false);

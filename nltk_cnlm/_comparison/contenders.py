@@ -6,7 +6,6 @@ import subprocess
 import time
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
-from functools import partial
 from pathlib import Path
 
 from .._models.layouts import COMPACT
@@ -23,6 +22,8 @@ from .._util.progress import Progress
 
 Source = StrPath | Iterable[Iterable[str]]
 _BASELINE_ORDER = 5
+# The text is spelt once, for all the models alike.
+_AS_GIVEN = Tokenizer(keep_unicode=True)
 
 
 @dataclass(frozen=True)
@@ -36,9 +37,9 @@ class Contender:
 def tokenised_lines(source: Source, tokenizer: Tokenizer, reader: Reader) -> Iterator[str]:
     """The lines that are not blank, from a file of raw text or from token lists."""
     if isinstance(source, str | os.PathLike):
-        lines: Iterable[str] = (tokenise_line(tokenizer, line) for line in reader.lines(source))
+        lines: Iterable[str] = (" ".join(tokenizer(line)) for line in reader.lines(source))
     else:
-        lines = map(partial(tokenise_line, Tokenizer()), map(_joined, source))
+        lines = (tokenise_line(_AS_GIVEN, _joined(sentence)) for sentence in source)
     return (line for line in lines if line.strip(" \t\v\f"))
 
 
@@ -76,7 +77,7 @@ class Trainer:
     def ours(self, name: str, recipe: Recipe) -> Contender:
         self._trained += 1
         path, start = self._folder / f"{self._trained}.cnlm", time.perf_counter()
-        training = Training(recipe, self._threads, self._progress)
+        training = Training(replace(recipe, tokenizer=_AS_GIVEN), self._threads, self._progress)
         training.read(self._text, None, Reader())
         training.finish().save(path)
         return Contender(name, path, time.perf_counter() - start, recipe)

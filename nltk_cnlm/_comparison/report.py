@@ -5,6 +5,7 @@ import statistics
 import tempfile
 import warnings
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +13,7 @@ import numpy as np
 
 from .._models.methods import METHODS
 from .._models.opening import open_file
+from .._text.fit_of_tokenizer import check_language
 from .._text.reader import Reader
 from .._text.tokenizer import Tokenizer
 from .._text.unknown import UnknownWatch
@@ -48,10 +50,13 @@ def compare(
     orders = [whole_number("each of orders", each, 1) for each in orders]
     whole_number("seed", seed, 0)
     tokenizer, reader = tokenizer if isinstance(tokenizer, Tokenizer) else Tokenizer(tokenizer), Reader(encoding, field)
+    check_language(tokenizer)
+    contenders = [Contender(os.fsdecode(path), Path(os.fsdecode(path))) for path in existing_paths(kenlm)]
+    if contenders:  # Their words are spelt as their makers' text was.
+        tokenizer = replace(tokenizer, keep_unicode=True)
     lines = list(tokenised_lines(test, tokenizer, reader))
     if not lines:
         raise ValueError("the test text has no words; give at least one sentence")
-    contenders = [Contender(os.fsdecode(path), Path(os.fsdecode(path))) for path in existing_paths(kenlm)]
     measured = [measures.Measured(contender.path, lines) for contender in contenders]
 
     with tempfile.TemporaryDirectory() as folder, progress_bars() as progress:

@@ -3,10 +3,13 @@
 import logging
 import os
 import threading
+import time
 from collections import deque
 from collections.abc import Iterable, Iterator
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from functools import lru_cache
+from importlib import import_module
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
@@ -19,6 +22,7 @@ from .._util.output import StrPath
 
 _TASK_LINES = 5000
 _TASKS_FOR_EACH_THREAD = 3
+_WORKER_WAIT_SECONDS = 15
 _opening = threading.Lock()
 
 
@@ -59,6 +63,38 @@ def _connect(stack: ExitStack, distributed: Any, scheduler: str | None, workers:
     return stack.enter_context(distributed.Client(stack.enter_context(cluster), set_as_default=False))
 
 
+def _require_package(client: Any, scheduler: str) -> None:
+    """The scheduler needs it too, since it unpickles the tasks."""
+    package = __name__.partition(".")[0]
+    found = {"the scheduler": client.run_on_scheduler(find_spec, package)}
+    found |= {f"worker {address}": spec for address, spec in client.run(find_spec, package).items()}
+    for place, spec in found.items():
+        if spec is None:
+            raise ImportError(
+                f"{place} of the cluster at {scheduler} lacks nltk-cnlm; install it for the scheduler and every worker"
+            )
+
+
+def _result(client: Any, future: Any) -> LineTotals:
+    """Dask would wait for ever on a cluster that has no workers."""
+    dask, distributed = import_module("dask"), import_module("distributed")
+    patience = dask.utils.parse_timedelta(dask.config.get("cnlm.worker-wait", _WORKER_WAIT_SECONDS))
+    last_seen = time.monotonic()
+    while True:
+        with suppress(distributed.TimeoutError):
+            totals: LineTotals = future.result(timeout=1)
+            return totals
+        if future.status == "error":  # The task itself timed out.
+            raise future.exception()
+        if client.nthreads():
+            last_seen = time.monotonic()
+        elif time.monotonic() - last_seen > patience:
+            raise OSError(
+                f"the cluster at {client.scheduler.address} has had no workers for {patience:g} s; "
+                "start some with `dask worker`, or wait longer with DASK_CNLM__WORKER_WAIT=600"
+            )
+
+
 def score_on_cluster(
     model: StrPath, batches: Iterable[list[str]], scheduler: str | None, workers: int | None
 ) -> Iterator[LineTotals]:
@@ -69,6 +105,8 @@ def score_on_cluster(
     identity = _identity(path)
     with ExitStack() as stack:
         client = _connect(stack, distributed, scheduler, workers)
+        if scheduler is not None:
+            _require_package(client, scheduler)
         pending: deque[Any] = deque()
         try:
             for lines in batches:
@@ -77,8 +115,8 @@ def score_on_cluster(
                     text = "\n".join(lines[first : first + _TASK_LINES])
                     pending.append(client.submit(_score_task, path, identity, text, pure=False))
                     while pending and (len(pending) > window or pending[0].done()):
-                        yield pending.popleft().result()
+                        yield _result(client, pending.popleft())
             while pending:
-                yield pending.popleft().result()
+                yield _result(client, pending.popleft())
         except (distributed.KilledWorker, distributed.CancelledError) as error:
             raise OSError(f"the cluster gave up on a task ({error}); see its logs") from None

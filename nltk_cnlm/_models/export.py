@@ -6,7 +6,6 @@ import lzma
 import os
 import re
 import sys
-import warnings
 from collections.abc import Callable, Collection
 from contextlib import nullcontext
 from dataclasses import replace
@@ -14,8 +13,8 @@ from pathlib import Path
 from typing import Any
 
 from .._text.file_kinds import FileKind, refuse_to_replace
-from .._text.streams import zstd
-from .._util.checks import whole_number
+from .._text.unpacking import zstd
+from .._util.checks import warn, whole_number
 from .._util.output import StrPath, replace_atomically
 from .._util.progress import progress_bars
 from .layouts import COMPACT
@@ -54,6 +53,12 @@ def export_arpa(trained: Trained, path: StrPath, order: int | None = None, keep:
                 "replace those characters and train again"
             )
 
+    if recipe.respelled:
+        warn(
+            "training respelled words by composing accents (NFC), which KenLM does not do, so it will not know them "
+            "as the training text spells them; train again with --keep-unicode, or compose the text that it scores"
+        )
+
     with progress_bars() as progress:
         if order is not None and whole_number("order", order, 1) != recipe.order:
             training = Training(replace(recipe, order=order, layout=COMPACT), progress=progress)
@@ -61,7 +66,7 @@ def export_arpa(trained: Trained, path: StrPath, order: int | None = None, keep:
             training.corpus.close_vocabulary(words)
             trained = training.finish()
         if (longest := len(trained.core.ngram_totals())) > _KENLM_DEFAULT_MAX_ORDER:
-            warnings.warn(f"KenLM loads order {longest} only if built with KENLM_MAX_ORDER={longest}", stacklevel=3)
+            warn(f"KenLM loads order {longest} only if built with KENLM_MAX_ORDER={longest}")
         pack = _PACKERS.get(Path(os.fsdecode(path)).suffix, nullcontext)
         output = nullcontext(sys.stdout.buffer) if path == "-" else replace_atomically(path)
         with output as file, pack(file) as stream:

@@ -1,7 +1,6 @@
 """The two layouts of a model file, and which of them a model gets."""
 
-import warnings
-
+from .._util.checks import warn
 from .methods import METHODS
 
 FAST, COMPACT = LAYOUTS = ("fast", "compact")
@@ -22,9 +21,8 @@ def default_layout(method: str, tokens: int) -> str:
         return COMPACT
     if tokens <= MOST_TOKENS_FAST_BY_DEFAULT:
         return FAST
-    warnings.warn(
+    warn(
         f"the text has {tokens:,} tokens, and past {MOST_TOKENS_FAST_BY_DEFAULT:,} the default layout is compact, "
-        "which scores more slowly; choose one with --layout or layout=, or change it later with `cnlm convert`",
-        stacklevel=5,
+        "which scores more slowly; choose one with --layout or layout=, or change it later with `cnlm convert`"
     )
     return COMPACT

@@ -2,7 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, TypeAlias
 
@@ -21,17 +21,24 @@ Context: TypeAlias = Iterable[str] | None
 Lines: TypeAlias = Sequence[str] | bytes
 
 
+def predicted_ngrams(ngrams: Iterable[Sequence[str]]) -> Iterator[list[str]]:
+    """Those whose target is not just padding."""
+    return (ngram for ngram in map(token_list, ngrams) if ngram[-1] != BEGIN and ngram[-2:] != [END, END])
+
+
 class OpenModel(ABC):
     """It never changes, so threads can share it.
 
     A kind gives a scorer and the facts below. The rest follows from those, and it may override what it can do faster.
     """
 
-    def __init__(self, scorer: _core.Scorer, fingerprint: int, tokenizer: Tokenizer, composed: bool) -> None:
+    def __init__(self, scorer: _core.Scorer) -> None:
         self.scorer = scorer
-        self.fingerprint = fingerprint  # Tells its states from those of other models.
-        self.tokenizer = tokenizer
-        self.composed = composed
+
+    @property
+    def tokenizer(self) -> Tokenizer:
+        """Splits raw text as the model's text was split."""
+        return Tokenizer(keep_unicode=True)
 
     @property
     @abstractmethod
@@ -62,7 +69,7 @@ class OpenModel(ABC):
     @cached_property
     def decoder(self) -> _core.Decoder:
         """Scores a sentence or a word at a time, as ``kenlm.Model`` does."""
-        return _core.Decoder(self.scorer, self.fingerprint, self.composed)
+        return _core.Decoder(self.scorer)
 
     def totals(self, lines: Lines, threads: int | None = None) -> LineTotals:
         return LineTotals(*self.scorer.totals(lines, thread_count(threads)))
@@ -86,8 +93,7 @@ class OpenModel(ABC):
 
     def sum_log2(self, ngrams: Iterable[Sequence[str]]) -> tuple[float, int]:
         """The summed log2 probability and the number of the n-grams whose target is not just padding."""
-        targets = (ngram for ngram in map(token_list, ngrams) if ngram[-1] != BEGIN and ngram[-2:] != [END, END])
-        probabilities = [self.probability(ngram[-1], ngram[:-1]) for ngram in targets]
+        probabilities = [self.probability(ngram[-1], ngram[:-1]) for ngram in predicted_ngrams(ngrams)]
         return math.fsum(math.log2(p) if p else -math.inf for p in probabilities), len(probabilities)
 
     def score_token_lists(

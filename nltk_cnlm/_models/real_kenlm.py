@@ -14,7 +14,7 @@ from types import ModuleType
 from .. import _core
 from .._text.file_kinds import FileKind, kind_of_bytes, kind_of_file
 from .._text.streams import read_chunks
-from .._text.tokenizer import BEGIN, END, UNKNOWN, Tokenizer
+from .._text.tokenizer import BEGIN, END, UNKNOWN
 from .._util.checks import missing_extra
 from .model import OpenModel
 
@@ -61,7 +61,7 @@ class RealKenlm(OpenModel):
             setattr(config, name, value)
         model, status = real.Model(os.fsencode(path), config), Path(path).stat()
         fingerprint = abs(hash((status.st_ino, status.st_size, status.st_mtime_ns)))
-        super().__init__(_core.real_kenlm_scorer(model, real.State), fingerprint, Tokenizer(), composed=False)
+        super().__init__(_core.real_kenlm_scorer(model, real.State, fingerprint))
         self._path, self._order = path, int(model.order)
 
     @property
@@ -74,20 +74,25 @@ class RealKenlm(OpenModel):
 
     @cached_property
     def words(self) -> Sequence[str]:
-        listed = _read_vocabulary(self._path)
+        try:
+            listed = [word.decode() for word in _read_vocabulary(self._path)]
+        except UnicodeDecodeError as error:
+            raise ValueError(
+                f"{self._path} has the word {error.object[:40]!r}, which is not UTF-8; recode its text"
+            ) from None
         others = [word for word in listed if word not in (BEGIN, END) and self.scorer.knows(word)]
         return (self.unk_label, END, *others)
 
 
-def _read_vocabulary(path: str) -> list[str]:
+def _read_vocabulary(path: str) -> list[bytes]:
     """kenlm's module cannot list a model's words, so they are read from the file."""
     if kind_of_file(path) is not FileKind.KENLM_BINARY:
-        return [word.decode(errors="surrogateescape") for word in _arpa_unigrams(path)]
+        return _arpa_unigrams(path)
     # A binary ends with its words, <unk> first, each followed by a NUL.
     with Path(path).open("rb") as file, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as data:
         if (start := data.find(b"<unk>\0")) < 0:
             raise ValueError(f"{path} holds no vocabulary; build it again without build_binary's -v")
-        return data[start:].decode(errors="surrogateescape").split("\0")[:-1]
+        return data[start:].split(b"\0")[:-1]
 
 
 def _arpa_unigrams(path: str) -> list[bytes]:

@@ -27,12 +27,13 @@ class Recipe:
     order: int | None = None
     options: dict[str, Any] = field(default_factory=dict)
     tokenizer: Tokenizer = field(default_factory=Tokenizer)
-    # Whether the text came from files, and so has composed accents.
+    # Whether the text had its accents composed, as files do unless the tokenizer keeps them.
     composed: bool = False
     fitted_on_dev: bool = False
     vocabulary: VocabularyRecord = field(default_factory=VocabularyRecord)
     # None leaves it to the size of the text. It is not in the JSON, since a file's sections show it.
     layout: str | None = None
+    respelled: bool = False  # Whether composing changed any of the text.
 
     def __post_init__(self) -> None:
         options = complete_options(self.method, self.options)
@@ -47,6 +48,10 @@ class Recipe:
     def to_json(self) -> str:
         fields = asdict(self)
         del fields["layout"]
+        # Left out when off, so that such a file opens in a release that lacks them.
+        for settings, name in ((fields, "respelled"), (fields["tokenizer"], "keep_unicode")):
+            if not settings[name]:
+                del settings[name]
         return json.dumps(fields, separators=(",", ":"))
 
     @classmethod

@@ -3,11 +3,13 @@
 import os
 import stat
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from .. import _core
+from .._text.tokenizer import Tokenizer, is_composed
 from .._util.checks import thread_count
 from .._util.output import StrPath, replace_atomically
 from .._util.progress import Progress
@@ -33,7 +35,7 @@ class Trained(OpenModel):
             raise _core.FormatError(
                 f"the model's settings are damaged or too new ({error}); upgrade nltk-cnlm, or train again"
             ) from None
-        super().__init__(core.scorer, core.fingerprint, self.recipe.tokenizer, self.recipe.composed)
+        super().__init__(core.scorer(self.recipe.composed))
 
     @classmethod
     def load(cls, path: StrPath) -> "Trained":
@@ -64,6 +66,19 @@ class Trained(OpenModel):
     def __reduce__(self) -> tuple[Any, ...]:
         return Trained.from_bytes, (bytes(self.core),)
 
+    @cached_property
+    def tokenizer(self) -> Tokenizer:
+        """Tokens given from Python may be spelt in a way that composing would never find."""
+        if self.recipe.composed or all(map(is_composed, self.core.words())):
+            return self.recipe.tokenizer
+        return replace(self.recipe.tokenizer, keep_unicode=True)
+
+    def count(self, word: str) -> int:
+        return self.core.count(self.recipe.composed, word) if self.knows(word) else 0
+
+    def followers(self, context: Iterable[str]) -> dict[str, int]:
+        return {self.words_by_id[word]: count for word, count in self.core.followers(self.recipe.composed, context)}
+
     @property
     def size(self) -> int:
         return memoryview(self.core).nbytes
@@ -89,18 +104,21 @@ class Trained(OpenModel):
         return (*self.words_by_id[:_BEGIN_ID], *self.words_by_id[_BEGIN_ID + 1 :])
 
     def probability(self, word: str, context: Context) -> float:
-        return self.core.probability(word, context)
+        return self.core.probability(self.recipe.composed, word, context)
 
     def distribution(self, context: Context, threads: int | None = None) -> "NDArray[np.float64]":
         import numpy as np
 
-        return np.delete(self.core.distribution(() if context is None else context, thread_count(threads)), _BEGIN_ID)
+        return np.delete(
+            self.core.distribution(self.recipe.composed, () if context is None else context, thread_count(threads)),
+            _BEGIN_ID,
+        )
 
     def sum_log2(self, ngrams: Iterable[Sequence[str]]) -> tuple[float, int]:
-        return self.core.sum_log2(ngrams)
+        return self.core.sum_log2(self.recipe.composed, ngrams)
 
     def score_token_lists(
         self, sentences: Iterable[Sequence[str]], threads: int | None = None
     ) -> tuple["NDArray[np.float64]", "NDArray[np.bool_]"]:
-        log10s, _, words, _ = self.core.score_token_lists(sentences, thread_count(threads))
+        log10s, _, words, _ = self.core.score_token_lists(self.recipe.composed, sentences, thread_count(threads))
         return log10s, words == 0

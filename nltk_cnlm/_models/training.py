@@ -1,13 +1,14 @@
 """Gathers text and trains a model on it."""
 
-import warnings
 from dataclasses import replace
 
 from .. import _core
+from .._core import composed
+from .._text.fit_of_tokenizer import SpacingWatch, check_language
 from .._text.reader import Reader
 from .._text.streams import display_name
 from .._text.tokenizer import UNKNOWN, tokenise_block
-from .._util.checks import thread_count
+from .._util.checks import thread_count, warn
 from .._util.output import StrPath
 from .._util.paths import Paths, existing_paths
 from .._util.progress import Progress
@@ -28,7 +29,8 @@ class Training:
         self._progress = progress
 
     def read(self, paths: Paths, dev: Paths | None, reader: Reader, keep_blank: bool = False) -> None:
-        self.recipe = replace(self.recipe, composed=True)
+        self.recipe = replace(self.recipe, composed=not self.recipe.tokenizer.keep_unicode)
+        check_language(self.recipe.tokenizer)
         if dev is not None:
             self.require_dev_use()
             self._read_into(self.dev, existing_paths(dev), reader, keep_blank)
@@ -41,9 +43,7 @@ class Training:
 
     def finish(self) -> Trained:
         if self.recipe.fitted_on_dev and not self.dev.sentences:
-            warnings.warn(
-                "the model was fitted on dev text, which is not stored, and is now fitted without", stacklevel=4
-            )
+            warn("the model was fitted on dev text, which is not stored, and is now fitted without")
         recipe = replace(self.recipe, fitted_on_dev=self.dev.sentences > 0)
         if (least := recipe.options.get("min_word_count", 1)) > 1:
             if recipe.vocabulary.counts is not None:
@@ -60,10 +60,23 @@ class Training:
         )
         return Trained(core)
 
+    def note_respelling(self, source: str) -> None:
+        if not self.recipe.respelled:
+            self.recipe = replace(self.recipe, respelled=True)
+            warn(
+                f"training respelled words of {source} by composing accents (NFC); the model does the same "
+                "to what it scores, but for an export, or for ids written as characters, use --keep-unicode"
+            )
+
     def _read_into(self, corpus: _core.Corpus, paths: list[StrPath], reader: Reader, keep_blank: bool) -> None:
+        spacing = SpacingWatch()
         for path in paths:
             for block in reader.blocks(path, self._progress):
-                lines = tokenise_block(self.recipe.tokenizer, block, keep_wrapping=True)
+                spelt = composed(block) if self.recipe.composed else block
+                if corpus is self.corpus and spelt != block:
+                    self.note_respelling(display_name(path))
+                lines = tokenise_block(self.recipe.tokenizer, spelt, keep_wrapping=True)
+                spacing.add(lines)
                 try:
                     corpus.add_lines(lines, keep_blank, self._threads)
                 except ValueError as error:

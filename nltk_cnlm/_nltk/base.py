@@ -3,7 +3,8 @@
 import random
 from abc import abstractmethod
 from collections.abc import Iterable, Sequence
-from itertools import chain, groupby, islice
+from itertools import chain, islice
+from typing import Any
 
 import numpy as np
 from nltk.lm.api import LanguageModel
@@ -11,16 +12,30 @@ from numpy.typing import NDArray
 
 from .._models.model import Context, OpenModel
 from .._models.opening import open_model
-from .._text.sentences import Text, sentences_of, token_list
+from .._text.sentences import Text, sentences_of, split_at_padding, token_list
 from .._text.tokenizer import BEGIN, END
 from .._text.unknown import SAMPLE_TOKENS, UnknownWatch
 from .._util.checks import whole_number
+from .overridden import Overridden
+
+_SCORING_METHODS = ("unmasked_score", "score", "logscore")
+
+
+def _is_ours(owner: type) -> bool:
+    return owner is LanguageModel or owner.__module__.startswith(f"{__package__}.")
 
 
 class SentenceModel(LanguageModel):  # type: ignore[misc]
     """A model in which ``<s>`` is only ever context, and a sentence ends at its first ``</s>``."""
 
     _threads: int | None = None
+    # Which of the scoring methods a user's subclass replaces. As in NLTK, all else is then built on theirs.
+    _overrides: frozenset[str] = frozenset()
+
+    def __init_subclass__(cls, **settings: Any) -> None:
+        super().__init_subclass__(**settings)
+        owners = {name: next(base for base in cls.__mro__ if name in vars(base)) for name in _SCORING_METHODS}
+        cls._overrides = frozenset(name for name, owner in owners.items() if not _is_ours(owner))
 
     @property
     @abstractmethod
@@ -34,7 +49,12 @@ class SentenceModel(LanguageModel):  # type: ignore[misc]
 
     def score(self, word: str, context: Context = None) -> float:
         """The probability of the word after the context. Words outside the vocabulary are the unknown word."""
-        return self._model.probability(word, context)
+        model = self._model
+        if "unmasked_score" not in self._overrides:
+            return model.probability(word, context)
+        tokens = [*token_list(context or None), word]
+        *history, word = (model.scorer.spelt(token) if model.knows(token) else model.unk_label for token in tokens)
+        return self.unmasked_score(word, tuple(history) or None)  # type: ignore[no-any-return]
 
     def distribution(self, context: Context = None) -> NDArray[np.float64]:
         """The probability of each of ``words`` after the context."""
@@ -42,7 +62,7 @@ class SentenceModel(LanguageModel):  # type: ignore[misc]
 
     def top_k(self, context: Context = None, k: int = 10) -> list[tuple[str, float]]:
         """The ``k`` likeliest next words with their probabilities, likeliest first."""
-        words, probabilities = self._choices(context)
+        words, probabilities = self._choices(self._model, context)
         best = np.argsort(-probabilities, kind="stable")[: whole_number("k", k, 0)]
         return [(words[i], float(probabilities[i])) for i in best]
 
@@ -50,7 +70,7 @@ class SentenceModel(LanguageModel):  # type: ignore[misc]
         """Bits for each n-gram. Those that predict ``<s>``, or ``</s>`` after ``</s>``, are padding and are skipped."""
         rest = iter(text_ngrams)
         first = [token_list(ngram) for ngram in islice(rest, SAMPLE_TOKENS)]
-        total, count = self._model.sum_log2(chain(first, rest))
+        total, count = self._scoring.sum_log2(chain(first, rest))
         self._warn_if_unknown(ngram[-1] for ngram in first)
         if count == 0:
             raise ValueError("there are no n-grams to score; if they came from a generator, it may be used up")
@@ -58,9 +78,9 @@ class SentenceModel(LanguageModel):  # type: ignore[misc]
 
     def sentence_perplexity(self, sentences: Text, *, include_unknown: bool = True) -> float:
         """Perplexity over every token and each ``</s>``, given the whole of the sentence before it."""
-        rest = chain.from_iterable(map(_split_at_padding, sentences_of(sentences)))
+        rest = chain.from_iterable(split_at_padding(tokens) or [[]] for tokens in sentences_of(sentences))
         first = list(islice(rest, SAMPLE_TOKENS))
-        log10s, unknown = self._model.score_token_lists(chain(first, rest), self._threads)
+        log10s, unknown = self._scoring.score_token_lists(chain(first, rest), self._threads)
         self._warn_if_unknown(chain.from_iterable(first))
         if len(log10s) == 0:
             raise ValueError("there are no sentences to score; if they came from a generator, it may be used up")
@@ -78,27 +98,25 @@ class SentenceModel(LanguageModel):  # type: ignore[misc]
         for _ in range(whole_number("num_words", num_words, 0)):
             if history[-1:] == [END]:
                 history = [BEGIN]
-            words, probabilities = self._choices(history[-self.order :])
+            words, probabilities = self._choices(self._scoring, history[-self.order :])
             cumulative = np.cumsum(probabilities)
             generated.append(words[int(np.searchsorted(cumulative, generator.random() * cumulative[-1]))])
             history.append(generated[-1])
         return generated[0] if num_words == 1 else generated
+
+    @property
+    def _scoring(self) -> OpenModel | Overridden:
+        return Overridden(self, self._model) if self._overrides else self._model
 
     def _warn_if_unknown(self, tokens: Iterable[str]) -> None:
         watch = UnknownWatch(self._model.knows)
         watch.add_tokens(token for token in islice(tokens, SAMPLE_TOKENS) if token not in (BEGIN, END))
         watch.finish()
 
-    def _choices(self, context: Context) -> tuple[Sequence[str], NDArray[np.float64]]:
-        model = self._model
+    def _choices(self, model: OpenModel | Overridden, context: Context) -> tuple[Sequence[str], NDArray[np.float64]]:
         return model.words, model.distribution(context, self._threads)
 
 
 @open_model.register(SentenceModel)
 def _model_within(model: SentenceModel) -> OpenModel:
     return model._model  # noqa: SLF001  (The class is this module's own.)
-
-
-def _split_at_padding(tokens: Sequence[str]) -> list[list[str]]:
-    """The sentences that ``fit`` would see, or one empty sentence."""
-    return [list(run) for is_padding, run in groupby(tokens, (BEGIN, END).__contains__) if not is_padding] or [[]]

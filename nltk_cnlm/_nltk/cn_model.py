@@ -20,14 +20,15 @@ from .._models.trained import Trained
 from .._models.training import Training
 from .._text.reader import Reader
 from .._text.sentences import Text, sentences_of, token_list
-from .._text.tokenizer import Tokenizer
-from .._util.checks import thread_count
+from .._text.tokenizer import END, Tokenizer, is_composed
+from .._util.checks import thread_count, warn
 from .._util.output import StrPath
 from .._util.paths import Paths
 from .._util.progress import progress_bars
 from . import vocabulary as vocabularies
 from .base import SentenceModel
 from .counts import IndexCounts
+from .vocabulary_view import as_the_model_sees, is_composing
 
 # Fits of one model take turns, or one's text would be lost. A forked child has no fit under way.
 _fit_locks: "weakref.WeakKeyDictionary[CNLanguageModel, threading.RLock]" = weakref.WeakKeyDictionary()
@@ -72,6 +73,7 @@ class CNLanguageModel(SentenceModel):
         self,
         order: int | None = None,
         vocabulary: Vocabulary | None = None,
+        counter: None = None,
         *,
         method: str = "expected",
         layout: str | None = None,
@@ -81,9 +83,13 @@ class CNLanguageModel(SentenceModel):
     ) -> None:
         if vocabulary is not None and not isinstance(vocabulary, Vocabulary):
             raise TypeError("vocabulary must be an nltk.lm.Vocabulary; make one with Vocabulary(words)")
+        if counter is not None:
+            raise TypeError(
+                "this model is estimated from its text, not from a counter; leave it out, and read lm.counts after fit"
+            )
         thread_count(threads)
         tokenizer = tokenizer if isinstance(tokenizer, Tokenizer) else Tokenizer(tokenizer)
-        self._recipe = Recipe(method, order, options, tokenizer, layout=layout)
+        self._recipe = Recipe(method, order, options, tokenizer, is_composing(vocabulary), layout=layout)
         self._threads = threads
         self._given_vocabulary = vocabulary
         self._blank_vocabulary = Vocabulary()
@@ -115,11 +121,13 @@ class CNLanguageModel(SentenceModel):
             if dev is not None:
                 training.require_dev_use()
                 for tokens in sentences_of(dev):
-                    training.dev.add_sentence(tokens, label)
+                    training.dev.add_sentence(self._spelt(tokens), label)
                 if not training.dev.sentences:
                     raise ValueError("the dev text has no words; give at least one sentence, or leave it out")
             for tokens in sentences_of(text):
-                training.corpus.add_sentence(tokens, label)
+                if (spelt := self._spelt(tokens)) is not tokens and spelt != list(tokens):
+                    training.note_respelling("the text")
+                training.corpus.add_sentence(spelt, label)
 
         self._refit(add_text, vocabulary_text)
 
@@ -133,7 +141,17 @@ class CNLanguageModel(SentenceModel):
         keep_blank: bool = False,
     ) -> None:
         """Train on files with a sentence a line, as ``cnlm train`` does, split by the model's ``tokenizer``."""
-        self._refit(lambda training: training.read(paths, dev, Reader(encoding, field), keep_blank), None)
+
+        def add_text(training: Training) -> None:
+            training.recipe = replace(training.recipe, tokenizer=self.tokenizer)
+            training.read(paths, dev, Reader(encoding, field), keep_blank)
+
+        self._refit(add_text, None)
+
+    def _spelt(self, tokens: Sequence[str]) -> Sequence[str]:
+        if not self._recipe.composed:
+            return tokens
+        return list(map(_core.composed if self._fit is None else self._model.scorer.spelt, tokens))
 
     def _refit(self, add_text: Callable[[Training], None], vocabulary_text: Iterable[str] | None) -> None:
         with _fit_locks.setdefault(self, threading.RLock()), progress_bars() as progress:
@@ -146,6 +164,11 @@ class CNLanguageModel(SentenceModel):
             if vocabulary is None:
                 trained = training.finish()
             else:
+                if self._fit is None and vocabulary and END not in vocabulary:
+                    warn(
+                        "the vocabulary lacks </s>, which this model always predicts, so scores sum to 1 only with it; "
+                        "lm.vocab shows your words and </s>, and your own object is unchanged"
+                    )
                 filled = vocabulary or vocabularies.filled_like(vocabulary, vocabulary_text, training.corpus)
                 training.recipe = replace(training.recipe, vocabulary=vocabularies.impose(filled, training.corpus))
                 trained = training.finish()
@@ -159,13 +182,26 @@ class CNLanguageModel(SentenceModel):
         if self._fit is not None:
             fixed = self._recipe.vocabulary.counts is not None
         else:
-            fixed = has_vocabulary_text or bool(self.vocab)
-        return self.vocab if fixed or self._given_vocabulary is not None else None
+            fixed = has_vocabulary_text or bool(self._vocabulary)
+        return self._vocabulary if fixed or self._given_vocabulary is not None else None
 
     @property
     def order(self) -> int:
         """The given order. For an infinite one, the longest n-gram that the model knows."""
         return self._recipe.order or (_core.MAX_ORDER if self._fit is None else self._model.order)
+
+    @order.setter
+    def order(self, order: int | None) -> None:
+        """A fitted model is estimated again from its text."""
+        recipe = replace(self._recipe, order=order)
+
+        def change_order(training: Training) -> None:
+            training.recipe = replace(training.recipe, order=recipe.order)
+
+        if self._fit is None:
+            self._recipe = recipe
+        elif recipe.order != self._recipe.order:
+            self._refit(change_order, None)
 
     @property
     def method(self) -> str:
@@ -184,13 +220,21 @@ class CNLanguageModel(SentenceModel):
     @property
     def tokenizer(self) -> Tokenizer:
         """Splits raw text as the model's training files were split."""
-        return self._recipe.tokenizer
+        if self._fit is not None:
+            return self._model.tokenizer
+        if all(is_composed(word) for word in self._vocabulary if isinstance(word, str)):
+            return self._recipe.tokenizer
+        return replace(self._recipe.tokenizer, keep_unicode=True)
 
     @property
-    def vocab(self) -> Vocabulary:
+    def _vocabulary(self) -> Vocabulary:
         if self._given_vocabulary is not None:
             return self._given_vocabulary
         return self._blank_vocabulary if self._fit is None else self._fit.vocabulary
+
+    @property
+    def vocab(self) -> Vocabulary:
+        return self._vocabulary if self._fit is None else as_the_model_sees(self._vocabulary, self._recipe.composed)
 
     @vocab.setter
     def vocab(self, vocabulary: Vocabulary) -> None:

@@ -5,7 +5,7 @@ from functools import cached_property
 from typing import Any, NoReturn
 
 from nltk.lm import NgramCounter
-from nltk.probability import FreqDist
+from nltk.probability import ConditionalFreqDist, FreqDist
 
 from .._models.trained import Trained
 from .._text.tokenizer import BEGIN
@@ -40,7 +40,7 @@ class IndexCounts(NgramCounter):  # type: ignore[misc]
         if isinstance(item, int):
             return self.unigrams if item == 1 else _CountsOfOrder(self, item)
         if isinstance(item, str):
-            return self._trained.core.count(item) if self._trained.knows(item) else 0
+            return self._trained.count(item)
         return self._followers(item)
 
     def N(self) -> int:
@@ -67,8 +67,7 @@ class IndexCounts(NgramCounter):  # type: ignore[misc]
             context = context[1:]
         if not all(map(self._trained.knows, context)):
             return FreqDist()
-        words = self._trained.words_by_id
-        return FreqDist({words[word]: count for word, count in self._trained.core.followers(context)})
+        return FreqDist(self._trained.followers(context))
 
 
 class _CountsOfOrder(Mapping[tuple[str, ...], FreqDist]):
@@ -101,6 +100,17 @@ class _CountsOfOrder(Mapping[tuple[str, ...], FreqDist]):
 
     def conditions(self) -> list[tuple[str, ...]]:
         return list(self)
+
+    def tabulate(self, *args: Any, **kwargs: Any) -> None:
+        self._as_nltk().tabulate(*args, **kwargs)
+
+    def plot(self, *args: Any, **kwargs: Any) -> Any:
+        return self._as_nltk().plot(*args, **kwargs)
+
+    def _as_nltk(self) -> ConditionalFreqDist:
+        copy = ConditionalFreqDist()
+        copy.update(self)
+        return copy
 
     def N(self) -> int:
         return _total(self._trained, self._order)

@@ -8,7 +8,7 @@ from nltk.lm import Vocabulary
 from .. import _core
 from .._models.recipe import VocabularyRecord
 from .._models.trained import Trained
-from .._text.tokenizer import UNKNOWN
+from .._text.tokenizer import END, UNKNOWN
 
 
 def filled_like(empty: Vocabulary, vocabulary_text: Iterable[str] | None, corpus: _core.Corpus) -> Vocabulary:
@@ -19,6 +19,8 @@ def filled_like(empty: Vocabulary, vocabulary_text: Iterable[str] | None, corpus
     counts = Counter(vocabulary_text) or Counter(corpus.word_counts())
     for label in (UNKNOWN, empty.unk_label):  # NLTK would list the unknown word twice.
         del counts[label]
+    if counts[END] < empty.cutoff:  # It is predicted whether or not the text was padded.
+        counts[END] = max(corpus.sentences, empty.cutoff)
     return Vocabulary(counts, empty.cutoff, empty.unk_label)
 
 
@@ -39,6 +41,7 @@ def impose(vocabulary: Vocabulary, corpus: _core.Corpus) -> VocabularyRecord:
 
 def restore(trained: Trained) -> Vocabulary:
     record = trained.recipe.vocabulary
-    counts = Counter({trained.words_by_id[word]: count for word, count in trained.core.followers(()) if word != 0})
+    counts = Counter(trained.followers(()))
+    del counts[record.unk_label]
     dict.update(counts, record.counts or {})
     return Vocabulary(+counts, record.cutoff, record.unk_label)

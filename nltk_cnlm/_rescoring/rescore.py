@@ -4,7 +4,6 @@ import os
 import re
 from collections.abc import Iterable, Iterator
 
-from .._core import composed
 from .._models.opening import AnyModel, open_model
 from .._models.scores import LineScore
 from .._text.reader import Reader
@@ -24,7 +23,7 @@ def lines_of(source: Lines, encoding: str | None) -> Iterable[str]:
     """A string is a path; anything else holds the lines themselves."""
     if isinstance(source, str | os.PathLike):
         return Reader(encoding).lines(source)
-    return map(composed, source)
+    return source
 
 
 def score_segments(model: AnyModel, nbest: Lines, encoding: str | None) -> Iterator[ScoredSegment]:

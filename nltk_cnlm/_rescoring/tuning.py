@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from .._core import composed
 from .._models.opening import AnyModel
 from .._util.checks import import_extra
 from .rescore import Lines, ScoredSegment, lines_of, score_segments
@@ -46,7 +47,7 @@ class _Choices:
         features, statistics = [], []
         for segment, reference in zip(segments, references, strict=True):
             for hypothesis, score in segment:
-                bleu = metric.corpus_score([hypothesis.text], [[reference]])
+                bleu = metric.corpus_score([composed(hypothesis.text)], [[composed(reference)]])
                 features.append((max(hypothesis.total, -1e30), score.log10, score.tokens))
                 statistics.append((*bleu.counts, *bleu.totals, bleu.sys_len, bleu.ref_len))
         self.totals, self.log10s, self.lengths = np.array(features).T

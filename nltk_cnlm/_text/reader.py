@@ -4,11 +4,12 @@ import codecs
 import json
 import re
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import chain
 from typing import NoReturn
 
-from .._core import composed
+from .._util.checks import warn
 from .._util.output import StrPath
 from .._util.progress import Progress
 from .file_kinds import FileKind, kind_of_bytes
@@ -16,6 +17,7 @@ from .streams import display_name, read_chunks
 from .tokenizer import split_lines
 
 _LONGEST_LINE = 1 << 30
+_DOS_END_OF_FILE = "\x1a"
 # The UTF-32 marks come first, since one of them begins with a UTF-16 mark.
 _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32-le",
@@ -24,6 +26,8 @@ _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF16_BE: "utf-16-be",
     codecs.BOM_UTF8: "utf-8",
 }
+# lz4, lzma, lzip, 7z, compress and rar.
+_OTHER_ARCHIVES = (b"\x04\x22\x4d\x18", b"\x5d\0\0", b"LZIP\x01", b"7z\xbc\xaf", b"\x1f\x9d", b"Rar!\x1a")
 
 
 def _require_text(head: bytes, name: str) -> None:
@@ -31,13 +35,25 @@ def _require_text(head: bytes, name: str) -> None:
         raise ValueError(f"{name} is {kind.value}, where text was expected; are the arguments swapped?")
     if head.startswith(b"PK\x03\x04"):
         raise ValueError(f"{name} is a zip archive or an office document; unpack it, or save it as plain text")
+    if head.startswith(_OTHER_ARCHIVES):
+        raise ValueError(f"{name} is packed in a way that is not read (only gz, bz2, xz and zst are); unpack it first")
 
 
-def _detect_encoding(head: bytes, given: str | None) -> str:
+def _check_not_utf_8(head: bytes, given: str, name: str) -> None:
+    """One --encoding covers all the files, and a code page reads any bytes without an error."""
+    if codecs.lookup(given).name.startswith("utf") or head.isascii():
+        return
+    with suppress(UnicodeError):
+        if not codecs.getincrementaldecoder("utf-8")().decode(head).isascii():
+            warn(f"{name} looks like UTF-8, and is read as {given}; leave out --encoding, or convert the other files")
+
+
+def _detect_encoding(head: bytes, given: str | None, name: str) -> str:
     for mark, encoding in _BYTE_ORDER_MARKS.items():
         if head.startswith(mark):
             return encoding
     if given:
+        _check_not_utf_8(head, given, name)
         return given
     # Without a mark, UTF-16 shows in the zero half of its spaces and Latin letters.
     even, odd = head[0:4096:2].count(0), head[1:4096:2].count(0)
@@ -72,7 +88,7 @@ class _Decoder:
             unfinished.append(rest)
             if len(unfinished) % 16 == 0 and sum(map(len, unfinished)) > _LONGEST_LINE:
                 self._fail("", f"longer than the limit of {_LONGEST_LINE} characters; put one sentence on each line")
-        if (last := "".join(unfinished)).strip("\ufeff"):
+        if (last := "".join(unfinished).removesuffix(_DOS_END_OF_FILE)).strip("\ufeff"):
             yield last + "\n"
 
     def _decode(self, chunk: bytes) -> str:
@@ -100,15 +116,12 @@ class _Decoder:
         raise ValueError(f"{self._name}, line {line}: {problem}") from None
 
 
-def _normalize(text: str) -> str:
-    if "\ufeff" in text:  # Files that were joined keep their byte-order marks, at the starts of lines.
-        text = text.lstrip("\ufeff").replace("\n\ufeff", "\n")
-    return composed(text)
+def _without_marks(text: str) -> str:
+    """Files that were joined keep their byte-order marks, at the starts of lines."""
+    return text.lstrip("\ufeff").replace("\n\ufeff", "\n") if "\ufeff" in text else text
 
 
 def _field_of(line: str, field: str, place: str) -> str:
-    if not line.strip():
-        return ""
     try:
         record = json.loads(line, strict=False)
     except (ValueError, RecursionError) as error:
@@ -120,7 +133,17 @@ def _field_of(line: str, field: str, place: str) -> str:
         raise ValueError(f"{place}: no field {field!r} ({fields}); check --field")
     if not isinstance(record[field], str):
         raise ValueError(f"{place}: field {field!r} is not a string; point --field at the text")
-    return _normalize(re.sub(r"\r\n?", "\n", record[field]))
+    return _without_marks(re.sub(r"\r\n?", "\n", record[field]))
+
+
+def _check_not_json(start: str, name: str) -> None:
+    start = start.lstrip()
+    if start.startswith(("{", "[")) and re.search(r"\.(jsonl?|ndjson)(\.\w+)?$", name):
+        raise ValueError(f"{name} is JSON; name the field that holds the text with --field")
+    if re.match(r"""\{ ?"[^"\n]+": ?[-"\d[{].*\} *\n""", start):
+        warn(
+            f"{name} looks like JSON Lines, and is read as plain text; name the field that holds the text with --field"
+        )
 
 
 @dataclass(frozen=True)
@@ -145,7 +168,7 @@ class Reader:
         )
 
     def batches(self, path: StrPath, progress: Progress | None = None) -> Iterator[str]:
-        """The same, but with one line for each line of the file."""
+        """The same, but with one line for each line of the file, or for each record."""
         if self.field is None:
             return self._plain_blocks(path, progress)
         records = self._records(path, self.field, progress)
@@ -157,15 +180,17 @@ class Reader:
     def _plain_blocks(self, path: StrPath, progress: Progress | None) -> Iterator[str]:
         name = display_name(path)
         for number, block in enumerate(self._decoded(path, progress)):
-            if number == 0 and block.startswith("{") and re.search(r"\.(jsonl?|ndjson)(\.\w+)?$", name):
-                raise ValueError(f"{name} is JSON; name the field that holds the text with --field")
+            if number == 0:
+                _check_not_json(block, name)
             yield block
 
     def _records(self, path: StrPath, field: str, progress: Progress | None) -> Iterator[list[str]]:
         name, first = display_name(path), 1
         for block in self._decoded(path, progress):
             lines = split_lines(block)
-            yield [_field_of(line, field, f"{name}, line {number}") for number, line in enumerate(lines, first)]
+            records = ((line, f"{name}, line {number}") for number, line in enumerate(lines, first) if line.strip())
+            if texts := [_field_of(line, field, place) for line, place in records]:
+                yield texts
             first += len(lines)
 
     def _decoded(self, path: StrPath, progress: Progress | None) -> Iterator[str]:
@@ -173,5 +198,5 @@ class Reader:
         if not (head := next(chunks, b"")):
             return
         _require_text(head, display_name(path))
-        decoder = _Decoder(display_name(path), _detect_encoding(head, self.encoding))
-        yield from map(_normalize, decoder.blocks(chain([head], chunks)))
+        decoder = _Decoder(display_name(path), _detect_encoding(head, self.encoding, display_name(path)))
+        yield from map(_without_marks, decoder.blocks(chain([head], chunks)))

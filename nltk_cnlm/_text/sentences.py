@@ -1,8 +1,10 @@
 """Recovers sentences from the forms of text that NLTK's models are trained on."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import groupby
+from itertools import groupby, pairwise
 from typing import Any
+
+from .tokenizer import BEGIN, END
 
 Text = Iterable[Iterable[str] | Iterable[tuple[str, ...]]]
 
@@ -31,18 +33,38 @@ def sentences_of(text: Text) -> Iterator[Sequence[str]]:
         yield _from_ngrams(items, number) if items and isinstance(items[0], tuple) else items
 
 
+def split_at_padding(tokens: Iterable[str]) -> list[list[str]]:
+    """The sentences that ``fit`` sees in them."""
+    return [list(run) for is_padding, run in groupby(tokens, (BEGIN, END).__contains__) if not is_padding]
+
+
 def _from_ngrams(ngrams: list[Any], number: int) -> tuple[str, ...]:
-    """The n-grams of each length must be all those of one sentence, in order."""
+    """The n-grams of each length must be all those of a sentence, in order, or of several that are padded."""
     if set(map(type, ngrams)) != {tuple} or () in ngrams:
         raise TypeError(f"sentence {number} mixes n-grams with other things; give tuples of tokens, or tokens alone")
     ngrams.sort(key=len)
     tokens: tuple[str, ...] = ()
     for length, group in groupby(ngrams, len):
         run = list(group)
-        tokens = tokens or (*run[0][:-1], *[ngram[-1] for ngram in run])
-        if run != list(zip(*[tokens[i:] for i in range(length)], strict=False)):
+        tokens = tokens or _joined(run)
+        if tokens and run == list(zip(*[tokens[i:] for i in range(length)], strict=False)):
+            continue
+        if not (again := _joined(run)) or split_at_padding(again) != split_at_padding(tokens):
             raise ValueError(
                 f"the {length}-grams of sentence {number} do not form a sentence; give each sentence as its tokens, "
                 "or as all of its n-grams in order"
             )
     return tokens
+
+
+def _joined(ngrams: list[tuple[str, ...]]) -> tuple[str, ...]:
+    """Empty if they fail to overlap anywhere but between sentences that are all padded alike."""
+    tokens, padding = list(ngrams[0]), (ngrams[0][0] == BEGIN, ngrams[-1][-1] == END)
+    for before, ngram in pairwise(ngrams):
+        if before[1:] == ngram[:-1]:
+            tokens.append(ngram[-1])
+        elif any(padding) and (ngram[0] == BEGIN, before[-1] == END) == padding:
+            tokens += ngram
+        else:
+            return ()
+    return tuple(tokens)

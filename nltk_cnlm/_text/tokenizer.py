@@ -23,6 +23,10 @@ def split_lines(block: str) -> list[str]:
     return block.split("\n")[:-1]
 
 
+def is_composed(text: str) -> bool:
+    return composed(text) == text
+
+
 def as_utf8(text: str) -> bytes:
     return text.encode("utf-8", "surrogatepass")
 
@@ -52,6 +56,7 @@ class Tokenizer:
     """How a model's text is split. Call it on a sentence to get the tokens.
 
     ``name`` is ``whitespace``, ``moses`` (sacremoses, for the language ``lang``) or ``char``.
+    Accents are composed (NFC) unless ``keep_unicode`` is set.
 
     >>> Tokenizer("moses", lowercase=True)("Hello, Mr. Smith!")
     ['hello', ',', 'mr.', 'smith', '!']
@@ -62,6 +67,7 @@ class Tokenizer:
     name: str = "whitespace"
     lang: str = "en"
     lowercase: bool = False
+    keep_unicode: bool = False
 
     def __post_init__(self) -> None:
         if self.name not in NAMES:
@@ -70,11 +76,18 @@ class Tokenizer:
             raise ValueError(f"the language must be a lower-case code such as en or de, not {self.lang!r}")
 
     def __call__(self, sentence: str) -> list[str]:
-        return split_tokens(tokenise_line(self, composed(sentence)))
+        return split_tokens(tokenise_line(self, sentence if self.keep_unicode else composed(sentence)))
+
+
+def _prepared(tokenizer: Tokenizer, text: str) -> str:
+    """Where the tokens depend on the spelling, composing cannot wait until the model looks them up."""
+    only_splits = tokenizer.name == "whitespace" and not tokenizer.lowercase
+    return text if only_splits or tokenizer.keep_unicode else composed(text)
 
 
 def tokenise_line(tokenizer: Tokenizer, sentence: str) -> str:
     """The tokens with white space between them."""
+    sentence = _prepared(tokenizer, sentence)
     if "s>" in sentence:
         sentence = _WRAPPING.sub("", sentence)
     if tokenizer.name == "whitespace":
@@ -91,5 +104,5 @@ def tokenise_block(tokenizer: Tokenizer, lines: str, keep_wrapping: bool = False
     """The same for a run of whole lines, as UTF-8. In training, <s> and </s> do no harm, and are quicker kept."""
     if tokenizer.name == "whitespace" and (keep_wrapping or ">" not in lines or "s>" not in lines):
         _warn_of_no_break_space(lines)
-        return as_utf8(lines.lower() if tokenizer.lowercase else lines)
+        return as_utf8(_prepared(tokenizer, lines).lower() if tokenizer.lowercase else lines)
     return as_utf8("\n".join(tokenise_line(tokenizer, line) for line in lines.split("\n")))

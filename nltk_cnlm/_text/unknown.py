@@ -2,10 +2,10 @@
 
 import re
 import unicodedata
-import warnings
 from collections.abc import Callable, Iterable
 from contextlib import suppress
 
+from .._util.checks import warn
 from .tokenizer import Tokenizer, split_tokens, tokenise_line
 
 SAMPLE_TOKENS = 2000
@@ -65,12 +65,23 @@ class UnknownWatch:
         tokens, self._sample, self._done = self._sample[:SAMPLE_TOKENS], [], True
         unknown = [token for token in tokens if not self._knows(token)]
         if len(tokens) < _FEWEST_TOKENS or 2 * len(unknown) <= len(tokens):
+            self._check_spelling(unknown, len(tokens))
             return
-        warnings.warn(
+        warn(
             f"{len(unknown) / len(tokens):.0%} of the first {len(tokens)} tokens are unknown to the model, "
-            f"such as {unknown[0][:30]!r}; {self._likely_cause(unknown[:200], tokens)}",
-            stacklevel=4,
+            f"such as {unknown[0][:30]!r}; {self._likely_cause(unknown[:200], tokens)}"
         )
+
+    def _check_spelling(self, unknown: list[str], tokens: int) -> None:
+        """A model that does not compose cannot know that two spellings look alike."""
+        for form in ("NFC", "NFD"):
+            found = [token for token in unknown if self._knows(unicodedata.normalize(form, token))]
+            if found and len(found) * 200 >= tokens:
+                warn(
+                    f"{len(found)} of the first {tokens} tokens are unknown to the model only as they are spelt, "
+                    f"such as {found[0][:30]!r}; its words are in Unicode's {form}, so put the text into that form"
+                )
+                return
 
     def _likely_cause(self, unknown: list[str], tokens: list[str]) -> str:
         def explained(readings: Callable[[str], list[list[str]]]) -> int:

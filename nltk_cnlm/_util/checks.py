@@ -3,7 +3,10 @@
 import math
 import numbers
 import os
+import sys
+import warnings
 from importlib import import_module
+from pathlib import Path
 from types import ModuleType
 
 _MOST_THREADS = 256
@@ -33,6 +36,15 @@ def thread_count(threads: int | None) -> int:
     if threads is None:
         threads = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     return min(whole_number("threads", threads, 1), _MOST_THREADS)
+
+
+def warn(message: str) -> None:
+    """Points at the line that called into this package."""
+    package = str(Path(__file__).parent.parent) + os.sep
+    frame, level = sys._getframe(), 1  # noqa: SLF001
+    while frame.f_back is not None and frame.f_code.co_filename.startswith(package):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, stacklevel=level)
 
 
 def missing_extra(package: str, extra: str, purpose: str) -> ImportError:

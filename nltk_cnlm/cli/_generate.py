@@ -5,7 +5,7 @@ from argparse import ArgumentParser, Namespace
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from .._text.tokenizer import BEGIN, END, SPACE_TOKEN
+from .._text.tokenizer import BEGIN, END, SPACE_TOKEN, split_tokens, tokenise_line
 from .._util.checks import whole_number
 
 if TYPE_CHECKING:
@@ -33,5 +33,6 @@ def run(args: Namespace) -> None:
     model = CNLanguageModel.load(args.model)
     generator = random.Random(args.seed)
     max_tokens = whole_number("--max-tokens", args.max_tokens, 1)
+    prompt = split_tokens(tokenise_line(model.tokenizer, args.prompt))
     for _ in range(whole_number("--sentences", args.sentences, 0)):
-        print(sample_sentence(model, model.tokenizer(args.prompt), max_tokens, generator), flush=True)
+        print(sample_sentence(model, prompt, max_tokens, generator), flush=True)

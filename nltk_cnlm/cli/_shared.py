@@ -23,10 +23,15 @@ def add_tokenizer_flags(parser: ArgumentParser) -> None:
     parser.add_argument("--tokenizer", choices=NAMES, default="whitespace", help="default: %(default)s")
     parser.add_argument("--lang", default="en", help="the language for the moses tokenizer; default: %(default)s")
     parser.add_argument("--lowercase", action="store_true", help="lower-case the tokens")
+    parser.add_argument(
+        "--keep-unicode",
+        action="store_true",
+        help="do not compose accents; for exports, and for ids written as characters",
+    )
 
 
 def tokenizer_from(args: Namespace) -> Tokenizer:
-    return Tokenizer(args.tokenizer, args.lang, args.lowercase)
+    return Tokenizer(args.tokenizer, args.lang, args.lowercase, args.keep_unicode)
 
 
 def add_threads_flag(parser: ArgumentParser) -> None:

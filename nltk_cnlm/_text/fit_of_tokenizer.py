@@ -1,0 +1,50 @@
+"""Warns of a tokenizer that does not fit the training text."""
+
+import re
+
+from .._util.checks import warn
+from .tokenizer import Tokenizer, split_tokens
+
+_SAMPLE_BYTES = 20_000
+# Scripts without spaces, and a mean length of token that their words do not reach.
+_UNSPACED = (
+    (re.compile("[\u3040-\u30ff\u3400-\u9fff\uf900-\ufaff\U00020000-\U0003ffff]"), 4),  # Kana and Han.
+    (re.compile("[\u0e00-\u0fff\u1000-\u109f\u1780-\u17ff]"), 12),  # Thai, Lao, Tibetan, Myanmar and Khmer.
+)
+
+
+def check_language(tokenizer: Tokenizer) -> None:
+    if tokenizer.name != "moses":
+        if tokenizer.lang != "en":
+            warn(f"the language {tokenizer.lang!r} has no effect without --tokenizer moses")
+        return
+    from sacremoses.corpus import NonbreakingPrefixes
+
+    # For the last three it has rules for the script, though no abbreviations.
+    known = sorted({*NonbreakingPrefixes().available_langs.values(), "ja", "ko", "cjk"})
+    if tokenizer.lang not in known:
+        warn(
+            f"moses has no rules for the language {tokenizer.lang!r}, and falls back on English abbreviations; "
+            f"give --lang one of {', '.join(known)}"
+        )
+
+
+class SpacingWatch:
+    """Looks at the start of each run of tokenised lines, and warns at most once."""
+
+    def __init__(self) -> None:
+        self._warned = False
+
+    def add(self, lines: bytes) -> None:
+        if self._warned or (sample := lines[:_SAMPLE_BYTES]).isascii():
+            return
+        text = sample.decode(errors="ignore")
+        for script, longest_mean in _UNSPACED:
+            if (letters := len(script.findall(text))) * 5 < len(text):
+                continue
+            if letters > longest_mean * sum(script.search(token) is not None for token in split_tokens(text)):
+                self._warned = True
+                warn(
+                    "the text is in a script that has no spaces between words, so whole phrases become single tokens; "
+                    "use --tokenizer char, or split it into words first"
+                )
