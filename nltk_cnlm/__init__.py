@@ -20,7 +20,7 @@ if _TYPE_CHECKING:
     from ._nltk.cn_model import CNLanguageModel
     from ._nltk.kenlm_model import KenLMLanguageModel
     from ._rescoring.rescore import rescore
-    from ._rescoring.tuning import tune_rescoring
+    from ._rescoring.tuning import tune_rescoring, tune_weights
     from ._text.tokenizer import Tokenizer
 
 __all__ = [
@@ -33,6 +33,7 @@ __all__ = [
     "rescore",
     "score_files",
     "tune_rescoring",
+    "tune_weights",
 ]
 
 # Imported on first use: nltk takes a second to load, and the kenlm adapter does not need it.
@@ -46,6 +47,7 @@ _HOMES = {
     "rescore": "_rescoring.rescore",
     "score_files": "_file_scoring.files",
     "tune_rescoring": "_rescoring.tuning",
+    "tune_weights": "_rescoring.tuning",
 }
 
 

@@ -75,7 +75,7 @@ def test_rescore_adds_a_feature_and_keeps_the_rest(model_file):
 
 
 @pytest.mark.parametrize(
-    "line", ["4 ||| text ||| 1", "x ||| text ||| F= 1 ||| 1", "4 ||| a ||| F= 1 ||| nan", "0 ||| late ||| F= 1 ||| 1"]
+    "line", ["4 ||| text ||| 1", " ||| text ||| F= 1 ||| 1", "4 ||| a ||| F= 1 ||| nan", "0 ||| late ||| F= 1 ||| 1"]
 )
 def test_a_malformed_line_is_reported_by_number(line, model_file):
     assert "standard input, line 5:" in cnlm_error("rescore", model_file, "-", stdin=NBEST + line)

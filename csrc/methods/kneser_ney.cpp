@@ -84,6 +84,10 @@ std::vector<double> kneser_ney_discounts(const Index& index) {
   return by_depth;
 }
 
+std::unique_ptr<Method> modified_kneser_ney(const Index& index) {
+  return smoothed_method(KneserNey(estimate<3>(index, kFallback)), index);
+}
+
 MethodEntry kn_method() {
   return {.name = "kn", .summary = "Kneser-Ney", .train = train_kn, .open = open_kneser_ney, .has_fast_layout = true};
 }

@@ -8,4 +8,7 @@ namespace cnlm {
 // The one discount of plain Kneser-Ney, for each depth.
 std::vector<double> kneser_ney_discounts(const Index& index);
 
+// It needs no training, so any index can have it beside its own method.
+std::unique_ptr<Method> modified_kneser_ney(const Index& index);
+
 }  // namespace cnlm

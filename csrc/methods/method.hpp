@@ -68,6 +68,7 @@ struct MethodEntry {
   std::vector<Option> options{};
 
   bool uses_dev = false;
+  bool is_plain = true;          // Whether its only contexts are the last words in a row.
   bool is_quick = true;          // Whether a comparison can afford to train it at many orders.
   bool has_fast_layout = false;  // For that, `open` must give a BackoffMethod.
   std::string_view not_arpa_because{};

@@ -45,6 +45,7 @@ void bind_methods(py::module_& module) {
       .def_readonly("summary", &MethodEntry::summary)
       .def_readonly("options", &MethodEntry::options)
       .def_readonly("uses_dev", &MethodEntry::uses_dev)
+      .def_readonly("is_plain", &MethodEntry::is_plain)
       .def_readonly("is_quick", &MethodEntry::is_quick)
       .def_readonly("has_fast_layout", &MethodEntry::has_fast_layout)
       .def_readonly("not_arpa_because", &MethodEntry::not_arpa_because)

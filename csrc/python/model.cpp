@@ -8,6 +8,7 @@
 #include "formats/arpa.hpp"
 #include "index/counts.hpp"
 #include "index/unpacked.hpp"
+#include "methods/kneser_ney.hpp"
 #include "python/bindings.hpp"
 #include "python/scorer.hpp"
 
@@ -71,6 +72,17 @@ OpenScorer scorer_of(const std::shared_ptr<Model>& model, bool composes) {
   return {{model, &model->scorer()}, model->image().fingerprint() | 1, composes};
 }
 
+OpenScorer plain_scorer_of(const std::shared_ptr<Model>& model, bool composes) {
+  struct Plain {
+    explicit Plain(std::shared_ptr<Model> owner) : model(std::move(owner)) {}
+    std::shared_ptr<Model> model;
+    std::unique_ptr<Method> method = modified_kneser_ney(model->index());
+    TreeScorer scorer{model->index(), *method};
+  };
+  const auto plain = std::make_shared<Plain>(model);
+  return {{plain, &plain->scorer}, ~model->image().fingerprint() | 1, composes};
+}
+
 void export_arpa(const Model& model, const py::object& write, const py::object& progress) {
   const WithoutGil released;
   const auto write_piece = [&](std::string_view text) {
@@ -130,6 +142,7 @@ void bind_model(py::module_& module) {
       .def_property_readonly("metadata", [](const Model& model) { return py::bytes(model.metadata()); })
       .def_property_readonly("is_fast", [](const Model& model) { return model.layout() == Layout::kFast; })
       .def("scorer", scorer_of)
+      .def("plain_scorer", plain_scorer_of)
       .def("sections", sections)
       .def_property_readonly("sentences", [](const Model& model) { return model.index().sentences(); })
       .def_property_readonly("vocabulary_size", [](const Model& model) { return model.vocabulary().size(); })

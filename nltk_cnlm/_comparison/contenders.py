@@ -16,7 +16,7 @@ from .._models.recipe import Recipe
 from .._models.training import Training
 from .._text.reader import Reader
 from .._text.sentences import token_list
-from .._text.tokenizer import Tokenizer, split_tokens, tokenise_line
+from .._text.tokenizer import Tokenizer, split_tokens
 from .._util.output import StrPath
 from .._util.progress import Progress
 
@@ -34,13 +34,17 @@ class Contender:
     recipe: Recipe | None = None
 
 
-def tokenised_lines(source: Source, tokenizer: Tokenizer, reader: Reader) -> Iterator[str]:
-    """The lines that are not blank, from a file of raw text or from token lists."""
-    if isinstance(source, str | os.PathLike):
-        lines: Iterable[str] = (" ".join(tokenizer(line)) for line in reader.lines(source))
-    else:
-        lines = (tokenise_line(_AS_GIVEN, _joined(sentence)) for sentence in source)
-    return (line for line in lines if line.strip(" \t\v\f"))
+def given_lines(source: Source, reader: Reader) -> Iterator[str]:
+    return reader.lines(source) if isinstance(source, str | os.PathLike) else map(_joined, source)
+
+
+def tokenizer_for(source: Source, tokenizer: Tokenizer) -> Tokenizer:
+    return tokenizer if isinstance(source, str | os.PathLike) else _AS_GIVEN
+
+
+def tokenised(lines: Iterable[str], tokenizer: Tokenizer) -> Iterator[str]:
+    """Those that are not blank."""
+    return filter(None, (" ".join(tokenizer(line)) for line in lines))
 
 
 def _joined(sentence: Iterable[str]) -> str:

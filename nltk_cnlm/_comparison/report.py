@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 
+from .._models.adapting import FormWatch
 from .._models.methods import METHODS
 from .._models.opening import open_file
 from .._text.fit_of_tokenizer import check_language
@@ -21,7 +22,7 @@ from .._util.checks import whole_number
 from .._util.paths import Paths, existing_paths
 from .._util.progress import progress_bars
 from . import measures
-from .contenders import Contender, Source, Trainer, parse_method, tokenised_lines
+from .contenders import Contender, Source, Trainer, given_lines, parse_method, tokenised, tokenizer_for
 
 _DEFAULT_METHODS = ("kn", "mkn", "expected", "skipgram")
 
@@ -54,13 +55,15 @@ def compare(
     contenders = [Contender(os.fsdecode(path), Path(os.fsdecode(path))) for path in existing_paths(kenlm)]
     if contenders:  # Their words are spelt as their makers' text was.
         tokenizer = replace(tokenizer, keep_unicode=True)
-    lines = list(tokenised_lines(test, tokenizer, reader))
+    given, test_tokenizer = list(given_lines(test, reader)), tokenizer_for(test, tokenizer)
+    lines = list(tokenised(given, test_tokenizer))
     if not lines:
         raise ValueError("the test text has no words; give at least one sentence")
     measured = [measures.Measured(contender.path, lines) for contender in contenders]
 
     with tempfile.TemporaryDirectory() as folder, progress_bars() as progress:
-        trainer = Trainer(Path(folder), tokenised_lines(train, tokenizer, reader), threads, progress)
+        training_lines = tokenised(given_lines(train, reader), tokenizer_for(train, tokenizer))
+        trainer = Trainer(Path(folder), training_lines, threads, progress)
         if contenders:
             origin = f"the given file {contenders[0].name}"
         else:
@@ -72,9 +75,10 @@ def compare(
         for contender, row in zip(contenders, rows, strict=True):
             row["by_order"] = _by_order(trainer, contender, orders, lines)
 
-    watch = UnknownWatch(measured[-1].model.knows)
-    watch.add(lines)
-    watch.finish()
+    model = measured[-1].model
+    for watch, seen in ((UnknownWatch(model.knows), lines), (FormWatch(model, test_tokenizer), given)):
+        watch.add(seen)
+        watch.finish()
     notes = _vocabulary_notes(contenders, measured)
     for note in notes:
         warnings.warn(note, stacklevel=2)

@@ -4,10 +4,11 @@ import os
 from collections.abc import Iterator
 from itertools import chain
 
+from .._models.adapting import FormWatch
 from .._models.opening import AnyModel, open_model
 from .._models.scores import LineScore, LineTotals
 from .._text.reader import Reader
-from .._text.tokenizer import split_lines, tokenise_block
+from .._text.tokenizer import lines_with_text, split_lines, tokenise_block
 from .._text.unknown import UnknownWatch
 from .._util.checks import thread_count
 from .._util.paths import Paths, existing_paths
@@ -26,11 +27,13 @@ def score_batches(
     opened, threads, files = open_model(model), thread_count(threads), existing_paths(paths)
 
     def batches() -> Iterator[str]:
-        watch = UnknownWatch(opened.knows)
+        watch, form = UnknownWatch(opened.knows), FormWatch(opened)
         for lines in chain.from_iterable(reader.batches(path, progress) for path in files):
             watch.add_block(lines, opened.tokenizer)
+            form.add(lines_with_text(lines))
             yield lines
         watch.finish()
+        form.finish()
 
     if scheduler is None and workers is None:
         return (opened.totals(tokenise_block(opened.tokenizer, lines), threads) for lines in batches())

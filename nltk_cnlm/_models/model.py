@@ -59,6 +59,11 @@ class OpenModel(ABC):
     def words(self) -> Sequence[str]:
         """What can be predicted: the unknown word, ``</s>``, and the rest but for ``<s>``."""
 
+    @property
+    def plain(self) -> _core.Scorer | None:
+        """For a model that looks at more than the last words in a row, one of its text that does not."""
+        return None
+
     def __deepcopy__(self, memo: object) -> "OpenModel":
         return self
 

@@ -14,6 +14,7 @@ from .._util.checks import thread_count
 from .._util.output import StrPath, replace_atomically
 from .._util.progress import Progress
 from .layouts import COMPACT, FAST, check_layout
+from .methods import METHODS
 from .model import Context, OpenModel
 from .recipe import Recipe
 
@@ -72,6 +73,10 @@ class Trained(OpenModel):
         if self.recipe.composed or all(map(is_composed, self.core.words())):
             return self.recipe.tokenizer
         return replace(self.recipe.tokenizer, keep_unicode=True)
+
+    @cached_property
+    def plain(self) -> _core.Scorer | None:
+        return None if METHODS[self.recipe.method].is_plain else self.core.plain_scorer(self.recipe.composed)
 
     def count(self, word: str) -> int:
         return self.core.count(self.recipe.composed, word) if self.knows(word) else 0

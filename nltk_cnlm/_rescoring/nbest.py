@@ -1,62 +1,74 @@
-"""N-best lists in the format of Moses and Marian: ``id ||| text ||| features ||| total``, and perhaps more."""
+"""What an n-best list holds, in any decoder's format."""
 
 import math
-from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from typing import ClassVar
 
-_SEPARATOR = "|||"
+SEPARATOR = "|||"
 
 
 @dataclass(frozen=True)
 class Hypothesis:
-    """One line of an n-best list. ``str`` writes it back."""
+    """One entry of an n-best list. A higher ``total`` is better, so a cost is negated. ``str`` writes it back."""
 
-    segment: int
+    segment: int | str
     text: str
     features: str
     total: float
     extra: tuple[str, ...] = ()
 
     def __str__(self) -> str:
-        return f" {_SEPARATOR} ".join([str(self.segment), self.text, self.features, f"{self.total:.10g}", *self.extra])
+        return joined(str(self.segment), self.text, self.features, number_text(self.total), *self.extra)
 
 
-def _parse(line: str) -> Hypothesis:
-    fields = [field.strip(" \t\r\n") for field in line.split(_SEPARATOR)]
-    if len(fields) < 4:
-        raise ValueError(f"it has {len(fields)} of the 4 fields")
-    segment, text, features, total, *extra = fields
-    if not (segment.isascii() and segment.isdigit()):
-        raise ValueError(f"the id {segment[:30]!r} is not a whole number")
+@dataclass(frozen=True)
+class AroundScore(Hypothesis):
+    """Of a format that has no features, where only the score changes."""
+
+    around: tuple[str, ...] = ()  # What is written, cut at each place of the score.
+    is_cost: bool = False
+
+    def __str__(self) -> str:
+        return number_text(-self.total if self.is_cost else self.total).join(self.around)
+
+
+class Segment(list[Hypothesis]):
+    """The hypotheses for one input. ``str`` writes them back."""
+
+    first_id: ClassVar[int | None] = 0  # That of the decoder's first input. None if the format has no ids.
+    comes_in_order: ClassVar[bool] = True
+
+    def __str__(self) -> str:
+        return "\n".join(map(str, self))
+
+
+def joined(*fields: str) -> str:
+    return f" {SEPARATOR} ".join(fields)
+
+
+def fields_of(line: str) -> list[str]:
+    return [field.strip(" \t\r\n") for field in line.split(SEPARATOR)]
+
+
+def number_text(value: float) -> str:
+    return f"{value + 0.0:.10g}"
+
+
+def as_number(text: str) -> float | None:
     try:
-        value = float(total)
+        value = float(text)
     except ValueError:
-        value = math.nan
-    if math.isnan(value) or value == math.inf:
-        raise ValueError(f"the total {total[:30]!r} is not a number")
-    return Hypothesis(int(segment), text, features, value, tuple(extra))
+        return None
+    return None if math.isnan(value) else value
 
 
-def read_segments(lines: Iterable[str], name: str) -> Iterator[list[Hypothesis]]:
-    """Yield the hypotheses of each segment. Blank lines are passed over."""
-    segment: list[Hypothesis] = []
-    finished: set[int] = set()
-    for number, line in enumerate(lines, 1):
-        if not line.strip():
-            continue
-        try:
-            hypothesis = _parse(line)
-        except ValueError as error:
-            raise ValueError(f"{name}, line {number}: {error}; expected `id ||| text ||| features ||| total`") from None
-        if segment and hypothesis.segment != segment[0].segment:
-            finished.add(segment[0].segment)
-            yield segment
-            segment = []
-        if hypothesis.segment in finished:
-            raise ValueError(
-                f"{name}, line {number}: segment {hypothesis.segment} comes again after others; "
-                "bring its lines together with `sort -s -n -k1,1`"
-            )
-        segment.append(hypothesis)
-    if segment:
-        yield segment
+def score_of(text: str) -> float:
+    if (value := as_number(text)) is None:
+        raise ValueError(f"the score {text[:30]!r} is not a number")
+    return value
+
+
+def id_of(text: str) -> int | str:
+    if not text:
+        raise ValueError("the id is empty")
+    return int(text) if text.isascii() and text.isdigit() else text

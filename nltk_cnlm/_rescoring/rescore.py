@@ -1,72 +1,81 @@
-"""Adds a language model to an n-best list, and ranks it again."""
+"""Adds language models to an n-best list, and ranks it again."""
 
-import os
-import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
+from copy import copy
+from itertools import chain
 
-from .._models.opening import AnyModel, open_model
-from .._models.scores import LineScore
-from .._text.reader import Reader
-from .._text.streams import display_name
-from .._text.tokenizer import tokenise_line
-from .._text.unknown import UnknownWatch
-from .._util.checks import real_number, thread_count
+from .._models.opening import AnyModel
+from .._util.checks import real_number
 from .._util.output import StrPath
-from .nbest import Hypothesis, read_segments
-
-Lines = StrPath | Iterable[str]
-ScoredSegment = list[tuple[Hypothesis, LineScore]]
-FEATURE_NAME = "CNLM0"
-
-
-def lines_of(source: Lines, encoding: str | None) -> Iterable[str]:
-    """A string is a path; anything else holds the lines themselves."""
-    if isinstance(source, str | os.PathLike):
-        return Reader(encoding).lines(source)
-    return source
+from .features import LENGTH, TOTAL, Columns, Features, labels_for, model_feature, weighted
+from .nbest import Hypothesis, Segment
+from .sources import Lines, read_batches
+from .weights import Weights, check_fit, load_weights
 
 
-def score_segments(model: AnyModel, nbest: Lines, encoding: str | None) -> Iterator[ScoredSegment]:
-    opened, threads = open_model(model), thread_count(None)
-    watch = UnknownWatch(opened.knows)
-    name = display_name(nbest) if isinstance(nbest, str | os.PathLike) else "the n-best list"
-    for segment in read_segments(lines_of(nbest, encoding), name):
-        tokenised = [tokenise_line(opened.tokenizer, hypothesis.text) for hypothesis in segment]
-        watch.add(tokenised)
-        yield list(zip(segment, opened.totals(tokenised, threads).by_line(), strict=True))
-    watch.finish()
+def two_weights(weight: float, length_penalty: float) -> dict[str, float]:
+    real_number("weight", weight)
+    return {TOTAL: 1.0, model_feature(0): weight, LENGTH: -real_number("length_penalty", length_penalty)}
+
+
+def _updated(hypothesis: Hypothesis, labels: Sequence[str], log10s: Iterable[float], total: float) -> Hypothesis:
+    features = hypothesis.features
+    for label, log10 in zip(labels, log10s, strict=True):
+        if f" {label}=" in f" {features}":
+            raise ValueError(f"segment {hypothesis.segment} already has a feature {label}; choose another with --name")
+        features = f"{features} {label}= {log10:.6f}"
+    updated = object.__new__(type(hypothesis))  # dataclasses.replace would take longer than scoring does.
+    vars(updated).update(vars(hypothesis), features=features.lstrip(), total=total)
+    return updated
 
 
 def rank(
-    segments: Iterable[ScoredSegment], weight: float, length_penalty: float, name: str
-) -> Iterator[list[Hypothesis]]:
-    real_number("weight", weight)
-    real_number("length_penalty", length_penalty)
-    if not re.fullmatch(r"[^\s=|]+", name):
-        raise ValueError(f"the feature name {name!r} is empty or has a space, = or |; use one like {FEATURE_NAME}")
-
-    def updated(hypothesis: Hypothesis, score: LineScore) -> Hypothesis:
-        if f" {name}=" in f" {hypothesis.features}":
-            raise ValueError(f"segment {hypothesis.segment} already has a feature {name}; choose another with --name")
-        total = hypothesis.total + weight * score.log10 - length_penalty * (score.tokens - 1)
-        features = f"{hypothesis.features} {name}= {score.log10:.6f}".lstrip()
-        return Hypothesis(hypothesis.segment, hypothesis.text, features, total, hypothesis.extra)
-
-    return (sorted((updated(*pair) for pair in segment), key=lambda item: -item.total) for segment in segments)
+    segments: Iterable[Segment], columns: Columns, weights: dict[str, float], labels: Sequence[str]
+) -> Iterator[Segment]:
+    log10s = zip(*(columns[model_feature(number)].tolist() for number in range(len(labels))), strict=True)
+    totals = iter(weighted(columns, weights).tolist())
+    for segment in segments:
+        ranked = copy(segment)
+        ranked[:] = (_updated(hypothesis, labels, next(log10s), next(totals)) for hypothesis in segment)
+        ranked.sort(key=lambda hypothesis: -hypothesis.total)
+        yield ranked
 
 
 def rescore(
-    model: AnyModel,
+    model: AnyModel | Sequence[AnyModel],
     nbest: Lines,
     *,
     weight: float = 1.0,
     length_penalty: float = 0.0,
-    name: str = FEATURE_NAME,
+    weights: Weights | StrPath | None = None,
+    name: str = "CNLM0",
+    format: str | None = None,
+    n_best: int | None = None,
+    tokenized: bool = False,
     encoding: str | None = None,
-) -> Iterator[list[Hypothesis]]:
+    threads: int | None = None,
+) -> Iterator[Segment]:
     """Yield each segment's hypotheses, best first. ``nbest`` is a path, or the lines.
 
     Each gains the feature ``name``, its log10 probability, and its total becomes
     ``total + weight * log10 - length_penalty * tokens``. Ties keep their order.
+    ``weights``, from ``tune_weights`` or its file, take the place of those two, and allow a list of models.
     """
-    return rank(score_segments(model, nbest, encoding), weight, length_penalty, name)
+    by_name, features = two_weights(weight, length_penalty), Features(model, tokenized, threads)
+    labels = labels_for(name, len(features.models))
+    if weights is not None:
+        if by_name != two_weights(1, 0):
+            raise ValueError("--weights has every weight; leave out --weight and --length-penalty")
+        weights = weights if isinstance(weights, Weights) else load_weights(weights)
+        check_fit(weights, features)
+        by_name = weights.weights
+    elif len(labels) > 1:
+        raise ValueError("several models need a weight each; give --weights, or --tune with --save-weights")
+    batches = read_batches(nbest, format, n_best, encoding)
+
+    def ranked() -> Iterator[Segment]:
+        for segments in batches:
+            yield from rank(segments, features.columns(list(chain.from_iterable(segments)), by_name), by_name, labels)
+        features.finish()
+
+    return ranked()

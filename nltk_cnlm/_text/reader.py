@@ -177,26 +177,27 @@ class Reader:
     def lines(self, path: StrPath, progress: Progress | None = None) -> Iterator[str]:
         return chain.from_iterable(map(split_lines, self.batches(path, progress)))
 
-    def _plain_blocks(self, path: StrPath, progress: Progress | None) -> Iterator[str]:
-        name = display_name(path)
-        for number, block in enumerate(self._decoded(path, progress)):
-            if number == 0:
-                _check_not_json(block, name)
-            yield block
-
-    def _records(self, path: StrPath, field: str, progress: Progress | None) -> Iterator[list[str]]:
-        name, first = display_name(path), 1
-        for block in self._decoded(path, progress):
-            lines = split_lines(block)
-            records = ((line, f"{name}, line {number}") for number, line in enumerate(lines, first) if line.strip())
-            if texts := [_field_of(line, field, place) for line, place in records]:
-                yield texts
-            first += len(lines)
-
-    def _decoded(self, path: StrPath, progress: Progress | None) -> Iterator[str]:
+    def uninterpreted(self, path: StrPath, progress: Progress | None = None) -> Iterator[str]:
+        """Runs of whole lines, whether or not they are JSON."""
         chunks = read_chunks(path, progress)
         if not (head := next(chunks, b"")):
             return
         _require_text(head, display_name(path))
         decoder = _Decoder(display_name(path), _detect_encoding(head, self.encoding, display_name(path)))
         yield from map(_without_marks, decoder.blocks(chain([head], chunks)))
+
+    def _plain_blocks(self, path: StrPath, progress: Progress | None) -> Iterator[str]:
+        name = display_name(path)
+        for number, block in enumerate(self.uninterpreted(path, progress)):
+            if number == 0:
+                _check_not_json(block, name)
+            yield block
+
+    def _records(self, path: StrPath, field: str, progress: Progress | None) -> Iterator[list[str]]:
+        name, first = display_name(path), 1
+        for block in self.uninterpreted(path, progress):
+            lines = split_lines(block)
+            records = ((line, f"{name}, line {number}") for number, line in enumerate(lines, first) if line.strip())
+            if texts := [_field_of(line, field, place) for line, place in records]:
+                yield texts
+            first += len(lines)

@@ -2,7 +2,7 @@
 
 import re
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cache, partial
 
@@ -23,6 +23,11 @@ def split_lines(block: str) -> list[str]:
     return block.split("\n")[:-1]
 
 
+def lines_with_text(block: str) -> Iterator[str]:
+    """One by one, for a look at the first few."""
+    return (line[0] for line in re.finditer(".+", block))
+
+
 def is_composed(text: str) -> bool:
     return composed(text) == text
 
@@ -32,7 +37,7 @@ def as_utf8(text: str) -> bytes:
 
 
 @cache
-def _moses(lang: str) -> Callable[[str], list[str]]:
+def moses(lang: str) -> Callable[[str], list[str]]:
     from sacremoses import MosesTokenizer
 
     return partial(MosesTokenizer(lang).tokenize, escape=False)
@@ -93,7 +98,7 @@ def tokenise_line(tokenizer: Tokenizer, sentence: str) -> str:
     if tokenizer.name == "whitespace":
         _warn_of_no_break_space(sentence)
     else:
-        split = _moses(tokenizer.lang) if tokenizer.name == "moses" else _characters
+        split = moses(tokenizer.lang) if tokenizer.name == "moses" else _characters
         parts = _split_at_special(" ".join(split_tokens(sentence)))
         sentence = " ".join(token for i, part in enumerate(parts) for token in ([part] if i % 2 else split(part)))
     # Case goes last, because Moses tells abbreviations by it.

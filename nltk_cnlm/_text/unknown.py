@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable
 from contextlib import suppress
 
 from .._util.checks import warn
-from .tokenizer import Tokenizer, split_tokens, tokenise_line
+from .tokenizer import Tokenizer, lines_with_text, split_tokens, tokenise_line
 
 SAMPLE_TOKENS = 2000
 _FEWEST_TOKENS = 5
@@ -52,7 +52,7 @@ class UnknownWatch:
             self.add_tokens(split_tokens(line))
 
     def add_block(self, lines: str, tokenizer: Tokenizer | None = None) -> None:
-        each = (line[0] for line in re.finditer(".+", lines))
+        each = lines_with_text(lines)
         self.add(each if tokenizer is None else (tokenise_line(tokenizer, line) for line in each))
 
     def add_tokens(self, tokens: Iterable[str]) -> None:

@@ -1,46 +1,122 @@
-"""Add the model's score to a Moses or Marian n-best list, and rank the list again."""
+"""Add language models' scores to a decoder's n-best list, and rank the list again."""
 
 import sys
 import warnings
 from argparse import ArgumentParser, Namespace
-from collections.abc import Iterable
-from itertools import tee
+from collections.abc import Iterable, Iterator
+from itertools import chain
+from pathlib import Path
 
-from .._rescoring.rescore import FEATURE_NAME, ScoredSegment, lines_of, rank, score_segments
-from .._util.paths import check_redirection
+from .._rescoring.formats import READERS
+from .._rescoring.metrics import METRICS
+from .._rescoring.nbest import Segment
+from .._util.paths import check_output, check_redirection, existing_paths
 from . import _shared
 
 
 def configure(parser: ArgumentParser) -> None:
-    parser.add_argument("model", metavar="MODEL", help="ours, ARPA or a KenLM binary")
-    parser.add_argument(
-        "nbest", metavar="NBEST", help="lines of `id ||| text ||| features ||| total`; - is standard input"
-    )
-    parser.add_argument("--weight", type=float, help="adds this times the log10 probability to each total; default: 1")
-    parser.add_argument("--length-penalty", type=float, help="takes this off each total for every token; default: 0")
-    parser.add_argument("--tune", metavar="REF", help="pick both by BLEU against these references, and print them")
-    parser.add_argument("--name", default=FEATURE_NAME, help="of the new feature; default: %(default)s")
+    parser.add_argument("models", nargs="+", metavar="MODEL", help="ours, ARPA or a KenLM binary; several need weights")
+    parser.add_argument("nbest", metavar="NBEST", help="- is standard input")
     parser.add_argument("--best", action="store_true", help="print only the best text of each segment")
-    _shared.add_reader_flags(parser, json_lines=False)
+    parser.add_argument("--name", default="CNLM0", help="of the new feature; default: %(default)s")
+    _shared.add_threads_flag(parser)
+    reading = parser.add_argument_group("the list")
+    reading.add_argument("--format", choices=list(READERS), help="Marian's is moses; default: recognised")
+    reading.add_argument("--n-best", type=int, metavar="N", help="lines for each input, in an opennmt list")
+    reading.add_argument("--tokenized", action="store_true", help="score the tokens as they stand, and undo nothing")
+    _shared.add_reader_flags(reading, json_lines=False)
+    weights = parser.add_argument_group("weights")
+    weights.add_argument("--weight", type=float, help="adds this times the log10 probability to each total; default: 1")
+    weights.add_argument("--length-penalty", type=float, help="takes this off each total for every token; default: 0")
+    weights.add_argument("--tune", action="append", metavar="REF", help="pick both by these references; repeatable")
+    weights.add_argument("--metric", choices=list(METRICS), help="to tune for; default: bleu")
+    files = weights.add_mutually_exclusive_group()
+    files.add_argument("--save-weights", metavar="FILE", help="with --tune, fit a weight for every feature instead")
+    files.add_argument("--weights", metavar="FILE", help="apply those")
+
+
+def _check(args: Namespace) -> None:
+    from .._rescoring.weights import is_weights_file
+
+    inputs = [*args.models, args.nbest, *(args.tune or []), *filter(None, [args.weights])]
+    existing_paths(inputs)
+    check_redirection(inputs)
+    if inputs.count("-") > 1:
+        raise ValueError("standard input can be read only once; give the others as files")
+    if args.tune and (args.weight is not None or args.length_penalty is not None or args.weights):
+        raise ValueError("--tune picks --weight and --length-penalty, or all the weights; give either it or them")
+    if args.weights and (args.weight is not None or args.length_penalty is not None):
+        raise ValueError("--weights has every weight; leave out --weight and --length-penalty")
+    if not args.tune and (args.save_weights or args.metric):
+        raise ValueError("--save-weights and --metric are for tuning; add --tune with the references")
+    if args.save_weights:
+        check_output(args.save_weights, inputs)
+        if Path(args.save_weights).is_file() and not is_weights_file(args.save_weights):
+            raise ValueError(f"{args.save_weights} holds no weights, and would be overwritten; choose another output")
+
+
+def _tuned(args: Namespace) -> Iterator[Segment]:
+    from .._rescoring.features import Features, labels_for
+    from .._rescoring.rescore import rank, two_weights
+    from .._rescoring.sources import read_batches
+    from .._rescoring.tuning import Tuner
+
+    labels = labels_for(args.name, len(args.models))
+    features = Features(args.models, args.tokenized, args.threads)
+    batches = read_batches(args.nbest, args.format, args.n_best, args.encoding)
+    references = list(map(Path, args.tune))
+    tuner = Tuner(features, batches, references, args.metric or "bleu", args.encoding, many=bool(args.save_weights))
+    if args.save_weights:
+        tuned, outcome = tuner.all_weights()
+        tuned.save(args.save_weights)
+        weights, means = tuned.weights, f"the weights in {args.save_weights}"
+    else:
+        weight, penalty, outcome = tuner.two_weights()
+        weights, means = two_weights(weight, penalty), f"--weight={weight} --length-penalty={penalty}"
+    print(f"{tuner.metric.name} {outcome.before:.2f} -> {outcome.after:.2f} with {means}", file=sys.stderr)
+    if outcome.cross_validated is not None and outcome.interval is not None:
+        low, high = outcome.interval
+        is_real = min(low * tuner.metric.sign, high * tuner.metric.sign) > 0
+        change = outcome.cross_validated - outcome.before
+        print(
+            f"cross-validated: {outcome.cross_validated:.2f}, a change of {change:+.2f} "
+            f"(95% interval {low:+.2f} to {high:+.2f}), so {'the gain looks real' if is_real else 'no gain is shown'}",
+            file=sys.stderr,
+        )
+    return rank(tuner.segments, tuner.columns, weights, labels)
+
+
+def _best_texts(segments: Iterator[Segment]) -> Iterable[str]:
+    """In the order of the inputs."""
+    if (first := next(segments, None)) is None:
+        return
+    best = (segment[0] for segment in chain([first], segments))
+    following = None
+    for each in (
+        best if first.comes_in_order else sorted(best, key=lambda h: h.segment if isinstance(h.segment, int) else 0)
+    ):
+        if isinstance(each.segment, int):
+            if following not in (None, each.segment):
+                warnings.warn(
+                    f"segment {each.segment} stands where {following} was due, so lines and ids differ", stacklevel=1
+                )
+            following = each.segment + 1
+        yield each.text.replace("\n", " ")
 
 
 def run(args: Namespace) -> None:
-    check_redirection([args.model, args.nbest, *filter(None, [args.tune])])
-    segments: Iterable[ScoredSegment] = score_segments(args.model, args.nbest, args.encoding)
-    weight, penalty = 1.0 if args.weight is None else args.weight, args.length_penalty or 0.0
-    if args.tune:
-        from .._rescoring.tuning import tune
+    from .._rescoring.rescore import rescore
 
-        if args.weight is not None or args.length_penalty is not None:
-            raise ValueError("--tune picks --weight and --length-penalty; give either it or them")
-        segments, for_tuning = tee(segments)
-        weight, penalty, before, after = tune(for_tuning, lines_of(args.tune, args.encoding))
-        print(f"BLEU {before:.2f} -> {after:.2f} with --weight={weight} --length-penalty={penalty}", file=sys.stderr)
-    following = None
-    for ranked in rank(segments, weight, penalty, args.name):
-        if args.best and following not in (None, ranked[0].segment):
-            warnings.warn(
-                f"segment {ranked[0].segment} stands where {following} was due, so lines and ids differ", stacklevel=1
-            )
-        following = ranked[0].segment + 1
-        print(ranked[0].text if args.best else "\n".join(map(str, ranked)), flush=True)
+    _check(args)
+    given = {
+        name: getattr(args, name)
+        for name in ("weight", "length_penalty", "weights", "format", "n_best", "encoding", "threads")
+    }
+    settings = {name: value for name, value in given.items() if value is not None}
+    segments = (
+        _tuned(args)
+        if args.tune
+        else rescore(args.models, args.nbest, name=args.name, tokenized=args.tokenized, **settings)
+    )
+    for text in _best_texts(segments) if args.best else map(str, segments):
+        print(text, flush=True)

@@ -1,6 +1,6 @@
 """Flags and checks that several commands have."""
 
-from argparse import ArgumentParser, Namespace
+from argparse import ArgumentParser, Namespace, _ActionsContainer
 from collections.abc import Iterable
 
 from .._text.file_kinds import FileKind, refuse_to_replace
@@ -9,7 +9,7 @@ from .._text.tokenizer import NAMES, Tokenizer
 from .._util.paths import check_output
 
 
-def add_reader_flags(parser: ArgumentParser, json_lines: bool = True) -> None:
+def add_reader_flags(parser: _ActionsContainer, json_lines: bool = True) -> None:
     parser.add_argument("--encoding", help="of text that is not UTF-8 and has no byte-order mark, such as cp1252")
     if json_lines:
         parser.add_argument("--field", help="read JSON Lines, with the text in this field")

@@ -161,6 +161,7 @@ MethodEntry skipgram_method() {
                   {"min_word_count", kWhole, "1", "rarer words become the unknown word", 1, kMostCount},
                   {"min_pattern_count", kWhole, "1", "rarer patterns are dropped", 1, kMostCount}},
       .uses_dev = true,
+      .is_plain = false,
       .is_quick = false,
       .not_arpa_because = "it mixes contexts with skips and classes, and ARPA has only contiguous n-grams",
       .default_order = skipgram_order};

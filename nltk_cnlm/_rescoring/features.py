@@ -1,0 +1,153 @@
+"""The numbers that hypotheses are ranked by."""
+
+import re
+from collections.abc import Collection, Sequence
+from itertools import chain
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._models.adapting import Adapter
+from .._models.model import OpenModel
+from .._models.opening import AnyModel, open_model
+from .._text.marks import Mark
+from .._text.tokenizer import Tokenizer, split_tokens, tokenise_line
+from .._text.unknown import UnknownWatch
+from .._util.checks import thread_count, warn
+from .nbest import Hypothesis, as_number
+
+Columns = dict[str, NDArray[np.float64]]
+TOTAL, LENGTH, DECODER = "total", "length", "decoder."
+_AS_THEY_STAND = Tokenizer(keep_unicode=True)
+
+
+def model_feature(number: int) -> str:
+    return f"model{number}"
+
+
+def decoder_features(features: str) -> dict[str, float]:
+    """
+    >>> decoder_features("lm: -3 -4 WP0= -2 F0=-1.5")
+    {'decoder.lm': -3.0, 'decoder.lm.1': -4.0, 'decoder.WP0': -2.0, 'decoder.F0': -1.5}
+    """
+    values: dict[str, float] = {}
+    label = DECODER + "unnamed"
+    for token in features.split():
+        if token[-1] in "=:":
+            label = DECODER + token[:-1]
+            continue
+        name, equals, number = token.rpartition("=")
+        if (value := as_number(number)) is None or equals:
+            label = DECODER + (name or token)
+        if value is not None:
+            key, repeats = label, 0
+            while key in values:
+                key = f"{label}.{(repeats := repeats + 1)}"
+            values[key] = value
+    return values
+
+
+class _ModelFeatures:
+    def __init__(self, model: OpenModel, name: str, tokenized: bool, threads: int) -> None:
+        self.model, self._name, self._threads = model, name, threads
+        self.adapter = None if tokenized else Adapter(model)
+        self.watch = UnknownWatch(model.knows)
+        kinds = ["", ".unknown", ".unigram", *[".ngram"] * (model.plain is not None)]
+        self.names = [name + kind for kind in kinds]
+
+    def columns(self, texts: Sequence[str], wanted: Collection[str]) -> Columns:
+        tokenise = self.adapter or (lambda text: tokenise_line(_AS_THEY_STAND, text))
+        tokenised = {text: tokenise(text) for text in dict.fromkeys(texts)}
+        lines = [tokenised[text] for text in texts]
+        self.watch.add(lines)
+        log10s, tokens, unknown = (np.array(each, np.float64) for each in self.model.totals(lines, self._threads))
+        columns = {self._name: log10s, f"{self._name}.unknown": unknown, LENGTH: tokens - 1}
+        plain = self.model.plain or self.model.scorer
+        if f"{self._name}.unigram" in wanted:
+            sentences = list(map(split_tokens, lines))
+            words = list(set(chain.from_iterable(sentences)))
+            alone = dict(zip(words, plain.log10s(words, False, False, self._threads).tolist(), strict=True))
+            columns[f"{self._name}.unigram"] = np.array(
+                [sum(map(alone.__getitem__, each)) for each in sentences], float
+            )
+        if f"{self._name}.ngram" in wanted:
+            columns[f"{self._name}.ngram"] = plain.log10s(lines, True, True, self._threads)
+        return columns
+
+
+class Features:
+    """Those of the decoder and of some models, for batch after batch of one list."""
+
+    def __init__(self, models: AnyModel | Sequence[AnyModel], tokenized: bool, threads: int | None) -> None:
+        models, threads = models if isinstance(models, list | tuple) else [models], thread_count(threads)
+        if not models:
+            raise ValueError("no model is given; give at least one")
+        self._each = [
+            _ModelFeatures(open_model(model), model_feature(number), tokenized, threads)
+            for number, model in enumerate(models)
+        ]
+        self.models = [each.model for each in self._each]
+        self.names = [TOTAL, LENGTH, *chain.from_iterable(each.names for each in self._each)]
+        self._reported: set[Mark] = set()
+
+    def columns(self, hypotheses: Sequence[Hypothesis], wanted: Collection[str] | None = None) -> Columns:
+        """At least those that are wanted. None is all, with the decoder's that every hypothesis has."""
+        texts = [each.text for each in hypotheses]
+        columns = {TOTAL: np.array([each.total for each in hypotheses], np.float64)}
+        for model in self._each:
+            # The length is in the first model's tokens.
+            columns = model.columns(texts, self.names if wanted is None else wanted) | columns
+            self._report(model.adapter)
+        columns = {name: columns[name] for name in self.names if name in columns}
+        if wanted is None or any(name.startswith(DECODER) for name in wanted):
+            columns |= _decoder_columns(hypotheses, wanted)
+        return columns
+
+    def finish(self) -> None:
+        for each in self._each:
+            each.watch.finish()
+
+    def _report(self, adapter: Adapter | None) -> None:
+        for mark, example in adapter.examples.items() if adapter else ():
+            if mark not in self._reported:
+                self._reported.add(mark)
+                done = "so they are tokenised alike" if mark is Mark.RAW else "which is undone"
+                warn(f"some hypotheses are {mark.value}, {done} for scoring, as in {example[:60]!r}")
+
+
+def _decoder_columns(hypotheses: Sequence[Hypothesis], wanted: Collection[str] | None) -> Columns:
+    rows = [decoder_features(each.features) for each in hypotheses]
+    # A sparse feature counts through the total alone.
+    names = [name for name in rows[0] if all(name in row for row in rows)] if wanted is None else wanted
+    columns = {}
+    for name in (name for name in names if name.startswith(DECODER)):
+        for hypothesis, row in zip(hypotheses, rows, strict=True):
+            if name not in row:
+                raise ValueError(
+                    f"segment {hypothesis.segment} lacks the feature {name.removeprefix(DECODER)}, which has a weight; "
+                    "tune on a list from the same decoder"
+                )
+        columns[name] = np.array([row[name] for row in rows], np.float64)
+    return columns
+
+
+def labels_for(name: str, count: int) -> list[str]:
+    """What the models' scores are called in the list.
+
+    >>> labels_for("CNLM0", 2), labels_for("LM", 2)
+    (['CNLM0', 'CNLM1'], ['LM', 'LM1'])
+    """
+    if not re.fullmatch(r"[^\s=|]+", name):
+        raise ValueError(f"the feature name {name!r} is empty or has a space, = or |; use one like CNLM0")
+    stem = name.rstrip("0123456789")
+    return [name, *(f"{stem}{int(name[len(stem) :] or 0) + i}" for i in range(1, count))]
+
+
+def weighted(columns: Columns, weights: dict[str, float]) -> NDArray[np.float64]:
+    """A hypothesis that a decoder or a model has ruled out stays so, whatever the sign of the weight."""
+    totals = np.zeros(len(columns[TOTAL]))
+    with np.errstate(invalid="ignore", over="ignore"):
+        for name, weight in weights.items():
+            if weight:
+                totals += weight * columns[name]
+    return np.where(np.isfinite(totals) & np.isfinite(columns[TOTAL]), totals, -np.inf)

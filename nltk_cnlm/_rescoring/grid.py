@@ -1,0 +1,39 @@
+"""Searches a grid for one model's weight and a length penalty."""
+
+import numpy as np
+
+from .choices import Choices, Outcome, Values
+from .features import LENGTH, TOTAL, model_feature
+from .rescore import two_weights
+
+# In units where a feature varies within a segment as much as the decoder's total does.
+_STEPS = 2.0 ** np.arange(-7, 5.5, 0.5)
+
+
+def _spread(choices: Choices, feature: str) -> float:
+    """The usual range within a segment."""
+    values: Values = np.maximum(choices.columns[feature], -1e30)
+    ranges = np.maximum.reduceat(values, choices.starts) - np.minimum.reduceat(values, choices.starts)
+    return float(np.median(ranges[ranges > 0])) if ranges.any() else 1.0
+
+
+def search_grid(choices: Choices) -> tuple[float, float, Outcome]:
+    def steps(feature: str) -> list[float]:
+        # Rounded, so that the printed values give the same ranking.
+        return [float(f"{step:.3g}") for step in _STEPS * _spread(choices, TOTAL) / _spread(choices, feature)]
+
+    # Smaller values come first, and win ties.
+    penalties = [0.0, *(sign * step for step in steps(LENGTH) for sign in (1, -1))]
+    pairs = [(weight, penalty) for weight in (0.0, *steps(model_feature(0))) for penalty in penalties]
+    fold_starts = np.flatnonzero(np.diff(choices.folds, prepend=-1))
+    by_fold = np.array(
+        [np.add.reduceat(choices.counts[choices.picks(two_weights(*pair))], fold_starts) for pair in pairs]
+    )
+
+    def best(counts: Values) -> tuple[float, float]:
+        return pairs[int(np.argmax(list(map(choices.gain, counts))))]
+
+    whole = by_fold.sum(axis=1)
+    without_each = [two_weights(*best(whole - by_fold[:, fold])) for fold in range(len(fold_starts))]
+    pair = best(whole)
+    return *pair, choices.outcome(two_weights(*pair), without_each)

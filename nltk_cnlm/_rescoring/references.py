@@ -1,0 +1,128 @@
+"""Finds each segment's references, or refuses."""
+
+import os
+from collections.abc import Iterable, Sequence
+from itertools import chain, groupby
+from typing import Any
+
+from .._core import composed
+from .._text import marks
+from .._text.tokenizer import is_composed, split_tokens
+from .._util.checks import warn
+from .nbest import Segment, id_of
+from .sources import Lines, blocks_of, name_of
+
+References = Lines | Iterable[Lines]
+_SAMPLE_LINES = 500
+_TELLING_TRIGRAMS = 20
+
+
+def _sources(references: References) -> list[Lines]:
+    if isinstance(references, str | os.PathLike):
+        return [references]
+    items: list[Any] = list(references)
+    are_lines = all(isinstance(item, str) for item in items) and not all(map(_names_a_file, items))
+    return [items] if are_lines or not items else items
+
+
+def _names_a_file(text: str) -> bool:
+    return os.path.exists(text) and not os.path.isdir(text)  # noqa: PTH110, PTH112  (These never raise.)
+
+
+def read_references(references: References, segments: Sequence[Segment], encoding: str | None) -> list[list[str]]:
+    """For each set of references, one for each segment."""
+    matched = []
+    for source in _sources(references):
+        lines = [line.rstrip("\r\n") for line in chain.from_iterable(blocks_of(source, encoding))]
+        matched.append(_match(lines, segments, name_of(source, "the references")))
+    return matched
+
+
+def _match(lines: list[str], segments: Sequence[Segment], name: str) -> list[str]:
+    ids, first = [segment[0].segment for segment in segments], segments[0].first_id
+    numbers = [each for each in ids if isinstance(each, int)]
+    if len(numbers) < len(ids) and (named := _by_name(lines, ids)) is not None:
+        return named
+    written = len(lines)
+    while written > len(ids) and not lines[written - 1].strip():
+        written -= 1
+    if written == len(ids):
+        position = {each: i for i, each in enumerate(sorted(numbers) if len(numbers) == len(ids) else ids)}
+        places = [position[each] for each in ids]
+    elif first is not None and len(numbers) == len(ids) and first <= min(numbers) and max(numbers) - first < len(lines):
+        places = [number - first for number in numbers]
+    else:
+        cure = "give one line for each segment" if first is not None else "check --n-best"
+        raise ValueError(f"there are {written} references for {len(ids)} segments in {name}; {cure}")
+    _check_not_shifted(lines, places, segments, name, must_show=written != len(ids) and min(places) > 0)
+    if written != len(ids):
+        warn(f"{name} has {written} lines for {len(ids)} segments, so they are matched by id, counting from {first}")
+    return [lines[place] for place in places]
+
+
+def _by_name(lines: list[str], ids: list[int | str]) -> list[str] | None:
+    """As Kaldi and ESPnet keep them: `id text`."""
+    pairs = [[*line.split(None, 1), ""][:2] for line in lines if line.strip()]
+    named = {id_of(name): text for name, text in pairs}
+    missing = [each for each in ids if each not in named]
+    if 2 * len(missing) > len(ids):
+        return None
+    if missing or len(named) < len(pairs):
+        problem = f"have no line for {missing[0]}" if missing else "repeat one of them"
+        raise ValueError(f"the references begin with ids, and {problem}; give one line for each segment")
+    return [named[each] for each in ids]
+
+
+def _trigrams(text: str) -> set[tuple[str, ...]]:
+    letters = [letter for letter in text[:300].lower() if letter.isalnum()]
+    return set(zip(letters, letters[1:], letters[2:], strict=False))
+
+
+def _check_not_shifted(
+    lines: list[str], places: list[int], segments: Sequence[Segment], name: str, must_show: bool
+) -> None:
+    """Counts can agree by chance, and ids need not start at 0, so the words are looked at too."""
+    ordered = sorted(zip(places, segments, strict=True), key=lambda pair: pair[0])
+    hypotheses, references = [_trigrams(segment[0].text) for _, segment in ordered], list(map(_trigrams, lines))
+
+    def likeness(shift: int) -> list[float]:
+        theirs = (references[place + shift] if 0 <= place + shift < len(lines) else set() for place, _ in ordered)
+        # A few letters can agree by chance.
+        return [len(a & b) / max(len(a | b), _TELLING_TRIGRAMS) for a, b in zip(hypotheses, theirs, strict=True)]
+
+    own = likeness(0)
+    for shift, side in ((-1, "before"), (1, "after")):
+        shifted, start = likeness(shift), 0
+        for is_better, run in groupby(other > max(0.3, 3 * mine) for other, mine in zip(shifted, own, strict=True)):
+            length = len(list(run))
+            if is_better and length >= min(4, max(2, len(ordered) - 1)):
+                raise ValueError(
+                    f"from segment {ordered[start][1][0].segment} on, the hypotheses match the line {side} their own "
+                    f"in {name}; give exactly one line for each segment, in order"
+                )
+            start += length
+        if must_show and sum(shifted) >= sum(own):
+            raise ValueError(
+                f"{name} has {len(lines)} lines for {len(places)} segments, and nothing shows which id its first line "
+                "has; give one line for each segment"
+            )
+
+
+def in_one_form(hypotheses: list[str], references: list[list[str]], lang: str) -> tuple[list[str], list[list[str]]]:
+    """Undoes on either side what was not done to the other. Text that is alike already stays as it is."""
+    sides = [hypotheses, *references]
+    for undo in marks.UNDOERS.values():
+        undone = [list(map(undo, side)) for side in sides]
+        if any(new == old for new, old in zip(undone, sides, strict=True)):
+            sides = undone
+    if any(all(map(is_composed, side)) for side in sides):
+        sides = [list(map(composed, side)) for side in sides]
+    shares = [_share_tokenised(side, lang) for side in sides]
+    if min(shares) < max(shares) / 4 and max(shares) > 0.25:
+        sides = [[marks.detokenised(text, lang) for text in side] for side in sides]
+    return sides[0], sides[1:]
+
+
+def _share_tokenised(texts: list[str], lang: str) -> float:
+    sample = texts[:: len(texts) // _SAMPLE_LINES + 1]
+    return sum(marks.is_tokenised(split_tokens(text), lang) for text in sample) / len(sample)

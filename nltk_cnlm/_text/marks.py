@@ -1,0 +1,138 @@
+"""Undoes the marks that a translation pipeline leaves in text: pieces, escapes and tokenisation."""
+
+import re
+from collections.abc import Callable, Sequence
+from enum import Enum
+from functools import cache, lru_cache
+from typing import Any
+
+from .tokenizer import BEGIN, END, SPACE_TOKEN, UNKNOWN, moses, split_tokens
+
+_ESCAPES = {"&": "&amp;", "|": "&#124;", "<": "&lt;", ">": "&gt;", "'": "&apos;", '"': "&quot;"}
+_ESCAPES |= {"[": "&#91;", "]": "&#93;"}
+_ESCAPED = {escape: character for character, escape in _ESCAPES.items()} | {"&bar;": "|", "&bra;": "[", "&ket;": "]"}
+_ESCAPE = re.compile("|".join(_ESCAPED))
+_JOINER = "\N{HALFWIDTH BLACK SQUARE}"
+# What Moses or the Penn Treebank cuts off an English word, with the space before it.
+CLITIC = re.compile(
+    r"(?<=\w) ((?:'(?:s|d|m|re|ve|ll)|(?<=n )'t|n't|(?<=\bma )'am)(?![\w'])|(?<=\b[dloy] )'\w+(?![\w']))", re.IGNORECASE
+)
+_CLOSING_PUNCTUATION = frozenset('.,?!;:)"%。，、？！।')
+
+
+class Mark(Enum):
+    BPE = "cut into BPE pieces"
+    SENTENCEPIECE = "cut into SentencePiece pieces"
+    JOINERS = "cut into pieces with OpenNMT's joiners"
+    HYPHENS = "cut at hyphens by Moses"
+    ESCAPES = "escaped by Moses"
+    TOKENISED = "tokenised"
+    RAW = "not tokenised as the model's text was"
+
+
+def _joined_bpe(text: str) -> str:
+    return re.sub(r"(?<=\S)@@(?: +|$)", "", text) if "@@" in text else text
+
+
+def _joined_sentencepieces(text: str) -> str:
+    if SPACE_TOKEN not in text or not re.search(rf"(?<!\S){SPACE_TOKEN}", text):
+        return text
+
+    def decoded(run: re.Match[str]) -> str:
+        return bytes.fromhex(run[0].replace("<0x", "").replace(">", "")).decode(errors="replace")
+
+    joined = "".join(split_tokens(text)).replace(SPACE_TOKEN, " ").strip(" ")
+    return re.sub(r"(?:<0x[0-9A-F]{2}>)+", decoded, joined)  # A character that has no piece goes as its bytes.
+
+
+def _without_joiners(text: str) -> str:
+    return re.sub(f" ?{_JOINER} ?", "", text) if _JOINER in text else text
+
+
+def _unescaped(text: str) -> str:
+    return _ESCAPE.sub(lambda found: _ESCAPED[found[0]], text) if "&" in text else text
+
+
+def escaped(token: str) -> str:
+    return token.translate(str.maketrans(_ESCAPES))
+
+
+# Those that undo exactly, last made first.
+UNDOERS: dict[Mark, Callable[[str], str]] = {
+    Mark.SENTENCEPIECE: _joined_sentencepieces,
+    Mark.BPE: _joined_bpe,
+    Mark.JOINERS: _without_joiners,
+    Mark.ESCAPES: _unescaped,
+    Mark.HYPHENS: lambda text: text.replace(" @-@ ", "-"),
+}
+
+
+def with_clitics_joined(text: str) -> str:
+    """
+    >>> with_clitics_joined("we don 't say 'd'")
+    "we don't say 'd'"
+    """
+    return CLITIC.sub(r"\1", text) if "'" in text else text
+
+
+@lru_cache(1 << 16)
+def cut_by_moses(token: str, following: str, lang: str) -> tuple[str, ...]:
+    """Whether Moses cuts off a full stop depends on the first letter that follows, if any does."""
+    parts = moses(lang)(f"a {token} {following}")
+    return tuple(parts[1 : len(parts) - len(following)])
+
+
+def following_letter(tokens: Sequence[str], i: int) -> str:
+    """A stand-in for what comes after a token."""
+    if not tokens[i].endswith("."):
+        return "a"
+    first = tokens[i + 1][0] if i + 1 < len(tokens) else ""
+    return first and ("a" if first.islower() else "1" if first.isdigit() else "A")
+
+
+@lru_cache(1 << 16)
+def _is_moses_token(token: str, following: str, lang: str) -> bool:
+    """Whether Moses can have written it. The text may have been lower-cased since."""
+    if any(cut_by_moses(form, following, lang) == (form,) for form in (token, token.title())):
+        return True
+    cut = moses(lang)
+    return "'" in token and (cut(f"a{token}")[1:] == [token] or cut(f"{token}a")[:-1] == [token])
+
+
+def is_tokenised(tokens: Sequence[str], lang: str) -> bool:
+    """Whether something was cut off a word, and nothing is left for Moses to cut."""
+    elides = lang in ("fr", "it")
+    if _CLOSING_PUNCTUATION.isdisjoint(tokens[1:]) and not any(elides and token[-1] == "'" for token in tokens[:-1]):
+        return False
+    return all(
+        token.isalnum() or token in (UNKNOWN, BEGIN, END) or _is_moses_token(token, following_letter(tokens, i), lang)
+        for i, token in enumerate(tokens)
+    )
+
+
+def tokenised(text: str, lang: str) -> str:
+    """Tokenised text stays as it is."""
+    return text if is_tokenised(split_tokens(text), lang) else " ".join(moses(lang)(with_clitics_joined(text)))
+
+
+@cache
+def _detokenizer(lang: str) -> Any:
+    from sacremoses import MosesDetokenizer
+
+    return MosesDetokenizer(lang)
+
+
+def detokenised(text: str, lang: str) -> str:
+    """Raw text stays as it is. Tokenising loses some spaces for good, so the rest is a good guess.
+
+    >>> detokenised("“ We don ’ t give up , ” he said .", "en")
+    '“We don’t give up,” he said.'
+    """
+    tokens = split_tokens(text)
+    if is_tokenised(tokens, lang):
+        # Moses's own detokenizer knows neither curly quotes nor a lone apostrophe.
+        text = re.sub(r"(?<=\w) ([’']) (?=(?:s|t|d|m|re|ve|ll)\b)", r"\1", " ".join(tokens))
+        text = re.sub(r"(?<=\b[cdjlmnst]) ’ (?=\w)", "’", text, flags=re.IGNORECASE)
+        text = _detokenizer(lang).detokenize(text.split(" "), unescape=False)
+        text = re.sub(r"(?<=[“‘]) | (?=”)", "", re.sub(r"(?<=\w)(?=“\w)", " ", text)) if "”" in text else text
+    return with_clitics_joined(text)
