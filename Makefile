@@ -34,5 +34,6 @@ $(VENV)/.demo: $(VENV)/.package
 $(VENV)/.test: $(VENV)/.package
 	$(BIN)/pip install --quiet "$(WHEEL)[test]"
 	-$(BIN)/python -c 'import kenlm' 2>/dev/null || $(BIN)/pip install --quiet kenlm==0.3.0
-	$(BIN)/pip install --quiet --no-deps pyctcdecode==0.5.0 pygtrie
+	-$(BIN)/pip install --quiet --only-binary :all: flashlight-text
+	$(BIN)/pip install --quiet --no-deps datatrove==0.10.1 pyctcdecode==0.5.0 pygtrie
 	touch $@

@@ -12,11 +12,13 @@ from typing import TYPE_CHECKING, Any
 
 from . import _core
 from ._core import State
-from ._models import real_kenlm as _real_kenlm
 from ._models.model import OpenModel as _OpenModel
+from ._models.opening import Loading as _Loading
 from ._models.opening import open_file as _open_file
 from ._models.opening import open_model as _open_model
+from ._stand_in import real_kenlm as _real_kenlm
 from ._util.checks import thread_count as _thread_count
+from ._util.progress import progress_bars as _progress_bars
 
 if TYPE_CHECKING:
     import numpy as np
@@ -33,6 +35,13 @@ class LoadMethod:
     PARALLEL_READ = 4
 
 
+_LOADINGS = {
+    LoadMethod.LAZY: _Loading.ON_DEMAND,
+    LoadMethod.READ: _Loading.INTO_MEMORY,
+    LoadMethod.PARALLEL_READ: _Loading.INTO_MEMORY,
+}
+
+
 class ARPALoadComplain:
     ALL = 0
     EXPENSIVE = 1
@@ -40,7 +49,7 @@ class ARPALoadComplain:
 
 
 class Config:
-    """Settings for loading KenLM's files. Ours are always mapped lazily, and load silently."""
+    """``load_method`` is for KenLM's binaries, and ``show_progress`` for ARPA. Nothing complains of ARPA."""
 
     __slots__ = ("arpa_complain", "load_method", "show_progress")
 
@@ -65,7 +74,7 @@ class FullScoreReturn:
 
 
 class Model(_core.Decoder):
-    """A language model file: ours, ARPA, or a KenLM binary. The last two need the real kenlm package."""
+    """A language model file: ours, ARPA, or a KenLM binary."""
 
     def __init__(self, path: str | bytes | os.PathLike[str], config: Config | None = None) -> None:
         if config is not None and not isinstance(config, Config):
@@ -74,13 +83,19 @@ class Model(_core.Decoder):
             )
         self.path = os.path.abspath(os.fsencode(path))  # noqa: PTH100  (As in kenlm, links are not resolved.)
         config = config or Config()
-        self._opened = _open_file(path, {name: getattr(config, name) for name in Config.__slots__})
+        with _progress_bars() as progress:
+            loading = _LOADINGS.get(config.load_method, _Loading.AT_ONCE)
+            self._opened = _open_file(path, loading, progress if config.show_progress else None)
         _core.Decoder.__init__(self, self._opened.scorer)
 
     @property
     def order(self) -> int:
         """For an infinite-order model, the length of the longest n-gram that it knows."""
         return self._opened.order
+
+    def vocabulary(self) -> list[str]:
+        """Every word, ``<unk>``, ``<s>`` and ``</s>`` included."""
+        return self._opened.vocabulary()
 
     def perplexity(self, sentence: str | bytes) -> float:
         """The perplexity of one sentence, counting its ``</s>``."""
@@ -97,7 +112,7 @@ class Model(_core.Decoder):
     def score_batch(
         self, sentences: Iterable[str | bytes], threads: int | None = None, *, bos: bool = True, eos: bool = True
     ) -> NDArray[np.float64]:
-        """``score`` for many sentences, on several threads and without the GIL. KenLM's files use one thread."""
+        """``score`` for many sentences, on several threads and without the GIL."""
         threads = _thread_count(threads)
         if isinstance(sentences, str | bytes):
             raise TypeError(
@@ -134,7 +149,7 @@ class LanguageModel(Model):
 def install() -> None:
     """Make every later ``import kenlm`` give this module, here and in the Python processes that this one starts."""
     if "kenlm" in sys.modules:
-        _real_kenlm.real_kenlm()  # Keeps hold of it, for KenLM's files.
+        _real_kenlm.real_kenlm()  # Keeps hold of it, for `compare`.
     sys.modules["kenlm"] = sys.modules[__name__]
     shim = _real_kenlm.SHIM_FOLDER
     if shim not in sys.path:

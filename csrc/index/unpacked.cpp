@@ -26,25 +26,32 @@ Text Unpacked::text() const {
   return text;
 }
 
-void Unpacked::for_each_ngram(size_t length, const NgramVisitor& visit) const {
+void Unpacked::for_each_ngram(size_t length, const NgramVisitor& visit, const NgramFilter& filter) const {
   std::vector<Word> ngram(1);
   for (Word word = 0; word < index_.vocabulary().size(); ++word) {
     ngram[0] = word;
     const Index::Range rows = index_.rows_of(word);
-    if (rows.size() > 0) extend(ngram, rows.begin, rows.size(), length, visit);
+    if (rows.size() > 0) extend(ngram, rows.begin, rows.size(), length, visit, filter);
   }
 }
 
-void Unpacked::extend(std::vector<Word>& ngram, u32 begin, u32 size, size_t length, const NgramVisitor& visit) const {
+void Unpacked::extend(std::vector<Word>& ngram, u32 begin, u32 size, size_t length, const NgramVisitor& visit,
+                      const NgramFilter& filter) const {
+  if (filter && !filter(ngram, size)) return;
   if (ngram.size() >= length) return visit(ngram, size);
   if (ngram.back() == kEnd) return;
   require_intact(u64{begin} + size <= steps_.size(), "a range of rows is impossible");
+  if (size == 1) {
+    ngram.push_back(steps_[begin].word);
+    extend(ngram, steps_[begin].row, 1, length, visit, filter);
+    return ngram.pop_back();
+  }
   std::vector<Step> steps(steps_.data() + begin, steps_.data() + begin + size);
   std::ranges::sort(steps, {}, &Step::row);
   for (size_t first = 0, last = 0; first < steps.size(); first = last) {
     while (last < steps.size() && steps[last].word == steps[first].word) ++last;
     ngram.push_back(steps[first].word);
-    extend(ngram, steps[first].row, static_cast<u32>(last - first), length, visit);
+    extend(ngram, steps[first].row, static_cast<u32>(last - first), length, visit, filter);
     ngram.pop_back();
   }
 }

@@ -16,8 +16,10 @@ class Unpacked {
   Text text() const;
 
   using NgramVisitor = std::function<void(std::span<const Word> ngram, u32 count)>;
-  // Visits the distinct n-grams of one length in order of their ids. The unigram <s> is among them.
-  void for_each_ngram(size_t length, const NgramVisitor& visit) const;
+  using NgramFilter = std::function<bool(std::span<const Word> ngram, u32 count)>;
+  // Visits the distinct n-grams of one length in order of their ids. The unigram <s> is among them. If there is a
+  // filter, it must pass an n-gram and all its prefixes.
+  void for_each_ngram(size_t length, const NgramVisitor& visit, const NgramFilter& filter = {}) const;
 
  private:
   // A row's successor, and the row of the context that it extends to.
@@ -26,7 +28,8 @@ class Unpacked {
     u32 row;
   };
 
-  void extend(std::vector<Word>& ngram, u32 begin, u32 size, size_t length, const NgramVisitor& visit) const;
+  void extend(std::vector<Word>& ngram, u32 begin, u32 size, size_t length, const NgramVisitor& visit,
+              const NgramFilter& filter) const;
 
   const Index& index_;
   Buffer<Step> steps_;

@@ -7,8 +7,6 @@
 namespace cnlm {
 namespace {
 
-using Discounts = std::array<double, 3>;
-
 // What `lmplz --discount_fallback` uses where the closed form fails.
 constexpr Discounts kFallback{0.5, 1, 1.5};
 // Past this order, counts run out gradually, and the last good discounts are the better guess.
@@ -73,10 +71,14 @@ void train_mkn(Writer& out, const Training& training) {
 }
 
 std::unique_ptr<Method> open_kneser_ney(Reader& in, const Index& index) {
-  return smoothed_method(KneserNey(in.array<Discounts>().all()), index);
+  return kneser_ney_with(in.array<Discounts>().all(), index);
 }
 
 }  // namespace
+
+std::unique_ptr<BackoffMethod> kneser_ney_with(std::span<const Discounts> by_depth, const Index& index) {
+  return smoothed_method(KneserNey(by_depth), index);
+}
 
 std::vector<double> kneser_ney_discounts(const Index& index) {
   std::vector<double> by_depth;
@@ -85,7 +87,7 @@ std::vector<double> kneser_ney_discounts(const Index& index) {
 }
 
 std::unique_ptr<Method> modified_kneser_ney(const Index& index) {
-  return smoothed_method(KneserNey(estimate<3>(index, kFallback)), index);
+  return kneser_ney_with(estimate<3>(index, kFallback), index);
 }
 
 MethodEntry kn_method() {

@@ -49,7 +49,7 @@ class SmoothedMethod final : public BackoffMethod {
 };
 
 template <class Smoother>
-std::unique_ptr<Method> smoothed_method(Smoother smoother, const Index& index) {
+std::unique_ptr<BackoffMethod> smoothed_method(Smoother smoother, const Index& index) {
   return std::make_unique<SmoothedMethod<Smoother>>(std::move(smoother), index);
 }
 

@@ -10,10 +10,9 @@ size_t rough_tokens(const std::vector<Word>& sentence) { return sentence.size() 
 
 template <class AnyScorer, class Sentence>
 std::vector<Scores> score_parts(const AnyScorer& scorer, std::span<const Sentence> sentences, Ends ends, Detail detail,
-                                Runner runner) {
+                                const Runner& runner) {
   constexpr size_t kSentencesAhead = 8;
   const Batching batching = scorer.batching();
-  if (!batching.on_threads) runner.threads = 1;
   std::vector<Scores> parts(ceil_div(sentences.size(), batching.sentences_a_task));
   std::vector<Workspace> workspaces(runner.threads);
   runner.for_each(

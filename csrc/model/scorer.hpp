@@ -16,12 +16,11 @@ struct State {
   // Two states of one model are equal if these are.
   Suffixes suffixes;
   std::vector<Word> recent;
-  u64 attachment_hash = 0;
 
   // These follow from those.
-  std::vector<u32> contexts;  // The ids of the repeats that `recent` ends in.
-  u32 position = 0;           // Where `recent` ends in the text, if it occurs once.
-  std::shared_ptr<const void> attachment;
+  std::vector<u32> contexts;    // The ids of the repeats that `recent` ends in.
+  u32 position = 0;             // Where `recent` ends in the text, if it occurs once.
+  std::vector<float> backoffs;  // The log10 weights of the n-grams that `recent` ends in, shortest first.
 };
 
 // Whether a sentence is conditioned on <s>, and whether its </s> is scored.
@@ -56,7 +55,18 @@ struct Batching {
   size_t sentences_a_task = 128;
   // Enough to overlap their cache misses, and few enough that the work stays in the cache.
   size_t tokens_a_call = 96;
-  bool on_threads = true;
+};
+
+// The search for an n-gram in a backoff model, which grows leftwards from its last word.
+struct NgramSearch {
+  u64 key;    // In a hash table its hash, and in a trie its oldest word.
+  u64 place;  // The entry to look at next.
+  // In a trie, the entries that are left and the bounds of their words; once it is found, its longer n-grams.
+  u64 begin;
+  u64 end;
+  u32 least;
+  u32 most;
+  size_t token;
 };
 
 // Working space, which one thread at a time may use with any scorer.
@@ -70,6 +80,9 @@ struct Workspace {
   Scratch<char> letters;
   Scratch<u64> hashes;
   Scratch<u64> entries;
+  Scratch<double> log10s;
+  Scratch<NgramSearch> searches;
+  Scratch<NgramSearch*> unsettled;
 };
 
 // It never changes, so threads may share it.

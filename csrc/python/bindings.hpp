@@ -4,11 +4,12 @@
 
 namespace cnlm {
 
+void bind_arpa(pybind11::module_& module);
+void bind_backoff(pybind11::module_& module);
 void bind_decoder(pybind11::module_& module);
 void bind_methods(pybind11::module_& module);
 void bind_model(pybind11::module_& module);
 void bind_printing(pybind11::module_& module);
-void bind_real_kenlm(pybind11::module_& module);
 void bind_scorer(pybind11::module_& module);
 void bind_training(pybind11::module_& module);
 

@@ -49,6 +49,16 @@ py::str to_str(std::string_view utf8) {
   return checked(PyUnicode_DecodeUTF8(utf8.data(), static_cast<Py_ssize_t>(utf8.size()), "surrogatepass"));
 }
 
+py::str printable(std::string_view text) {
+  return checked(PyUnicode_DecodeUTF8(text.data(), static_cast<Py_ssize_t>(text.size()), "backslashreplace"));
+}
+
+std::vector<std::pair<py::bytes, size_t>> list_sections(const Image& image) {
+  std::vector<std::pair<py::bytes, size_t>> sizes;
+  for (const Section& section : Reader::sections(image)) sizes.emplace_back(section.name, section.bytes.size());
+  return sizes;
+}
+
 void require_token(py::handle token) {
   if (!PyUnicode_Check(token.ptr())) {
     const char* cure = token.is_none() ? "; give the padding symbols, as pad_both_ends does"

@@ -53,6 +53,19 @@ class Utf8List {
 };
 
 py::str to_str(std::string_view utf8);
+// For a message that quotes a file, and so may not be UTF-8.
+py::str printable(std::string_view text);
+
+inline std::span<const u8> to_span(std::string_view bytes) {
+  return {reinterpret_cast<const u8*>(bytes.data()), bytes.size()};
+}
+
+inline py::buffer_info to_buffer(const Image& image) {
+  return {image.bytes().data(), static_cast<py::ssize_t>(image.bytes().size())};
+}
+
+// The name and the size of each.
+std::vector<std::pair<py::bytes, size_t>> list_sections(const Image& image);
 
 // A token must be a str.
 void require_token(py::handle token);

@@ -5,7 +5,6 @@
 
 #include <cmath>
 
-#include "formats/arpa.hpp"
 #include "index/counts.hpp"
 #include "index/unpacked.hpp"
 #include "methods/kneser_ney.hpp"
@@ -83,15 +82,6 @@ OpenScorer plain_scorer_of(const std::shared_ptr<Model>& model, bool composes) {
   return {{plain, &plain->scorer}, ~model->image().fingerprint() | 1, composes};
 }
 
-void export_arpa(const Model& model, const py::object& write, const py::object& progress) {
-  const WithoutGil released;
-  const auto write_piece = [&](std::string_view text) {
-    const WithGilAgain gil;
-    write(py::bytes(text));
-  };
-  write_arpa(model, write_piece, make_runner(1, progress));
-}
-
 py::list words(const Model& model) {
   py::list spellings;
   for (Word word = 0; word < model.vocabulary().size(); ++word) spellings.append(to_str(model.vocabulary()[word]));
@@ -113,37 +103,22 @@ std::vector<std::pair<u64, u64>> ngram_totals(const Model& model) {
   return totals;
 }
 
-std::vector<std::pair<py::bytes, size_t>> sections(const Model& model) {
-  std::vector<std::pair<py::bytes, size_t>> sizes;
-  for (const Section& section : Reader::sections(model.image())) sizes.emplace_back(section.name, section.bytes.size());
-  return sizes;
-}
-
-py::buffer_info file_bytes(const Model& model) {
-  const auto bytes = model.image().bytes();
-  return {bytes.data(), static_cast<py::ssize_t>(bytes.size())};
-}
-
 }  // namespace
 
 void bind_model(py::module_& module) {
   const py::call_guard<WithoutGil> released;
+  py::class_<Image>(module, "File", py::buffer_protocol())
+      .def_buffer(to_buffer)
+      .def("verify", &Image::verify_all, released)
+      .def_property_readonly("version", &Image::version)
+      .def("sections", list_sections);
   py::class_<Model, std::shared_ptr<Model>>(module, "Model", py::buffer_protocol())
-      .def_static("map", [](int descriptor) { return std::make_shared<Model>(Image::map(descriptor)); })
-      .def_static(
-          "from_bytes",
-          [](const py::bytes& bytes) {
-            const std::string_view view = bytes;
-            return std::make_shared<Model>(Image::copy({reinterpret_cast<const u8*>(view.data()), view.size()}));
-          })
-      .def_buffer(file_bytes)
-      .def(
-          "verify", [](const Model& model) { model.image().verify_all(); }, released)
+      .def_buffer([](const Model& model) { return to_buffer(model.image()); })
+      .def_property_readonly("file", [](const Model& model) { return &model.image(); })
       .def_property_readonly("metadata", [](const Model& model) { return py::bytes(model.metadata()); })
       .def_property_readonly("is_fast", [](const Model& model) { return model.layout() == Layout::kFast; })
       .def("scorer", scorer_of)
       .def("plain_scorer", plain_scorer_of)
-      .def("sections", sections)
       .def_property_readonly("sentences", [](const Model& model) { return model.index().sentences(); })
       .def_property_readonly("vocabulary_size", [](const Model& model) { return model.vocabulary().size(); })
       .def("log_likelihoods",
@@ -165,7 +140,6 @@ void bind_model(py::module_& module) {
       .def("probability", probability)
       .def("sum_log2", sum_log2)
       .def("distribution", distribution)
-      .def("write_arpa", export_arpa)
       .def("score_token_lists", score_token_lists);
 }
 

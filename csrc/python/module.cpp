@@ -1,5 +1,6 @@
 #include <system_error>
 
+#include "formats/kenlm/binary.hpp"
 #include "methods/samplers/special.hpp"
 #include "python/bindings.hpp"
 #include "python/convert.hpp"
@@ -8,12 +9,14 @@
 
 PYBIND11_MODULE(_core, module) {
   using namespace cnlm;
-  py::register_exception<FormatError>(module, "FormatError",
-                                      py::make_tuple(py::handle(PyExc_OSError), py::handle(PyExc_ValueError)));
+  static const py::handle format_error = py::register_exception<FormatError>(
+      module, "FormatError", py::make_tuple(py::handle(PyExc_OSError), py::handle(PyExc_ValueError)));
   py::register_local_exception_translator(
       [](std::exception_ptr thrown) {  // NOLINT(performance-unnecessary-value-param)
         try {
           if (thrown) std::rethrow_exception(thrown);
+        } catch (const FormatError& error) {
+          py::set_error(format_error, printable(error.what()));
         } catch (const std::system_error& error) {
           errno = error.code().value();
           PyErr_SetFromErrno(errno == ENOMEM ? PyExc_MemoryError : PyExc_OSError);
@@ -21,7 +24,7 @@ PYBIND11_MODULE(_core, module) {
           PyErr_SetString(PyExc_MemoryError, "out of memory; use less text, or a machine with more memory");
         }
       });
-  module.attr("FORMAT_VERSION") = kFormatVersion;
+  module.attr("KENLM_MAGIC") = py::bytes(kKenlmMagic);
   module.attr("MAGIC") = py::bytes(kMagic.data(), kMagic.size());
   module.attr("MAX_ORDER") = kMaxOrder;
   module.def("cpu", [] { return std::array{"portable", "avx2", "avx512"}[static_cast<size_t>(best_cpu())]; });
@@ -32,6 +35,7 @@ PYBIND11_MODULE(_core, module) {
   bind_methods(module);
   bind_model(module);
   bind_printing(module);
-  bind_real_kenlm(module);
+  bind_backoff(module);
   bind_training(module);
+  bind_arpa(module);
 }

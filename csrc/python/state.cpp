@@ -15,10 +15,10 @@ PyTypeObject* state_type = nullptr;
 // The longest suffix names all the shorter ones. As in KenLM, empty states are equal whoever wrote them.
 auto identity(const StateValue& value) {
   const State& state = value.state;
-  const bool empty = state.suffixes.empty() && state.recent.empty() && state.attachment_hash == 0;
-  return std::tuple<size_t, u32, const std::vector<Word>&, u64, u64>(
+  const bool empty = state.suffixes.empty() && state.recent.empty();
+  return std::tuple<size_t, u32, const std::vector<Word>&, u64>(
       state.suffixes.size(), state.suffixes.empty() ? 0 : state.suffixes.back().first_row, state.recent,
-      state.attachment_hash, empty ? 0 : value.owner);
+      empty ? 0 : value.owner);
 }
 
 PyObject* compare_states(PyObject* left, PyObject* right, int operation) {
@@ -27,8 +27,8 @@ PyObject* compare_states(PyObject* left, PyObject* right, int operation) {
 }
 
 Py_hash_t hash_state(PyObject* object) {
-  const auto [length, row, recent, attached, owner] = identity(StateHolder::of(object));
-  u64 hash = mix(length << 32 | row, owner ^ attached);
+  const auto [length, row, recent, owner] = identity(StateHolder::of(object));
+  u64 hash = mix(length << 32 | row, owner);
   for (const Word word : recent) hash = mix(hash, word);
   return static_cast<Py_hash_t>(hash >> 1);
 }

@@ -1,11 +1,6 @@
 #include "store/image.hpp"
 
-#include <sys/mman.h>
-#include <sys/stat.h>
-
 #include <algorithm>
-#include <cerrno>
-#include <system_error>
 
 #include "store/checksum.hpp"
 #include "util/errors.hpp"
@@ -43,8 +38,7 @@ u32 block_checksum(std::span<const u8> payload, size_t block) {
 
 Header read_header(std::span<const u8> bytes) {
   if (bytes.size() < kMagic.size() || std::memcmp(bytes.data(), kMagic.data(), kMagic.size()) != 0) {
-    throw FormatError(
-        "not an nltk-cnlm model; are the arguments swapped, or is it compressed, or KenLM's? `cnlm train` makes one");
+    throw FormatError("not an nltk-cnlm model; are the arguments swapped? `cnlm train` makes one");
   }
   require_intact(bytes.size() >= sizeof(Header), "it is truncated");
   const auto header = load<Header>(bytes.data());
@@ -57,41 +51,27 @@ Header read_header(std::span<const u8> bytes) {
   return header;
 }
 
-std::shared_ptr<const Image> own(Buffer<u8> bytes) {
-  const auto owner = std::make_shared<const Buffer<u8>>(std::move(bytes));
-  return std::make_shared<const Image>(std::span(*owner), owner);
-}
-
 }  // namespace
 
-std::shared_ptr<const Image> Image::map(int descriptor) {
-  struct stat status{};
-  if (fstat(descriptor, &status) != 0) throw std::system_error(errno, std::generic_category());
-  const auto size = static_cast<size_t>(status.st_size);
-  if (size == 0) return copy({});
-  void* start = mmap(nullptr, size, PROT_READ, MAP_SHARED, descriptor, 0);
-  if (start == MAP_FAILED) throw std::system_error(errno, std::generic_category());
-  const std::shared_ptr<void> owner(start, [size](void* mapped) { munmap(mapped, size); });
-  return std::make_shared<const Image>(std::span(static_cast<const u8*>(start), size), owner);
-}
-
-std::shared_ptr<const Image> Image::copy(std::span<const u8> bytes) {
-  Buffer<u8> copied(bytes.size());
-  std::ranges::copy(bytes, copied.data());
-  return own(std::move(copied));
-}
-
-std::shared_ptr<const Image> Image::seal(std::span<const std::span<const u8>> parts) {
+std::shared_ptr<const Image> Image::seal(std::span<const std::span<const u8>> parts, u32 version, Copied copied) {
+  constexpr size_t kStretchBytes = 1 << 26;
   Header header{};
   std::ranges::copy(kMagic, header.magic);
-  header.version = kFormatVersion;
+  header.version = version;
   for (const auto& part : parts) header.payload_bytes += part.size();
   const size_t blocks = block_count(header.payload_bytes);
 
   Buffer<u8> bytes(sizeof(Header) + header.payload_bytes + blocks * sizeof(u32));
   u8* sums = bytes.data() + sizeof(Header);
   const std::span<const u8> payload(sums, header.payload_bytes);
-  for (const auto& part : parts) sums = std::ranges::copy(part, sums).out;
+  for (std::span<const u8> rest : parts) {
+    while (!rest.empty()) {
+      const auto stretch = rest.first(std::min(rest.size(), kStretchBytes));
+      sums = std::ranges::copy(stretch, sums).out;
+      if (copied != nullptr) copied(stretch);
+      rest = rest.subspan(stretch.size());
+    }
+  }
   for (size_t block = 0; block < blocks; ++block) {
     const u32 sum = block_checksum(payload, block);
     std::memcpy(sums + block * sizeof(u32), &sum, sizeof(u32));
@@ -99,12 +79,13 @@ std::shared_ptr<const Image> Image::seal(std::span<const std::span<const u8>> pa
   header.sums_checksum = checksum({sums, blocks * sizeof(u32)});
   header.header_checksum = checksum_of(header);
   std::memcpy(bytes.data(), &header, sizeof(Header));
-  return own(std::move(bytes));
+  return open(Bytes::own(std::move(bytes)));
 }
 
-Image::Image(std::span<const u8> bytes, std::shared_ptr<const void> owner) : owner_(std::move(owner)), bytes_(bytes) {
-  const Header header = read_header(bytes);
-  const auto body = bytes.subspan(sizeof(Header));
+Image::Image(Bytes bytes) : bytes_(std::move(bytes)) {
+  const Header header = read_header(bytes_.view);
+  version_ = header.version;
+  const auto body = bytes_.view.subspan(sizeof(Header));
   require_intact(header.payload_bytes <= body.size(), "it is truncated");
   payload_ = body.first(header.payload_bytes);
   const auto sums = body.subspan(header.payload_bytes);
@@ -114,17 +95,11 @@ Image::Image(std::span<const u8> bytes, std::shared_ptr<const void> owner) : own
   require_intact(checksum(sums) == header.sums_checksum, "its checksum table fails its checksum");
   block_sums_ = sums.data();
   verified_ = std::vector<std::atomic<bool>>(blocks);
-  if (bytes.size() <= kCheckedOnOpening) verify_all();
+  if (bytes_.view.size() <= kCheckedOnOpening) verify_all();
 }
 
 u64 Image::fingerprint() const {
   return hash_bytes({reinterpret_cast<const char*>(block_sums_), verified_.size() * sizeof(u32)});
-}
-
-void Image::prefer_huge_pages() const {
-#ifdef MADV_HUGEPAGE
-  madvise(const_cast<u8*>(bytes_.data()), bytes_.size(), MADV_HUGEPAGE);  // If it fails, nothing is lost.
-#endif
 }
 
 bool Image::verify(const void* begin, size_t size) const {

@@ -8,11 +8,14 @@
 #include <string_view>
 #include <vector>
 
-#include "util/buffer.hpp"
+#include "store/bytes.hpp"
 
 namespace cnlm {
 
-inline constexpr u32 kFormatVersion = 1;
+// A file has the first version that can hold it, so that it opens in as many releases as possible.
+inline constexpr u32 kFirstVersion = 1;
+inline constexpr u32 kVersionOfBackoffTables = 2;
+inline constexpr u32 kFormatVersion = 2;
 inline constexpr std::string_view kMagic{
     "\x89"
     "CNLM\r\n\x1a",
@@ -20,23 +23,23 @@ inline constexpr std::string_view kMagic{
 
 class Image {
  public:
-  // Throws std::system_error if the file cannot be mapped.
-  static std::shared_ptr<const Image> map(int descriptor);
-  static std::shared_ptr<const Image> copy(std::span<const u8> bytes);
+  // Called with each stretch of the parts once it has been copied.
+  using Copied = void (*)(std::span<const u8> stretch);
   // Wraps the concatenated parts in a header and checksums.
-  static std::shared_ptr<const Image> seal(std::span<const std::span<const u8>> parts);
+  static std::shared_ptr<const Image> seal(std::span<const std::span<const u8>> parts, u32 version = kFirstVersion,
+                                           Copied copied = nullptr);
+  static std::shared_ptr<const Image> open(Bytes bytes) { return std::make_shared<const Image>(std::move(bytes)); }
 
-  // `owner` keeps `bytes` alive.
-  Image(std::span<const u8> bytes, std::shared_ptr<const void> owner);
+  explicit Image(Bytes bytes);
 
-  std::span<const u8> bytes() const { return bytes_; }
+  std::span<const u8> bytes() const { return bytes_.view; }
+  u32 version() const { return version_; }
   // Tells files with different content apart.
   u64 fingerprint() const;
   // Nothing in the payload may be read before `verify` has covered it.
   std::span<const u8> payload() const { return payload_; }
 
-  // Asks that what is yet to be read from disk come in huge pages, which makes reading at random quicker.
-  void prefer_huge_pages() const;
+  void prefer_huge_pages() const { bytes_.prefer_huge_pages(); }
 
   // Checks the blocks under a part of the payload, and returns whether the whole file is now checked.
   bool verify(const void* begin, size_t size) const;
@@ -45,8 +48,8 @@ class Image {
  private:
   void verify_block(size_t block) const;
 
-  std::shared_ptr<const void> owner_;
-  std::span<const u8> bytes_;
+  Bytes bytes_;
+  u32 version_ = 0;
   std::span<const u8> payload_;
   const u8* block_sums_ = nullptr;
   mutable std::vector<std::atomic<bool>> verified_;

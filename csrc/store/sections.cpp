@@ -63,6 +63,14 @@ const u8* Reader::take(size_t size, bool verify) {
 }
 
 std::shared_ptr<const Image> Sections::seal(std::span<const Section> first) const {
+  return seal(first, kFirstVersion, nullptr);
+}
+
+std::shared_ptr<const Image> Sections::seal_and_clear(u32 version) {
+  return std::exchange(*this, {}).seal({}, version, discard_pages);
+}
+
+std::shared_ptr<const Image> Sections::seal(std::span<const Section> first, u32 version, Image::Copied copied) const {
   std::deque<Writer> heads;
   std::vector<std::span<const u8>> parts;
   size_t offset = 0;
@@ -85,7 +93,7 @@ std::shared_ptr<const Image> Sections::seal(std::span<const Section> first) cons
     }
     append({name, body.bytes()});
   }
-  return Image::seal(parts);
+  return Image::seal(parts, version, copied);
 }
 
 }  // namespace cnlm

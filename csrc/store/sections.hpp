@@ -101,8 +101,12 @@ class Sections {
   Writer& add(std::string name) { return sections_.emplace_back(std::move(name), Writer()).second; }
   // The sections of another file, which must be verified and hold no aligned array, may go first.
   std::shared_ptr<const Image> seal(std::span<const Section> first = {}) const;
+  // Frees the sections as it goes, so that memory never holds the file twice.
+  std::shared_ptr<const Image> seal_and_clear(u32 version);
 
  private:
+  std::shared_ptr<const Image> seal(std::span<const Section> first, u32 version, Image::Copied copied) const;
+
   std::deque<std::pair<std::string, Writer>> sections_;
 };
 

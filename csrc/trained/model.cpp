@@ -22,4 +22,10 @@ Model::Model(std::shared_ptr<const Image> image)
       tree_(index_, *method_),
       tables_(open_tables(*image_, index_)) {}
 
+const BackoffMethod& Model::backoff_method() const {
+  const auto* method = dynamic_cast<const BackoffMethod*>(method_.get());
+  if (method == nullptr) throw std::invalid_argument("this method has no fast layout and no ARPA; use another");
+  return *method;
+}
+
 }  // namespace cnlm

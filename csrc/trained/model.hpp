@@ -17,6 +17,8 @@ class Model {
   const Image& image() const { return *image_; }
   const Index& index() const { return index_; }
   const Method& method() const { return *method_; }
+  // Throws std::invalid_argument if the method is not one.
+  const BackoffMethod& backoff_method() const;
   const Vocabulary& vocabulary() const { return index_.vocabulary(); }
   std::string_view metadata() const { return Reader(*image_, "metadata").text(); }
   Layout layout() const { return tables_ ? Layout::kFast : Layout::kCompact; }

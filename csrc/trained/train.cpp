@@ -27,15 +27,9 @@ std::vector<Section> compact_sections(const Image& image) {
   return sections;
 }
 
-const BackoffMethod& backoff_method(const Model& model) {
-  const auto* method = dynamic_cast<const BackoffMethod*>(&model.method());
-  if (method == nullptr) throw std::invalid_argument("this method has no fast layout; use the compact one");
-  return *method;
-}
-
 std::shared_ptr<const Image> with_tables(const Model& model, SortedText sorted, const Runner& runner) {
   Sections tables;
-  write_tables(tables, model.index(), backoff_method(model), std::move(sorted), runner);
+  write_tables(tables, model.index(), model.backoff_method(), std::move(sorted), runner);
   trim_heap();
   return tables.seal(compact_sections(model.image()));
 }
@@ -70,7 +64,7 @@ std::shared_ptr<const Image> train(Corpus& corpus, const Corpus& dev, const Reci
 
 std::shared_ptr<const Image> convert(const Model& model, Layout layout, const Runner& runner) {
   if (layout == Layout::kCompact) return Sections().seal(compact_sections(model.image()));
-  backoff_method(model);
+  model.backoff_method();
   model.image().verify_all();
   Text text = Unpacked(model.index()).text();
   const u32 sentences = model.index().sentences();

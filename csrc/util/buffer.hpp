@@ -25,6 +25,15 @@ inline void trim_heap() {
 #endif
 }
 
+// Frees the whole pages within a part of a Buffer that will not be read again.
+inline void discard_pages(std::span<const u8> part) {
+  constexpr size_t kUnit = 1 << 21;
+  const auto address = reinterpret_cast<std::uintptr_t>(part.data());
+  const size_t skipped = round_up(address, kUnit) - address;
+  if (skipped < part.size())
+    madvise(const_cast<u8*>(part.data()) + skipped, (part.size() - skipped) / kUnit * kUnit, MADV_DONTNEED);
+}
+
 // Sparse buffers are mostly never written, so huge pages would waste memory on them.
 enum class Use : u8 { kDense, kSparse };
 

@@ -1,7 +1,6 @@
 """The model files that a comparison measures, and the tokenised text that they share."""
 
 import os
-import shutil
 import subprocess
 import time
 from collections.abc import Iterable, Iterator
@@ -10,10 +9,9 @@ from pathlib import Path
 
 from .._models.layouts import COMPACT
 from .._models.methods import option_value
-from .._models.opening import open_file
-from .._models.real_kenlm import real_kenlm
 from .._models.recipe import Recipe
 from .._models.training import Training
+from .._stand_in.programs import real_program
 from .._text.reader import Reader
 from .._text.sentences import token_list
 from .._text.tokenizer import Tokenizer, split_tokens
@@ -93,10 +91,8 @@ class Trainer:
     def baseline(self, order: int | None) -> tuple[Contender, str]:
         """A modified Kneser-Ney model, and a sentence on where it came from."""
         order = order or _BASELINE_ORDER
-        if shutil.which("lmplz") is None:
+        if real_program("lmplz") is None:
             reason = "lmplz is not on the PATH"
-        elif real_kenlm() is None:
-            reason = "the kenlm package is not installed"
         else:
             try:
                 return self._lmplz(order), f"KenLM's lmplz at order {order}"
@@ -113,9 +109,7 @@ class Trainer:
         path, start = self._folder / "lmplz.arpa", time.perf_counter()
         memory = "200M" if self._text.stat().st_size < 20e6 else "40%"
         files = ["-T", self._folder, "--text", self._text, "--arpa", path]
-        run("lmplz", "-o", order, "-S", memory, "--discount_fallback", *files)
-        if shutil.which("build_binary"):
-            run("build_binary", path, path := path.with_suffix(".bin"))
-        seconds = time.perf_counter() - start
-        open_file(path)  # The package may be built for lower orders than the programs.
-        return Contender(f"lmplz -o {order}", path, seconds)
+        run(real_program("lmplz"), "-o", order, "-S", memory, "--discount_fallback", *files)
+        if build_binary := real_program("build_binary"):
+            run(build_binary, path, path := path.with_suffix(".bin"))
+        return Contender(f"lmplz -o {order}", path, time.perf_counter() - start)

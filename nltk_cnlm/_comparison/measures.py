@@ -1,14 +1,18 @@
 """What is measured of each model."""
 
+import os
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .._models.opening import open_file
 from .._models.scores import TokenScores
+from .._stand_in.real_kenlm import real_kenlm
+from .._text.file_kinds import FileKind, kind_of_file
 from .._text.tokenizer import BEGIN, split_tokens
 
 _RESAMPLES = 1000
@@ -17,11 +21,22 @@ _TIMING_SECONDS = 0.5
 _LONGEST_CONTEXT_SHOWN = 8
 
 
+def _open_with_real_kenlm(path: Path) -> Any:
+    if not path.is_file() or kind_of_file(path) is FileKind.MODEL or (real := real_kenlm()) is None:
+        return None
+    config = real.Config()
+    config.show_progress, config.arpa_complain = False, real.ARPALoadComplain.NONE
+    try:
+        return real.Model(os.fsencode(path), config)
+    except (OSError, ValueError):  # It reads fewer dialects, packings and orders.
+        return None
+
+
 class Measured:
     def __init__(self, path: Path, lines: Sequence[str]) -> None:
         self.model = open_file(path)
         self.scores = self.model.token_scores(lines)
-        self._lines = lines
+        self._path, self._lines = path, lines
 
     def masses(self, seed: int) -> list[float]:
         """The sum over the vocabulary, after some of the test text's contexts. The seed picks which."""
@@ -30,9 +45,14 @@ class Measured:
         contexts = ([BEGIN, *tokens[: generator.integers(len(tokens) + 1)]] for tokens in sentences)
         return [float(self.model.distribution(context).sum()) for context in contexts]
 
-    def tokens_per_second(self) -> float:
-        """Of ``Model.score`` on one thread."""
-        score, start, tokens = self.model.decoder.score, time.perf_counter(), 0
+    def speed(self) -> tuple[float, str]:
+        """Tokens a second of ``Model.score`` on one thread, and the package that was timed: KenLM's for its files."""
+        if (real := _open_with_real_kenlm(self._path)) is not None:
+            return self._tokens_per_second(real.score), "kenlm"
+        return self._tokens_per_second(self.model.decoder.score), "nltk-cnlm"
+
+    def _tokens_per_second(self, score: Callable[[str], float]) -> float:
+        start, tokens = time.perf_counter(), 0
         for first in range(0, len(self._lines), 64):
             for line in self._lines[first : first + 64]:
                 score(line)

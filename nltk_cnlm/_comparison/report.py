@@ -93,7 +93,7 @@ def _rows(contenders: Sequence[Contender], measured: Sequence[measures.Measured]
     rows = []
     for contender, each in zip(contenders, measured, strict=True):
         change, *interval = measures.paired_change(each.scores, baseline, known, seed)
-        masses = each.masses(seed)
+        masses, (speed, timed_with) = each.masses(seed), each.speed()
         rows.append(
             {
                 "name": contender.name,
@@ -107,7 +107,8 @@ def _rows(contenders: Sequence[Contender], measured: Sequence[measures.Measured]
                 "mass_range": [min(masses), max(masses)],
                 "bytes": contender.path.stat().st_size,
                 "training_seconds": contender.training_seconds,
-                "tokens_per_second": each.tokens_per_second(),
+                "tokens_per_second": speed,
+                "timed_with": timed_with,
                 "gain_by_context": measures.gains_by_context(each.scores, baseline, known, lengths),
             }
         )

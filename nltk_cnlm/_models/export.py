@@ -6,17 +6,18 @@ import lzma
 import os
 import re
 import sys
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterable, Sequence
 from contextlib import nullcontext
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+from .. import _core
 from .._text.file_kinds import FileKind, refuse_to_replace
 from .._text.unpacking import zstd
-from .._util.checks import warn, whole_number
+from .._util.checks import thread_count, warn, whole_number
 from .._util.output import StrPath, replace_atomically
-from .._util.progress import progress_bars
+from .._util.progress import Progress, progress_bars
 from .layouts import COMPACT
 from .methods import METHODS
 from .trained import Trained
@@ -32,13 +33,36 @@ _PACKERS: dict[str, Callable[[Any], Any]] = {
 }
 
 
+@dataclass(frozen=True)
+class Pruning:
+    thresholds: Sequence[int]  # For each order, the greatest count that is dropped.
+    allowed_words: Iterable[bytes] | None = None
+    padded_vocabulary: int = 0
+    interpolates_unigrams: bool = True
+
+
+def require_arpa_method(method: str) -> None:
+    if reason := METHODS[method].not_arpa_because:
+        raise ValueError(f"ARPA cannot hold method {method!r}: {reason}; train with expected, kn or mkn to export")
+
+
+def write_arpa(
+    trained: Trained,
+    pruning: Pruning,
+    write: Callable[[bytes], object],
+    discounts: Sequence[Sequence[float]] = (),
+    threads: int | None = None,
+    progress: Progress | None = None,
+) -> None:
+    """With ``discounts`` for each order, it is Kneser-Ney on the model's text."""
+    unigrams = (pruning.allowed_words, pruning.padded_vocabulary, pruning.interpolates_unigrams)
+    _core.write_arpa(trained.core, pruning.thresholds, *unigrams, discounts, write, thread_count(threads), progress)
+
+
 def export_arpa(trained: Trained, path: StrPath, order: int | None = None, keep: Collection[FileKind] = ()) -> None:
     """It never replaces a model of ours, nor a file of the kinds in ``keep``."""
     recipe = trained.recipe
-    if reason := METHODS[recipe.method].not_arpa_because:
-        raise ValueError(
-            f"ARPA cannot hold method {recipe.method!r}: {reason}; train with expected, kn or mkn to export"
-        )
+    require_arpa_method(recipe.method)
     if order is None and recipe.order is None:
         raise ValueError("ARPA has a finite order, and this model's is infinite; choose one with -o, such as -o 5")
     if path != "-":
@@ -70,4 +94,5 @@ def export_arpa(trained: Trained, path: StrPath, order: int | None = None, keep:
         pack = _PACKERS.get(Path(os.fsdecode(path)).suffix, nullcontext)
         output = nullcontext(sys.stdout.buffer) if path == "-" else replace_atomically(path)
         with output as file, pack(file) as stream:
-            trained.core.write_arpa(stream.write, progress)
+            # KenLM loads nothing below order 2.
+            write_arpa(trained, Pruning([0] * max(longest, 2)), stream.write, progress=progress)

@@ -10,6 +10,10 @@ from .. import _core
 from .._text.sentences import token_list
 from .._text.tokenizer import BEGIN, END, Tokenizer
 from .._util.checks import thread_count
+from .._util.output import StrPath, replace_atomically
+from .._util.progress import Progress
+from .layouts import FAST
+from .refusals import Ability, refusal
 from .scores import LineTotals, Summary, TokenScores
 
 if TYPE_CHECKING:
@@ -58,6 +62,31 @@ class OpenModel(ABC):
     @abstractmethod
     def words(self) -> Sequence[str]:
         """What can be predicted: the unknown word, ``</s>``, and the rest but for ``<s>``."""
+
+    @abstractmethod
+    def vocabulary(self) -> list[str]:
+        """Every word, by id. ``<unk>`` is the first, and ``<s>`` is among them."""
+
+    @abstractmethod
+    def facts(self) -> dict[str, object]:
+        """What ``cnlm info`` shows, apart from the file's own."""
+
+    @property
+    @abstractmethod
+    def file(self) -> _core.File | None:
+        """Its bytes, if they are in our format."""
+
+    def save(self, path: StrPath) -> None:
+        if self.file is None:
+            raise refusal(Ability.SAVE)
+        self.file.verify()  # Damage in a mapped file must not replace a good one.
+        with replace_atomically(path) as output:
+            output.write(memoryview(self.file))
+
+    def converted(self, layout: str, threads: int | None = None, progress: Progress | None = None) -> "OpenModel":
+        if layout != FAST:
+            raise refusal(Ability.COMPACT)
+        return self
 
     @property
     def plain(self) -> _core.Scorer | None:

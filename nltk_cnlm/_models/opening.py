@@ -1,19 +1,38 @@
 """Opens any model: a file of any kind, or one of this package's model objects."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Callable, Iterator
+from enum import Enum
 from functools import singledispatch
-from typing import Any, TypeAlias
+from itertools import chain
+from pathlib import Path
+from typing import Any, NoReturn, TypeAlias
 
 from .. import _core
+from .._text.file_kinds import HEAD_BYTES, FileKind, kind_of_bytes, kind_of_file
+from .._text.streams import display_name, read_chunks
 from .._util.output import StrPath
+from .._util.progress import Progress
+from .backoff import ArpaSettings, Backoff
 from .model import OpenModel
-from .real_kenlm import RealKenlm, is_kenlm_file
 from .refusals import Ability, refusal
 from .trained import Trained
 
 # A path, or an object of a class that is registered below.
 AnyModel: TypeAlias = Any
+
+_BINARY = (FileKind.MODEL, FileKind.KENLM_BINARY)
+_OTHER_FORMATS = {
+    (b"blmt", b"Qblmt"): "an IRSTLM binary; write it as ARPA with `compile-lm --text=yes`",
+    (b"SRILM_BINARY_NGRAM",): "an SRILM binary; write it as ARPA with `ngram -write-lm`",
+    (b"Trie Language Model", b"\x11\0\0\0Darpa"): "a Sphinx binary; write it as ARPA with `sphinx_lm_convert`",
+}
+
+
+class Loading(Enum):
+    """Of KenLM's binaries. Our files are always mapped on demand."""
+
+    ON_DEMAND, AT_ONCE, INTO_MEMORY = range(3)
 
 
 @singledispatch
@@ -22,23 +41,78 @@ def open_model(source: AnyModel) -> OpenModel:
     return open_file(source)
 
 
-def open_file(path: StrPath | bytes, kenlm_settings: Mapping[str, object] | None = None) -> OpenModel:
-    """Without settings, KenLM's files open silently. Errors are those of ``kenlm.Model``."""
+def open_file(
+    path: StrPath | bytes, loading: Loading = Loading.ON_DEMAND, progress: Progress | None = None
+) -> OpenModel:
+    """Errors are those of ``kenlm.Model``."""
     name = os.path.abspath(os.fsdecode(path))  # noqa: PTH100  (As in kenlm, links are not resolved.)
     try:
-        return RealKenlm(name, kenlm_settings) if is_kenlm_file(name) else Trained.load(name)
+        return _open(name, lambda chunks: Backoff.from_arpa(chunks, name, ArpaSettings()), loading, progress)
     except (OSError, ValueError) as error:
-        if str(error).startswith("Cannot read model"):
-            raise
         kind = _core.FormatError if isinstance(error, _core.FormatError) else OSError
         raise kind(f"Cannot read model '{os.fsdecode(path)}' ({error})") from error
 
 
-def open_trained(path: StrPath, ability: Ability) -> Trained:
-    """For what only our own files can do. Another kind is refused without the cost of opening it."""
+def open_source(path: StrPath, settings: ArpaSettings | None = None, progress: Progress | None = None) -> OpenModel:
+    """For a command that reads one model and no text, so that ``-`` can be standard input."""
+    name = display_name(path)
     try:
-        return Trained.load(path)
-    except _core.FormatError:
-        if is_kenlm_file(os.fsdecode(path)):
-            raise refusal(ability, f"{os.fsdecode(path)} is a KenLM model, which") from None
-        raise
+        return _open(
+            path, lambda chunks: Backoff.from_arpa(chunks, name, settings or ArpaSettings()), progress=progress
+        )
+    except _core.FormatError as error:
+        raise _core.FormatError(f"{name}: {error}") from None
+
+
+def open_trained(path: StrPath, ability: Ability) -> Trained:
+    """For what only a model with its text can do. ARPA is refused without the cost of reading it."""
+
+    def refuse(_: object) -> NoReturn:
+        raise _RefusedError
+
+    try:
+        model = _open(Path(os.fsdecode(path)).absolute(), refuse)
+        return model if isinstance(model, Trained) else refuse(model)
+    except _RefusedError:
+        raise refusal(ability, f"{os.fsdecode(path)} is a KenLM model, which") from None
+    except _core.FormatError as error:
+        raise _core.FormatError(f"{os.fsdecode(path)}: {error}") from None
+
+
+class _RefusedError(Exception):
+    pass
+
+
+def _open(
+    path: StrPath,
+    read_arpa: Callable[[Iterator[bytes]], OpenModel],
+    loading: Loading = Loading.ON_DEMAND,
+    progress: Progress | None = None,
+) -> OpenModel:
+    name = display_name(path)
+    if path != "-" and (kind := kind_of_file(path)) in _BINARY:
+        with Path(path).open("rb") as file:
+            status = os.fstat(file.fileno())
+            if kind is FileKind.KENLM_BINARY and loading is Loading.INTO_MEMORY:
+                core = _core.read_file(iter(lambda: file.read(HEAD_BYTES), b""))
+            else:
+                core = _core.map_file(file.fileno(), kind is FileKind.KENLM_BINARY and loading is Loading.AT_ONCE)
+        return _wrapped(core, name, abs(hash((status.st_ino, status.st_size, status.st_mtime_ns))))
+
+    chunks, head = read_chunks(path, progress), b""
+    while len(head) < HEAD_BYTES and (more := next(chunks, b"")):
+        head += more
+    if (kind := kind_of_bytes(head)) in _BINARY:  # Compressed or in a pipe, so it cannot be mapped.
+        return _wrapped(_core.read_file(chain([head], chunks)), name, int.from_bytes(os.urandom(8), "little"))
+    if kind is FileKind.ARPA:
+        return read_arpa(chain([head], chunks))
+    for signatures, advice in _OTHER_FORMATS.items():
+        if head.startswith(signatures):
+            raise _core.FormatError(f"this is {advice}")
+    raise _core.FormatError(
+        "not an nltk-cnlm model, ARPA or a KenLM binary; are the arguments swapped? `cnlm train` makes a model"
+    )
+
+
+def _wrapped(core: _core.Model | _core.Backoff, name: str, fingerprint: int) -> OpenModel:
+    return Trained(core) if isinstance(core, _core.Model) else Backoff(core, name, fingerprint)

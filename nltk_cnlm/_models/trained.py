@@ -1,22 +1,19 @@
 """One of our own model files, mapped or in memory."""
 
-import os
-import stat
 from collections.abc import Iterable, Sequence
-from dataclasses import replace
+from dataclasses import asdict, replace
 from functools import cached_property
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from .. import _core
 from .._text.tokenizer import Tokenizer, is_composed
 from .._util.checks import thread_count
-from .._util.output import StrPath, replace_atomically
 from .._util.progress import Progress
 from .layouts import COMPACT, FAST, check_layout
 from .methods import METHODS
 from .model import Context, OpenModel
 from .recipe import Recipe
+from .refusals import Ability, refusal
 
 if TYPE_CHECKING:
     import numpy as np
@@ -39,24 +36,32 @@ class Trained(OpenModel):
         super().__init__(core.scorer(self.recipe.composed))
 
     @classmethod
-    def load(cls, path: StrPath) -> "Trained":
-        with Path(os.fsdecode(path)).open("rb") as file:
-            try:
-                if stat.S_ISREG(os.fstat(file.fileno()).st_mode):
-                    return cls(_core.Model.map(file.fileno()))
-                head = file.read(len(_core.MAGIC))  # A pipe cannot be mapped.
-                return cls.from_bytes(head + file.read() if head == _core.MAGIC else head)
-            except _core.FormatError as error:
-                raise _core.FormatError(f"{os.fsdecode(path)}: {error}") from None
-
-    @classmethod
     def from_bytes(cls, data: bytes) -> "Trained":
-        return cls(_core.Model.from_bytes(data))
+        core = _core.read_file([data])
+        if not isinstance(core, _core.Model):
+            raise refusal(Ability.LOAD)
+        return cls(core)
 
-    def save(self, path: StrPath) -> None:
-        self.core.verify()  # Damage in a mapped file must not replace a good one.
-        with replace_atomically(path) as file:
-            file.write(memoryview(self.core))
+    @property
+    def file(self) -> _core.File:
+        return self.core.file
+
+    def facts(self) -> dict[str, object]:
+        totals = self.core.ngram_totals()
+        facts: dict[str, object] = {
+            "method": self.recipe.method,
+            "options": self.recipe.options,
+            "order": self.recipe.order,
+            "longest_ngram": len(totals),
+            "tokenizer": asdict(self.recipe.tokenizer),
+            "vocabulary": self.core.vocabulary_size,
+            "sentences": self.core.sentences,
+            "tokens": totals[0][0],
+            "layout": self.recipe.layout,
+        }
+        if log_likelihoods := self.core.log_likelihoods():
+            facts["log_likelihoods"] = [round(value, 1) for value in log_likelihoods]
+        return facts
 
     def converted(self, layout: str, threads: int | None = None, progress: Progress | None = None) -> "Trained":
         check_layout(layout, self.recipe.method)
@@ -99,6 +104,9 @@ class Trained(OpenModel):
     @property
     def unk_label(self) -> str:
         return self.recipe.vocabulary.unk_label
+
+    def vocabulary(self) -> list[str]:
+        return self.core.words()
 
     @cached_property
     def words_by_id(self) -> list[str]:

@@ -1,5 +1,6 @@
 """Gathers text and trains a model on it."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 from .. import _core
@@ -40,6 +41,17 @@ class Training:
         if not METHODS[self.recipe.method].uses_dev:
             users = " or ".join(name for name, method in METHODS.items() if method.uses_dev)
             raise ValueError(f"method {self.recipe.method!r} has no use for dev text; leave it out, or use {users}")
+
+    def fix_vocabulary(self, words: Sequence[str]) -> None:
+        """After the text. Its other words become the unknown word."""
+        self.corpus.close_vocabulary(words)
+        counts = self.corpus.word_counts()
+        if 2 * counts.get(UNKNOWN, 0) > self.corpus.tokens - self.corpus.sentences:
+            warn(
+                "most of the text's tokens are not in the vocabulary; check that both have the same case and tokenizer"
+            )
+        unseen = {word: 1 for word in words if word not in counts}  # NLTK's vocabulary has only what it has counted.
+        self.recipe = replace(self.recipe, vocabulary=VocabularyRecord(counts=unseen))
 
     def finish(self) -> Trained:
         if self.recipe.fitted_on_dev and not self.dev.sentences:

@@ -5,8 +5,11 @@ from collections.abc import Collection
 from enum import Enum
 from pathlib import Path
 
-from .._core import MAGIC
+from .._core import KENLM_MAGIC, MAGIC
 from .._util.output import StrPath
+
+# Any text may come before ARPA's first line, which must be within this.
+HEAD_BYTES = 1 << 20
 
 
 class FileKind(Enum):
@@ -20,9 +23,9 @@ class FileKind(Enum):
 def kind_of_bytes(head: bytes) -> FileKind:
     if head.startswith(MAGIC):
         return FileKind.MODEL
-    if head.startswith(b"mmap lm http://kheafield.com"):
+    if head.startswith(KENLM_MAGIC):
         return FileKind.KENLM_BINARY
-    if b"\\data\\" in head[: 1 << 16]:
+    if b"\\data\\" in head[:HEAD_BYTES]:
         return FileKind.ARPA
     return FileKind.TEXT if b"\n" in head and b"\0" not in head else FileKind.OTHER
 

@@ -30,7 +30,7 @@ _BYTE_ORDER_MARKS = {
 _OTHER_ARCHIVES = (b"\x04\x22\x4d\x18", b"\x5d\0\0", b"LZIP\x01", b"7z\xbc\xaf", b"\x1f\x9d", b"Rar!\x1a")
 
 
-def _require_text(head: bytes, name: str) -> None:
+def require_text(head: bytes, name: str) -> None:
     if (kind := kind_of_bytes(head)) in (FileKind.MODEL, FileKind.KENLM_BINARY):
         raise ValueError(f"{name} is {kind.value}, where text was expected; are the arguments swapped?")
     if head.startswith(b"PK\x03\x04"):
@@ -182,7 +182,7 @@ class Reader:
         chunks = read_chunks(path, progress)
         if not (head := next(chunks, b"")):
             return
-        _require_text(head, display_name(path))
+        require_text(head, display_name(path))
         decoder = _Decoder(display_name(path), _detect_encoding(head, self.encoding, display_name(path)))
         yield from map(_without_marks, decoder.blocks(chain([head], chunks)))
 

@@ -54,8 +54,8 @@ def missing_extra(package: str, extra: str, purpose: str) -> ImportError:
     )
 
 
-def import_extra(module: str, extra: str, purpose: str) -> ModuleType:
+def import_extra(module: str, extra: str, purpose: str, package: str | None = None) -> ModuleType:
     try:
         return import_module(module)
     except ImportError as error:
-        raise missing_extra(module.partition(".")[0], extra, purpose) from error
+        raise missing_extra(package or module.partition(".")[0], extra, purpose) from error

@@ -9,7 +9,23 @@ import warnings
 from collections.abc import Sequence
 from typing import Any, NoReturn
 
-from . import _compare, _convert, _demo, _export, _generate, _info, _query, _rescore, _run, _score, _train
+from . import (
+    _bin,
+    _build_binary,
+    _compare,
+    _convert,
+    _demo,
+    _export,
+    _generate,
+    _info,
+    _lmplz,
+    _query,
+    _rescore,
+    _run,
+    _score,
+    _train,
+    _vocab,
+)
 
 _COMMANDS = {
     "train": _train,
@@ -20,6 +36,10 @@ _COMMANDS = {
     "export": _export,
     "convert": _convert,
     "run": _run,
+    "lmplz": _lmplz,
+    "build_binary": _build_binary,
+    "bin": _bin,
+    "vocab": _vocab,
     "generate": _generate,
     "info": _info,
     "demo": _demo,

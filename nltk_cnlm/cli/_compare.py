@@ -49,6 +49,11 @@ def _print_table(report: dict[str, Any]) -> None:
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     for name, *cells in rows:
         print(name.ljust(widths[0]), *map(str.rjust, cells, widths[1:]), sep="  ")
+    for model in report["models"]:
+        if model["timed_with"] == "kenlm":
+            print(f"{model['name']} was timed with the kenlm package.")
+        elif model["training_seconds"] is None or model["name"].startswith("lmplz"):
+            print(f"{model['name']} was timed with nltk-cnlm, not with the kenlm package.")
 
 
 def run(args: Namespace) -> None:

@@ -1,27 +1,27 @@
-"""Change a model's layout, without its text or a refit."""
+"""Change a model's layout, without its text or a refit, or save ARPA as a mapped model."""
 
 from argparse import ArgumentParser, Namespace
 
 from .. import _core
 from .._models.layouts import FAST, LAYOUTS
-from .._models.opening import open_trained
-from .._models.refusals import Ability
+from .._models.opening import open_source
+from .._text.file_kinds import FileKind, kind_of_file
 from .._util.progress import progress_bars
 from . import _shared
 
 
 def configure(parser: ArgumentParser) -> None:
     parser.add_argument("model", metavar="MODEL")
-    parser.add_argument("out", metavar="OUT", help="the file to write, which may be MODEL itself")
+    parser.add_argument("out", metavar="OUT", help="the file to write, which may be MODEL if that is ours")
     parser.add_argument("--layout", choices=LAYOUTS, default=FAST, help="default: %(default)s")
     _shared.add_threads_flag(parser)
 
 
 def run(args: Namespace) -> None:
-    trained = open_trained(args.model, Ability.CONVERT)
-    _shared.check_model_output(args.out, [])
+    _shared.check_model_output(args.out, [] if kind_of_file(args.model) is FileKind.MODEL else [args.model])
     with progress_bars() as progress:
+        model = open_source(args.model, progress=progress)
         try:
-            trained.converted(args.layout, args.threads, progress).save(args.out)
+            model.converted(args.layout, args.threads, progress).save(args.out)
         except _core.FormatError as error:
             raise _core.FormatError(f"{args.model}: {error}") from None

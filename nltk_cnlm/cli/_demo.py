@@ -58,7 +58,7 @@ def run(args: Namespace) -> None:
             mass = model.distribution(["<s>", "the", "united"]).sum()
             quality = (f"{perplexity(measured.scores):.2f}", f"{mass:.6f}")
             costs = (f"{size / 1e6:.1f} MB", f"{size / text_bytes:.2f}", f"{seconds:.1f} s")
-            speed = f"{measured.tokens_per_second():,.0f}"
+            speed = f"{measured.speed()[0]:,.0f}"
             print(_ROW.format(method, layout, order or "infinite", *quality, *costs, speed), flush=True)
     print("\nmkn is modified Kneser-Ney, the model that KenLM's lmplz estimates. Tokens a second are on one thread.")
     print("Sentences sampled from expected:\n")

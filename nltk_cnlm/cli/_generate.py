@@ -5,11 +5,12 @@ from argparse import ArgumentParser, Namespace
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
+from .._models.opening import open_model
 from .._text.tokenizer import BEGIN, END, SPACE_TOKEN, split_tokens, tokenise_line
 from .._util.checks import whole_number
 
 if TYPE_CHECKING:
-    from .._nltk.cn_model import CNLanguageModel
+    from .._nltk.base import SentenceModel
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -20,19 +21,19 @@ def configure(parser: ArgumentParser) -> None:
     parser.add_argument("--seed", type=int, help="makes the output repeatable")
 
 
-def sample_sentence(model: "CNLanguageModel", prompt: Sequence[str], max_tokens: int, generator: random.Random) -> str:
+def sample_sentence(model: "SentenceModel", prompt: Sequence[str], max_tokens: int, generator: random.Random) -> str:
     tokens = list(prompt)
     while len(tokens) < len(prompt) + max_tokens and (word := model.generate(1, [BEGIN, *tokens], generator)) != END:
         tokens.append(str(word))
-    return "".join(tokens).replace(SPACE_TOKEN, " ") if model.tokenizer.name == "char" else " ".join(tokens)
+    return "".join(tokens).replace(SPACE_TOKEN, " ") if open_model(model).tokenizer.name == "char" else " ".join(tokens)
 
 
 def run(args: Namespace) -> None:
-    from .._nltk.cn_model import CNLanguageModel
+    from .._nltk.kenlm_model import KenLMLanguageModel
 
-    model = CNLanguageModel.load(args.model)
+    model = KenLMLanguageModel(args.model)  # It takes any kind of file.
     generator = random.Random(args.seed)
     max_tokens = whole_number("--max-tokens", args.max_tokens, 1)
-    prompt = split_tokens(tokenise_line(model.tokenizer, args.prompt))
+    prompt = split_tokens(tokenise_line(open_model(model).tokenizer, args.prompt))
     for _ in range(whole_number("--sentences", args.sentences, 0)):
         print(sample_sentence(model, prompt, max_tokens, generator), flush=True)

@@ -1,21 +1,44 @@
-"""Run a Python script, unedited, with `import kenlm` giving our adapter."""
+"""Run a script or a program, unedited, with our `import kenlm`, lmplz, build_binary and query."""
 
 import os
+import shutil
+import signal
 import sys
 from argparse import REMAINDER, ArgumentParser, Namespace
 from pathlib import Path
 
 from .. import kenlm
+from .._stand_in.programs import program_folder
 
 
 def configure(parser: ArgumentParser) -> None:
     parser.add_argument("script", nargs=REMAINDER, metavar="SCRIPT [ARGS]")
 
 
+def _command_for(name: str) -> list[str]:
+    """A file is taken for Python unless it says otherwise."""
+    path = Path(name)
+    if not path.exists() and (program := shutil.which(name)):
+        return [program]
+    path.stat()
+    if path.is_file() and path.suffix != ".py":
+        with path.open("rb") as file:
+            first_line = file.readline(256)
+        if first_line.startswith(b"#!") and b"python" not in first_line:
+            return [*os.fsdecode(first_line[2:]).strip().split(maxsplit=1), name]
+        if b"\0" in first_line and not first_line.startswith(b"PK") and path.suffix != ".pyc":
+            return [str(path.absolute())]
+        if path.suffix == ".sh":
+            return ["sh", name]
+    # A fresh interpreter gives the script the same argv, path, signals and exit status as `python script.py`.
+    return [sys.executable, name]
+
+
 def run(args: Namespace) -> None:
     if not args.script:
         raise ValueError("no script is named; write `cnlm run script.py [ARGS]`")
-    Path(args.script[0]).stat()
     kenlm.install()
-    # A fresh interpreter gives the script the same argv, path, signals and exit status as `python script.py`.
-    os.execv(sys.executable, [sys.executable, *args.script])
+    os.environ["PATH"] = os.pathsep.join([str(program_folder()), *os.get_exec_path()])
+    command = [*_command_for(args.script[0]), *args.script[1:]]
+    signal.signal(signal.SIGPIPE, signal.SIG_DFL)  # Python ignores it, and a shell would inherit that.
+    os.execvp(command[0], command)

@@ -38,6 +38,19 @@ def add_threads_flag(parser: ArgumentParser) -> None:
     parser.add_argument("--threads", type=int, metavar="N", help="default: every core")
 
 
+def thresholds_from(given: Iterable[str], order: int) -> list[int]:
+    """Of --prune, for each order. The last that is given holds for the rest."""
+    texts = list(filter(None, given)) or ["0"]
+    if not all(text.isascii() and text.isdigit() for text in texts):
+        raise ValueError(f"--prune takes counts, such as 0 0 1, not {' '.join(texts)}")
+    counts = [min(int(text), 2**63) for text in texts]
+    if len(counts) > order:
+        raise ValueError(f"--prune has {len(counts)} counts, and the order is {order}; give at most one for each order")
+    if counts != sorted(counts):
+        raise ValueError("the counts of --prune must not fall, since an n-gram needs its parts; write them as in 0 0 1")
+    return counts + counts[-1:] * (order - len(counts))
+
+
 def check_model_output(output: str, inputs: Iterable[str]) -> None:
     check_output(output, inputs)
     refuse_to_replace(output, [FileKind.TEXT])

@@ -6,6 +6,7 @@ from .._models.layouts import LAYOUTS, MOST_TOKENS_FAST_BY_DEFAULT
 from .._models.methods import METHODS
 from .._models.recipe import Recipe
 from .._models.training import Training
+from .._text.word_lists import read_word_list
 from .._util.progress import progress_bars
 from . import _method_flags, _shared
 
@@ -21,6 +22,7 @@ def configure(parser: ArgumentParser) -> None:
         help=f"default: fast, if the method has it, up to {MOST_TOKENS_FAST_BY_DEFAULT:,} tokens; else compact",
     )
     parser.add_argument("--dev", metavar="TEXT", help="held-out text to fit the smoothing on")
+    parser.add_argument("--vocabulary", metavar="FILE", help="the model's words; any others become <unk>")
     parser.add_argument("--keep-blank", action="store_true", help="train on blank lines too, as lmplz does")
     _shared.add_tokenizer_flags(parser)
     _shared.add_reader_flags(parser)
@@ -32,8 +34,13 @@ def run(args: Namespace) -> None:
     recipe = Recipe(
         args.method, args.order, _method_flags.given(args), _shared.tokenizer_from(args), layout=args.layout
     )
-    _shared.check_model_output(args.model, [*args.text, *filter(None, [args.dev])])
+    _shared.check_model_output(args.model, [*args.text, *filter(None, [args.dev, args.vocabulary])])
+    if args.vocabulary == "-" and "-" in args.text:
+        raise ValueError("standard input can be read only once; give the text or --vocabulary as a file")
+    words = None if args.vocabulary is None else read_word_list(args.vocabulary, args.encoding, recipe.tokenizer)
     with progress_bars() as progress:
         training = Training(recipe, args.threads, progress)
         training.read(args.text, args.dev, _shared.reader_from(args), args.keep_blank)
+        if words is not None:
+            training.fix_vocabulary(words)
         training.finish().save(args.model)

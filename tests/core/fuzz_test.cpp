@@ -17,7 +17,7 @@ u64 fuzz_rounds() {
 // On the heap, where AddressSanitizer can see a read past the end.
 std::shared_ptr<const Image> image_of(std::span<const u8> bytes) {
   const auto copy = std::make_shared<const std::vector<u8>>(bytes.begin(), bytes.end());
-  return std::make_shared<const Image>(*copy, copy);
+  return Image::open({*copy, copy});
 }
 
 template <class Action>

@@ -2,9 +2,6 @@
 
 #include <algorithm>
 
-#include "simd/search.hpp"
-#include "util/errors.hpp"
-
 namespace cnlm {
 
 size_t BucketFiller::buckets_for(size_t repeats, size_t uniques) {
@@ -42,15 +39,9 @@ void BucketFiller::add_unique(u64 hash, u32 position) {
 }
 
 BucketFiller::Found BucketFiller::find_repeat(u64 hash) const {
-  for (size_t i = Bucket::home(hash, buckets_.size());; i = Bucket::after(i, buckets_.size())) {
-    Bucket& bucket = buckets_[i];
-    for (unsigned slot = 0; slot < Bucket::kSlots; slot += 2) {
-      if (load<u32>(&bucket.tags[slot]) != Bucket::repeat_tag(hash)) continue;
-      const u32 link = bucket.values[slot + 1] ^ Bucket::link_mask(hash);
-      if (link < links_) return {&bucket.values[slot], link};
-    }
-    require_intact((bucket.repeats_passed & Bucket::passing_bit(hash)) != 0, "the tree disagrees with its text");
-  }
+  const RepeatEntry repeat = cnlm::find_repeat(buckets_, hash, links_);
+  require_intact(repeat.value != nullptr, "the tree disagrees with its text");
+  return {const_cast<u32*>(repeat.value), repeat.link};
 }
 
 }  // namespace cnlm

@@ -9,6 +9,8 @@
 #include <span>
 
 #include "index/word.hpp"
+#include "simd/search.hpp"
+#include "store/array.hpp"
 #include "util/hash.hpp"
 
 namespace cnlm {
@@ -38,6 +40,40 @@ struct Bucket {
 };
 static_assert(sizeof(Bucket) == 64);
 
+inline const Bucket& bucket_at(const Array<Bucket>& buckets, size_t i) { return buckets.element(i); }
+inline const Bucket& bucket_at(std::span<const Bucket> buckets, size_t i) { return buckets[i]; }
+
+// Calls `visit` on the home bucket, and on the later ones that such an entry may have gone to, until it is true.
+template <class Buckets, class Visit>
+[[gnu::always_inline]] inline bool search_buckets(const Buckets& buckets, u64 hash, u16 Bucket::* passed, Visit visit) {
+  const size_t size = buckets.size();
+  for (size_t i = Bucket::home(hash, size), tries = 0; tries <= size; i = Bucket::after(i, size), ++tries) {
+    const Bucket& bucket = bucket_at(buckets, i);
+    if (visit(bucket)) return true;
+    if ((bucket.*passed & Bucket::passing_bit(hash)) == 0) return false;
+  }
+  throw_damaged("the n-gram table has no free slot");
+}
+
+struct RepeatEntry {
+  const u32* value;  // Null if it is absent.
+  u32 link;
+};
+
+template <class Buckets>
+[[gnu::always_inline]] inline RepeatEntry find_repeat(const Buckets& buckets, u64 hash, size_t links) {
+  const u32 tag = Bucket::repeat_tag(hash);
+  RepeatEntry repeat{};
+  const bool found = search_buckets(buckets, hash, &Bucket::repeats_passed, [&](const Bucket& bucket) {
+    for (unsigned slot = 2 * portable::first_equal<Bucket::kPairs>(&bucket, tag); slot < Bucket::kSlots; slot += 2) {
+      repeat = {&bucket.values[slot], bucket.values[slot + 1] ^ Bucket::link_mask(hash)};
+      if (load<u32>(&bucket.tags[slot]) == tag && repeat.link < links) return true;
+    }
+    return false;
+  });
+  return found ? repeat : RepeatEntry{};
+}
+
 // Fills buckets. All the repeats go in before the first unique.
 class BucketFiller {
  public:
@@ -55,6 +91,9 @@ class BucketFiller {
   };
   // The repeat must be there. Threads may find repeats and set their values at once.
   Found find_repeat(u64 hash) const;
+  // For a builder that numbers its links as it goes.
+  void set_links(u32 links) { links_ = links; }
+  void relink(u64 hash, u32 link) { find_repeat(hash).value[1] = link ^ Bucket::link_mask(hash); }
 
  private:
   // The first free slot, in the home bucket or after.

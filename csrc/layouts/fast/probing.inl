@@ -12,30 +12,9 @@ struct Entry {
   static Entry unpack(u64 bits) { return {static_cast<u32>(bits), static_cast<u32>(bits >> 32)}; }
 };
 
-// Calls `visit` on the home bucket, and on the later ones that such an entry may have gone to, until it is true.
-template <class Visit>
-bool search(const Array<Bucket>& buckets, u64 hash, u16 Bucket::* passed, Visit visit) {
-  const size_t size = buckets.size();
-  for (size_t i = Bucket::home(hash, size), tries = 0; tries <= size; i = Bucket::after(i, size), ++tries) {
-    const Bucket& bucket = buckets.element(i);
-    if (visit(bucket)) return true;
-    if ((bucket.*passed & Bucket::passing_bit(hash)) == 0) return false;
-  }
-  throw_damaged("the n-gram table has no free slot");
-}
-
 [[gnu::noinline]] inline Entry find_repeat(const Tables& tables, u64 hash) {
-  const size_t links = tables.contexts.size() + tables.edges.size();
-  const u32 tag = Bucket::repeat_tag(hash);
-  Entry entry{};
-  const bool found = search(tables.buckets, hash, &Bucket::repeats_passed, [&](const Bucket& bucket) {
-    for (unsigned slot = 2 * first_equal<Bucket::kPairs>(&bucket, tag); slot < Bucket::kSlots; slot += 2) {
-      entry = {bucket.values[slot], bucket.values[slot + 1] ^ Bucket::link_mask(hash)};
-      if (load<u32>(&bucket.tags[slot]) == tag && entry.link < links) return true;
-    }
-    return false;
-  });
-  return found ? entry : Entry{0, Entry::kAbsent};
+  const RepeatEntry found = cnlm::find_repeat(tables.buckets, hash, tables.contexts.size() + tables.edges.size());
+  return found.value != nullptr ? Entry{*found.value, found.link} : Entry{0, Entry::kAbsent};
 }
 
 // Where the words up to `last` may end in the text, and how many of them match there.
@@ -61,7 +40,7 @@ inline TextMatch match_text(const PackedInts& text, u32 position, const Word* la
                                                u32 most) {
   const u16 tag = Bucket::unique_tag(hash);
   TextMatch match{};
-  const bool found = search(tables.buckets, hash, &Bucket::uniques_passed, [&](const Bucket& bucket) {
+  const bool found = search_buckets(tables.buckets, hash, &Bucket::uniques_passed, [&](const Bucket& bucket) {
     for (unsigned slot = first_equal<Bucket::kSlots>(&bucket, tag); slot < Bucket::kSlots; ++slot) {
       if (bucket.tags[slot] != tag) continue;
       match = match_text(tables.text, bucket.values[slot], last, most);

@@ -224,7 +224,8 @@ class TableBuilder {
 
 void write_tables(Sections& out, const Index& index, const BackoffMethod& method, SortedText sorted,
                   const Runner& runner) {
-  WordLookup::write(out.add(Tables::kWordsSection), index.vocabulary());
+  WordLookup::write(out.add(Tables::kWordsSection), index.vocabulary().size(),
+                    [&](Word word) { return index.vocabulary()[word]; });
   const DistinctText text(sorted);
   TableBuilder(index, method, sorted, text, runner).write(out);
   sorted.rows = {};

@@ -14,12 +14,12 @@ u64 WordLookup::hash_of(std::string_view spelling) {
 }
 
 // Commoner words go in first, so they are found in their homes.
-void WordLookup::write(Writer& out, const Vocabulary& vocabulary) {
-  const size_t homes = homes_for(vocabulary.size());
-  const unsigned id_bits = bits_for(vocabulary.size());
+void WordLookup::write(Writer& out, Word words, const std::function<std::string_view(Word)>& spelling) {
+  const size_t homes = homes_for(words);
+  const unsigned id_bits = bits_for(words);
   std::vector<u64> slots(homes + 1);
-  for (Word word = kUnknown + 1; word < vocabulary.size(); ++word) {
-    const u64 hash = hash_of(vocabulary[word]);
+  for (Word word = kUnknown + 1; word < words; ++word) {
+    const u64 hash = hash_of(spelling(word));
     size_t i = scale_hash(hash, homes);
     for (; slots[i] != 0; ++i) {
       if ((slots[i] ^ hash << id_bits) >> id_bits == 0)

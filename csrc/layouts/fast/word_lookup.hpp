@@ -1,6 +1,7 @@
 // Finds a word's id in one cache line, by 64 bits of hash rather than by its letters. Part of the file format.
 #pragma once
 
+#include <functional>
 #include <string_view>
 
 #include "index/vocabulary.hpp"
@@ -15,7 +16,7 @@ class WordLookup {
   static u64 hash_piece(u64 state, u64 low, u64 high) { return mix(mix(state, low), high); }
   static u64 hash_of(std::string_view spelling);
 
-  static void write(Writer& out, const Vocabulary& vocabulary);
+  static void write(Writer& out, Word words, const std::function<std::string_view(Word)>& spelling);
 
   WordLookup(Reader in, Word words) : slots_(in.array<u64>()), homes_(homes_for(words)), id_bits_(bits_for(words)) {}
 

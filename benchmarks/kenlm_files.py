@@ -1,0 +1,83 @@
+#!/usr/bin/env python3
+"""KenLM's files and programs: ours beside the real ones, on the same files in the same run."""
+
+import argparse
+import sys
+
+import kenlm
+import measure
+import numpy as np
+from against_kenlm import ratio, word_by_word
+
+from nltk_cnlm import kenlm as ours
+
+CNLM = (sys.executable, "-m", "nltk_cnlm")
+LOAD = "import sys; from {} import Model; Model(sys.argv[1])"
+
+
+def scoring(own: ours.Model, real: kenlm.Model, name: str, label: str, runs: int) -> dict[str, str]:
+    lines = measure.lines_of(measure.corpus(name, "test"))
+    tokens = [np.array([token for line in lines for token in model.full_scores(line)]) for model in (own, real)]
+    if np.abs(tokens[0] - tokens[1]).max() > 1e-4:
+        sys.exit(f"the scores of {label} differ")
+    # Both map one file, so something else must run between them, or the second finds its data in the cache.
+    other = np.zeros(1 << 24)
+    work = {
+        "own": measure.score_each(own, lines),
+        "real": measure.score_each(real, lines),
+        "own words": word_by_word(ours, own, lines),
+        "real words": word_by_word(kenlm, real, lines),
+    }
+    spaced = {
+        key: piece for each in work for key, piece in ((f"before {each}", lambda: other.fill(1)), (each, work[each]))
+    }
+    seconds, scale = measure.alternate(spaced, runs), 1e9 / len(tokens[0])
+    return {
+        f"{label}: `score`, ns a token": ratio(seconds["own"] * scale, seconds["real"] * scale),
+        f"{label}: `BaseScore`": ratio(seconds["own words"] * scale, seconds["real words"] * scale),
+    }
+
+
+def cost_rows(label: str, own: measure.Cost, real: measure.Cost) -> dict[str, str]:
+    return {
+        f"{label}, s": ratio(own.seconds, real.seconds, 1),
+        f"{label}, peak MiB": f"{own.peak_bytes / 2**20:,.0f} / {real.peak_bytes / 2**20:,.0f}",
+    }
+
+
+def measure_corpus(name: str, runs: int) -> dict[str, str]:
+    files = {label: measure.kenlm_file(name, label) for label in ("probing", "trie")}
+    arpa, converted = measure.model_path(f"{name}.arpa"), measure.model_path(f"{name}.converted")
+    files["8-bit trie"] = measure.model_path(f"{name}.small")
+    if not files["8-bit trie"].exists():
+        measure.run(measure.kenlm_program("build_binary"), "-q", 8, "-a", 255, "trie", arpa, files["8-bit trie"])
+    measure.run(*CNLM, "convert", arpa, converted)
+
+    rows = {}
+    for label, path in files.items():
+        rows |= scoring(ours.Model(path), kenlm.Model(str(path)), name, label, runs)
+    rows |= scoring(ours.Model(converted), kenlm.Model(str(files["probing"])), name, "from ARPA / probing", runs)
+    rows["from ARPA / probing: file, MB"] = ratio(
+        *(path.stat().st_size / 1e6 for path in (converted, files["probing"]))
+    )
+    loads = (measure.run(sys.executable, "-c", LOAD.format(module), arpa) for module in ("nltk_cnlm.kenlm", "kenlm"))
+    rows |= cost_rows("loading ARPA", *loads)
+    output = measure.model_path("scratch.arpa")
+    flags = ["-o", 5, "-S", "40%", "--discount_fallback", "--text", measure.corpus(name, "train"), "--arpa", output]
+    rows |= cost_rows(
+        "`lmplz -o 5`", measure.run(*CNLM, "lmplz", *flags), measure.run(measure.kenlm_program("lmplz"), *flags)
+    )
+    output.unlink()
+    return rows
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("corpora", nargs="*", default=["ptb", "sotu"])
+    parser.add_argument("--runs", type=int, default=9, help="of scoring")
+    args = parser.parse_args()
+    measure.print_hardware()
+    columns = [measure_corpus(name, args.runs) for name in args.corpora]
+    measure.print_table(
+        ["ours / KenLM", *args.corpora], ([row, *(each[row] for each in columns)] for row in columns[0])
+    )

@@ -1,0 +1,58 @@
+#include "backoff/count_pruning.hpp"
+
+#include <algorithm>
+#include <string>
+
+namespace cnlm {
+namespace {
+
+// The list's probabilities come in as their own parts, and its contexts' weights as what those leave over.
+void interpolate_list(NgramLists& lists, size_t length, const CountPruning& pruning) {
+  const auto contexts = lists[length - 1];
+  if (length > 1) {
+    for (ListedNgram& ngram : lists[length])
+      ngram.probability += contexts[ngram.context].backoff * contexts[ngram.suffix].probability;
+    return;
+  }
+  const auto words = static_cast<double>(std::max<u64>(pruning.padded_vocabulary, lists[1].size() - 1));
+  for (ListedNgram& unigram : lists[1]) {
+    const double share = pruning.interpolates_unigrams ? 1 / words : unigram.word == kUnknown ? 1 : 0;
+    unigram.probability = unigram.word == kBegin ? 1 : unigram.probability + contexts[0].backoff * share;
+  }
+}
+
+}  // namespace
+
+bool CountPruning::changes_nothing() const {
+  return std::ranges::count(thresholds, u64{0}) == std::ssize(thresholds) && allowed_words.empty() &&
+         padded_vocabulary == 0 && interpolates_unigrams;
+}
+
+NgramLists prune_by_count(const Estimates& estimates, const CountPruning& pruning, const Runner& runner) {
+  NgramLists lists;
+  for (size_t length = 1; length <= pruning.thresholds.size(); ++length) {
+    // A prefix is at least as common, so this length's threshold can already rule it out.
+    const u64 threshold = pruning.thresholds[length - 1];
+    const auto keeps = [&](std::span<const Word> ngram, u32 count) {
+      const Word word = ngram.back();
+      if (word <= kEnd) return length == 1 || count > threshold;
+      return (count > threshold || threshold == 0) && (pruning.allowed_words.empty() || pruning.allowed_words[word]);
+    };
+    lists.begin_list();
+    estimates.for_each(length, keeps, runner, [&](std::span<const EstimateBatch> batches) {
+      for (const EstimateBatch& batch : batches) {
+        for (size_t i = 0; i < batch.size(); ++i) {
+          ListedNgram& added = lists.add(batch.ngram(i));
+          added.probability = batch.estimates[i].own;
+          double& left_over = lists[length - 1][added.context].backoff;
+          left_over = std::max(0.0, left_over - added.probability);
+        }
+      }
+      runner.report("pruning " + std::to_string(length) + "-grams", lists[length].size(), 0);
+    });
+    interpolate_list(lists, length, pruning);
+  }
+  return lists;
+}
+
+}  // namespace cnlm

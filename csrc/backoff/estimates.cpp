@@ -1,0 +1,62 @@
+#include "backoff/estimates.hpp"
+
+#include <algorithm>
+
+namespace cnlm {
+
+void Estimates::for_each(size_t length, const Unpacked::NgramFilter& filter, const Runner& runner,
+                         const std::function<void(std::span<const EstimateBatch>)>& visit) const {
+  constexpr size_t kBatchWords = 1 << 13;
+  const size_t most_batches = 16 * size_t{runner.threads};
+  std::vector<EstimateBatch> batches;
+  const auto finish = [&] {
+    runner.for_each(batches.size(), [&](size_t i, unsigned) { estimate(batches[i]); });
+    visit(batches);
+    batches.clear();
+  };
+  const auto add = [&](std::span<const Word> ngram, u32 /*count*/) {
+    if (batches.empty() || batches.back().words.size() >= kBatchWords) {
+      if (batches.size() == most_batches) finish();
+      batches.emplace_back().length = length;
+    }
+    batches.back().words.insert(batches.back().words.end(), ngram.begin(), ngram.end());
+  };
+  if (length == 1) {
+    for (Word word = 0; word < index_.vocabulary().size(); ++word) {
+      if (!filter || filter({&word, 1}, index_.rows_of(word).size())) add({&word, 1}, 0);
+    }
+  } else if (length <= index_.totals().size()) {
+    unpacked_.for_each_ngram(length, add, filter);
+  }
+  finish();
+}
+
+void Estimates::estimate(EstimateBatch& batch) const {
+  Walker walker;
+  std::vector<Suffixes> after(batch.length + 1);  // Each prefix of the n-gram.
+  std::vector<Level> levels;
+  std::vector<size_t> ends;
+  for (size_t i = 0; i < batch.size(); ++i) {
+    // N-grams come sorted, so the prefixes that one shares with the last are still there.
+    const auto ngram = batch.ngram(i);
+    size_t known = i == 0 ? 0 : std::ranges::mismatch(ngram, batch.ngram(i - 1)).in1 - ngram.begin();
+    for (; known + 1 < batch.length; ++known) walker.step(index_, after[known], ngram[known], after[known + 1]);
+    const auto own = walker.step(index_, after[batch.length - 1], ngram.back(), after.back());
+    require_intact(own.size() == batch.length, "the tree disagrees with its text");
+    levels.insert(levels.end(), own.begin(), own.end());
+    if (after.back().size() == batch.length) levels.push_back(after.back().back());
+    ends.push_back(levels.size());
+  }
+
+  std::vector<Interpolation> steps(levels.size());
+  method_.interpolations(levels, steps);
+  for (size_t i = 0, begin = 0; i < batch.size(); begin = ends[i++]) {
+    const size_t end = begin + batch.length;
+    double probability = uniform_probability(index_);
+    for (size_t level = begin; level < end; ++level) probability = steps[level](probability);
+    if (batch.ngram(i).back() == kBegin) probability = 1;  // As in lmplz.
+    batch.estimates.push_back({probability, steps[end - 1].own, end < ends[i] ? steps[end].backoff : 1});
+  }
+}
+
+}  // namespace cnlm

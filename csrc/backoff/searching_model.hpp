@@ -1,0 +1,163 @@
+// The backoff rule, over any store of n-grams. A sentence's tokens go down together, a length at a time, so that
+// their cache misses overlap.
+//
+// A store has every suffix and every prefix of its n-grams, and these members:
+//   facts, word_list()               as in BackoffModel
+//   aim_at_word(spelling)            a hash, whose place is prefetched
+//   find_word(hash)                  an id that is in range, or kUnknown; its unigram is prefetched
+//   unigram(word, search)            its weights; starts the search
+//   aim(search, length, older)       makes a found n-gram a word longer, and prefetches; false if it cannot be there
+//   settle(searches, length, work)   takes the searches as far as they can go together
+//   read(search, length, weights)    whether it is there
+//   kAimsAhead                       whether `aim` may come before the shorter n-gram has been read
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+
+#include "backoff/backoff_model.hpp"
+#include "util/cpu.hpp"
+
+namespace cnlm {
+
+template <class Store>
+class SearchingModel final : public BackoffModel {
+ public:
+  template <class... Arguments>
+  explicit SearchingModel(Arguments&&... arguments)
+      : store_(std::forward<Arguments>(arguments)...), order_(static_cast<u32>(store_.facts.counts.size())) {
+    NgramSearch search{};
+    if (order_ == 1) return;
+    // Unlike any other word, it is remembered even if it is a dead end.
+    sentence_start_.recent = {find(kSpecialWords[kBegin])};
+    sentence_start_.backoffs = {store_.unigram(sentence_start_.recent[0], search).backoff};
+  }
+
+  const BackoffFacts& facts() const override { return store_.facts; }
+  std::string_view word_list() const override { return store_.word_list(); }
+  bool knows(std::string_view word) const override { return find(word) != kUnknown; }
+  const State& sentence_start() const override { return sentence_start_; }
+
+  void score(std::span<const std::string_view> sentences, Ends ends, Detail detail, Scores& scores,
+             Workspace& work) const override {
+    on_best_cpu([&] {
+      encode(sentences, ends, work);
+      predict(sentences.size(), work);
+    });
+    for (size_t sentence = 0, i = 0; sentence < sentences.size(); ++sentence) {
+      SentenceScore& score = scores.sentences.emplace_back();
+      for (i += ends.begin ? 1 : 0; i < work.sentence_ends[sentence]; ++i) {
+        const bool unknown = work.tokens[i] == kUnknown;
+        score = {score.log10 + work.log10s[i], score.tokens + 1, score.unknown + (unknown ? 1 : 0),
+                 score.unknown_log10 + (unknown ? work.log10s[i] : 0)};
+        if (detail == Detail::kTokens) scores.tokens.push_back({work.log10s[i], work.tokens[i], work.lengths[i]});
+      }
+      require_number(score.log10);
+    }
+  }
+
+  // The state has its words newest first.
+  TokenScore advance(const State& before, std::string_view spelling, Detail /*detail*/, State& after,
+                     Workspace& work) const override {
+    const Word word = find(spelling);
+    const size_t contexts = std::min<size_t>(before.recent.size(), order_ - 1);
+    NgramSearch* const searches = work.searches.with_room(contexts + 1);
+    std::array<NgramWeights, kMaxOrder> found;  // NOLINT(*-member-init)
+    found[0] = store_.unigram(word, searches[0]);
+    const auto aim = [&](u32 length) {
+      searches[length - 1] = searches[length - 2];
+      return store_.aim(searches[length - 1], length, before.recent[length - 2]);
+    };
+    for (u32 length = 2; Store::kAimsAhead && length <= contexts + 1; ++length) aim(length);
+    u32 length = 1;
+    for (; length <= contexts && (Store::kAimsAhead || aim(length + 1)); ++length) {
+      store_.settle({&searches[length], 1}, length + 1, work);
+      if (!store_.read(searches[length], length + 1, found[length])) break;
+    }
+
+    double log10 = found[length - 1].log10;
+    for (size_t i = length - 1; i < contexts; ++i) log10 += before.backoffs[i];
+    require_number(log10);
+    size_t kept = std::min(length, order_ - 1);
+    while (kept > 0 && !found[kept - 1].is_context()) --kept;
+    after.recent.resize(std::max(after.recent.size(), kept));
+    after.backoffs.resize(kept);
+    for (size_t i = kept; i-- > 0;) {
+      after.recent[i] = i == 0 ? word : before.recent[i - 1];
+      after.backoffs[i] = found[i].backoff;
+    }
+    after.recent.resize(kept);
+    return {log10, word, length};
+  }
+
+ private:
+  static void require_number(double log10) { require_intact(log10 < HUGE_VAL, "a weight is not a number"); }
+
+  Word find(std::string_view spelling) const { return store_.find_word(store_.aim_at_word(spelling)); }
+
+  void encode(std::span<const std::string_view> sentences, Ends ends, Workspace& work) const {
+    size_t* const sentence_ends = work.sentence_ends.with_room(sentences.size());
+    size_t count = 0;
+    for (size_t i = 0; i < sentences.size(); ++i) {
+      u64* const hashes = work.hashes.with_room(count + sentences[i].size() / 2 + 3);
+      if (ends.begin) hashes[count++] = begin_hash_;
+      for_each_token(sentences[i], [&](std::string_view token) { hashes[count++] = store_.aim_at_word(token); });
+      if (ends.end) hashes[count++] = end_hash_;
+      sentence_ends[i] = count;
+    }
+    work.tokens.resize(count);
+    for (size_t i = 0; i < count; ++i) work.tokens[i] = store_.find_word(work.hashes[i]);
+  }
+
+  // Tokens go last to first. An n-gram that is found thus replaces its token's score before the token ahead of it
+  // adds the weight of the context that is one longer.
+  void predict(size_t sentences, Workspace& work) const {
+    const Word* const words = work.tokens.data();
+    double* const log10s = work.log10s.with_room(work.tokens.size());
+    u8* const lengths = work.lengths.with_room(work.tokens.size());
+    NgramSearch* const searches = work.searches.with_room(work.tokens.size() + 1);
+    // searches[live] is the n-gram that was found last. It goes on if the token before it is a context as long.
+    size_t live = 0;
+    const auto take = [&](const NgramSearch& search, NgramWeights weights, u32 length, bool is_followed,
+                          bool next_was_found) {
+      const size_t token = search.token;
+      log10s[token] = weights.log10;
+      lengths[token] = static_cast<u8>(length);
+      if (length == order_) return;
+      if (is_followed) log10s[token + 1] += weights.backoff;
+      if (next_was_found && weights.is_context())
+        live += store_.aim(searches[live], length + 1, words[token + 1 - length]) ? 1 : 0;
+      searches[live] = search;
+    };
+
+    u64* const is_followed = work.entries.with_room(work.tokens.size());
+    for (size_t sentence = sentences; sentence-- > 0;) {
+      const size_t end = work.sentence_ends[sentence];
+      for (size_t token = end; token-- > (sentence == 0 ? 0 : work.sentence_ends[sentence - 1]);) {
+        NgramSearch search{};
+        search.token = token;
+        is_followed[token] = token + 1 < end ? 1 : 0;
+        take(search, store_.unigram(words[token], search), 1, token + 1 < end, token + 1 < end);
+      }
+    }
+    for (u32 length = 2; live > 0; ++length) {
+      const std::span aimed(searches, std::exchange(live, 0));
+      store_.settle(aimed, length, work);
+      size_t last_found = 0;
+      for (NgramSearch search : aimed) {
+        if (NgramWeights weights{}; store_.read(search, length, weights)) {
+          take(search, weights, length, is_followed[search.token] != 0, last_found == search.token + 1);
+          last_found = search.token;
+        }
+      }
+    }
+  }
+
+  Store store_;
+  u32 order_;
+  u64 begin_hash_ = store_.aim_at_word(kSpecialWords[kBegin]);
+  u64 end_hash_ = store_.aim_at_word(kSpecialWords[kEnd]);
+  State sentence_start_;
+};
+
+}  // namespace cnlm

@@ -1,0 +1,83 @@
+#include "backoff/table.hpp"
+
+#include "backoff/searching_model.hpp"
+#include "layouts/fast/buckets.hpp"
+#include "layouts/fast/word_lookup.hpp"
+
+namespace cnlm {
+namespace {
+
+class TableStore {
+ public:
+  static constexpr bool kAimsAhead = true;
+
+  explicit TableStore(const Image& image)
+      : TableStore(Reader(image, kBackoffWeightsSection), Reader(image, kBackoffWordsSection),
+                   Reader(image, kBackoffTableSection)) {}
+
+  BackoffFacts facts;
+
+  std::string_view word_list() const { return {word_list_.all().data(), word_list_.size()}; }
+
+  u64 aim_at_word(std::string_view spelling) const {
+    const u64 hash = WordLookup::hash_of(spelling);
+    words_.prefetch(hash);
+    return hash;
+  }
+  Word find_word(u64 hash) const {
+    const Word word = words_.find(hash);
+    unigrams_.prefetch(word);
+    return word;
+  }
+  NgramWeights unigram(Word word, NgramSearch& search) const {
+    search.key = hash_of_last(word);
+    return unigrams_[word];
+  }
+  bool aim(NgramSearch& search, u32 /*length*/, Word older) const {
+    search.key = hash_with_older(search.key, older);
+    buckets_.prefetch(Bucket::home(search.key, buckets_.size()));
+    return true;
+  }
+  void settle(std::span<NgramSearch> /*searches*/, u32 /*length*/, Workspace& /*work*/) const {}
+  bool read(const NgramSearch& search, u32 /*length*/, NgramWeights& weights) const {
+    const RepeatEntry repeat = find_repeat(buckets_, search.key, backoffs_.size());
+    if (repeat.value == nullptr) return false;
+    weights = {std::bit_cast<float>(*repeat.value), backoffs_[repeat.link]};
+    return true;
+  }
+
+ private:
+  static BackoffFacts read_facts(Reader& in) {
+    const auto counts = in.array<u64>().all();
+    require_intact(!counts.empty() && counts.size() <= kMaxOrder && counts[0] > 0 && counts[0] <= kMaxWords,
+                   "the numbers of n-grams are impossible");
+    return {"hash table", {counts.begin(), counts.end()}};
+  }
+
+  TableStore(Reader weights, Reader words, Reader table)
+      : facts(read_facts(weights)),
+        unigrams_(weights.array<NgramWeights>()),
+        backoffs_(weights.array<float>()),
+        word_list_(words.array<char>()),
+        words_(words, static_cast<Word>(facts.counts[0])),
+        buckets_(table.aligned_array<Bucket>()) {}
+
+  Array<NgramWeights> unigrams_;
+  Array<float> backoffs_;
+  Array<char> word_list_;
+  WordLookup words_;
+  Array<Bucket> buckets_;
+};
+
+}  // namespace
+
+bool holds_backoff_table(const Image& image) {
+  return std::ranges::count(Reader::sections(image), kBackoffTableSection, &Section::name) > 0;
+}
+
+std::unique_ptr<BackoffModel> open_backoff_table(const Image& image) {
+  image.prefer_huge_pages();
+  return std::make_unique<SearchingModel<TableStore>>(image);
+}
+
+}  // namespace cnlm

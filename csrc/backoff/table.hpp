@@ -1,0 +1,18 @@
+// Our own file for a backoff model: the fast layout's table of repeats, whose links are backoff weights.
+#pragma once
+
+#include <memory>
+
+#include "backoff/backoff_model.hpp"
+
+namespace cnlm {
+
+inline constexpr std::string_view kBackoffWordsSection = "backoff_words";
+inline constexpr std::string_view kBackoffWeightsSection = "backoff_weights";
+inline constexpr std::string_view kBackoffTableSection = "backoff_table";
+
+bool holds_backoff_table(const Image& image);
+// The image must outlive the model.
+std::unique_ptr<BackoffModel> open_backoff_table(const Image& image);
+
+}  // namespace cnlm

@@ -1,0 +1,235 @@
+#include "formats/arpa/reader.hpp"
+
+#include <cmath>
+#include <numeric>
+
+#include "backoff/table.hpp"
+#include "formats/arpa/fields.hpp"
+
+namespace cnlm {
+namespace {
+
+constexpr size_t kLongestLine = 1 << 26;
+constexpr size_t kMostWaiting = 32;
+// IRSTLM's rounding leaves some log probabilities just above 0.
+constexpr float kMostRounding = 0.01F;
+
+std::string quote(std::string_view text) {
+  constexpr size_t kMostShown = 60;
+  std::string shown(text.substr(0, kMostShown));
+  std::ranges::replace_if(shown, [](char c) { return static_cast<u8>(c) < ' '; }, ' ');
+  return '"' + shown + (text.size() > kMostShown ? "...\"" : "\"");
+}
+
+std::string_view trimmed(std::string_view line) {
+  while (!line.empty() && parts_fields(line.front())) line.remove_prefix(1);
+  while (!line.empty() && parts_fields(line.back())) line.remove_suffix(1);
+  return line;
+}
+
+std::string grams(size_t length) { return std::to_string(length) + "-grams"; }
+bool names_unknown(std::string_view spelling) { return spelling == kSpecialWords[kUnknown] || spelling == "<UNK>"; }
+
+}  // namespace
+
+void ArpaReader::fail(const std::string& problem) const {
+  throw FormatError("line " + std::to_string(line_) + ": " + problem);
+}
+
+void ArpaReader::note(Oddity oddity, u64 line, const char* what) {
+  if (!warnings_.contains(oddity)) warnings_[oddity] = "line " + std::to_string(line) + ": " + what;
+}
+
+std::vector<std::string> ArpaReader::warnings() const {
+  std::vector<std::string> all;
+  for (const auto& [oddity, text] : warnings_) all.push_back(text);
+  return all;
+}
+
+void ArpaReader::feed(std::string_view text) {
+  for (size_t end = 0; (end = text.find('\n')) != std::string_view::npos; text.remove_prefix(end + 1)) {
+    if (unfinished_.empty()) {
+      read_line(text.substr(0, end));
+    } else {
+      read_line(unfinished_ += text.substr(0, end));
+      add_waiting();
+      unfinished_.clear();
+    }
+  }
+  add_waiting();
+  if ((unfinished_ += text).size() <= kLongestLine) return;
+  ++line_;
+  fail("the line is too long for ARPA; check that the file's lines end in line feeds");
+}
+
+void ArpaReader::read_line(std::string_view line) {
+  ++line_;
+  if ((line = trimmed(line)).empty()) return;
+  if (stage_ == Stage::kPreamble) return read_preamble(line);
+  if (stage_ == Stage::kAfterEnd) fail("there is text after \\end\\; remove it, or split the file if it joins two");
+  if (line[0] == '\\') return read_heading(line);
+  if (stage_ == Stage::kCounts) return read_count(line);
+  read_ngram(line);
+}
+
+void ArpaReader::read_preamble(std::string_view line) {
+  constexpr std::string_view kByteOrderMark = "\xEF\xBB\xBF";
+  if (line.starts_with(kByteOrderMark)) line.remove_prefix(kByteOrderMark.size());
+  if (line == "iARPA" || line.starts_with("qARPA"))
+    fail("this is one of IRSTLM's own formats, not ARPA; convert it with `compile-lm --text=yes`");
+  if (line == "\\data\\") stage_ = Stage::kCounts;
+}
+
+void ArpaReader::read_count(std::string_view line) {
+  std::string_view rest = line;
+  const bool is_count = take_field(rest) == "ngram" && rest.find('=') != std::string_view::npos;
+  const auto count = is_count ? parse_whole(trimmed(rest.substr(rest.find('=') + 1))) : std::nullopt;
+  if (!count || parse_whole(trimmed(rest.substr(0, rest.find('=')))) != declared_.size() + 1) {
+    fail("expected \"ngram " + std::to_string(declared_.size() + 1) + "=COUNT\"" +
+         (declared_.empty() ? "" : " or \\1-grams:") + ", not " + quote(line) + "; mend the header");
+  }
+  if (declared_.size() == kMaxOrder) fail("the order is past " + std::to_string(kMaxOrder) + "; use a lower one");
+  if (*count >> 48 != 0) fail("the count is impossible; mend the header");
+  declared_.push_back(*count);
+}
+
+void ArpaReader::read_heading(std::string_view line) {
+  if (declared_.empty()) fail("\\data\\ is followed by no \"ngram 1=COUNT\"; mend the header");
+  close_section();
+  // A section without n-grams may be left out.
+  const auto heading = [&] { return length_ > declared_.size() ? "\\end\\" : '\\' + grams(length_) + ':'; };
+  for (++length_; line != heading(); ++length_) {
+    if (length_ == 1 || length_ > declared_.size() || declared_[length_ - 1] > 0)
+      fail("expected " + heading() + ", not " + quote(line) + "; make the sections agree with the header");
+  }
+  stage_ = length_ > declared_.size() ? Stage::kAfterEnd : Stage::kNgrams;
+}
+
+void ArpaReader::close_section() {
+  if (length_ == 0) return;
+  add_waiting();
+  if (listed_ != declared_[length_ - 1]) {
+    fail("the header declares " + std::to_string(declared_[length_ - 1]) + " " + grams(length_) + ", and " +
+         std::to_string(listed_) + " are listed; copy the file again, or mend the count if it was edited");
+  }
+  listed_ = 0;
+  if (length_ == 1) close_vocabulary();
+}
+
+void ArpaReader::read_ngram(std::string_view line) {
+  std::string_view rest = line;
+  NgramWeights weights{read_probability(take_field(rest))};
+  for (size_t i = 0; i < length_; ++i) spellings_.push_back(take_field(rest));
+  if (spellings_.back().empty())
+    fail(quote(line) + " has too few words for the " + grams(length_) + "; mend the line, or copy the file again");
+  if (!rest.empty()) weights.backoff = read_backoff(rest);
+  ++listed_;
+  if (length_ == 1) {
+    add_unigram(spellings_.back(), weights);
+    return spellings_.clear();
+  }
+  for (const std::string_view spelling : std::span(spellings_).last(length_))
+    words_->prefetch(hashes_.emplace_back(WordLookup::hash_of(spelling)));
+  waiting_.push_back({line_, weights});
+  if (waiting_.size() == kMostWaiting) add_waiting();
+}
+
+float ArpaReader::read_probability(std::string_view field) {
+  const std::optional<float> log10 = parse_real(field);
+  if (!log10) fail("expected a log10 probability, not " + quote(field) + "; mend the line, or copy the file again");
+  if (*log10 <= 0) return *log10;
+  if (settings_.allows_positive_log10) return 0;
+  if (*log10 > kMostRounding)
+    fail("the log10 probability " + quote(field) +
+         " is positive; mend it, or read it as 0 with `cnlm build_binary -i`");
+  note(Oddity::kPositive, line_, "a log10 probability is just above 0; it and any like it are read as 0");
+  return 0;
+}
+
+float ArpaReader::read_backoff(std::string_view rest) {
+  const std::optional<float> backoff = parse_real(trimmed(rest));
+  if (!backoff || std::isinf(*backoff)) {
+    fail("expected a finite backoff weight after " + std::to_string(length_) + (length_ == 1 ? " word" : " words") +
+         ", not " + quote(trimmed(rest)) + "; mend the line, and check that no word has a space in it");
+  }
+  if (*backoff == 0) return kDeadEnd;
+  if (length_ < declared_.size()) return *backoff;
+  note(Oddity::kLastBackoff, line_, "an n-gram of the highest order has a backoff weight; such weights are ignored");
+  return kDeadEnd;
+}
+
+void ArpaReader::add_unigram(std::string_view spelling, NgramWeights weights) {
+  if (spelling.find('\0') != std::string_view::npos) fail("a word has a NUL in it; copy the file again");
+  if (spelling.size() > kMaxWordBytes) fail("a word has over " + std::to_string(kMaxWordBytes) + " bytes; remove it");
+  const Word known = word_set_.size();
+  const Word word = names_unknown(spelling) ? kUnknown : word_set_.insert(spelling);
+  const bool is_repeated = word < has_special_.size() ? std::exchange(has_special_[word], true) : word < known;
+  if (word == kUnknown) {
+    if (is_repeated) note(Oddity::kDuplicate, line_, "the unknown word is listed again; as in KenLM, the last counts");
+    unigrams_[kUnknown] = weights;
+  } else if (is_repeated) {
+    note(Oddity::kDuplicate, line_, "a word is listed again; as in KenLM, the first counts");
+  } else {
+    ids_in_set_.push_back(word);
+    unigrams_.push_back(weights);
+  }
+}
+
+void ArpaReader::close_vocabulary() {
+  for (const Word marker : {kBegin, kEnd}) {
+    if (!has_special_[marker] && !settings_.allows_missing_markers) {
+      fail("the 1-grams lack " + std::string(kSpecialWords[marker]) +
+           "; add it, or take it for the unknown word with `cnlm build_binary -s`");
+    }
+  }
+  if (!has_special_[kUnknown]) {
+    unigrams_[kUnknown] = {settings_.missing_unknown_log10, 0};
+    if (settings_.missing_unknown_log10 == ArpaSettings().missing_unknown_log10)
+      note(Oddity::kNoUnknown, line_, "the 1-grams lack <unk>; as in KenLM, an unknown word scores log10 = -100");
+  }
+  const auto size = static_cast<Word>(unigrams_.size());
+  const auto spelling = [&](Word word) { return word_set_[ids_in_set_[word]]; };
+  std::string list;
+  for (Word word = 0; settings_.keeps_word_list && word < size; ++word) (list += spelling(word)) += '\0';
+  Writer lookup;
+  WordLookup::write(lookup, size, spelling);
+  Writer& section = sections_.add(std::string(kBackoffWordsSection));
+  section.array(list);
+  section.append(lookup);
+
+  word_image_ = lookup.sealed();
+  word_image_->verify_all();
+  words_.emplace(Reader(*word_image_), size);
+  filler_.emplace(std::move(unigrams_), declared_.size(), std::reduce(declared_.begin() + 1, declared_.end(), u64{0}));
+  word_set_ = {};
+}
+
+void ArpaReader::add_waiting() {
+  if (waiting_.empty()) return;
+  ids_.resize(hashes_.size());
+  for (size_t i = 0; i < hashes_.size(); ++i) {
+    ids_[i] = words_->find(hashes_[i]);
+    if (ids_[i] != kUnknown || names_unknown(spellings_[i])) continue;
+    line_ = waiting_[i / length_].line;
+    fail("the word " + quote(spellings_[i]) + " is not among the 1-grams; add it there, or mend the line");
+  }
+  const auto ngram = [&](size_t i) { return std::span(ids_).subspan(i * length_, length_); };
+  for (size_t i = 0; i < waiting_.size(); ++i) filler_->prefetch(ngram(i));
+  for (size_t i = 0; i < waiting_.size(); ++i) {
+    if (!filler_->add(ngram(i), waiting_[i].weights))
+      note(Oddity::kDuplicate, waiting_[i].line, "an n-gram is listed again; as in KenLM, the first counts");
+  }
+  waiting_.clear();
+  spellings_.clear();
+  hashes_.clear();
+}
+
+std::shared_ptr<const Image> ArpaReader::finish() {
+  if (!unfinished_.empty()) feed("\n");
+  if (stage_ == Stage::kPreamble) throw FormatError("no line is \\data\\, so this is not ARPA; give a model");
+  if (stage_ != Stage::kAfterEnd) fail("the file ends before \\end\\, so it is truncated; copy it again");
+  std::move(*filler_).finish(sections_);
+  return sections_.seal_and_clear(kVersionOfBackoffTables);
+}
+
+}  // namespace cnlm

@@ -1,0 +1,63 @@
+#include "formats/kenlm/lmplz.hpp"
+
+#include <algorithm>
+
+#include "formats/kenlm/file.hpp"
+
+namespace cnlm::kenlm {
+
+std::string_view add_lines(Corpus& corpus, std::string_view lines) {
+  const auto parts_words = [](char c) { return c == ' ' || c == '\n' || c == '\t' || c == '\r' || c == '\0'; };
+  std::string_view special;
+  for (size_t start = 0, end = 0; start < lines.size(); start = ++end) {
+    while (end < lines.size() && !parts_words(lines[end])) ++end;
+    if (end > start) {
+      const Word word = corpus.words().insert(lines.substr(start, end - start));
+      if (word > kEnd) corpus.add(word);
+      if (word <= kEnd && special.empty()) special = kSpecialWords[word];
+    }
+    if (end == lines.size() || lines[end] == '\n') corpus.end_sentence(true);
+  }
+  return special;
+}
+
+std::vector<Miscount> find_miscounts(const Corpus& corpus, u32 order, bool by_hash) {
+  const Text& text = corpus.text();
+  std::vector<u64> ranks(corpus.words().size());
+  for (Word word = 0; word < ranks.size(); ++word) ranks[word] = by_hash ? hash_of_word(corpus.words()[word]) : word;
+  const auto by_rank = [&](Word word) { return ranks[word]; };
+  // Before another token, a kEnd stands for <s>.
+  const auto before = [&](size_t position) { return text[position - 1] == kEnd ? kBegin : text[position - 1]; };
+
+  Word first = std::ranges::max(text, {}, by_rank);
+  std::vector<size_t> starts;  // Of the occurrences of the n-gram that sorts last.
+  for (size_t position = 1; position < text.size(); ++position) {
+    if (text[position] == first) starts.push_back(position);
+  }
+  std::vector<Miscount> miscounts;
+  while (miscounts.size() + 1 < order && first != kBegin && !starts.empty()) {
+    std::vector<Word> older(starts.size());
+    std::ranges::transform(starts, older.begin(), before);
+    std::ranges::sort(older, {}, by_rank);
+    first = older.back();
+    miscounts.push_back({static_cast<u64>(std::unique(older.begin(), older.end()) - older.begin()), starts.size()});
+    std::erase_if(starts, [&](size_t position) { return before(position) != first; });
+    for (size_t& position : starts) --position;
+  }
+  return miscounts;
+}
+
+// In single precision, so that a discount on the edge of its range falls on the same side.
+std::optional<Discounts> estimate_discounts(NgramTotals totals, Miscount miscount) {
+  if (miscount.right - 1 < totals.with_m.size()) --totals.with_m[miscount.right - 1];
+  if (miscount.taken - 1 < totals.with_m.size()) ++totals.with_m[miscount.taken - 1];
+  const auto n = [&](size_t m) { return static_cast<float>(totals.with_m[m - 1]); };
+  if (n(1) == 0 || n(2) == 0 || n(3) == 0) return std::nullopt;
+  const float y = n(1) / (n(1) + 2 * n(2));
+  Discounts discounts{};
+  for (size_t m = 1; m <= discounts.size(); ++m)
+    discounts[m - 1] = static_cast<float>(m) - static_cast<float>(m + 1) * y * n(m + 1) / n(m);
+  return std::ranges::min(discounts) < 0 ? std::nullopt : std::optional(discounts);
+}
+
+}  // namespace cnlm::kenlm

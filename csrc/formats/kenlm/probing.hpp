@@ -1,0 +1,124 @@
+// KenLM's probing structure, with or without rest costs, as a store for SearchingModel.
+//
+// After the header: a version and the number of words, 4 bytes each; a table of words; the unigrams' weights, by id;
+// and a table for each greater length. An entry of a table is a hash of 8 bytes and then its values, of 4 each.
+#pragma once
+
+#include <vector>
+
+#include "formats/kenlm/file.hpp"
+
+namespace cnlm::kenlm {
+
+// Linear probing from the hash modulo the size, up to a hash of 0.
+class HashTable {
+ public:
+  HashTable() = default;
+  HashTable(File& file, u64 entries, size_t value_bytes)
+      : slots_(file.slots_for(entries)),
+        reciprocal_(~u64{0} / slots_),
+        stride_(sizeof(u64) + value_bytes),
+        entries_(file.take(slots_ * stride_)) {}
+
+  // Without a division, which would cost as much as the rest of a probe.
+  u64 home(u64 hash) const {
+    const u64 remainder = hash - scale_hash(hash, reciprocal_) * slots_;
+    return std::min(remainder, remainder - slots_);
+  }
+  // A miss passes five entries on average, so it often needs a second line.
+  void prefetch(u64 slot) const {
+    prefetch_line(entries_ + slot * stride_);
+    prefetch_line(entries_ + std::min(slot + 3, slots_ - 1) * stride_);
+  }
+  // Its values, or null.
+  const u8* find(u64 hash, u64 slot) const {
+    const u8* entry = entries_ + slot * stride_;
+    for (unsigned laps = 0; laps < 2; ++laps, entry = entries_) {
+      for (const u8* const end = entries_ + slots_ * stride_; entry != end; entry += stride_) {
+        const u64 stored = load<u64>(entry);
+        if (stored == hash) return entry + sizeof(u64);
+        if (stored == 0) return nullptr;
+      }
+    }
+    throw_damaged("a hash table has no free slot");
+  }
+
+ private:
+  u64 slots_ = 0;
+  u64 reciprocal_ = 0;
+  size_t stride_ = 0;
+  const u8* entries_ = nullptr;
+};
+
+class Probing {
+ public:
+  static constexpr bool kAimsAhead = true;
+
+  explicit Probing(File file)
+      : facts(file.facts()), file_(std::move(file)), weight_bytes_(file_.structure() == File::kRest ? 12 : 8) {
+    const auto [version, words] = load<std::array<u32, 2>>(file_.take(8));
+    require_intact(version == 0, "its vocabulary has an unknown version");
+    // The count lacks <unk> if the ARPA file did.
+    require_intact(words > 0 && words <= facts.counts[0] + 1, "the vocabulary's size is impossible");
+    words_ = words;
+    vocabulary_ = HashTable(file_, facts.counts[0], sizeof(Word));
+    unigrams_ = file_.take((facts.counts[0] + 1) * weight_bytes_);
+    for (size_t i = 1; i < facts.counts.size(); ++i)
+      tables_.emplace_back(file_, facts.counts[i], i + 1 < facts.counts.size() ? weight_bytes_ : sizeof(float));
+    file_.finish(words_);
+  }
+
+  BackoffFacts facts;
+
+  std::string_view word_list() const { return file_.word_list(); }
+
+  u64 aim_at_word(std::string_view spelling) const {
+    const u64 hash = hash_of_word(spelling);
+    vocabulary_.prefetch(vocabulary_.home(hash));
+    return hash;
+  }
+  Word find_word(u64 hash) const {
+    const u8* const found = vocabulary_.find(hash, vocabulary_.home(hash));
+    const Word word = found == nullptr ? kUnknown : load<Word>(found);
+    require_intact(word < words_, "a word id is out of range");
+    prefetch_line(unigrams_ + word * weight_bytes_);
+    return word;
+  }
+  NgramWeights unigram(Word word, NgramSearch& search) const {
+    search.key = word;
+    return weights_at(unigrams_ + word * weight_bytes_, search);
+  }
+  bool aim(NgramSearch& search, u32 length, Word older) const {
+    const HashTable& table = tables_[length - 2];
+    search.key = search.key * 8978948897894561157U ^ (u64{older} + 1) * 17894857484156487943U;
+    search.place = table.home(search.key);
+    if (search.begin == search.end) return false;
+    table.prefetch(search.place);
+    return true;
+  }
+  void settle(std::span<NgramSearch> /*searches*/, u32 /*length*/, Workspace& /*work*/) const {}
+  bool read(NgramSearch& search, u32 length, NgramWeights& weights) const {
+    if (search.begin == search.end) return false;
+    const u8* const found = tables_[length - 2].find(search.key, search.place);
+    if (found == nullptr) return false;
+    weights = length > tables_.size() ? NgramWeights{negative_float(load<u32>(found))} : weights_at(found, search);
+    return true;
+  }
+
+ private:
+  // The probability has its sign bit if no longer n-gram ends in this one. The search's range is then empty.
+  static NgramWeights weights_at(const u8* values, NgramSearch& search) {
+    search.begin = load<u32>(values) >> 31;
+    search.end = 1;
+    return {negative_float(load<u32>(values)), load<float>(values + sizeof(float))};
+  }
+
+  File file_;
+  size_t weight_bytes_;
+  Word words_ = 0;
+  HashTable vocabulary_;
+  const u8* unigrams_ = nullptr;
+  std::vector<HashTable> tables_;
+};
+
+}  // namespace cnlm::kenlm

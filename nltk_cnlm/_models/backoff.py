@@ -1,0 +1,63 @@
+"""A list of n-grams with backoff weights: ARPA, one of KenLM's binaries, or our file made from ARPA."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import astuple, dataclass
+from functools import cached_property
+
+from .. import _core
+from .._text.tokenizer import BEGIN, END, UNKNOWN
+from .._util.checks import warn
+from .model import OpenModel
+
+
+@dataclass(frozen=True)
+class ArpaSettings:
+    """build_binary's -u, -s, -i and -v."""
+
+    missing_unknown_log10: float = -100
+    allows_missing_markers: bool = False
+    allows_positive_log10: bool = False
+    keeps_word_list: bool = True
+
+
+class Backoff(OpenModel):
+    def __init__(self, core: _core.Backoff, name: str, fingerprint: int = 0, structure: str | None = None) -> None:
+        """The fingerprint tells apart the states of KenLM's binaries, which have no checksums to do so."""
+        super().__init__(core.scorer(fingerprint))
+        self._core, self._name, self._order = core, name, len(core.counts)
+        self._structure = structure or core.structure
+
+    @classmethod
+    def from_arpa(cls, chunks: Iterable[bytes], name: str, settings: ArpaSettings) -> "Backoff":
+        core, oddities = _core.read_arpa(chunks, *astuple(settings))
+        for oddity in oddities:
+            warn(f"{name}, {oddity}")
+        return cls(core, name, structure="ARPA, read into a hash table")
+
+    @property
+    def order(self) -> int:
+        return self._order
+
+    @property
+    def unk_label(self) -> str:
+        return "<UNK>"  # KenLM takes this too for the unknown word.
+
+    @property
+    def file(self) -> _core.File | None:
+        return self._core.file
+
+    def facts(self) -> dict[str, object]:
+        return {"structure": self._structure, "order": self.order, "ngrams": self._core.counts}
+
+    def vocabulary(self) -> list[str]:
+        if not (listed := self._core.word_list()):
+            raise ValueError(f"{self._name} holds no list of words; build it again without build_binary's -v")
+        return list(dict.fromkeys(listed[:-1].decode(errors="surrogateescape").split("\0")))
+
+    @cached_property
+    def words(self) -> Sequence[str]:
+        others = [word for word in self.vocabulary() if word not in (UNKNOWN, BEGIN, END)]
+        if (odd := next((word for word in others if not self.scorer.knows(word)), None)) is not None:
+            spelling = odd.encode(errors="surrogateescape")[:40]
+            raise ValueError(f"{self._name} has the word {spelling!r}, which is not UTF-8; recode its text")
+        return (self.unk_label, END, *others)

@@ -1,0 +1,103 @@
+"""Estimate a model and write it as ARPA, with the flags of KenLM's lmplz."""
+
+import sys
+from argparse import SUPPRESS, ArgumentParser, Namespace
+from contextlib import nullcontext
+
+from .. import _core
+from .._models.export import Pruning
+from .._models.lmplz import Lmplz, words_in
+from .._models.methods import METHODS
+from .._text.file_kinds import FileKind, refuse_to_replace
+from .._util.checks import real_number, warn, whole_number
+from .._util.output import replace_atomically
+from .._util.paths import check_output, check_redirection
+from .._util.progress import progress_bars
+from . import _shared
+
+_TRUTHS = {**dict.fromkeys(("1", "true", "yes", "on"), True), **dict.fromkeys(("0", "false", "no", "off"), False)}
+
+
+def configure(parser: ArgumentParser) -> None:
+    parser.allow_abbrev = True  # As in lmplz.
+    parser.add_argument("-o", "--order", type=int, required=True, metavar="N")
+    parser.add_argument("--text", default="-", help="default: standard input")
+    parser.add_argument("--arpa", default="-", help="default: standard output")
+    parser.add_argument("--method", choices=list(METHODS), default="mkn", help="default: %(default)s, as lmplz")
+    parser.add_argument(
+        "--prune", nargs="*", default=[], metavar="COUNT", help="for each order, the greatest count that is dropped"
+    )
+    parser.add_argument("--limit_vocab_file", metavar="FILE", help="drop n-grams with words that are not in it")
+    parser.add_argument("--vocab_pad", type=int, default=0, metavar="N", help="act as if there were N words or more")
+    parser.add_argument(
+        "--discount_fallback", nargs="*", metavar="D", help="for where they cannot be estimated; alone: 0.5 1 1.5"
+    )
+    parser.add_argument(
+        "--interpolate_unigrams",
+        nargs="?",
+        type=str.lower,
+        choices=list(_TRUTHS),
+        const="1",
+        default="1",
+        metavar="0|1",
+        help="0 gives <unk> all of the unigrams' discounted mass",
+    )
+    parser.add_argument("--skip_symbols", action="store_true", help="read <s>, </s> and <unk> as spaces")
+    parser.add_argument("--verbose_header", action="store_true", help="begin with comments on the text")
+    parser.add_argument("--renumber", action="store_true", help=SUPPRESS)
+    _shared.add_threads_flag(parser)
+    unused = parser.add_argument_group("accepted, with no effect")
+    for flags in (
+        "-S --memory",
+        "-T --temp_prefix",
+        "--minimum_block",
+        "--sort_block",
+        "--block_count",
+        "--vocab_estimate",
+    ):
+        unused.add_argument(*flags.split(), metavar="X")
+    parser.add_argument("--intermediate", help=SUPPRESS)
+    parser.add_argument("--collapse_values", action="store_true", help=SUPPRESS)
+    parser.add_argument("stray", nargs="*", help=SUPPRESS)
+
+
+def _fallback(given: list[str]) -> list[float]:
+    try:
+        values = [float(each) for each in given if each] or [0.5, 1, 1.5]
+    except ValueError:
+        values = []
+    if not 1 <= len(values) <= 3:
+        raise ValueError(f"--discount_fallback takes up to three numbers, not {' '.join(given)}")
+    values += values[-1:] * (3 - len(values))
+    return [real_number(f"discount {count}", value, 0, count) for count, value in enumerate(values, 1)]
+
+
+def _pruning(args: Namespace) -> Pruning:
+    interpolates = _TRUTHS[args.interpolate_unigrams]
+    if args.vocab_pad and not interpolates:
+        raise ValueError("--vocab_pad needs interpolated unigrams; leave out --interpolate_unigrams 0")
+    return Pruning(
+        _shared.thresholds_from(args.prune, whole_number("the order", args.order, 1, _core.MAX_ORDER)),
+        words_in(args.limit_vocab_file) if args.limit_vocab_file else None,
+        whole_number("--vocab_pad", args.vocab_pad, 0, 2**63),
+        interpolates,
+    )
+
+
+def run(args: Namespace) -> None:
+    for flag in ("intermediate", "collapse_values"):
+        if getattr(args, flag):
+            raise ValueError(f"--{flag} is not supported; leave it out, or use KenLM's own lmplz")
+    if stray := next(filter(None, args.stray), None):
+        warn(f"as in lmplz, the argument {stray!r} is ignored; name files with --text and --arpa")
+    fallback = None if args.discount_fallback is None else _fallback(args.discount_fallback)
+    lmplz = Lmplz(args.method, _pruning(args), fallback, args.skip_symbols, args.renumber, args.verbose_header)
+    inputs = [args.text, *filter(None, [args.limit_vocab_file])]
+    if args.arpa == "-":
+        check_redirection(inputs)
+    else:
+        check_output(args.arpa, inputs)
+        refuse_to_replace(args.arpa, [FileKind.MODEL])
+    output = nullcontext(sys.stdout.buffer) if args.arpa == "-" else replace_atomically(args.arpa)
+    with progress_bars() as progress, output as file:
+        lmplz.run(args.text, file.write, args.threads, progress)

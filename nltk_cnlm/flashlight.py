@@ -1,0 +1,61 @@
+"""Any model, for the beam search decoders of flashlight-text and torchaudio."""
+
+import os
+from collections.abc import Iterable
+from typing import Any
+
+from ._core import State
+from ._models.opening import AnyModel, open_model
+from ._text.tokenizer import END
+from ._util.checks import import_extra
+from ._util.output import StrPath
+
+__all__ = ["FlashlightLM"]
+
+_decoder = import_extra("flashlight.lib.text.decoder", "flashlight", "FlashlightLM", package="flashlight-text")
+
+
+def _entries(words: Any) -> list[str]:
+    from flashlight.lib.text.dictionary import Dictionary
+
+    if isinstance(words, str | os.PathLike):
+        os.stat(words)  # noqa: PTH116
+        words = Dictionary(os.fspath(words))
+    return list(map(words.get_entry, range(words.index_size())) if isinstance(words, Dictionary) else words)
+
+
+class FlashlightLM(_decoder.LM):  # type: ignore[name-defined, misc]
+    """Scores in log10, as flashlight's ``KenLM`` does. Give each decoder one of its own.
+
+    ``model`` is a path or a model object. ``words`` are those that the decoder's indices stand for: a list, a
+    flashlight ``Dictionary``, or the file of one.
+    """
+
+    def __init__(self, model: AnyModel, words: Iterable[str] | StrPath | Any) -> None:
+        super().__init__()
+        self._model, self._words = open_model(model).decoder, _entries(words)
+        self._states: dict[Any, State] = {}
+
+    def start(self, start_with_nothing: bool) -> Any:
+        """Begin an utterance, and forget the states of earlier ones."""
+        root, history = _decoder.LMState(), State()
+        if not start_with_nothing:
+            self._model.BeginSentenceWrite(history)
+        self._states = {root: history}
+        return root
+
+    def score(self, state: Any, usr_token_idx: int) -> tuple[Any, float]:
+        if not 0 <= usr_token_idx < len(self._words):
+            raise ValueError(
+                f"the decoder asks for word {usr_token_idx} of {len(self._words)}; give FlashlightLM its dictionary"
+            )
+        return self._advance(state, usr_token_idx, self._words[usr_token_idx])
+
+    def finish(self, state: Any) -> tuple[Any, float]:
+        return self._advance(state, -1, END)
+
+    def _advance(self, state: Any, index: int, word: str) -> tuple[Any, float]:
+        if (history := self._states.get(state)) is None:
+            raise ValueError("this state is from an earlier utterance; give each decoder a FlashlightLM of its own")
+        child = state.child(index)
+        return child, self._model.BaseScore(history, word, self._states.setdefault(child, State()))
