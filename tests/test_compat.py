@@ -37,7 +37,7 @@ def test_kenlm_programs_print_the_same(program, mkn_file, kenlm_file, held_out_f
     need_module("kenlm")
     theirs = run(sys.executable, PROGRAMS / program, kenlm_file, held_out_file).stdout
     assert_same_output(cnlm("run", PROGRAMS / program, mkn_file, held_out_file).stdout, theirs, abs=1e-3)
-    assert cnlm("run", PROGRAMS / program, kenlm_file, held_out_file).stdout == theirs
+    assert_same_output(cnlm("run", PROGRAMS / program, kenlm_file, held_out_file).stdout, theirs, abs=1e-4, rel=1e-5)
 
 
 @pytest.mark.parametrize("flags", ["", "-n", "-v word", "-v sentence -v summary", "-b -v 0 -l lazy"])

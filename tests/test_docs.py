@@ -38,8 +38,8 @@ def test_examples_run(page, tmp_path, train, held_out):
     shell = f'set -o pipefail; cnlm() {{ {shlex.quote(sys.executable)} -m nltk_cnlm "$@"; }}; '
     script = []
     for kind, block in BLOCK.findall(page.read_text("utf-8")):
-        if "kenlm.arpa" in block:
-            need_module("kenlm")
+        for library in re.findall(r"^from (pyctcdecode|flashlight)", block, re.MULTILINE):
+            need_module(library)
         commands = (["bash", "-c", shell + line] for line in re.findall(r"^\$ (.*)", block, re.MULTILINE))
         script += [block] if kind == "python" else [f"subprocess.run({command!r}, check=True)" for command in commands]
     done = run(sys.executable, "-c", "\n".join(["import subprocess", *script]), cwd=tmp_path, env=os.environ)

@@ -12,7 +12,7 @@ import numpy as np
 import pytest
 from nltk.lm.api import LanguageModel
 from nltk.lm.preprocessing import padded_everygrams
-from support import NORMALIZED, TOY, as_text, cnlm, fitted, need_module, run
+from support import NORMALIZED, TOY, as_text, cnlm, fitted
 
 from nltk_cnlm import KenLMLanguageModel, kenlm
 
@@ -83,7 +83,6 @@ def test_a_state_from_another_model_or_an_earlier_fit_is_refused(tmp_path):
 
 
 def test_one_state_class_serves_both_kinds_of_model(peer, train_file, model_file):
-    need_module("kenlm")
     models, state = (kenlm.Model(model_file), kenlm.Model(peer.binary(train_file, 3))), kenlm.State()
     for model, other in (models, models[::-1]):
         model.BeginSentenceWrite(state)
@@ -119,22 +118,14 @@ def test_a_model_from_files_finds_decomposed_words(tmp_path):
 
 
 def test_a_word_that_is_not_utf_8_is_not_left_out_of_the_vocabulary(tmp_path):
-    need_module("kenlm")
     fitted([["café"]], 2).export_arpa(tmp_path / "m.arpa")
     (tmp_path / "m.arpa").write_bytes((tmp_path / "m.arpa").read_text("utf-8").encode("latin-1"))
     with pytest.raises(ValueError, match="not UTF-8"):
         KenLMLanguageModel(tmp_path / "m.arpa").distribution()
 
 
-def test_without_real_kenlm_the_error_says_how_to_get_it(tmp_path):
-    fitted(TOY, 2).export_arpa(tmp_path / "m.arpa")
-    program = "import sys; sys.modules['kenlm'] = None; from nltk_cnlm import kenlm; kenlm.Model(sys.argv[1])"
-    assert "pip install kenlm" in run(sys.executable, "-c", program, tmp_path / "m.arpa", check=False).stderr
-
-
 @pytest.mark.parametrize("form", ["arpa", "gz", "probing", "trie"])
 def test_one_loop_evaluates_kenlm_and_ours(form, peer, train_file, train, held_out, tmp_path):
-    need_module("kenlm")
     path = peer.arpa(train_file, 3) if form in ("arpa", "gz") else peer.binary(train_file, 3, form)
     if form == "gz":
         (tmp_path / "m.gz").write_bytes(gzip.compress(path.read_bytes(), 1))

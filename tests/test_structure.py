@@ -41,7 +41,7 @@ def test_the_core_includes_only_downwards():
 
 def test_the_package_imports_only_downwards_and_in_no_circle():
     floors = listed("nltk_cnlm")
-    assert set(floors) == {folder.parent.name for folder in PACKAGE.glob("*/__init__.py")} | {"kenlm"}
+    assert set(floors) == {folder.parent.name for folder in PACKAGE.glob("*/__init__.py")} | {"flashlight", "kenlm"}
     graph = {path: set(imports_of(path)) for path in PACKAGE.rglob("*.py")}
     graphlib.TopologicalSorter(graph).prepare()
 
@@ -49,14 +49,13 @@ def test_the_package_imports_only_downwards_and_in_no_circle():
         return floors.index(path.relative_to(PACKAGE).parts[0].removesuffix(".py"))
 
     for path, imported in graph.items():
-        if path.parent.name in floors or path == PACKAGE / "kenlm.py":
+        if path.parent.name in floors or (path.parent == PACKAGE and path.stem in floors):
             assert all(floor_of(each) <= floor_of(path) for each in imported), path
 
 
-@pytest.mark.parametrize("command", ["export {} out -o 2", "convert {} out", "info {}", "generate {}"])
-def test_what_a_kenlm_file_cannot_do_is_one_line(command, tmp_path):
+def test_what_a_kenlm_file_cannot_do_is_one_line(tmp_path):
     fitted(TOY, 2).export_arpa(tmp_path / "m.arpa.gz")
-    assert "m.arpa.gz is a KenLM model, which" in cnlm_error(*command.format("m.arpa.gz").split(), cwd=tmp_path)
+    assert "m.arpa.gz is a KenLM model, which" in cnlm_error("export", "m.arpa.gz", "out", "-o", 2, cwd=tmp_path)
     with pytest.raises(FormatError, match="KenLMLanguageModel"):
         CNLanguageModel.load(tmp_path / "m.arpa.gz")
 

@@ -3,19 +3,23 @@
 //
 // A store has every suffix and every prefix of its n-grams, and these members:
 //   facts, word_list()               as in BackoffModel
-//   aim_at_word(spelling)            a hash, whose place is prefetched
+//   hash_of(spelling)                of a word
+//   aim_at(padded_word)              the same, and its place is prefetched
 //   find_word(hash)                  an id that is in range, or kUnknown; its unigram is prefetched
 //   unigram(word, search)            its weights; starts the search
 //   aim(search, length, older)       makes a found n-gram a word longer, and prefetches; false if it cannot be there
 //   settle(searches, length, work)   takes the searches as far as they can go together
 //   read(search, length, weights)    whether it is there
 //   kAimsAhead                       whether `aim` may come before the shorter n-gram has been read
+//   kMarksEveryContext               whether no prefix of an n-gram has the weight kDeadEnd
 #pragma once
 
 #include <algorithm>
 #include <cmath>
 
 #include "backoff/backoff_model.hpp"
+#include "index/padded_words.hpp"
+#include "simd/search.hpp"
 #include "util/cpu.hpp"
 
 namespace cnlm {
@@ -45,8 +49,12 @@ class SearchingModel final : public BackoffModel {
       predict(sentences.size(), work);
     });
     for (size_t sentence = 0, i = 0; sentence < sentences.size(); ++sentence) {
+      const size_t end = work.sentence_ends[sentence];
+      if (!Store::kMarksEveryContext) forget_as_kenlm(i, end, ends, work);
+      if (ends.end && work.tokens[end - 1] == kUnknown)
+        work.tokens[end - 1] = kEnd;  // The kenlm module never flags it.
       SentenceScore& score = scores.sentences.emplace_back();
-      for (i += ends.begin ? 1 : 0; i < work.sentence_ends[sentence]; ++i) {
+      for (i += ends.begin ? 1 : 0; i < end; ++i) {
         const bool unknown = work.tokens[i] == kUnknown;
         score = {score.log10 + work.log10s[i], score.tokens + 1, score.unknown + (unknown ? 1 : 0),
                  score.unknown_log10 + (unknown ? work.log10s[i] : 0)};
@@ -56,10 +64,18 @@ class SearchingModel final : public BackoffModel {
     }
   }
 
-  // The state has its words newest first.
   TokenScore advance(const State& before, std::string_view spelling, Detail /*detail*/, State& after,
                      Workspace& work) const override {
-    const Word word = find(spelling);
+    return step(before, find(spelling), after, work);
+  }
+
+ private:
+  static void require_number(double log10) { require_intact(log10 < HUGE_VAL, "a weight is not a number"); }
+
+  Word find(std::string_view spelling) const { return store_.find_word(Store::hash_of(spelling)); }
+
+  // The state has its words newest first.
+  TokenScore step(const State& before, Word word, State& after, Workspace& work) const {
     const size_t contexts = std::min<size_t>(before.recent.size(), order_ - 1);
     NgramSearch* const searches = work.searches.with_room(contexts + 1);
     std::array<NgramWeights, kMaxOrder> found;  // NOLINT(*-member-init)
@@ -90,19 +106,28 @@ class SearchingModel final : public BackoffModel {
     return {log10, word, length};
   }
 
- private:
-  static void require_number(double log10) { require_intact(log10 < HUGE_VAL, "a weight is not a number"); }
-
-  Word find(std::string_view spelling) const { return store_.find_word(store_.aim_at_word(spelling)); }
+  // A trie of a pruned model can mark a context as a dead end. KenLM then forgets it, unless it keeps a longer one.
+  void forget_as_kenlm(size_t begin, size_t end, Ends ends, Workspace& work) const {
+    bool saw_too_far = false;
+    for (size_t i = begin + 1; i < end; ++i) saw_too_far |= work.lengths[i] > work.context_lengths[i - 1] + 1;
+    if (!saw_too_far) return;
+    State state = ends.begin ? sentence_start_ : State();
+    for (size_t i = begin + (ends.begin ? 1 : 0); i < end; ++i) {
+      const TokenScore token = step(state, work.tokens[i], state, work);
+      work.log10s[i] = token.log10;
+      work.lengths[i] = static_cast<u8>(token.length);
+    }
+  }
 
   void encode(std::span<const std::string_view> sentences, Ends ends, Workspace& work) const {
     size_t* const sentence_ends = work.sentence_ends.with_room(sentences.size());
     size_t count = 0;
+    work.hashes.with_room(1);
     for (size_t i = 0; i < sentences.size(); ++i) {
-      u64* const hashes = work.hashes.with_room(count + sentences[i].size() / 2 + 3);
-      if (ends.begin) hashes[count++] = begin_hash_;
-      for_each_token(sentences[i], [&](std::string_view token) { hashes[count++] = store_.aim_at_word(token); });
-      if (ends.end) hashes[count++] = end_hash_;
+      if (ends.begin) work.hashes[count++] = begin_hash_;
+      count = hash_padded_words<portable::space_bits>(sentences[i], work.letters, work.hashes, count,
+                                                      [&](PaddedWord word) { return store_.aim_at(word); });
+      if (ends.end) work.hashes[count++] = end_hash_;
       sentence_ends[i] = count;
     }
     work.tokens.resize(count);
@@ -116,38 +141,46 @@ class SearchingModel final : public BackoffModel {
     double* const log10s = work.log10s.with_room(work.tokens.size());
     u8* const lengths = work.lengths.with_room(work.tokens.size());
     NgramSearch* const searches = work.searches.with_room(work.tokens.size() + 1);
+    u8* const context_lengths = work.context_lengths.with_room(work.tokens.size());
+    u8* const is_followed = work.is_followed.with_room(work.tokens.size());
     // searches[live] is the n-gram that was found last. It goes on if the token before it is a context as long.
     size_t live = 0;
-    const auto take = [&](const NgramSearch& search, NgramWeights weights, u32 length, bool is_followed,
-                          bool next_was_found) {
-      const size_t token = search.token;
+    const auto take = [&](size_t token, NgramWeights weights, u32 length, bool next_was_found) {
       log10s[token] = weights.log10;
       lengths[token] = static_cast<u8>(length);
       if (length == order_) return;
-      if (is_followed) log10s[token + 1] += weights.backoff;
-      if (next_was_found && weights.is_context())
+      if (is_followed[token] != 0) log10s[token + 1] += weights.backoff;
+      if (!Store::kMarksEveryContext && (length == 1 || weights.is_context()))
+        context_lengths[token] = static_cast<u8>(weights.is_context() ? length : 0);
+      if (next_was_found && (weights.is_context() || !Store::kMarksEveryContext))
         live += store_.aim(searches[live], length + 1, words[token + 1 - length]) ? 1 : 0;
-      searches[live] = search;
+    };
+    // A field at a time: a copy of the whole would wait for the stores that have just set it.
+    const auto keep = [&](const NgramSearch& found, size_t token) {
+      searches[live].key = found.key;
+      searches[live].begin = found.begin;
+      searches[live].end = found.end;
+      searches[live].token = token;
     };
 
-    u64* const is_followed = work.entries.with_room(work.tokens.size());
     for (size_t sentence = sentences; sentence-- > 0;) {
       const size_t end = work.sentence_ends[sentence];
       for (size_t token = end; token-- > (sentence == 0 ? 0 : work.sentence_ends[sentence - 1]);) {
         NgramSearch search{};
-        search.token = token;
         is_followed[token] = token + 1 < end ? 1 : 0;
-        take(search, store_.unigram(words[token], search), 1, token + 1 < end, token + 1 < end);
+        take(token, store_.unigram(words[token], search), 1, token + 1 < end);
+        keep(search, token);
       }
     }
     for (u32 length = 2; live > 0; ++length) {
       const std::span aimed(searches, std::exchange(live, 0));
       store_.settle(aimed, length, work);
       size_t last_found = 0;
-      for (NgramSearch search : aimed) {
+      for (NgramSearch& search : aimed) {
         if (NgramWeights weights{}; store_.read(search, length, weights)) {
-          take(search, weights, length, is_followed[search.token] != 0, last_found == search.token + 1);
-          last_found = search.token;
+          const size_t token = search.token;
+          take(token, weights, length, last_found == token + 1);
+          keep(search, last_found = token);
         }
       }
     }
@@ -155,8 +188,8 @@ class SearchingModel final : public BackoffModel {
 
   Store store_;
   u32 order_;
-  u64 begin_hash_ = store_.aim_at_word(kSpecialWords[kBegin]);
-  u64 end_hash_ = store_.aim_at_word(kSpecialWords[kEnd]);
+  u64 begin_hash_ = Store::hash_of(kSpecialWords[kBegin]);
+  u64 end_hash_ = Store::hash_of(kSpecialWords[kEnd]);
   State sentence_start_;
 };
 

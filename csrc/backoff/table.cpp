@@ -10,6 +10,7 @@ namespace {
 class TableStore {
  public:
   static constexpr bool kAimsAhead = true;
+  static constexpr bool kMarksEveryContext = true;
 
   explicit TableStore(const Image& image)
       : TableStore(Reader(image, kBackoffWeightsSection), Reader(image, kBackoffWordsSection),
@@ -19,11 +20,8 @@ class TableStore {
 
   std::string_view word_list() const { return {word_list_.all().data(), word_list_.size()}; }
 
-  u64 aim_at_word(std::string_view spelling) const {
-    const u64 hash = WordLookup::hash_of(spelling);
-    words_.prefetch(hash);
-    return hash;
-  }
+  static u64 hash_of(std::string_view spelling) { return WordLookup::hash_of(spelling); }
+  u64 aim_at(PaddedWord word) const { return words_.aim_at(word); }
   Word find_word(u64 hash) const {
     const Word word = words_.find(hash);
     unigrams_.prefetch(word);

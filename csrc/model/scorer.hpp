@@ -81,6 +81,8 @@ struct Workspace {
   Scratch<u64> hashes;
   Scratch<u64> entries;
   Scratch<double> log10s;
+  Scratch<u8> context_lengths;
+  Scratch<u8> is_followed;
   Scratch<NgramSearch> searches;
   Scratch<NgramSearch*> unsettled;
 };

@@ -40,9 +40,9 @@ void export_arpa(const Model& model, std::vector<u64> thresholds, const py::obje
   write_arpa(prune_by_count(estimates, pruning, runner), model.vocabulary(), write_piece, runner);
 }
 
-std::vector<std::pair<u64, u64>> lmplz_miscounts(const Corpus& corpus, u32 order, bool by_hash) {
+std::vector<std::pair<u64, u64>> lmplz_miscounts(const Corpus& corpus, u32 order) {
   std::vector<std::pair<u64, u64>> pairs;
-  for (const auto& [right, taken] : kenlm::find_miscounts(corpus, order, by_hash)) pairs.emplace_back(right, taken);
+  for (const auto& [right, taken] : kenlm::find_miscounts(corpus, order)) pairs.emplace_back(right, taken);
   return pairs;
 }
 

@@ -37,7 +37,7 @@ py::object map_file(int descriptor, bool at_once) {
 py::object read_file(const py::iterable& chunks) {
   Buffer<u8> bytes;
   for (const py::handle chunk : chunks) {
-    const auto more = to_span(chunk.cast<std::string_view>());
+    const auto more = to_span(std::string_view(py::reinterpret_borrow<py::bytes>(chunk)));
     bytes.grow_to(bytes.size() + more.size());
     std::ranges::copy(more, bytes.end() - more.size());
   }
@@ -48,7 +48,7 @@ py::tuple read_arpa(const py::iterable& chunks, float missing_unknown_log10, boo
                     bool allows_positive_log10, bool keeps_word_list) {
   ArpaReader reader({missing_unknown_log10, allows_missing_markers, allows_positive_log10, keeps_word_list});
   for (const py::handle chunk : chunks) {
-    const auto text = chunk.cast<std::string_view>();
+    const auto text = std::string_view(py::reinterpret_borrow<py::bytes>(chunk));
     const WithoutGil released;
     reader.feed(text);
   }

@@ -54,7 +54,7 @@ Header read_header(std::span<const u8> bytes) {
 }  // namespace
 
 std::shared_ptr<const Image> Image::seal(std::span<const std::span<const u8>> parts, u32 version, Copied copied) {
-  constexpr size_t kStretchBytes = 1 << 26;
+  constexpr size_t kStretchBytes = 1 << 24;
   Header header{};
   std::ranges::copy(kMagic, header.magic);
   header.version = version;

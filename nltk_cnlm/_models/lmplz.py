@@ -58,7 +58,6 @@ class Lmplz:
     pruning: Pruning
     discount_fallback: Sequence[float] | None = None
     skips_symbols: bool = False
-    renumbers: bool = False
     has_verbose_header: bool = False
 
     def run(self, text: str, write: Callable[[bytes], object], threads: int | None, progress: Progress | None) -> None:
@@ -69,7 +68,7 @@ class Lmplz:
         tokens = training.corpus.tokens - training.corpus.sentences
         if not tokens:
             raise ValueError(f"there are no words in {display_name(text)}; give text with at least one sentence")
-        miscounts = _core.lmplz_miscounts(training.corpus, order, self.renumbers)
+        miscounts = _core.lmplz_miscounts(training.corpus, order)
         trained = training.finish()
         discounts = list(self._discounts(trained, miscounts)) if self.method == "mkn" else []
         if self.has_verbose_header:

@@ -43,17 +43,17 @@ def _cells(model: dict[str, Any], is_baseline: bool) -> list[str]:
 
 def _print_table(report: dict[str, Any]) -> None:
     print(f"Baseline: {report['baseline']}.")
+    for model in report["models"]:
+        if model["timed_with"] == "kenlm":
+            print(f"{model['name']} was timed with the kenlm package.")
+        elif model["training_seconds"] is None or model["name"].startswith("lmplz"):
+            print(f"{model['name']} was timed with nltk-cnlm, not with the kenlm package.")
     unknown = report["models"][0]["unknown"]
     print(f"Test text: {report['sentences']:,} sentences, {report['tokens']:,} tokens, {unknown:,} unknown.\n")
     rows = [list(_HEAD), *(_cells(model, number == 0) for number, model in enumerate(report["models"]))]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     for name, *cells in rows:
         print(name.ljust(widths[0]), *map(str.rjust, cells, widths[1:]), sep="  ")
-    for model in report["models"]:
-        if model["timed_with"] == "kenlm":
-            print(f"{model['name']} was timed with the kenlm package.")
-        elif model["training_seconds"] is None or model["name"].startswith("lmplz"):
-            print(f"{model['name']} was timed with nltk-cnlm, not with the kenlm package.")
 
 
 def run(args: Namespace) -> None:

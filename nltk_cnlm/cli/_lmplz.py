@@ -44,7 +44,6 @@ def configure(parser: ArgumentParser) -> None:
     )
     parser.add_argument("--skip_symbols", action="store_true", help="read <s>, </s> and <unk> as spaces")
     parser.add_argument("--verbose_header", action="store_true", help="begin with comments on the text")
-    parser.add_argument("--renumber", action="store_true", help=SUPPRESS)
     _shared.add_threads_flag(parser)
     unused = parser.add_argument_group("accepted, with no effect")
     for flags in (
@@ -56,6 +55,7 @@ def configure(parser: ArgumentParser) -> None:
         "--vocab_estimate",
     ):
         unused.add_argument(*flags.split(), metavar="X")
+    unused.add_argument("--renumber", action="store_true")
     parser.add_argument("--intermediate", help=SUPPRESS)
     parser.add_argument("--collapse_values", action="store_true", help=SUPPRESS)
     parser.add_argument("stray", nargs="*", help=SUPPRESS)
@@ -91,7 +91,7 @@ def run(args: Namespace) -> None:
     if stray := next(filter(None, args.stray), None):
         warn(f"as in lmplz, the argument {stray!r} is ignored; name files with --text and --arpa")
     fallback = None if args.discount_fallback is None else _fallback(args.discount_fallback)
-    lmplz = Lmplz(args.method, _pruning(args), fallback, args.skip_symbols, args.renumber, args.verbose_header)
+    lmplz = Lmplz(args.method, _pruning(args), fallback, args.skip_symbols, args.verbose_header)
     inputs = [args.text, *filter(None, [args.limit_vocab_file])]
     if args.arpa == "-":
         check_redirection(inputs)

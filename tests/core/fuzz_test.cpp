@@ -1,55 +1,12 @@
-// Seeded fuzzing, which means most under the sanitizers. CNLM_FUZZ_ROUNDS makes the run longer.
-#include <cstdlib>
+// Fuzzes our own files, and the reading of text.
 #include <numeric>
 
-#include "check.hpp"
+#include "fuzzing.hpp"
 #include "index/counts.hpp"
 #include "index/unpacked.hpp"
 
 namespace cnlm::test {
 namespace {
-
-u64 fuzz_rounds() {
-  const char* setting = std::getenv("CNLM_FUZZ_ROUNDS");
-  return setting == nullptr ? 400 : std::strtoull(setting, nullptr, 10);
-}
-
-// On the heap, where AddressSanitizer can see a read past the end.
-std::shared_ptr<const Image> image_of(std::span<const u8> bytes) {
-  const auto copy = std::make_shared<const std::vector<u8>>(bytes.begin(), bytes.end());
-  return Image::open({*copy, copy});
-}
-
-template <class Action>
-bool is_refused(Action action) {
-  try {
-    action();
-    return false;
-  } catch (const FormatError&) {
-    return true;
-  } catch (const std::invalid_argument&) {
-    return true;
-  }
-}
-
-void damage(std::vector<u8>& bytes, Random& random) {
-  for (u64 left = 1 + random.below(3); left > 0; --left) {
-    // Most zero bytes are padding, so they are passed over more often.
-    size_t at = random.below(bytes.size());
-    for (int tries = 0; tries < 4 && bytes[at] == 0; ++tries) at = random.below(bytes.size());
-    const u64 kind = random.below(4);
-    if (kind == 0) bytes[at] ^= static_cast<u8>(1 << random.below(8));
-    if (kind == 1) bytes[at] = static_cast<u8>(random.bits());
-    if (kind >= 2)
-      std::fill_n(&bytes[at], std::min<size_t>(bytes.size() - at, 1 + random.below(8)), kind == 2 ? 0 : 0xFF);
-  }
-}
-
-std::shared_ptr<const Image> damaged_and_sealed(const Model& model, Random& random) {
-  std::vector<u8> payload(model.image().payload().begin(), model.image().payload().end());
-  damage(payload, random);
-  return image_of(Image::seal(std::array{std::span<const u8>(payload)})->bytes());
-}
 
 void use(const Model& model, const std::string& text) {
   Workspace work;
@@ -96,7 +53,7 @@ TEST(fuzz_damage_behind_good_checksums_does_no_harm) {
     const Model model = train_on(text, recipe);
     u64 opened = 0;
     for (u64 round = 0; round < fuzz_rounds(); ++round) {
-      opened += is_refused([&] { use(Model(damaged_and_sealed(model, random)), text.substr(0, 400)); }) ? 0 : 1;
+      opened += is_refused([&] { use(Model(damaged_and_sealed(model.image(), random)), text.substr(0, 400)); }) ? 0 : 1;
     }
     CHECK(opened > fuzz_rounds() / 2 && opened < fuzz_rounds());
   }
@@ -107,7 +64,8 @@ TEST(fuzz_converting_a_damaged_file_does_no_harm) {
   const Model model = train_on(random_text(random, 600, 20, 8), {"kn", kMaxOrder, {}, ""});
   u64 converted = 0;
   for (u64 round = 0; round < fuzz_rounds(); ++round)
-    converted += is_refused([&] { convert(Model(damaged_and_sealed(model, random)), Layout::kFast, {}); }) ? 0 : 1;
+    converted +=
+        is_refused([&] { convert(Model(damaged_and_sealed(model.image(), random)), Layout::kFast, {}); }) ? 0 : 1;
   CHECK(converted > 0 && converted < fuzz_rounds());
 }
 

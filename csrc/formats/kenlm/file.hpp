@@ -2,20 +2,41 @@
 #pragma once
 
 #include "backoff/backoff_model.hpp"
+#include "index/padded_words.hpp"
+#include "simd/wide.hpp"
 #include "store/bytes.hpp"
 #include "util/hash.hpp"
 
 namespace cnlm::kenlm {
 
-// MurmurHash64A, with a seed of 0.
+// Words are hashed by MurmurHash64A, with a seed of 0.
+namespace murmur {
+
+inline constexpr u64 kFactor = 0xC6A4A7935BD1E995;
+
+inline u64 fold(u64 value) { return value ^ value >> 47; }
+inline u64 with_block(u64 hash, u64 block) { return (hash ^ fold(block * kFactor) * kFactor) * kFactor; }
+inline u64 finished(u64 hash, u64 tail, size_t size) {
+  return fold(fold((hash ^ tail) * (size % 8 == 0 ? 1 : kFactor)) * kFactor);
+}
+
+}  // namespace murmur
+
 inline u64 hash_of_word(std::string_view spelling) {
-  constexpr u64 kFactor = 0xC6A4A7935BD1E995;
-  const auto fold = [](u64 value) { return value ^ value >> 47; };
-  u64 hash = spelling.size() * kFactor;
-  for (; spelling.size() >= 8; spelling.remove_prefix(8))
-    hash = (hash ^ fold(load<u64>(spelling.data()) * kFactor) * kFactor) * kFactor;
-  if (!spelling.empty()) hash = (hash ^ pack_short(spelling)) * kFactor;
-  return fold(fold(hash) * kFactor);
+  u64 hash = spelling.size() * murmur::kFactor;
+  for (; spelling.size() >= 8; spelling.remove_prefix(8)) hash = murmur::with_block(hash, load<u64>(spelling.data()));
+  return murmur::finished(hash, pack_short(spelling), spelling.size());
+}
+
+// The same, with no branch that a common word takes.
+inline u64 hash_of_word(PaddedWord word) {
+  if (word.size >= 16) [[unlikely]] {
+    return hash_of_word(std::string_view(word.letters, word.size));
+  }
+  const u64 start = word.size * murmur::kFactor;
+  const bool has_block = word.size >= 8;
+  return murmur::finished(portable::choose(has_block, murmur::with_block(start, word.masked(0)), start),
+                          word.masked(word.size & 8), word.size);
 }
 
 // A probability's sign bit is not stored, or is used for something else.

@@ -2,8 +2,6 @@
 
 #include <algorithm>
 
-#include "formats/kenlm/file.hpp"
-
 namespace cnlm::kenlm {
 
 std::string_view add_lines(Corpus& corpus, std::string_view lines) {
@@ -21,15 +19,12 @@ std::string_view add_lines(Corpus& corpus, std::string_view lines) {
   return special;
 }
 
-std::vector<Miscount> find_miscounts(const Corpus& corpus, u32 order, bool by_hash) {
+std::vector<Miscount> find_miscounts(const Corpus& corpus, u32 order) {
   const Text& text = corpus.text();
-  std::vector<u64> ranks(corpus.words().size());
-  for (Word word = 0; word < ranks.size(); ++word) ranks[word] = by_hash ? hash_of_word(corpus.words()[word]) : word;
-  const auto by_rank = [&](Word word) { return ranks[word]; };
   // Before another token, a kEnd stands for <s>.
   const auto before = [&](size_t position) { return text[position - 1] == kEnd ? kBegin : text[position - 1]; };
 
-  Word first = std::ranges::max(text, {}, by_rank);
+  Word first = std::ranges::max(text);
   std::vector<size_t> starts;  // Of the occurrences of the n-gram that sorts last.
   for (size_t position = 1; position < text.size(); ++position) {
     if (text[position] == first) starts.push_back(position);
@@ -38,7 +33,7 @@ std::vector<Miscount> find_miscounts(const Corpus& corpus, u32 order, bool by_ha
   while (miscounts.size() + 1 < order && first != kBegin && !starts.empty()) {
     std::vector<Word> older(starts.size());
     std::ranges::transform(starts, older.begin(), before);
-    std::ranges::sort(older, {}, by_rank);
+    std::ranges::sort(older);
     first = older.back();
     miscounts.push_back({static_cast<u64>(std::unique(older.begin(), older.end()) - older.begin()), starts.size()});
     std::erase_if(starts, [&](size_t position) { return before(position) != first; });

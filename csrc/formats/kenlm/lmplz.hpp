@@ -18,8 +18,8 @@ struct Miscount {
   u64 right;
   u64 taken;
 };
-// From length 1. `by_hash` sorts as --renumber does.
-std::vector<Miscount> find_miscounts(const Corpus& corpus, u32 order, bool by_hash);
+// From length 1.
+std::vector<Miscount> find_miscounts(const Corpus& corpus, u32 order);
 // None where lmplz gives up.
 std::optional<Discounts> estimate_discounts(NgramTotals totals, Miscount miscount);
 

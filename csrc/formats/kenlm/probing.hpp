@@ -25,10 +25,11 @@ class HashTable {
     const u64 remainder = hash - scale_hash(hash, reciprocal_) * slots_;
     return std::min(remainder, remainder - slots_);
   }
+  void prefetch_first(u64 slot) const { prefetch_line(entries_ + slot * stride_); }
   // A miss passes five entries on average, so it often needs a second line.
   void prefetch(u64 slot) const {
-    prefetch_line(entries_ + slot * stride_);
-    prefetch_line(entries_ + std::min(slot + 3, slots_ - 1) * stride_);
+    prefetch_first(slot);
+    prefetch_first(std::min(slot + 3, slots_ - 1));
   }
   // Its values, or null.
   const u8* find(u64 hash, u64 slot) const {
@@ -53,6 +54,7 @@ class HashTable {
 class Probing {
  public:
   static constexpr bool kAimsAhead = true;
+  static constexpr bool kMarksEveryContext = true;
 
   explicit Probing(File file)
       : facts(file.facts()), file_(std::move(file)), weight_bytes_(file_.structure() == File::kRest ? 12 : 8) {
@@ -72,9 +74,10 @@ class Probing {
 
   std::string_view word_list() const { return file_.word_list(); }
 
-  u64 aim_at_word(std::string_view spelling) const {
-    const u64 hash = hash_of_word(spelling);
-    vocabulary_.prefetch(vocabulary_.home(hash));
+  static u64 hash_of(std::string_view spelling) { return hash_of_word(spelling); }
+  u64 aim_at(PaddedWord word) const {
+    const u64 hash = hash_of_word(word);
+    vocabulary_.prefetch_first(vocabulary_.home(hash));
     return hash;
   }
   Word find_word(u64 hash) const {

@@ -50,6 +50,7 @@ struct TrieLevel {
 class Trie {
  public:
   static constexpr bool kAimsAhead = false;
+  static constexpr bool kMarksEveryContext = false;
 
   explicit Trie(File file);
 
@@ -57,8 +58,9 @@ class Trie {
 
   std::string_view word_list() const { return file_.word_list(); }
 
-  u64 aim_at_word(std::string_view spelling) const {
-    const u64 hash = hash_of_word(spelling);
+  static u64 hash_of(std::string_view spelling) { return hash_of_word(spelling); }
+  u64 aim_at(PaddedWord word) const {
+    const u64 hash = hash_of_word(word);
     prefetch_line(&directory_[scale_hash(hash, directory_.size())]);
     return hash;
   }

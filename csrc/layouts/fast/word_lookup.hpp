@@ -4,6 +4,7 @@
 #include <functional>
 #include <string_view>
 
+#include "index/padded_words.hpp"
 #include "index/vocabulary.hpp"
 #include "util/hash.hpp"
 
@@ -23,6 +24,13 @@ class WordLookup {
   u64 begin_hash() const { return begin_hash_; }
   u64 end_hash() const { return end_hash_; }
   void prefetch(u64 hash) const { slots_.prefetch(scale_hash(hash, homes_)); }
+  // Its hash, whose slot is prefetched.
+  [[gnu::always_inline]] u64 aim_at(PaddedWord word) const {
+    const u64 hash = word.size > kPieceBytes ? hash_of({word.letters, word.size})
+                                             : hash_piece(word.size * kGoldenRatio, word.masked(0), word.masked(8));
+    prefetch(hash);
+    return hash;
+  }
   // kUnknown if the word is absent. Only a damaged file gives an id past the vocabulary.
   Word find(u64 hash) const {
     for (size_t i = scale_hash(hash, homes_);; ++i) {

@@ -1,0 +1,45 @@
+"""The adapter, in flashlight's own decoder."""
+
+import numpy as np
+import pytest
+from support import need_module
+
+from nltk_cnlm import kenlm
+
+LETTERS = ["-", "|", *"abcdefghijklmnopqrstuvwxyz"]
+WORDS = ["the", "stock", "stick", "market", "in", "new", "now", "york", "<unk>"]
+
+
+def decode(lm, weight):
+    """What is heard leans towards "stick" and "now"."""
+    library = need_module("flashlight.lib.text.decoder")
+    trie = library.Trie(len(LETTERS), 1)
+    for number, word in enumerate(WORDS[:-1]):
+        trie.insert([LETTERS.index(letter) for letter in word + "|"], number, 0)
+    trie.smear(library.SmearingMode.MAX)
+    heard, meant = "the|stick|market|in|now|york|", "the|stock|market|in|new|york|"
+    emissions = np.full((len(heard), len(LETTERS)), -30, np.float32)
+    for time, (letter, right) in enumerate(zip(heard, meant, strict=True)):
+        emissions[time, LETTERS.index(right)] = -0.5
+        emissions[time, LETTERS.index(letter)] = 0
+    options = library.LexiconDecoderOptions(50, 28, 25, weight, 0, -np.inf, 0, False, library.CriterionType.CTC)
+    decoder = library.LexiconDecoder(options, trie, lm, 1, 0, len(WORDS) - 1, [], False)
+    best = decoder.decode(emissions.ctypes.data, *emissions.shape)[0]
+    return " ".join(WORDS[word] for word in best.words if word >= 0), best.lmScore
+
+
+def test_the_model_corrects_the_decoder(model_file, tmp_path):
+    need_module("flashlight")
+    from nltk_cnlm.flashlight import FlashlightLM
+
+    (tmp_path / "words").write_text("\n".join(WORDS))
+    for words in (WORDS, tmp_path / "words"):
+        lm = FlashlightLM(model_file, words)
+        assert decode(lm, 0)[0] == "the stick market in now york"
+        text, log10 = decode(lm, 1)
+        assert (text, log10) == ("the stock market in new york", pytest.approx(kenlm.Model(model_file).score(text)))
+    old, _ = lm.start(False), lm.start(True)
+    with pytest.raises(ValueError, match="earlier utterance"):
+        lm.score(old, 0)
+    with pytest.raises(ValueError, match="its dictionary"):
+        decode(FlashlightLM(model_file, WORDS[:2]), 1)
