@@ -1,7 +1,8 @@
 #!/usr/bin/env python3
 """Word errors on a test list, with weights tuned on other lists, for our models and a KenLM 5-gram of one corpus.
 
-Each list is SET.nbest or SET.nbest.gz in Moses's format with ids from 0, beside SET.ref.
+Each list is SET.nbest or SET.nbest.gz in Moses's format with ids from 0, beside SET.ref, and SET.chapters, which
+names the document of each segment.
 """
 
 import argparse
@@ -60,17 +61,20 @@ def main() -> None:
             train(corpus(args.corpus, "train"), files[method], "--method", method)
     nbest, references = joined(args.dev, files["expected"])
 
+    chapters = [line for stem in args.dev for line in lines_of(Path(f"{stem}.chapters"))]
+
     results = [("none", "", errors([files["expected"]], args.test, weight=0), "")]
-    for many in (False, True):
+    for weights in ("two", "all", "all, with documents"):
+        many, tuning, applying = weights != "two", {}, {}
+        if "documents" in weights:
+            tuning, applying = {"documents": chapters}, {"documents": f"{args.test}.chapters"}
         for names in [*([name] for name in files), *[["expected", "skipgram"]] * many]:
             models, start = [files[name] for name in names], time.perf_counter()
-            tuned = (tune_weights if many else tune_rescoring)(models, nbest, references, metric="wer")
+            tuned = (tune_weights if many else tune_rescoring)(models, nbest, references, metric="wer", **tuning)
             seconds = f"{time.perf_counter() - start:.1f}"
             settings = {"weights": tuned} if many else {"weight": tuned.weight, "length_penalty": tuned.length_penalty}
-            results.append(
-                (" and ".join(names), "all" if many else "two", errors(models, args.test, **settings), seconds)
-            )
-    peers = {weights: counts for name, weights, counts, _ in results if name == "KenLM 5-gram"}
+            results.append((" and ".join(names), weights, errors(models, args.test, **settings, **applying), seconds))
+    peers = {weights: counts for name, weights, counts, _ in results if name == "KenLM 5-gram" and "," not in weights}
     print_table(
         ["Model", "Weights", "Errors", "Against KenLM with two", "with all", f"Tuning on {len(nbest):,} hypotheses, s"],
         (

@@ -12,6 +12,8 @@ from typing import TYPE_CHECKING, Any
 
 from . import _core
 from ._core import State
+from ._models.document import Document as _Document
+from ._models.document import Documents as _Documents
 from ._models.model import OpenModel as _OpenModel
 from ._models.opening import Loading as _Loading
 from ._models.opening import open_file as _open_file
@@ -96,6 +98,10 @@ class Model(_core.Decoder):
     def vocabulary(self) -> list[str]:
         """Every word, ``<unk>``, ``<s>`` and ``</s>`` included."""
         return self._opened.vocabulary()
+
+    def document(self, dev: _Documents | None = None) -> _Document:
+        """An empty document, which scores sentences given those added to it. ``dev`` is documents to fit it on."""
+        return _Document(self._opened, dev)
 
     def perplexity(self, sentence: str | bytes) -> float:
         """The perplexity of one sentence, counting its ``</s>``."""

@@ -119,7 +119,7 @@ def test_a_malformed_line_is_named(old, new, cause, tmp_path):
         ("iARPA\n" + ARPA, "line 1: .*compile-lm"),
         (ARPA.replace(BIGRAM, "-1\tthe café").encode("latin-1"), r'"caf\\xe9" is not among'),
         (b"blmt 3 10 20 30\n\0\0", "IRSTLM binary"),
-        (ARPA.encode("utf-16"), "not an nltk-cnlm model, ARPA or"),
+        (ARPA.encode("utf-16"), "UTF-16 text"),
     ],
     ids=range(8),
 )

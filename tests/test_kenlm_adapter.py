@@ -120,8 +120,10 @@ def test_a_model_from_files_finds_decomposed_words(tmp_path):
 def test_a_word_that_is_not_utf_8_is_not_left_out_of_the_vocabulary(tmp_path):
     fitted([["café"]], 2).export_arpa(tmp_path / "m.arpa")
     (tmp_path / "m.arpa").write_bytes((tmp_path / "m.arpa").read_text("utf-8").encode("latin-1"))
+    with pytest.warns(UserWarning, match="recode it"):
+        lm = KenLMLanguageModel(tmp_path / "m.arpa")
     with pytest.raises(ValueError, match="not UTF-8"):
-        KenLMLanguageModel(tmp_path / "m.arpa").distribution()
+        lm.distribution()
 
 
 @pytest.mark.parametrize("form", ["arpa", "gz", "probing", "trie"])

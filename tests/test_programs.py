@@ -13,7 +13,7 @@ import pytest
 import reference_arpa
 from support import ROOT, TOY, as_text, cnlm, cnlm_error, fitted, need_module, run
 
-from nltk_cnlm import CNLanguageModel, KenLMLanguageModel, kenlm
+from nltk_cnlm import CNLanguageModel, KenLMLanguageModel, kenlm, rescore
 
 SAMPLE = ROOT / "tests" / "kenlm_files" / "model.arpa"
 
@@ -37,6 +37,8 @@ def assert_same_arpa(peer, flags, text, folder):
         "--order=3 --renumber",
         "-o5 --prune 0 0 1",
         "-o 4 --prune 1 2 2 5",
+        "-o 3 --prune=0 1 1",
+        "-o 3 --prune 0 --prune 1",
         "-o 3 --limit_vocab_file WORDS",
         "-o 3 --limit_vocab WORDS --prune 0 1 --vocab_pad 50000",
         "-o 2 --interpolate_unigrams 0",
@@ -80,6 +82,8 @@ def test_lmplz_takes_our_methods_and_prunes_them_to_a_sum_of_1(method, train_fil
         ("lmplz -o 3", "\n", "no words"),
         ("lmplz -o 3", "a b\n".encode("utf-16"), "UTF-16"),
         ("lmplz", "", "--order"),
+        ("lmplz -o 2 --limit_vocab_file /dev/null", "a b\n", "no words in /dev/null"),
+        ("train - --model m --vocabulary ARPA", "a b\n", "cnlm vocab"),
         ("lmplz -o 0", "", "from 1 to 255"),
         ("lmplz -o 3 --collapse_values", "", "--collapse_values"),
         ("lmplz -o 3 --intermediate x", "", "--intermediate"),
@@ -106,6 +110,28 @@ def test_build_binary_says_what_it_wrote_and_takes_the_flags(tmp_path):
     assert "nltk-cnlm's format" in cnlm("build_binary", *flags, cwd=tmp_path).stderr
     assert kenlm.Model(tmp_path / "m.bin").score("a b") == -8.5
     assert "MB" in cnlm("build_binary", SAMPLE).stdout
+
+
+@pytest.mark.parametrize(
+    "command", ["convert m.cnlm OUT", "build_binary m.cnlm OUT", "train text --model OUT", "lmplz -o 2 --arpa text"]
+)
+def test_swapped_arguments_destroy_nothing(command, tmp_path):
+    files = {"text": b"a b\n", "m.arpa": SAMPLE.read_bytes(), "m.arpa.gz": gzip.compress(SAMPLE.read_bytes())}
+    for name, content in files.items():
+        (tmp_path / name).write_bytes(content)
+    fitted(TOY).save(tmp_path / "m.cnlm")
+    for output in ("m.arpa", "m.arpa.gz"):
+        assert "would be overwritten" in cnlm_error(*command.replace("OUT", output).split(), cwd=tmp_path)
+    assert {name: (tmp_path / name).read_bytes() for name in files} == files
+
+
+def test_a_model_of_pieces_is_known_for_one_without_its_words(train, tmp_path):
+    pieces = [[piece for word in words for piece in ("▁" + word[0], word[1:]) if piece] for words in train[:300]]
+    fitted(pieces, 3).export_arpa(tmp_path / "m.arpa")
+    cnlm("build_binary", "-v", tmp_path / "m.arpa", tmp_path / "m")
+    line = " ".join(pieces[5])
+    ((best,),) = rescore(tmp_path / "m", [f"0 ||| {line} ||| F= 0 ||| 0"])
+    assert best.total == pytest.approx(kenlm.Model(tmp_path / "m").score(line))
 
 
 def as_ids(words, numbers):
@@ -184,17 +210,26 @@ def test_compare_says_who_was_timed(tmp_path):
     assert "ours was timed with nltk-cnlm" in table.stdout
 
 
-def test_datatrove_finds_kenlm_after_install():
+def test_datatrove_finds_kenlm_after_install(tmp_path):
     need_module("datatrove")
     program = """import importlib.metadata, sys, nltk_cnlm.kenlm
 nltk_cnlm.kenlm.install()
 from datatrove.utils._import_utils import check_required_dependencies
 check_required_dependencies("the filter", ["kenlm"])
 print(importlib.metadata.distribution("kenlm").metadata["Summary"])"""
-    assert "nltk-cnlm" in run(sys.executable, "-c", program).stdout
+    assert "nltk-cnlm" in run(sys.executable, "-c", program, cwd=tmp_path).stdout  # From the installed package.
 
 
-@pytest.mark.parametrize("listed", ["The\ncat\nzebra\n<unk>\n", "the 7\r\ncat 3\r\n\r\nzebra 0\r\n", "the cat zebra"])
+@pytest.mark.parametrize(
+    "listed",
+    [
+        "The\ncat\nzebra\n<unk>\n",
+        "the 7\r\ncat 3\r\n\r\nzebra 0\r\n",
+        "the cat zebra",
+        "  7 the\n  3 cat\n  1 zebra\n",
+        "DICTIONARY 0 3\nthe 7\ncat 3\nzebra 1\n",
+    ],
+)
 def test_train_takes_a_fixed_vocabulary(listed, tmp_path):
     (tmp_path / "words").write_text(listed)
     cnlm("train", "-", "--model", tmp_path / "m", "--vocabulary", tmp_path / "words", "--lowercase", stdin=as_text(TOY))

@@ -105,6 +105,19 @@ def test_references_that_are_out_of_step_are_refused(first, change, said, model,
         tune_rescoring(model, listed(([text] for text in right[:12]), first), change(right[:12]))
 
 
+def test_ids_in_references_never_count_as_words(model, right):
+    nbest = [f"{i} ||| {text} ||| F= 0 ||| 0" for i, text in enumerate(right)]
+
+    def errors(form):
+        references = [form.format(i, text) for i, text in enumerate(right)]
+        return tune_rescoring(model, nbest, references, metric="wer").bleu_before
+
+    assert errors("{} {}") == errors("{}\t{}") == 0
+    for form in ("utt{} {}", "{1} (spk-{0})"):
+        with pytest.raises(ValueError, match="seem to have ids"):
+            errors(form)
+
+
 def test_hypotheses_and_references_are_compared_in_one_form(model):
     raw, cut = ["We don't give up, he said."] * 2, ["We don &apos;t gi@@ ve up , he said ."] * 2
     for hypotheses, references in ((cut, raw), (raw, cut), (cut, cut)):

@@ -84,6 +84,12 @@ State TreeScorer::state_after(std::span<const Word> history, Workspace& work) co
 }
 
 void TreeScorer::distribution(const State& state, std::span<double> probabilities, const Runner& runner) const {
+  FollowerWalk followers(followers_, state.suffixes, runner);
+  if (!method_.distribution(followers, state.recent, probabilities)) try_every_word(state, probabilities, runner);
+  probabilities[kBegin] = 0;
+}
+
+void TreeScorer::try_every_word(const State& state, std::span<double> probabilities, const Runner& runner) const {
   runner.for_slices(
       probabilities.size(), 1024,
       [&](size_t begin, size_t end) {
@@ -94,7 +100,6 @@ void TreeScorer::distribution(const State& state, std::span<double> probabilitie
         predict({words, levels, false, state.recent}, probabilities.subspan(begin, end - begin));
       },
       "scoring");
-  probabilities[kBegin] = 0;
 }
 
 }  // namespace cnlm

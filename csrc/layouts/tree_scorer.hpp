@@ -17,6 +17,7 @@ class TreeScorer final : public IdScorer {
   double predict_last(Workspace& work) const override;
   const State& sentence_start() const override { return sentence_start_; }
   Prediction step(const State& before, Word word, State& after, Workspace& work) const override;
+  const ClassAffinities* class_affinities() const override { return method_.class_affinities(); }
   Batching batching() const override { return method_.is_slow() ? Batching{.sentences_a_task = 1} : Batching{}; }
 
   State state_after(std::span<const Word> history, Workspace& work) const;
@@ -25,10 +26,12 @@ class TreeScorer final : public IdScorer {
 
  private:
   void predict(const Batch& batch, std::span<double> probabilities) const;
+  void try_every_word(const State& state, std::span<double> probabilities, const Runner& runner) const;
   void remember(const State& before, Word word, State& after) const;
 
   const Index& index_;
   const Method& method_;
+  FollowerLists followers_{index_};
   size_t history_length_;
   double uniform_;
   double begin_scale_ = 1;

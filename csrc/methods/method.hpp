@@ -7,8 +7,9 @@
 #include <string_view>
 #include <vector>
 
-#include "index/walker.hpp"
+#include "index/follower_walk.hpp"
 #include "methods/options.hpp"
+#include "model/class_affinities.hpp"
 #include "model/rule.hpp"
 
 namespace cnlm {
@@ -35,6 +36,14 @@ class Method {
   // `probabilities` come in uniform, which is the root's parent. Safe from several threads at once.
   virtual void predict(const Batch& batch, std::span<double> probabilities) const = 0;
 
+  // Every word's probability, from the followers of the contexts alone. False if the method cannot do that.
+  virtual bool distribution(FollowerWalk& /*followers*/, std::span<const Word> /*history*/,
+                            std::span<double> /*probabilities*/) const {
+    return false;
+  }
+
+  virtual const ClassAffinities* class_affinities() const { return nullptr; }
+
   // How many tokens of history the method reads itself, whether or not the index matches them.
   virtual size_t history_length() const { return 0; }
   // Whether a sentence takes so long that batches should be cut small, to let Ctrl-C through.
@@ -48,6 +57,14 @@ class Method {
 class BackoffMethod : public Method {
  public:
   virtual void interpolations(std::span<const Level> levels, std::span<Interpolation> steps) const = 0;
+  bool distribution(FollowerWalk& followers, std::span<const Word> history,
+                    std::span<double> probabilities) const final;
+
+ private:
+  void add_own_parts(FollowerWalk& followers, size_t depth, double scale, std::span<double> probabilities) const;
+
+  mutable std::mutex mutex_;
+  mutable std::vector<double> unigrams_;  // Once they have been asked for.
 };
 
 struct Training {
@@ -74,6 +91,7 @@ struct MethodEntry {
   std::string_view not_arpa_because{};
   // Throws std::invalid_argument if the options do not go together.
   void (*check)(const Options& options) = [](const Options&) {};
+  bool (*sums_to_1)(const Options& options) = [](const Options&) { return true; };
   // None is infinite.
   std::optional<u32> (*default_order)(const Options& options) = [](const Options&) { return std::optional<u32>(); };
 };

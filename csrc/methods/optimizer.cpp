@@ -9,7 +9,6 @@ namespace {
 constexpr size_t kShardExamples = 256;
 constexpr size_t kShards = 4;
 constexpr size_t kFewestSteps = 150;
-constexpr float kRate = 0.12F;
 constexpr float kMeanDecay = 0.9F;
 constexpr float kSquareDecay = 0.99F;
 
@@ -57,7 +56,7 @@ std::vector<Row> maximize(const Objective& objective, const std::vector<Row>& st
     });
 
     adam.next_step();
-    const float rate = kRate * static_cast<float>(steps - step) / static_cast<float>(steps);
+    const float rate = objective.first_rate * static_cast<float>(steps - step) / static_cast<float>(steps);
     for (size_t row = 0; row < weights.size(); ++row) {
       for (size_t lane = 0; lane < kLanes; ++lane) {
         float slope = prior_share * (start[row][lane] - weights[row][lane]);

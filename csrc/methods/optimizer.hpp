@@ -16,6 +16,7 @@ struct Objective {
   float prior_precision;
   // Adds the gradient of the log-likelihood of examples [begin, end), which should be in random order.
   std::function<void(size_t begin, size_t end, const Row* weights, Row* gradient)> add_gradient;
+  float first_rate = 0.12F;
 };
 
 // The prior is centred on `start`. The result is the same for any number of threads.

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "index/walker.hpp"
+#include "model/class_affinities.hpp"
 
 namespace cnlm {
 
@@ -105,6 +106,8 @@ class Scorer {
   virtual TokenScore advance(const State& before, std::string_view word, Detail detail, State& after,
                              Workspace& work) const = 0;
 
+  // Null unless the model has classes of words.
+  virtual const ClassAffinities* class_affinities() const { return nullptr; }
   virtual Batching batching() const { return {}; }
 };
 

@@ -50,6 +50,7 @@ void bind_methods(py::module_& module) {
       .def_readonly("has_fast_layout", &MethodEntry::has_fast_layout)
       .def_readonly("not_arpa_because", &MethodEntry::not_arpa_because)
       .def("check", [](const MethodEntry& method, Values values) { method.check({std::move(values)}); })
+      .def("sums_to_1", [](const MethodEntry& method, Values values) { return method.sums_to_1({std::move(values)}); })
       .def("default_order",
            [](const MethodEntry& method, Values values) { return method.default_order({std::move(values)}); });
   module.def("methods", [] { return std::vector(all_methods().begin(), all_methods().end()); });

@@ -31,7 +31,9 @@ PYBIND11_MODULE(_core, module) {
   module.def("composed", composed);
   module.def("expected_tables", expected_tables);
   bind_scorer(module);
+  bind_choosing(module);
   bind_decoder(module);
+  bind_document(module);
   bind_methods(module);
   bind_model(module);
   bind_printing(module);

@@ -57,6 +57,17 @@ py::tuple token_scores(const OpenScorer& open, const py::object& lines, bool wra
   return token_columns(score_list(open, lines, {wrapped, wrapped}, Detail::kTokens, threads));
 }
 
+py::array_t<Word> word_ids(const OpenScorer& open, const py::object& words) {
+  std::vector<Word> ids;
+  const State empty;
+  State unused;
+  for_each_item(words, [&](py::handle word) {
+    const Utf8 spelling = open.speller().word(word);
+    ids.push_back(open.scorer->advance(empty, spelling.view(), Detail::kTokens, unused, shared_workspace()).word);
+  });
+  return to_array(ids);
+}
+
 }  // namespace
 
 py::tuple token_columns(const std::vector<Scores>& parts) {
@@ -75,6 +86,7 @@ void bind_scorer(py::module_& module) {
              require_token(word);
              return to_str(open.speller().word(word).view());
            })
+      .def("ids", word_ids)
       .def("log10s", log10s)
       .def("totals", totals)
       .def("summary", summary)

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .._models.document import Document, DocumentStream
 from .._models.opening import open_file
 from .._models.scores import TokenScores
 from .._stand_in.real_kenlm import real_kenlm
@@ -17,6 +18,7 @@ from .._text.tokenizer import BEGIN, split_tokens
 
 _RESAMPLES = 1000
 _MASS_CONTEXTS = 20
+_MASS_SENTENCES = 100
 _TIMING_SECONDS = 0.5
 _LONGEST_CONTEXT_SHOWN = 8
 
@@ -41,9 +43,13 @@ class Measured:
     def masses(self, seed: int) -> list[float]:
         """The sum over the vocabulary, after some of the test text's contexts. The seed picks which."""
         generator = np.random.default_rng(seed)
-        sentences = [split_tokens(self._lines[i]) for i in generator.integers(len(self._lines), size=_MASS_CONTEXTS)]
+        chosen = generator.integers(len(self._lines), size=_MASS_CONTEXTS).tolist()
+        sentences = [split_tokens(self._lines[i]) for i in chosen]
         contexts = ([BEGIN, *tokens[: generator.integers(len(tokens) + 1)]] for tokens in sentences)
-        return [float(self.model.distribution(context).sum()) for context in contexts]
+        return list(map(self._mass, chosen, contexts))
+
+    def _mass(self, line: int, context: Sequence[str]) -> float:
+        return float(self.model.distribution(context).sum())
 
     def speed(self) -> tuple[float, str]:
         """Tokens a second of ``Model.score`` on one thread, and the package that was timed: KenLM's for its files."""
@@ -60,6 +66,24 @@ class Measured:
             if time.perf_counter() - start > _TIMING_SECONDS:
                 break
         return tokens / (time.perf_counter() - start)
+
+
+class MeasuredInDocuments(Measured):
+    def __init__(self, path: Path, lines: Sequence[str], sizes: Sequence[int]) -> None:
+        super().__init__(path, lines)
+        self._starts, start = np.cumsum([0, *sizes]), time.perf_counter()
+        self.scores = DocumentStream(self.model, threads=1).score(lines, sizes)
+        self._seconds = time.perf_counter() - start
+
+    def speed(self) -> tuple[float, str]:
+        return len(self.scores.log10s) / self._seconds, "nltk-cnlm"
+
+    def _mass(self, line: int, context: Sequence[str]) -> float:
+        document = Document(self.model)
+        first = self._starts[np.searchsorted(self._starts, line, "right") - 1]
+        for earlier in self._lines[max(first, line - _MASS_SENTENCES) : line]:
+            document.add(earlier)
+        return float(document.distribution(context).sum())
 
 
 def perplexity(scores: TokenScores, include_unknown: bool = False) -> float:

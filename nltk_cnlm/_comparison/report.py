@@ -14,6 +14,7 @@ import numpy as np
 from .._models.adapting import FormWatch
 from .._models.methods import METHODS
 from .._models.opening import open_file
+from .._text.documents import sizes_between_blanks
 from .._text.fit_of_tokenizer import check_language
 from .._text.reader import Reader
 from .._text.tokenizer import Tokenizer
@@ -71,7 +72,11 @@ def compare(
             contenders.append(baseline)
         contenders += [trainer.ours(spec, recipe) for spec, recipe in recipes.items()]
         measured += [measures.Measured(contender.path, lines) for contender in contenders[len(measured) :]]
-        rows = _rows(contenders, measured, seed)
+        sizes = [1] * len(lines) if field and isinstance(test, str | os.PathLike) else _sizes(given, test_tokenizer)
+        rows, document_rows = (
+            _rows(contenders, measured, seed),
+            _document_rows(contenders, measured, lines, sizes, seed),
+        )
         for contender, row in zip(contenders, rows, strict=True):
             row["by_order"] = _by_order(trainer, contender, orders, lines)
 
@@ -83,15 +88,40 @@ def compare(
     for note in notes:
         warnings.warn(note, stacklevel=2)
     tokens = len(measured[0].scores.log10s)
-    return {"baseline": origin, "sentences": len(lines), "tokens": tokens, "models": rows, "warnings": notes}
+    facts = {"baseline": origin, "sentences": len(lines), "tokens": tokens}
+    return {**facts, "models": rows, "with_documents": document_rows, "warnings": notes}
 
 
-def _rows(contenders: Sequence[Contender], measured: Sequence[measures.Measured], seed: int) -> list[dict[str, Any]]:
+def _sizes(given: Sequence[str], tokenizer: Tokenizer) -> list[int]:
+    return [size for size in sizes_between_blanks(" ".join(tokenizer(line)) for line in given) if size]
+
+
+def _document_rows(
+    contenders: Sequence[Contender],
+    measured: Sequence[measures.Measured],
+    lines: Sequence[str],
+    sizes: Sequence[int],
+    seed: int,
+) -> list[dict[str, Any]]:
+    """The best of our methods again, with the earlier sentences of each document."""
+    able = [i for i, each in enumerate(contenders) if i > 0 and each.recipe is not None and measured[i].model.sums_to_1]
+    if not able:
+        return []
+    best = contenders[min(able, key=lambda i: measures.perplexity(measured[i].scores))]
+    named = replace(best, name=f"{best.name} + document")
+    return _rows(
+        [*contenders, named], [*measured, measures.MeasuredInDocuments(best.path, lines, sizes)], seed, len(measured)
+    )
+
+
+def _rows(
+    contenders: Sequence[Contender], measured: Sequence[measures.Measured], seed: int, first: int = 0
+) -> list[dict[str, Any]]:
     baseline = measured[0].scores
     known = ~np.logical_or.reduce([each.scores.unknown for each in measured])
     lengths = np.maximum.reduce([each.scores.lengths for each in measured])
     rows = []
-    for contender, each in zip(contenders, measured, strict=True):
+    for contender, each in zip(contenders[first:], measured[first:], strict=True):
         change, *interval = measures.paired_change(each.scores, baseline, known, seed)
         masses, (speed, timed_with) = each.masses(seed), each.speed()
         rows.append(
@@ -105,7 +135,7 @@ def _rows(contenders: Sequence[Contender], measured: Sequence[measures.Measured]
                 "change_interval": interval,
                 "mass": statistics.fmean(masses),
                 "mass_range": [min(masses), max(masses)],
-                "bytes": contender.path.stat().st_size,
+                "bytes": contender.path.stat().st_size or len(memoryview(each.model.file or b"")),
                 "training_seconds": contender.training_seconds,
                 "tokens_per_second": speed,
                 "timed_with": timed_with,

@@ -32,6 +32,11 @@ class Backoff(OpenModel):
         core, oddities = _core.read_arpa(chunks, *astuple(settings))
         for oddity in oddities:
             warn(f"{name}, {oddity}")
+        try:
+            core.word_list().decode()
+        except UnicodeDecodeError as error:
+            word = error.object[error.object.rfind(0, 0, error.start) + 1 :].partition(b"\0")[0][:40]
+            warn(f"{name} has words that are not UTF-8, such as {word!r}, which no text will match; recode it")
         return cls(core, name, structure="ARPA, read into a hash table")
 
     @property

@@ -10,6 +10,9 @@ from .._text.tokenizer import SPACE_TOKEN, Tokenizer
 from .model import OpenModel
 
 _SAMPLE_WORDS = 20_000
+# For a model whose words cannot be listed.
+_PIECE_FORMS = (SPACE_TOKEN + "{}", "{}@@", "{}\uffed", "\uffed{}")
+_COMMON_LETTERS = "aeiostAEIOSTвиспαστالمוהकस的我이"
 
 
 class Apostrophes(Enum):
@@ -37,6 +40,8 @@ class Conventions:
     def is_of_pieces(self) -> bool:
         if self._tokenizer.name == "char":
             return False
+        if not self._sample:
+            return sum(self.knows(form.format(letter)) for form in _PIECE_FORMS for letter in _COMMON_LETTERS) > 1
         return self._probability(SPACE_TOKEN) > 0.002 or self._share(f"^{SPACE_TOKEN}.|.@@$|.\uffed|\uffed.") > 0.01
 
     @cached_property

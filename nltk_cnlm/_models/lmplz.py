@@ -18,10 +18,6 @@ from .trained import Trained
 from .training import Training
 
 
-def words_in(path: str) -> list[bytes]:
-    return re.findall(rb"[^\0\t\n\r ]+", b"".join(read_chunks(path)))
-
-
 def _check_start(head: bytes, name: str) -> None:
     """lmplz would misread these in silence."""
     require_text(head, name)
@@ -50,6 +46,12 @@ def _runs_of_lines(path: str, progress: Progress | None) -> Iterator[bytes]:
         unfinished.append(rest)
     if (last := b"".join(unfinished)).strip(b"\0\t\r "):
         yield last
+
+
+def words_in(path: str) -> list[bytes]:
+    if not (words := re.findall(rb"[^\0\t\n\r ]+", b"".join(_runs_of_lines(path, None)))):
+        raise ValueError(f"there are no words in {display_name(path)}; list those to keep, or leave the flag out")
+    return words
 
 
 @dataclass(frozen=True)

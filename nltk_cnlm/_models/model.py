@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, TypeAlias
 from .. import _core
 from .._text.sentences import token_list
 from .._text.tokenizer import BEGIN, END, Tokenizer
-from .._util.checks import thread_count
+from .._util.checks import thread_count, whole_number
 from .._util.output import StrPath, replace_atomically
 from .._util.progress import Progress
 from .layouts import FAST
@@ -28,6 +28,11 @@ Lines: TypeAlias = Sequence[str] | bytes
 def predicted_ngrams(ngrams: Iterable[Sequence[str]]) -> Iterator[list[str]]:
     """Those whose target is not just padding."""
     return (ngram for ngram in map(token_list, ngrams) if ngram[-1] != BEGIN and ngram[-2:] != [END, END])
+
+
+def likeliest(words: Sequence[str], probabilities: "NDArray[np.float64]", k: int) -> list[tuple[str, float]]:
+    best = _core.likeliest(probabilities, min(whole_number("k", k, 0), len(words)))
+    return [(words[i], float(probabilities[i])) for i in best]
 
 
 class OpenModel(ABC):
@@ -62,6 +67,20 @@ class OpenModel(ABC):
     @abstractmethod
     def words(self) -> Sequence[str]:
         """What can be predicted: the unknown word, ``</s>``, and the rest but for ``<s>``."""
+
+    @cached_property
+    def places(self) -> "NDArray[np.intp]":
+        """For each id, its place in ``words``."""
+        import numpy as np
+
+        ids = self.scorer.ids(self.words)
+        places = np.zeros(int(ids.max()) + 1, np.intp)
+        places[ids[::-1]] = np.arange(len(ids))[::-1]
+        return places
+
+    @property
+    def sums_to_1(self) -> bool:
+        return True
 
     @abstractmethod
     def vocabulary(self) -> list[str]:

@@ -26,6 +26,8 @@ _OTHER_FORMATS = {
     (b"blmt", b"Qblmt"): "an IRSTLM binary; write it as ARPA with `compile-lm --text=yes`",
     (b"SRILM_BINARY_NGRAM",): "an SRILM binary; write it as ARPA with `ngram -write-lm`",
     (b"Trie Language Model", b"\x11\0\0\0Darpa"): "a Sphinx binary; write it as ARPA with `sphinx_lm_convert`",
+    (b"version https://git-lfs",): "a pointer of Git LFS, not the model; fetch that with `git lfs pull`",
+    (b"\xff\xfe", b"\xfe\xff"): "UTF-16 text, not a model; if it is ARPA, recode it as UTF-8",
 }
 
 
@@ -46,6 +48,8 @@ def open_file(
 ) -> OpenModel:
     """Errors are those of ``kenlm.Model``."""
     name = os.path.abspath(os.fsdecode(path))  # noqa: PTH100  (As in kenlm, links are not resolved.)
+    if path == "-" and not Path(name).exists():
+        raise OSError("Cannot read model '-' (there is no such file; for standard input, write /dev/stdin)")
     try:
         return _open(name, lambda chunks: Backoff.from_arpa(chunks, name, ArpaSettings()), loading, progress)
     except (OSError, ValueError) as error:
@@ -109,6 +113,8 @@ def _open(
     for signatures, advice in _OTHER_FORMATS.items():
         if head.startswith(signatures):
             raise _core.FormatError(f"this is {advice}")
+    if not head:
+        raise _core.FormatError("not an nltk-cnlm model: it is empty; check the step that wrote it")
     raise _core.FormatError(
         "not an nltk-cnlm model, ARPA or a KenLM binary; are the arguments swapped? `cnlm train` makes a model"
     )

@@ -45,7 +45,7 @@ class TokenScores(NamedTuple):
 
     log10s: "NDArray[np.float64]"
     lengths: "NDArray[np.uint8]"
-    words: "NDArray[np.uint32]"  # kenlm's module hides its ids, so there every known word is 1.
+    words: "NDArray[np.uint32]"
     sizes: "NDArray[np.int64]"
 
     @property
@@ -55,6 +55,10 @@ class TokenScores(NamedTuple):
     def summary(self) -> Summary:
         unknown = self.log10s[self.unknown]
         return Summary(float(self.log10s.sum()), len(self.log10s), float(unknown.sum()), len(unknown))
+
+    def totals(self) -> LineTotals:
+        unknown = self.by_sentence(self.unknown).astype(int)
+        return LineTotals(self.by_sentence(self.log10s).tolist(), self.sizes.tolist(), unknown.tolist())
 
     def by_sentence(self, values: "NDArray[np.float64] | NDArray[np.bool_]") -> "NDArray[np.float64]":
         import numpy as np

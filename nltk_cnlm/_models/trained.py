@@ -10,7 +10,7 @@ from .._text.tokenizer import Tokenizer, is_composed
 from .._util.checks import thread_count
 from .._util.progress import Progress
 from .layouts import COMPACT, FAST, check_layout
-from .methods import METHODS
+from .methods import METHODS, for_core
 from .model import Context, OpenModel
 from .recipe import Recipe
 from .refusals import Ability, refusal
@@ -120,12 +120,19 @@ class Trained(OpenModel):
         return self.core.probability(self.recipe.composed, word, context)
 
     def distribution(self, context: Context, threads: int | None = None) -> "NDArray[np.float64]":
+        by_id = self.core.distribution(self.recipe.composed, () if context is None else context, thread_count(threads))
+        by_id[_BEGIN_ID] = by_id[0]  # That leaves out <s> without a copy.
+        return by_id[_BEGIN_ID:]
+
+    @cached_property
+    def places(self) -> "NDArray[np.intp]":
         import numpy as np
 
-        return np.delete(
-            self.core.distribution(self.recipe.composed, () if context is None else context, thread_count(threads)),
-            _BEGIN_ID,
-        )
+        return np.maximum(np.arange(self.core.vocabulary_size) - _BEGIN_ID, 0)
+
+    @property
+    def sums_to_1(self) -> bool:
+        return METHODS[self.recipe.method].sums_to_1(for_core(self.recipe.options))
 
     def sum_log2(self, ngrams: Iterable[Sequence[str]]) -> tuple[float, int]:
         return self.core.sum_log2(self.recipe.composed, ngrams)

@@ -10,7 +10,9 @@ import numpy as np
 from nltk.lm.api import LanguageModel
 from numpy.typing import NDArray
 
-from .._models.model import Context, OpenModel
+from .. import _core
+from .._models.document import Document, Documents
+from .._models.model import Context, OpenModel, likeliest
 from .._models.opening import open_model
 from .._text.sentences import Text, sentences_of, split_at_padding, token_list
 from .._text.tokenizer import BEGIN, END
@@ -62,9 +64,11 @@ class SentenceModel(LanguageModel):  # type: ignore[misc]
 
     def top_k(self, context: Context = None, k: int = 10) -> list[tuple[str, float]]:
         """The ``k`` likeliest next words with their probabilities, likeliest first."""
-        words, probabilities = self._choices(self._model, context)
-        best = np.argsort(-probabilities, kind="stable")[: whole_number("k", k, 0)]
-        return [(words[i], float(probabilities[i])) for i in best]
+        return likeliest(*self._choices(self._model, context), k)
+
+    def document(self, dev: Documents | None = None) -> Document:
+        """An empty document, which scores token lists given those added to it. ``dev`` is documents to fit it on."""
+        return Document(self._model, dev, takes_text=False)
 
     def entropy(self, text_ngrams: Iterable[Sequence[str]]) -> float:
         """Bits for each n-gram. Those that predict ``<s>``, or ``</s>`` after ``</s>``, are padding and are skipped."""
@@ -99,8 +103,7 @@ class SentenceModel(LanguageModel):  # type: ignore[misc]
             if history[-1:] == [END]:
                 history = [BEGIN]
             words, probabilities = self._choices(self._scoring, history[-self.order :])
-            cumulative = np.cumsum(probabilities)
-            generated.append(words[int(np.searchsorted(cumulative, generator.random() * cumulative[-1]))])
+            generated.append(words[_core.place_of_share(probabilities, generator.random())])
             history.append(generated[-1])
         return generated[0] if num_words == 1 else generated
 

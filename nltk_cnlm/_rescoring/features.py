@@ -1,23 +1,28 @@
 """The numbers that hypotheses are ranked by."""
 
 import re
+from collections import defaultdict
 from collections.abc import Collection, Sequence
-from itertools import chain
+from itertools import accumulate, chain
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .._models.adapting import Adapter
+from .._models.document import Document
 from .._models.model import OpenModel
 from .._models.opening import AnyModel, open_model
 from .._text.marks import Mark
 from .._text.tokenizer import Tokenizer, split_tokens, tokenise_line
 from .._text.unknown import UnknownWatch
 from .._util.checks import thread_count, warn
-from .nbest import Hypothesis, as_number
+from .documents import DocumentIds
+from .nbest import Hypothesis, Segment, as_number
 
 Columns = dict[str, NDArray[np.float64]]
-TOTAL, LENGTH, DECODER = "total", "length", "decoder."
+TOTAL, LENGTH, DECODER, DOCUMENT = "total", "length", "decoder.", ".document"
+# For each segment in order of input: its document, the places of its hypotheses, and that of the decoder's best.
+_Turn = tuple[str, range, int]
 _AS_THEY_STAND = Tokenizer(keep_unicode=True)
 
 
@@ -48,14 +53,15 @@ def decoder_features(features: str) -> dict[str, float]:
 
 
 class _ModelFeatures:
-    def __init__(self, model: OpenModel, name: str, tokenized: bool, threads: int) -> None:
+    def __init__(self, model: OpenModel, name: str, tokenized: bool, threads: int, has_documents: bool) -> None:
         self.model, self._name, self._threads = model, name, threads
         self.adapter = None if tokenized else Adapter(model)
         self.watch = UnknownWatch(model.knows)
-        kinds = ["", ".unknown", ".unigram", *[".ngram"] * (model.plain is not None)]
+        kinds = ["", ".unknown", ".unigram", *[".ngram"] * (model.plain is not None), *[DOCUMENT] * has_documents]
+        self._documents: dict[str, Document] = defaultdict(Document(model).copy) if has_documents else {}
         self.names = [name + kind for kind in kinds]
 
-    def columns(self, texts: Sequence[str], wanted: Collection[str]) -> Columns:
+    def columns(self, texts: Sequence[str], wanted: Collection[str], turns: Sequence[_Turn]) -> Columns:
         tokenise = self.adapter or (lambda text: tokenise_line(_AS_THEY_STAND, text))
         tokenised = {text: tokenise(text) for text in dict.fromkeys(texts)}
         lines = [tokenised[text] for text in texts]
@@ -72,33 +78,59 @@ class _ModelFeatures:
             )
         if f"{self._name}.ngram" in wanted:
             columns[f"{self._name}.ngram"] = plain.log10s(lines, True, True, self._threads)
+        if turns:
+            columns[self._name + DOCUMENT] = self._gains_from_documents(lines, log10s, turns)
         return columns
+
+    def _gains_from_documents(
+        self, lines: Sequence[str], log10s: NDArray[np.float64], turns: Sequence[_Turn]
+    ) -> NDArray[np.float64]:
+        gains = np.zeros(len(lines))
+        for name, places, best in turns:
+            document = self._documents[name]
+            gains[places] = [document.score(lines[i]) - log10s[i] if log10s[i] > -np.inf else 0 for i in places]
+            document.add(lines[best])
+        return gains
 
 
 class Features:
     """Those of the decoder and of some models, for batch after batch of one list."""
 
-    def __init__(self, models: AnyModel | Sequence[AnyModel], tokenized: bool, threads: int | None) -> None:
+    def __init__(
+        self,
+        models: AnyModel | Sequence[AnyModel],
+        tokenized: bool,
+        threads: int | None,
+        documents: DocumentIds | None = None,
+    ) -> None:
+        self._documents = documents
         models, threads = models if isinstance(models, list | tuple) else [models], thread_count(threads)
         if not models:
             raise ValueError("no model is given; give at least one")
         self._each = [
-            _ModelFeatures(open_model(model), model_feature(number), tokenized, threads)
+            _ModelFeatures(open_model(model), model_feature(number), tokenized, threads, documents is not None)
             for number, model in enumerate(models)
         ]
         self.models = [each.model for each in self._each]
         self.names = [TOTAL, LENGTH, *chain.from_iterable(each.names for each in self._each)]
         self._reported: set[Mark] = set()
 
-    def columns(self, hypotheses: Sequence[Hypothesis], wanted: Collection[str] | None = None) -> Columns:
-        """At least those that are wanted. None is all, with the decoder's that every hypothesis has."""
+    def columns(self, segments: Sequence[Segment], wanted: Collection[str] | None = None) -> Columns:
+        """At least those that are wanted. None is all, with the decoder's that every hypothesis has.
+
+        Where a document's gain is not wanted apart, it is a part of the model's score.
+        """
+        hypotheses, turns = list(chain.from_iterable(segments)), self._turns(segments)
         texts = [each.text for each in hypotheses]
         columns = {TOTAL: np.array([each.total for each in hypotheses], np.float64)}
         for model in self._each:
             # The length is in the first model's tokens.
-            columns = model.columns(texts, self.names if wanted is None else wanted) | columns
+            columns = model.columns(texts, self.names if wanted is None else wanted, turns) | columns
             self._report(model.adapter)
         columns = {name: columns[name] for name in self.names if name in columns}
+        for name in list(columns) if wanted is not None else ():
+            if name.endswith(DOCUMENT) and name not in (wanted or ()):
+                columns[name.removesuffix(DOCUMENT)] += columns.pop(name)
         if wanted is None or any(name.startswith(DECODER) for name in wanted):
             columns |= _decoder_columns(hypotheses, wanted)
         return columns
@@ -106,6 +138,15 @@ class Features:
     def finish(self) -> None:
         for each in self._each:
             each.watch.finish()
+        if self._documents is not None:
+            self._documents.finish()
+
+    def _turns(self, segments: Sequence[Segment]) -> list[_Turn]:
+        starts, turns = [0, *accumulate(map(len, segments))], []
+        for i, document in () if self._documents is None else self._documents.of(segments):
+            totals = [each.total for each in segments[i]]
+            turns.append((document, range(starts[i], starts[i + 1]), starts[i] + totals.index(max(totals))))
+        return turns
 
     def _report(self, adapter: Adapter | None) -> None:
         for mark, example in adapter.examples.items() if adapter else ():

@@ -97,6 +97,8 @@ class _Wer(Metric):
         words = [word for reference in references[0] for word in reference.split()]
         if not words:
             raise ValueError("the references have no words; give the right text for each segment")
+        if sum(len(_words(reference)) for reference in references[0]) < len(words):
+            warn("the references have tabs or no-break spaces, which as in jiwer do not part words; replace them")
         if _script_of(references[0]) in ("ja", "zh", "unspaced") and sum(map(len, words)) > 6 * len(words):
             warn("WER counts words, and the references have no spaces; chrF suits them, or put spaces into both sides")
 

@@ -1,6 +1,7 @@
 """Finds each segment's references, or refuses."""
 
 import os
+import re
 from collections.abc import Iterable, Sequence
 from itertools import chain, groupby
 from typing import Any
@@ -15,6 +16,7 @@ from .sources import Lines, blocks_of, name_of
 References = Lines | Iterable[Lines]
 _SAMPLE_LINES = 500
 _TELLING_TRIGRAMS = 20
+_TELLING_LINES = 3
 
 
 def _sources(references: References) -> list[Lines]:
@@ -41,8 +43,14 @@ def read_references(references: References, segments: Sequence[Segment], encodin
 def _match(lines: list[str], segments: Sequence[Segment], name: str) -> list[str]:
     ids, first = [segment[0].segment for segment in segments], segments[0].first_id
     numbers = [each for each in ids if isinstance(each, int)]
-    if len(numbers) < len(ids) and (named := _by_name(lines, ids)) is not None:
+    if (len(numbers) < len(ids) or _have_ids(lines, segments)) and (named := _by_name(lines, ids)) is not None:
+        _check_not_shifted(named, list(range(len(named))), segments, name, must_show=False)
         return named
+    if _have_ids(lines, segments) or _end_in_ids(lines):
+        raise ValueError(
+            f"the lines of {name} seem to have ids, which would count as words; "
+            "remove them, or begin each line with its id in the list"
+        )
     written = len(lines)
     while written > len(ids) and not lines[written - 1].strip():
         written -= 1
@@ -58,6 +66,22 @@ def _match(lines: list[str], segments: Sequence[Segment], name: str) -> list[str
     if written != len(ids):
         warn(f"{name} has {written} lines for {len(ids)} segments, so they are matched by id, counting from {first}")
     return [lines[place] for place in places]
+
+
+def _have_ids(lines: list[str], segments: Sequence[Segment]) -> bool:
+    """Whether every line begins with a word of its own that has a digit, and that few hypotheses begin with."""
+    firsts = [line.split(None, 1)[0] for line in lines if line.strip()]
+    if not len(set(firsts)) == len(firsts) >= _TELLING_LINES or not all(re.search(r"\d", word) for word in firsts):
+        return False
+    return 2 * sum(bool(re.match(r"\S*\d", segment[0].text)) for segment in segments) < len(segments)
+
+
+def _end_in_ids(lines: list[str]) -> bool:
+    """As sclite's do: `text (id)`."""
+    lasts = [line.rsplit(None, 1)[-1] for line in lines if line.strip()]
+    return len(set(lasts)) == len(lasts) >= _TELLING_LINES and all(
+        re.fullmatch(r"\(\S*\d\S*\)", word) for word in lasts
+    )
 
 
 def _by_name(lines: list[str], ids: list[int | str]) -> list[str] | None:

@@ -2,12 +2,12 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from copy import copy
-from itertools import chain
 
 from .._models.opening import AnyModel
 from .._util.checks import real_number
 from .._util.output import StrPath
-from .features import LENGTH, TOTAL, Columns, Features, labels_for, model_feature, weighted
+from .documents import DocumentIds, in_batches_of_earlier_inputs
+from .features import DOCUMENT, LENGTH, TOTAL, Columns, Features, labels_for, model_feature, weighted
 from .nbest import Hypothesis, Segment
 from .sources import Lines, read_batches
 from .weights import Weights, check_fit, load_weights
@@ -32,7 +32,11 @@ def _updated(hypothesis: Hypothesis, labels: Sequence[str], log10s: Iterable[flo
 def rank(
     segments: Iterable[Segment], columns: Columns, weights: dict[str, float], labels: Sequence[str]
 ) -> Iterator[Segment]:
-    log10s = zip(*(columns[model_feature(number)].tolist() for number in range(len(labels))), strict=True)
+    kinds = [(number, kind) for number in range(len(labels)) for kind in ("", DOCUMENT)]
+    shown = {
+        labels[n] + kind.replace(".", "_"): name for n, kind in kinds if (name := model_feature(n) + kind) in columns
+    }
+    labels, log10s = list(shown), zip(*(columns[name].tolist() for name in shown.values()), strict=True)
     totals = iter(weighted(columns, weights).tolist())
     for segment in segments:
         ranked = copy(segment)
@@ -54,14 +58,17 @@ def rescore(
     tokenized: bool = False,
     encoding: str | None = None,
     threads: int | None = None,
+    documents: Lines | None = None,
 ) -> Iterator[Segment]:
     """Yield each segment's hypotheses, best first. ``nbest`` is a path, or the lines.
 
     Each gains the feature ``name``, its log10 probability, and its total becomes
     ``total + weight * log10 - length_penalty * tokens``. Ties keep their order.
     ``weights``, from ``tune_weights`` or its file, take the place of those two, and allow a list of models.
+    ``documents`` names each segment's document, whose earlier best hypotheses are then context.
     """
-    by_name, features = two_weights(weight, length_penalty), Features(model, tokenized, threads)
+    ids = None if documents is None else DocumentIds(documents, encoding)
+    by_name, features = two_weights(weight, length_penalty), Features(model, tokenized, threads, ids)
     labels = labels_for(name, len(features.models))
     if weights is not None:
         if by_name != two_weights(1, 0):
@@ -74,8 +81,8 @@ def rescore(
     batches = read_batches(nbest, format, n_best, encoding)
 
     def ranked() -> Iterator[Segment]:
-        for segments in batches:
-            yield from rank(segments, features.columns(list(chain.from_iterable(segments)), by_name), by_name, labels)
+        for segments in batches if ids is None else in_batches_of_earlier_inputs(batches):
+            yield from rank(segments, features.columns(segments, by_name), by_name, labels)
         features.finish()
 
     return ranked()

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from .._models.opening import AnyModel
 from .._util.checks import import_extra, warn
 from .choices import Choices, Outcome
+from .documents import DocumentIds
 from .expected_error import fit_weights
 from .features import Features
 from .grid import search_grid
@@ -46,7 +47,7 @@ class Tuner:
             raise ValueError("the n-best list is empty, so there is nothing to tune on")
         hypotheses = list(chain.from_iterable(self.segments))
         matched = read_references(references, self.segments, encoding)
-        self.columns = features.columns(hypotheses, None if many else ())
+        self.columns = features.columns(self.segments, None if many else ())
         features.finish()
         texts, matched = in_one_form([each.text for each in hypotheses], matched, features.models[0].tokenizer.lang)
         self._choices = Choices(self.segments, self.columns, self.metric, texts, matched)
@@ -80,9 +81,11 @@ def tune_rescoring(
     tokenized: bool = False,
     encoding: str | None = None,
     threads: int | None = None,
+    documents: Lines | None = None,
 ) -> Tuning:
     """The best ``weight`` and ``length_penalty`` for ``rescore``, and the ``metric`` before and after."""
-    features, batches = Features(model, tokenized, threads), read_batches(nbest, format, n_best, encoding)
+    ids = None if documents is None else DocumentIds(documents, encoding)
+    features, batches = Features(model, tokenized, threads, ids), read_batches(nbest, format, n_best, encoding)
     weight, length_penalty, outcome = Tuner(features, batches, references, metric, encoding, many=False).two_weights()
     return Tuning(weight, length_penalty, outcome.before, outcome.after)
 
@@ -98,7 +101,9 @@ def tune_weights(
     tokenized: bool = False,
     encoding: str | None = None,
     threads: int | None = None,
+    documents: Lines | None = None,
 ) -> Weights:
     """``weights`` for ``rescore``, for every feature of the decoder and of one model or a list of them."""
-    features, batches = Features(model, tokenized, threads), read_batches(nbest, format, n_best, encoding)
+    ids = None if documents is None else DocumentIds(documents, encoding)
+    features, batches = Features(model, tokenized, threads, ids), read_batches(nbest, format, n_best, encoding)
     return Tuner(features, batches, references, metric, encoding, many=True).all_weights()[0]

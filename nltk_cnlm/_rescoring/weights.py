@@ -10,7 +10,7 @@ from .._text.reader import Reader
 from .._text.streams import display_name
 from .._util.checks import real_number, warn
 from .._util.output import StrPath, replace_atomically
-from .features import DECODER, Features
+from .features import DECODER, DOCUMENT, Features
 
 _FORMAT = 1
 
@@ -65,6 +65,10 @@ def check_fit(weights: Weights, features: Features) -> None:
             f"the weights were tuned with {len(weights.models)} models, and {len(signatures)} are given; "
             "give the same ones, in the same order"
         )
+    if any(name.endswith(DOCUMENT) and not name.startswith(DECODER) for name in weights.weights) != any(
+        name.endswith(DOCUMENT) for name in features.names
+    ):
+        raise ValueError("documents were given either in tuning or now; give --documents both times, or neither")
     for name in weights.weights:
         if name not in features.names and not name.startswith(DECODER):
             raise ValueError(

@@ -2,11 +2,13 @@
 
 import os
 from collections.abc import Collection
+from contextlib import suppress
 from enum import Enum
 from pathlib import Path
 
 from .._core import KENLM_MAGIC, MAGIC
 from .._util.output import StrPath
+from .streams import read_chunks
 
 # Any text may come before ARPA's first line, which must be within this.
 HEAD_BYTES = 1 << 20
@@ -40,7 +42,11 @@ def kind_of_file(path: StrPath) -> FileKind:
 
 def refuse_to_replace(path: StrPath, kinds: Collection[FileKind]) -> None:
     """`--model *.txt` would otherwise destroy the first of the files."""
-    if (kind := kind_of_file(path)) in kinds:
+    kind = kind_of_file(path)
+    if Path(os.fsdecode(path)).is_file() and kind not in kinds:
+        with suppress(ValueError):  # What cannot be unpacked is not worth keeping.
+            kind = kind_of_bytes(next(read_chunks(Path(os.fsdecode(path)).absolute()), b""))
+    if kind in kinds:
         raise ValueError(
             f"{os.fsdecode(path)} is {kind.value}, and would be overwritten; choose another output, or delete it first"
         )

@@ -177,6 +177,11 @@ class Reader:
     def lines(self, path: StrPath, progress: Progress | None = None) -> Iterator[str]:
         return chain.from_iterable(map(split_lines, self.batches(path, progress)))
 
+    def records(self, path: StrPath, progress: Progress | None = None) -> Iterator[list[str]]:
+        """Runs of the texts of JSON Lines records, which may hold line feeds."""
+        assert self.field is not None
+        return self._records(path, self.field, progress)
+
     def uninterpreted(self, path: StrPath, progress: Progress | None = None) -> Iterator[str]:
         """Runs of whole lines, whether or not they are JSON."""
         chunks = read_chunks(path, progress)

@@ -1,6 +1,7 @@
 """Reads a file that lists words."""
 
 from .._core import composed
+from .._util.checks import warn
 from .._util.output import StrPath
 from .reader import Reader
 from .streams import display_name
@@ -15,14 +16,26 @@ def _is_number(text: str) -> bool:
     return True
 
 
+def _word_columns(rows: list[list[str]], name: str) -> list[list[str]]:
+    """Without any number that every word has beside it, such as an id or a count."""
+    if rows and rows[0][0].lower() == "dictionary" and len(rows[0]) == 3:  # IRSTLM's heading.
+        rows = rows[1:]
+    for numbers in (1, 0):
+        if all(len(row) == 2 and _is_number(row[numbers]) for row in rows):
+            return [[row[1 - numbers]] for row in rows]
+    if len(rows) > 1 and any(len(row) > 1 for row in rows):
+        warn(f"{name} has several fields on a line, and all are taken for words; for a lexicon, give its first column")
+    return rows
+
+
 def read_word_list(path: StrPath, encoding: str | None, tokenizer: Tokenizer) -> list[str]:
-    """Spelt as the tokenizer spells. If every word has a number beside it, such as an id, those are left out."""
-    text = "".join(Reader(encoding).uninterpreted(path))
+    """Spelt as the tokenizer spells."""
+    name, text = display_name(path), "".join(Reader(encoding).uninterpreted(path))
+    if "\n\\1-grams:" in text:
+        raise ValueError(f"{name} is an ARPA model, not a list of words; list its words with `cnlm vocab`")
     text = text.lower() if tokenizer.lowercase else text
     rows = list(filter(None, map(split_tokens, split_lines(text if tokenizer.keep_unicode else composed(text)))))
-    if all(len(row) == 2 and _is_number(row[1]) for row in rows):
-        rows = [row[:1] for row in rows]
-    words = dict.fromkeys(word for row in rows for word in row if word not in (UNKNOWN, "<UNK>", BEGIN, END))
-    if not words:
-        raise ValueError(f"there are no words in {display_name(path)}; put one on each line")
-    return list(words)
+    listed = (word for row in _word_columns(rows, name) for word in row)
+    if not (words := [word for word in dict.fromkeys(listed) if word not in (UNKNOWN, "<UNK>", BEGIN, END)]):
+        raise ValueError(f"there are no words in {name}; put one on each line")
+    return words

@@ -75,7 +75,8 @@ def _parse(argv: list[str]) -> argparse.Namespace:
         return parser.parse_args(argv)
     # Only a command's own parser lets flags stand between its file names.
     command: _Parser = commands.choices[argv[0]]
-    return command.parse_intermixed_args(argv[1:], argparse.Namespace(command=argv[0]))
+    arguments = _lmplz.unjoined(argv[1:]) if argv[0] == "lmplz" else argv[1:]
+    return command.parse_intermixed_args(arguments, argparse.Namespace(command=argv[0]))
 
 
 def _describe(error: Exception) -> str:

@@ -2,6 +2,7 @@
 
 import sys
 from argparse import SUPPRESS, ArgumentParser, Namespace
+from pathlib import Path
 
 from .._models.backoff import ArpaSettings
 from .._models.opening import open_source
@@ -32,7 +33,9 @@ def run(args: Namespace) -> None:
     for flag, feature in _LACKING.items():
         if getattr(args, flag) is not None:
             raise ValueError(f"-{flag} asks for {feature}, which our format lacks; leave it out, or use KenLM's own")
-    names = args.names[1:] if len(args.names) == 3 and args.names[0] in ("probing", "trie") else args.names
+    names = args.names[1:] if len(args.names) > 1 and args.names[0] in ("probing", "trie") else args.names
+    if len(args.names) == 2 and Path(args.names[0]).exists():
+        names = args.names
     if len(names) > 2:
         raise ValueError(f"cannot read {' '.join(names)}; write [probing|trie] ARPA OUT")
     arpa, *output = names

@@ -51,6 +51,7 @@ def _print_table(report: dict[str, Any]) -> None:
     unknown = report["models"][0]["unknown"]
     print(f"Test text: {report['sentences']:,} sentences, {report['tokens']:,} tokens, {unknown:,} unknown.\n")
     rows = [list(_HEAD), *(_cells(model, number == 0) for number, model in enumerate(report["models"]))]
+    rows += (_cells(row | {"name": row["name"] + " (more context)"}, False) for row in report["with_documents"])
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     for name, *cells in rows:
         print(name.ljust(widths[0]), *map(str.rjust, cells, widths[1:]), sep="  ")

@@ -25,12 +25,21 @@ def configure(parser: ArgumentParser) -> None:
     parser.add_argument("--arpa", default="-", help="default: standard output")
     parser.add_argument("--method", choices=list(METHODS), default="mkn", help="default: %(default)s, as lmplz")
     parser.add_argument(
-        "--prune", nargs="*", default=[], metavar="COUNT", help="for each order, the greatest count that is dropped"
+        "--prune",
+        nargs="*",
+        action="extend",
+        default=[],
+        metavar="COUNT",
+        help="for each order, the greatest count that is dropped",
     )
     parser.add_argument("--limit_vocab_file", metavar="FILE", help="drop n-grams with words that are not in it")
     parser.add_argument("--vocab_pad", type=int, default=0, metavar="N", help="act as if there were N words or more")
     parser.add_argument(
-        "--discount_fallback", nargs="*", metavar="D", help="for where they cannot be estimated; alone: 0.5 1 1.5"
+        "--discount_fallback",
+        nargs="*",
+        action="extend",
+        metavar="D",
+        help="for where they cannot be estimated; alone: 0.5 1 1.5",
     )
     parser.add_argument(
         "--interpolate_unigrams",
@@ -59,6 +68,11 @@ def configure(parser: ArgumentParser) -> None:
     parser.add_argument("--intermediate", help=SUPPRESS)
     parser.add_argument("--collapse_values", action="store_true", help=SUPPRESS)
     parser.add_argument("stray", nargs="*", help=SUPPRESS)
+
+
+def unjoined(arguments: list[str]) -> list[str]:
+    """In lmplz, `--prune=0 1 1` gives three values."""
+    return [part for each in arguments for part in (each.split("=", 1) if each.startswith(("--p", "--d")) else [each])]
 
 
 def _fallback(given: list[str]) -> list[float]:
@@ -97,7 +111,7 @@ def run(args: Namespace) -> None:
         check_redirection(inputs)
     else:
         check_output(args.arpa, inputs)
-        refuse_to_replace(args.arpa, [FileKind.MODEL])
+        refuse_to_replace(args.arpa, [FileKind.MODEL, FileKind.KENLM_BINARY, FileKind.TEXT])
     output = nullcontext(sys.stdout.buffer) if args.arpa == "-" else replace_atomically(args.arpa)
     with progress_bars() as progress, output as file:
         lmplz.run(args.text, file.write, args.threads, progress)

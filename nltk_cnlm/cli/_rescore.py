@@ -24,6 +24,7 @@ def configure(parser: ArgumentParser) -> None:
     reading.add_argument("--format", choices=list(READERS), help="Marian's is moses; default: recognised")
     reading.add_argument("--n-best", type=int, metavar="N", help="lines for each input, in an opennmt list")
     reading.add_argument("--tokenized", action="store_true", help="score the tokens as they stand, and undo nothing")
+    reading.add_argument("--documents", metavar="IDS", help="a line for each segment that names its document")
     _shared.add_reader_flags(reading, json_lines=False)
     weights = parser.add_argument_group("weights")
     weights.add_argument("--weight", type=float, help="adds this times the log10 probability to each total; default: 1")
@@ -38,7 +39,7 @@ def configure(parser: ArgumentParser) -> None:
 def _check(args: Namespace) -> None:
     from .._rescoring.weights import is_weights_file
 
-    inputs = [*args.models, args.nbest, *(args.tune or []), *filter(None, [args.weights])]
+    inputs = [*args.models, args.nbest, *(args.tune or []), *filter(None, [args.weights, args.documents])]
     existing_paths(inputs)
     check_redirection(inputs)
     if inputs.count("-") > 1:
@@ -56,13 +57,15 @@ def _check(args: Namespace) -> None:
 
 
 def _tuned(args: Namespace) -> Iterator[Segment]:
+    from .._rescoring.documents import DocumentIds
     from .._rescoring.features import Features, labels_for
     from .._rescoring.rescore import rank, two_weights
     from .._rescoring.sources import read_batches
     from .._rescoring.tuning import Tuner
 
     labels = labels_for(args.name, len(args.models))
-    features = Features(args.models, args.tokenized, args.threads)
+    documents = None if args.documents is None else DocumentIds(args.documents, args.encoding)
+    features = Features(args.models, args.tokenized, args.threads, documents)
     batches = read_batches(args.nbest, args.format, args.n_best, args.encoding)
     references = list(map(Path, args.tune))
     tuner = Tuner(features, batches, references, args.metric or "bleu", args.encoding, many=bool(args.save_weights))
@@ -110,7 +113,7 @@ def run(args: Namespace) -> None:
     _check(args)
     given = {
         name: getattr(args, name)
-        for name in ("weight", "length_penalty", "weights", "format", "n_best", "encoding", "threads")
+        for name in ("weight", "length_penalty", "weights", "format", "n_best", "encoding", "threads", "documents")
     }
     settings = {name: value for name, value in given.items() if value is not None}
     segments = (

@@ -18,7 +18,7 @@ def configure(parser: ArgumentParser) -> None:
 def _command_for(name: str) -> list[str]:
     """A file is taken for Python unless it says otherwise."""
     path = Path(name)
-    if not path.exists() and (program := shutil.which(name)):
+    if not (path.is_file() or (path / "__main__.py").exists()) and (program := shutil.which(name)):
         return [program]
     path.stat()
     if path.is_file() and path.suffix != ".py":
@@ -35,10 +35,11 @@ def _command_for(name: str) -> list[str]:
 
 
 def run(args: Namespace) -> None:
-    if not args.script:
+    script = args.script[1:] if args.script[:1] == ["--"] else args.script
+    if not script:
         raise ValueError("no script is named; write `cnlm run script.py [ARGS]`")
     kenlm.install()
     os.environ["PATH"] = os.pathsep.join([str(program_folder()), *os.get_exec_path()])
-    command = [*_command_for(args.script[0]), *args.script[1:]]
+    command = [*_command_for(script[0]), *script[1:]]
     signal.signal(signal.SIGPIPE, signal.SIG_DFL)  # Python ignores it, and a shell would inherit that.
     os.execvp(command[0], command)

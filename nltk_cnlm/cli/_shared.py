@@ -40,7 +40,7 @@ def add_threads_flag(parser: ArgumentParser) -> None:
 
 def thresholds_from(given: Iterable[str], order: int) -> list[int]:
     """Of --prune, for each order. The last that is given holds for the rest."""
-    texts = list(filter(None, given)) or ["0"]
+    texts = " ".join(given).split() or ["0"]
     if not all(text.isascii() and text.isdigit() for text in texts):
         raise ValueError(f"--prune takes counts, such as 0 0 1, not {' '.join(texts)}")
     counts = [min(int(text), 2**63) for text in texts]
@@ -53,4 +53,4 @@ def thresholds_from(given: Iterable[str], order: int) -> list[int]:
 
 def check_model_output(output: str, inputs: Iterable[str]) -> None:
     check_output(output, inputs)
-    refuse_to_replace(output, [FileKind.TEXT])
+    refuse_to_replace(output, [FileKind.TEXT, FileKind.ARPA])

@@ -226,7 +226,8 @@ void ArpaReader::add_waiting() {
 
 std::shared_ptr<const Image> ArpaReader::finish() {
   if (!unfinished_.empty()) feed("\n");
-  if (stage_ == Stage::kPreamble) throw FormatError("no line is \\data\\, so this is not ARPA; give a model");
+  if (stage_ == Stage::kPreamble)
+    throw FormatError("no line is \\data\\ alone; give an ARPA file whose lines end in line feeds");
   if (stage_ != Stage::kAfterEnd) fail("the file ends before \\end\\, so it is truncated; copy it again");
   std::move(*filler_).finish(sections_);
   return sections_.seal_and_clear(kVersionOfBackoffTables);

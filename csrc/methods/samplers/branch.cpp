@@ -130,7 +130,8 @@ MethodEntry branch_method() {
                       {"restart", kSwitch, "false", "begin every sample from the Kneser-Ney seating"},
                       {"raw_top", kSwitch, "false", "give the longest matched context raw counts"}},
           .is_quick = false,
-          .not_arpa_because = kSampledSeatings};
+          .not_arpa_because = kSampledSeatings,
+          .sums_to_1 = [](const Options& options) { return options.integer("normalize") != 0; }};
 }
 
 }  // namespace cnlm

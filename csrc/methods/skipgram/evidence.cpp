@@ -237,6 +237,17 @@ LatticeCounts::LatticeCounts(Reader& in, const Index& index)
   }
 }
 
+u32 LatticeCounts::context_number(const Table& table, std::span<const Word> history) const {
+  const ContextTable& contexts = contexts_[table.contexts];
+  std::array<WordClasses::Symbols, kLongestPattern + 1> symbols{};
+  const auto words = history.last(std::min(history.size(), kLongestPattern));
+  std::ranges::transform(words, symbols.end() - 1 - words.size(), [&](Word word) { return classes_[word]; });
+  TableSpace space;
+  u32 number = 0;
+  contexts.find(std::array{contexts.key()(&symbols.back())}, &number, space);
+  return number;
+}
+
 void LatticeCounts::gather(const Batch& batch, Paths& paths, size_t begin, size_t end, Evidence& evidence) const {
   thread_local GatheringSpace space;
   Gathering gathering(*this, paths, begin, end - begin, space);

@@ -54,6 +54,15 @@ class LatticeCounts {
   // Appends the groups for queries [begin, end) of a batch.
   void gather(const Batch& batch, Paths& paths, size_t begin, size_t end, Evidence& evidence) const;
 
+  // As DishTable::for_each_dish, for a kTable node's context.
+  template <class Visit>
+  void for_each_dish(size_t node, std::span<const Word> history, Visit visit) const {
+    const auto& table = tables_[node];
+    if (!table) return;
+    if (const u32 number = context_number(*table, history); number != ContextTable::kAbsent)
+      table->dishes.for_each_dish(number, visit);
+  }
+
  private:
   class Gathering;
 
@@ -61,6 +70,8 @@ class LatticeCounts {
     size_t contexts;  // An index into `contexts_`.
     DishTable dishes;
   };
+
+  u32 context_number(const Table& table, std::span<const Word> history) const;
 
   WordClasses classes_;
   Lattice lattice_;

@@ -116,6 +116,20 @@ const Network::Values& Network::predict(const Evidence& evidence, const Evidence
   return steps[all_levels.size() - 1].result;
 }
 
+std::vector<double> Network::coefficients(std::span<const Step> steps) const {
+  std::vector<double> coefficients(steps.size() + 1);
+  coefficients[steps.size() - 1] = 1;
+  for (size_t i = steps.size(); i-- > 0;) {
+    const Unit& unit = units_[i];
+    const double to_base = coefficients[i] * steps[i].backoff[0];
+    if (unit.edges.empty()) coefficients.back() += to_base;
+    for (const Edge edge : unit.edges)
+      coefficients[edge.parent] +=
+          to_base * (unit.edges.size() == 1 ? 1 : gate(steps.data(), edge, 0) * steps[i].gate_scale[0]);
+  }
+  return coefficients;
+}
+
 void Network::add_gradient(const Evidence& evidence, const Evidence::Group& group, const Row* weights, Row* gradient,
                            Scratch<Step>& scratch) const {
   const Values& probabilities = predict(evidence, group, weights, false, scratch);

@@ -35,6 +35,9 @@ class Network {
   // With `stop_at_seen`, a restaurant that has the word does not back off.
   const Values& predict(const Evidence& evidence, const Evidence::Group& group, const Row* weights, bool stop_at_seen,
                         Scratch<Step>& steps) const;
+  // After `predict`: what each restaurant's own part is multiplied by in the first query's result, and then what the
+  // uniform distribution is. All but the shares within classes are the same for any word.
+  std::vector<double> coefficients(std::span<const Step> steps) const;
   void add_gradient(const Evidence& evidence, const Evidence::Group& group, const Row* weights, Row* gradient,
                     Scratch<Step>& steps) const;
 

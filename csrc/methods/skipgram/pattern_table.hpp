@@ -80,6 +80,18 @@ class DishTable {
   // After that, gives them the counts of their targets.
   void find_dishes(std::span<const u32> queries, const Dish* dishes, Level* levels, TableSpace& space) const;
 
+  // Calls `visit(target, count, extensions)` on each dish of a context.
+  template <class Visit>
+  void for_each_dish(u32 number, Visit visit) const {
+    const auto [id, first] = contexts_.run<2>(size_t{2} * number);
+    const auto [total, continuations, once, twice, more] = context_counts_[id];
+    for (size_t i = first; i < size_t{first} + once + twice + more; ++i) {
+      const u64 dish = dishes_[i];
+      const auto [count, extensions] = dish_counts_[low_bits(dish, id_bits_)];
+      visit(dish >> id_bits_, count, extensions);
+    }
+  }
+
  private:
   Dictionary<5> context_counts_;
   PackedInts contexts_;  // For each, its counts' id and its first dish.

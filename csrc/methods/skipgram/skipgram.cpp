@@ -1,6 +1,7 @@
 #include "methods/skipgram/skipgram.hpp"
 
-#include "methods/skipgram/network.hpp"
+#include "methods/skipgram/affinities.hpp"
+#include "methods/skipgram/distribution.hpp"
 
 namespace cnlm {
 namespace {
@@ -30,12 +31,27 @@ class Skipgram final : public Method {
     }
   }
 
+  bool distribution(FollowerWalk& followers, std::span<const Word> history,
+                    std::span<double> probabilities) const override {
+    if (counts_.lattice().backoff == Backoff::kLimited) return false;  // Its backoffs depend on the word.
+    skipgram_distribution(counts_, network_, weights_, followers, history, probabilities);
+    return true;
+  }
+
+  const ClassAffinities* class_affinities() const override {
+    const std::scoped_lock lock(mutex_);
+    if (!affinities_) affinities_ = find_affinities(counts_);
+    return affinities_->ratios.empty() ? nullptr : &*affinities_;
+  }
+
   size_t history_length() const override { return counts_.history_length(); }
 
  private:
   LatticeCounts counts_;
   Network network_;
   const Row* weights_;
+  mutable std::mutex mutex_;
+  mutable std::optional<ClassAffinities> affinities_;
 };
 
 }  // namespace

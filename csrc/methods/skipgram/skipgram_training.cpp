@@ -164,6 +164,7 @@ MethodEntry skipgram_method() {
       .is_plain = false,
       .is_quick = false,
       .not_arpa_because = "it mixes contexts with skips and classes, and ARPA has only contiguous n-grams",
+      .sums_to_1 = [](const Options& options) { return backoff_of(options) != Backoff::kLimited; },
       .default_order = skipgram_order};
 }
 

@@ -40,6 +40,8 @@ class WordClasses {
   // The number of symbols in a view.
   u32 size(View view) const { return sizes_[static_cast<size_t>(view)]; }
 
+  u32 class_of(Word word) const { return of_word_[word]; }
+  u32 broad_class_of(u32 fine) const { return broad_of_class_[fine]; }
   Symbols operator[](Word word) const {
     if (size(View::kClass) == 0) return {0, 0, 0, word};
     const u32 fine = of_word_[word];

@@ -1,0 +1,64 @@
+// A model with the earlier sentences of a document as further context.
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <string>
+
+#include "document/gates.hpp"
+#include "model/scorer.hpp"
+
+namespace cnlm {
+
+// Copies share their memory until one is added to, and scoring uses that memory for scratch. So one thread at a
+// time may use a document and its copies.
+class Document {
+ public:
+  // Past this, the older half is forgotten.
+  static constexpr size_t kMostTokens = 100'000;
+
+  // Both must outlive it.
+  Document(const Scorer& scorer, const Gates& gates);
+
+  // The results last until the next call.
+  std::span<const TokenScore> score(std::string_view sentence, Ends ends, Workspace& work);
+  std::span<const TokenScore> add(std::string_view sentence, Workspace& work, std::vector<Clues>* examples = nullptr);
+  // The same for a sentence that the model has scored.
+  std::span<const TokenScore> score(std::span<const TokenScore> tokens, Ends ends);
+  std::span<const TokenScore> add(std::span<const TokenScore> tokens, std::vector<Clues>* examples = nullptr);
+
+  // After the start of a sentence, a word's probability is `scale` times the model's, plus any addition.
+  struct Adjustment {
+    double scale;
+    std::vector<Word> words;
+    std::vector<double> additions;
+  };
+  Adjustment adjustment(std::span<const TokenScore> context, bool begins_sentence);
+
+ private:
+  struct Shared {
+    explicit Shared(DocumentMemory empty) : memory(std::move(empty)) {}
+
+    DocumentMemory memory;
+    // The last sentence that was scored stays in the memory, since it is often added next.
+    bool holds_trial = false;
+    std::optional<std::string> trial_text;
+    Scores scores;
+    std::vector<Clues> clues;
+  };
+
+  void try_out(bool begins_sentence, std::vector<Clues>* examples);
+  void try_out(std::string_view sentence, Ends ends, Workspace& work, std::vector<Clues>* examples);
+  void try_out(std::span<const TokenScore> tokens, bool begins_sentence, std::vector<Clues>* examples);
+  DocumentMemory empty_memory() const;
+  void own_memory();
+  std::span<const TokenScore> keep_trial();
+
+  const Scorer* scorer_;
+  const Gates* gates_;
+  std::shared_ptr<Shared> shared_;
+};
+
+SentenceScore sum_of_tokens(std::span<const TokenScore> tokens);
+
+}  // namespace cnlm

@@ -1,0 +1,42 @@
+// A small network that turns a document's clues into the weight of each guess beside the model's own. It never sees
+// the word to come, so the mixture sums to 1 whatever its weights are.
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "document/memory.hpp"
+#include "util/runner.hpp"
+
+namespace cnlm {
+
+class Gates {
+ public:
+  // Fitted on several corpora and kinds of model.
+  static const Gates& built_in();
+  static Gates at_random();
+
+  explicit Gates(std::vector<Row> weights);
+  std::span<const Row> weights() const { return weights_; }
+
+  struct Mixture {
+    Guesses odds;  // Against the model's.
+    double total;
+
+    double probability(double model_probability, const Guesses& shares) const;
+  };
+  Mixture mixture(const Clues& clues) const;
+  void predict(std::span<const Clues> clues, std::span<double> probabilities) const;
+
+  struct Fitting {
+    size_t passes;
+    float rate;
+    float prior_precision;  // The prior is centred on this network.
+  };
+  Gates fitted(std::span<Clues> examples, Fitting fitting, const Runner& runner) const;
+
+ private:
+  std::vector<Row> weights_;
+};
+
+}  // namespace cnlm

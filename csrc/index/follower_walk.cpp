@@ -1,0 +1,181 @@
+#include "index/follower_walk.hpp"
+
+#include <algorithm>
+#include <numeric>
+
+#include "index/edge_rule.hpp"
+
+namespace cnlm {
+namespace {
+
+constexpr size_t kFollowersAtOnce = 128;
+// A model of prose has fewer rows than this for each word, and is listed at once. Others wait for more calls.
+constexpr u64 kRowsForAWordTried = 512;
+// Past this, the lists would take gigabytes.
+constexpr u64 kMostRowsListed = 1 << 29;
+
+portable::TreePlace place_of_word(const Index& index, Word word) {
+  const auto [begin, end] = index.rows_of(word);
+  return {begin, end - begin, slot_of(begin, end, 0), 0};
+}
+
+// Sets m for n-grams of one length.
+template <class PlaceOf>
+void set_extensions(const Index& index, size_t length, std::span<Follower> followers, NodeQueries& nodes,
+                    PlaceOf place_of) {
+  nodes.with_room(kFollowersAtOnce);
+  for (size_t first = 0; first < followers.size(); first += kFollowersAtOnce) {
+    const auto some = followers.subspan(first, std::min(kFollowersAtOnce, followers.size() - first));
+    if (length < index.order()) {
+      for (size_t i = 0; i < some.size(); ++i) {
+        const auto place = place_of(first + i);
+        nodes.set(i, static_cast<u32>(place.slot & kMaxRows), some[i].count, static_cast<u32>(place.descent));
+      }
+      index.nodes().answer(nodes, some.size());
+    }
+    for (size_t i = 0; i < some.size(); ++i)
+      some[i].extensions = length < index.order() ? nodes.degree(i) : some[i].count;
+  }
+}
+
+}  // namespace
+
+std::span<const Follower> FollowerLists::of_root() const {
+  const std::scoped_lock lock(mutex_);
+  if (!root_.empty()) return root_;
+  std::vector<Follower> root;
+  for (Word word = 0; word < index_.vocabulary().size(); ++word) {
+    if (const Index::Range rows = index_.rows_of(word); rows.size() > 0 && word != kBegin)
+      root.push_back({word, rows.begin, rows.size(), 0});
+  }
+  NodeQueries nodes;
+  set_extensions(index_, 1, root, nodes, [&](size_t i) { return place_of_word(index_, root[i].word); });
+  return root_ = std::move(root);
+}
+
+std::optional<std::span<const Follower>> FollowerLists::of_word(const Level& context, const Runner& runner) const {
+  const std::scoped_lock lock(mutex_);
+  words_tried_ += index_.vocabulary().size();
+  if (row_ends_.empty() && index_.rows() <= std::min(kMostRowsListed, words_tried_ * kRowsForAWordTried))
+    list_bigrams({runner.threads, {}});  // Reporting could wait for a thread that waits for the lock.
+  const auto word = static_cast<size_t>(std::ranges::upper_bound(row_ends_, context.first_row) - row_ends_.begin());
+  if (word == row_ends_.size()) return std::nullopt;
+  return std::span(bigrams_.data() + (word == 0 ? 0 : bigram_ends_[word - 1]), bigrams_.data() + bigram_ends_[word]);
+}
+
+// Keys come by word, and then by the row before it, which gives the bigrams in order of their second word.
+void FollowerLists::list_bigrams(const Runner& runner) const {
+  const u64 rows = index_.rows();
+  const Word words = index_.vocabulary().size();
+  std::vector<u32> row_ends(words);
+  for (Word word = 0; word < words; ++word) row_ends[word] = index_.rows_of(word).end;
+  Buffer<Follower> bigrams;
+  Buffer<Word> first_words;
+  std::vector<u32> starts(words + 1);
+  constexpr unsigned kStretchBits = 6;
+  std::vector<Word> stretch_words((rows >> kStretchBits) + 1);  // The word of each stretch's first row.
+  for (Word word = 0, stretch = 0; stretch < stretch_words.size(); stretch_words[stretch++] = word) {
+    while (word + 1 < words && row_ends[word] <= stretch << kStretchBits) ++word;
+  }
+  Word second = 0;
+  u64 next_key = 0;
+  index_.successors().for_each([&](size_t row, u64 key) {
+    if (key >= next_key) {
+      while (second < words && key >= index_.key(second + 1, 0)) ++second;
+      const u64 row_before = key - index_.key(second, 0);
+      require_intact(second < words && row_before < std::min<u64>(rows, row_ends.back()), "a word id is out of range");
+      Word first = stretch_words[row_before >> kStretchBits];
+      while (row_ends[first] <= row_before) ++first;
+      next_key = index_.key(second, row_ends[first]);
+      bigrams.push_back({second, static_cast<u32>(row), 0, 0, static_cast<u32>(row_before)});
+      first_words.push_back(first);
+      ++starts[first + 1];
+    }
+    Follower& bigram = bigrams[bigrams.size() - 1];
+    ++bigram.count;
+    bigram.last_before = static_cast<u32>(key - index_.key(second, 0));
+  });
+  runner.for_slices(bigrams.size(), 1 << 14, [&](size_t begin, size_t end) {
+    NodeQueries nodes;
+    set_extensions(index_, 2, std::span(bigrams).subspan(begin, end - begin), nodes, [&](size_t i) {
+      const Follower& bigram = bigrams[begin + i];
+      return place_of_word(index_, bigram.word).longer(bigram.first_row, bigram.count);
+    });
+  });
+
+  std::partial_sum(starts.begin(), starts.end(), starts.begin());
+  bigrams_ = Buffer<Follower>(bigrams.size());
+  for (size_t i = 0; i < bigrams.size(); ++i) bigrams_[starts[first_words[i]]++] = bigrams[i];
+  bigram_ends_ = std::move(starts);
+  row_ends_ = std::move(row_ends);
+}
+
+std::span<const Follower> FollowerWalk::at(size_t depth) {
+  if (depth > deepest()) return {};
+  if (depth_ == 0 && depth > 0) {
+    if (const auto listed = lists_.of_word(contexts_[0], runner_)) {
+      followers_ = *listed;
+      depth_ = 1;
+    }
+  }
+  while (depth_ < depth) descend();
+  return followers_;
+}
+
+FollowerWalk::Place FollowerWalk::place_of(size_t i) const {
+  if (!places_.empty()) return places_[i];
+  portable::TreePlace place = place_of_word(lists_.index(), followers_[i].word);
+  if (depth_ == 1) place = place.longer(followers_[i].first_row, followers_[i].count);
+  return {static_cast<u32>(place.slot), static_cast<u32>(place.descent)};
+}
+
+// Common words come first, so a rare context's occurrences are soon all accounted for.
+void FollowerWalk::descend() {
+  const Index& index = lists_.index();
+  const Level& context = contexts_[depth_];
+  std::vector<Follower> found;
+  std::vector<Place> places;
+  u64 occurrences = 0;
+  const auto add = [&](size_t i, u32 begin, u32 end) {
+    const Follower& shorter = followers_[i];
+    const Place above = place_of(i);
+    const auto place =
+        portable::TreePlace{shorter.first_row, shorter.count, above.slot, above.descent}.longer(begin, end - begin);
+    found.push_back({shorter.word, begin, end - begin, 0});
+    places.push_back({static_cast<u32>(place.slot), static_cast<u32>(place.descent)});
+    occurrences += end - begin;
+  };
+  const auto ask = [&](size_t query, size_t i, u32 row) {
+    const Follower& shorter = followers_[i];
+    ranks_.set(query, index.key(shorter.word, row), shorter.first_row, u64{shorter.first_row} + shorter.count);
+  };
+
+  ranks_.with_room(kFollowersAtOnce);
+  std::array<std::pair<size_t, u32>, kFollowersAtOnce> ends;  // Each candidate, and where its rows end.
+  for (size_t next = 0; next < followers_.size() && occurrences < context.total;) {
+    size_t count = 0;
+    for (; count < kFollowersAtOnce && next < followers_.size(); ++next) {
+      ends[count].first = next;
+      count += followers_[next].may_follow(context) ? 1 : 0;
+    }
+    // The search for the end of a word's rows passes its last key, which shows whether it has any here.
+    for (size_t i = 0; i < count; ++i) ask(i, ends[i].first, context.first_row + context.total);
+    index.successors().answer(ranks_, count);
+    size_t present = 0;
+    for (size_t i = 0; i < count; ++i) {
+      ends[present] = {ends[i].first, ranks_.rank(i)};
+      present += (ranks_.rank(i) > followers_[ends[i].first].first_row) & (ranks_.remainder(i) <= context.total);
+    }
+    for (size_t i = 0; i < present; ++i) ask(i, ends[i].first, context.first_row);
+    index.successors().answer(ranks_, present);
+    for (size_t i = 0; i < present; ++i) {
+      if (ranks_.rank(i) < ends[i].second) add(ends[i].first, ranks_.rank(i), ends[i].second);
+    }
+  }
+  ++depth_;
+  set_extensions(index, depth_ + 1, found, nodes_, [&](size_t i) { return places[i]; });
+  followers_ = found_ = std::move(found);
+  places_ = std::move(places);
+}
+
+}  // namespace cnlm

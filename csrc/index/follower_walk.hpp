@@ -1,0 +1,88 @@
+// Lists the words that follow each suffix of a history, shortest first.
+#pragma once
+
+#include <mutex>
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "index/walker.hpp"
+
+namespace cnlm {
+
+// A word, and the n-gram that it ends.
+struct Follower {
+  Word word;
+  u32 first_row;
+  u32 count;
+  u32 extensions;
+  // Of the rows that it follows, where they are known. For most bigrams they are all of them.
+  u32 first_before = 0;
+  u32 last_before = ~u32{0};
+
+  bool may_follow(const Level& context) const {
+    const auto is_within = [&](u32 row) { return row - context.first_row < context.total; };
+    const bool surrounds = (first_before < context.first_row) & (context.first_row <= last_before);
+    return is_within(first_before) | is_within(last_before) | (surrounds & ((count > 2) | (last_before == ~u32{0})));
+  }
+};
+
+// The index can tell whether a word follows a context, but cannot list those that do. So each context tries the
+// followers of the one before it, and those of single words are listed in memory once that has come to pay.
+class FollowerLists {
+ public:
+  explicit FollowerLists(const Index& index) : index_(index) {}
+
+  const Index& index() const { return index_; }
+  // Every word that is ever predicted.
+  std::span<const Follower> of_root() const;
+  // Of a context of one word, if they are listed.
+  std::optional<std::span<const Follower>> of_word(const Level& context, const Runner& runner) const;
+
+ private:
+  void list_bigrams(const Runner& runner) const;
+
+  const Index& index_;
+  mutable std::mutex mutex_;
+  mutable std::vector<Follower> root_;
+  mutable u64 words_tried_ = 0;
+  mutable Buffer<Follower> bigrams_;
+  // For each word, where its rows end, and where its followers do.
+  mutable std::vector<u32> row_ends_;
+  mutable std::vector<u32> bigram_ends_;
+};
+
+class FollowerWalk {
+ public:
+  // All must outlive it.
+  FollowerWalk(const FollowerLists& lists, const Suffixes& contexts, const Runner& runner)
+      : lists_(lists), contexts_(contexts), runner_(runner) {}
+
+  size_t deepest() const { return contexts_.size(); }
+  Level context(size_t depth) const { return depth == 0 ? root_level(lists_.index()) : contexts_[depth - 1]; }
+  // In order of id. Depths must not fall from one call to the next.
+  std::span<const Follower> at(size_t depth);
+
+ private:
+  struct Place {
+    u32 slot;  // These two as in NodeQueries.
+    u32 descent;
+  };
+
+  Place place_of(size_t i) const;
+  void descend();
+
+  const FollowerLists& lists_;
+  const Suffixes& contexts_;
+  const Runner& runner_;
+
+  size_t depth_ = 0;
+  std::span<const Follower> followers_ = lists_.of_root();
+  // Empty while the followers are those of a list.
+  std::vector<Follower> found_;
+  std::vector<Place> places_;
+  RankQueries ranks_;
+  NodeQueries nodes_;
+};
+
+}  // namespace cnlm

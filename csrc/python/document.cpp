@@ -1,0 +1,129 @@
+// Documents: one at a time, many on threads, and fitting their gates.
+#include "document/document.hpp"
+
+#include <pybind11/stl.h>
+
+#include "python/bindings.hpp"
+#include "python/scorer.hpp"
+
+namespace cnlm {
+namespace {
+
+struct OpenDocument {
+  OpenScorer open;
+  std::shared_ptr<const Gates> gates;
+  Document document{*open.scorer, *gates};
+};
+
+struct Examples {
+  std::vector<Clues> clues;
+};
+
+bool is_text(py::handle sentence) { return PyUnicode_Check(sentence.ptr()) || PyBytes_Check(sentence.ptr()); }
+
+// A word at a time, since a token may have white space in it.
+std::vector<TokenScore> score_tokens(const OpenScorer& open, py::handle tokens, Ends ends) {
+  std::vector<TokenScore> scores;
+  State state = ends.begin ? open.scorer->sentence_start() : State();
+  const auto advance = [&](std::string_view word) {
+    scores.push_back(open.scorer->advance(state, word, Detail::kTokens, state, shared_workspace()));
+  };
+  for_each_item(tokens, [&](py::handle token) {
+    require_token(token);
+    advance(open.speller().word(token).view());
+  });
+  if (ends.end) advance(kSpecialWords[kEnd]);
+  return scores;
+}
+
+std::span<const TokenScore> score_in(OpenDocument& self, py::handle sentence, bool bos, bool eos) {
+  if (!is_text(sentence)) return self.document.score(score_tokens(self.open, sentence, {bos, eos}), {bos, eos});
+  const Utf8 text = self.open.speller().text(sentence);
+  return self.document.score(text.view(), {bos, eos}, shared_workspace());
+}
+
+void add_to(OpenDocument& self, py::handle sentence, Examples* examples) {
+  std::vector<Clues>* const clues = examples == nullptr ? nullptr : &examples->clues;
+  if (is_text(sentence)) {
+    const Utf8 text = self.open.speller().text(sentence);
+    self.document.add(text.view(), shared_workspace(), clues);
+  } else {
+    self.document.add(score_tokens(self.open, sentence, {}), clues);
+  }
+}
+
+std::vector<std::tuple<double, u32, bool>> full_scores_in(OpenDocument& self, py::handle sentence, bool bos, bool eos) {
+  std::vector<std::tuple<double, u32, bool>> tokens;
+  for (const TokenScore& token : score_in(self, sentence, bos, eos))
+    tokens.emplace_back(token.log10, token.length, token.word == kUnknown);
+  return tokens;
+}
+
+py::tuple adjustment_after(OpenDocument& self, py::handle context, bool bos) {
+  const auto [scale, words, additions] = self.document.adjustment(score_tokens(self.open, context, {bos, false}), bos);
+  return py::make_tuple(scale, to_array(words), to_array(additions));
+}
+
+// Each document is a run of the lines. The first goes on from this one, which must have no copies, and which becomes
+// the last.
+py::tuple score_documents(OpenDocument& self, const py::object& lines, const std::vector<size_t>& sizes,
+                          unsigned threads) {
+  const auto sentences = Utf8List::of_lines(lines, [&](py::handle text) { return self.open.speller().text(text); });
+  std::vector<size_t> starts{0};
+  for (const size_t size : sizes) starts.push_back(starts.back() + std::min(size, sentences.views().size()));
+  if (starts.back() != sentences.views().size()) throw py::value_error("the sizes are not those of these lines");
+  std::vector<Scores> parts(sizes.size());
+  std::optional<Document> last;
+  {
+    const WithoutGil released;
+    std::vector<Workspace> workspaces(threads);
+    make_runner(threads).for_each(
+        sizes.size(),
+        [&](size_t i, unsigned worker) {
+          Document fresh(*self.open.scorer, *self.gates);
+          Document& document = i == 0 ? self.document : fresh;
+          for (const std::string_view sentence : sentences.views().subspan(starts[i], sizes[i])) {
+            const auto tokens = document.add(sentence, workspaces[worker]);
+            parts[i].sentences.push_back(sum_of_tokens(tokens));
+            parts[i].tokens.insert(parts[i].tokens.end(), tokens.begin(), tokens.end());
+          }
+          if (i + 1 == sizes.size()) last = document;
+        },
+        "scoring");
+  }
+  if (last) self.document = *last;
+  return token_columns(parts);
+}
+
+std::shared_ptr<Gates> fit_gates(const Gates& start, Examples& examples, size_t passes, float rate,
+                                 float prior_precision, unsigned threads) {
+  const WithoutGil released;
+  return std::make_shared<Gates>(start.fitted(examples.clues, {passes, rate, prior_precision}, make_runner(threads)));
+}
+
+}  // namespace
+
+void bind_document(py::module_& module) {
+  py::class_<Examples>(module, "Examples").def(py::init()).def("__len__", [](const Examples& examples) {
+    return examples.clues.size();
+  });
+  py::class_<Gates, std::shared_ptr<Gates>>(module, "Gates")
+      .def(py::init<std::vector<Row>>())
+      .def_static("built_in", [] { return std::make_shared<Gates>(Gates::built_in()); })
+      .def_static("at_random", [] { return std::make_shared<Gates>(Gates::at_random()); })
+      .def("weights", [](const Gates& gates) { return std::vector(gates.weights().begin(), gates.weights().end()); })
+      .def("fitted", fit_gates);
+  py::class_<OpenDocument>(module, "Document")
+      .def(py::init(
+               [](const OpenScorer& open, const std::shared_ptr<Gates>& gates) { return OpenDocument{open, gates}; }),
+           py::arg("scorer"), py::arg("gates").none(false))
+      .def("copy", [](const OpenDocument& self) { return self; })
+      .def("score", [](OpenDocument& self, py::handle sentence, bool bos,
+                       bool eos) { return sum_of_tokens(score_in(self, sentence, bos, eos)).log10; })
+      .def("full_scores", full_scores_in)
+      .def("add", add_to)
+      .def("adjustment", adjustment_after)
+      .def("score_documents", score_documents);
+}
+
+}  // namespace cnlm

@@ -1,0 +1,125 @@
+"""A model that also remembers the earlier sentences of a document."""
+
+import os
+from collections.abc import Iterable, Iterator, Sequence
+from copy import copy
+from typing import TYPE_CHECKING, TypeAlias
+
+from .. import _core
+from .._text.documents import read_documents
+from .._text.reader import Reader
+from .._text.sentences import token_list
+from .._text.tokenizer import BEGIN, END, split_tokens, tokenise_line
+from .._util.checks import thread_count
+from .._util.output import StrPath
+from .model import Lines, OpenModel, likeliest
+from .scores import TokenScores
+
+if TYPE_CHECKING:
+    import numpy as np
+    from numpy.typing import NDArray
+
+Sentence: TypeAlias = str | bytes | Iterable[str]
+# A file of raw text with a blank line after each document, or the sentences of each.
+Documents: TypeAlias = StrPath | Iterable[Iterable[Sentence]]
+
+# Each takes 300 bytes, and more gain little.
+_MOST_DEV_TOKENS = 500_000
+_DEV_PASSES, _DEV_RATE, _DEV_PRIOR_PRECISION = 8, 0.01, 100.0
+
+
+def examples_of(model: OpenModel, documents: Iterable[Iterable[Sentence]], examples: _core.Examples) -> None:
+    most, gates = len(examples) + _MOST_DEV_TOKENS, _core.Gates.at_random()  # Examples do not depend on the gates.
+    for sentences in documents:
+        if isinstance(sentences, str | bytes):
+            raise TypeError("dev is a sequence of strings, where documents belong; give a list of sentences for each")
+        document = _core.Document(model.scorer, gates)
+        for sentence in sentences:
+            document.add(sentence, examples)
+            if len(examples) >= most:
+                return
+
+
+def _fitted_gates(model: OpenModel, dev: Documents) -> _core.Gates:
+    if isinstance(dev, str | os.PathLike):
+        dev = ([tokenise_line(model.tokenizer, line) for line in lines] for lines in read_documents(Reader(), dev))
+    examples_of(model, dev, examples := _core.Examples())
+    if not examples:
+        raise ValueError("the dev text has no sentences; give some, or leave it out")
+    return _core.Gates.built_in().fitted(examples, _DEV_PASSES, _DEV_RATE, _DEV_PRIOR_PRECISION, thread_count(None))
+
+
+def _empty(model: OpenModel, dev: Documents | None) -> _core.Document:
+    if not model.sums_to_1:
+        raise ValueError("a document needs a model that sums to 1, and this one does not; use another method")
+    return _core.Document(model.scorer, _core.Gates.built_in() if dev is None else _fitted_gates(model, dev))
+
+
+class Document:
+    """Scores sentences given those added so far. Only ``add`` changes it, and a ``copy`` is cheap."""
+
+    def __init__(self, model: OpenModel, dev: Documents | None = None, takes_text: bool = True) -> None:
+        self._model, self._takes_text, self._document = model, takes_text, _empty(model, dev)
+
+    def add(self, sentence: Sentence) -> None:
+        self._document.add(sentence if self._takes_text else _unpadded(sentence), None)
+
+    def score(self, sentence: Sentence, bos: bool = True, eos: bool = True) -> float:
+        """The log10 probability of a sentence, after ``<s>`` if bos, and with ``</s>`` if eos."""
+        return self._document.score(sentence if self._takes_text else _unpadded(sentence), bool(bos), bool(eos))
+
+    def full_scores(self, sentence: Sentence, bos: bool = True, eos: bool = True) -> Iterator[tuple[float, int, bool]]:
+        """Each token's log10 probability, the length of the model's own n-gram, and whether it is unknown."""
+        return iter(
+            self._document.full_scores(sentence if self._takes_text else _unpadded(sentence), bool(bos), bool(eos))
+        )
+
+    @property
+    def words(self) -> Sequence[str]:
+        """The words that can be predicted: the unknown word, ``</s>``, and the rest but for ``<s>``."""
+        return self._model.words
+
+    def distribution(self, context: str | Iterable[str] | None = None) -> "NDArray[np.float64]":
+        """The probability of each of ``words`` after the start of a sentence, or after tokens as in ``nltk.lm``."""
+        if self._takes_text and (context is None or isinstance(context, str)):
+            context = [BEGIN, *split_tokens(context or "")]
+        tokens = token_list(context)
+        start = max((i + 1 for i, token in enumerate(tokens) if token == BEGIN), default=0)
+        probabilities = self._model.distribution(tokens[max(start - 1, 0) :])
+        scale, ids, additions = self._document.adjustment(tokens[start:], start > 0)
+        probabilities *= scale
+        probabilities[self._model.places[ids]] += additions
+        return probabilities
+
+    def top_k(self, context: str | Iterable[str] | None = None, k: int = 10) -> list[tuple[str, float]]:
+        """The ``k`` likeliest next words with their probabilities, likeliest first."""
+        return likeliest(self.words, self.distribution(context), k)
+
+    def copy(self) -> "Document":
+        return copy(self)
+
+    def __copy__(self) -> "Document":
+        twin = object.__new__(type(self))
+        vars(twin).update(vars(self), _document=self._document.copy())
+        return twin
+
+    def __deepcopy__(self, memo: object) -> "Document":
+        return copy(self)
+
+    def __reduce__(self) -> str:
+        raise TypeError("a document cannot be pickled; keep its sentences, and add them to a new one")
+
+
+class DocumentStream:
+    """Scores a run of documents, on threads, a batch of tokenised lines at a time."""
+
+    def __init__(self, model: OpenModel, dev: Documents | None = None, threads: int | None = None) -> None:
+        self._open, self._threads = _empty(model, dev), thread_count(threads)
+
+    def score(self, lines: Lines, sizes: Sequence[int]) -> TokenScores:
+        """``sizes`` are the documents' numbers of lines. The first goes on from the last of the batch before."""
+        return TokenScores(*self._open.score_documents(lines, sizes, self._threads))
+
+
+def _unpadded(sentence: Sentence) -> list[str]:
+    return [token for token in token_list(sentence) if token not in (BEGIN, END)]  # type: ignore[arg-type]

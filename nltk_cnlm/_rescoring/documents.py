@@ -1,0 +1,58 @@
+"""Which document each segment is from."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain
+
+from .._text.tokenizer import split_tokens
+from .nbest import Segment
+from .sources import Lines, blocks_of, name_of
+
+
+class DocumentIds:
+    """From a line for each segment, in order of input, or from lines of a segment's id and its document's."""
+
+    def __init__(self, source: Lines, encoding: str | None) -> None:
+        self._name = name_of(source, "the list of documents")
+        rows = [split_tokens(line) for line in chain.from_iterable(blocks_of(source, encoding))]
+        while rows and not rows[-1]:
+            rows.pop()
+        if [] in rows:
+            raise ValueError(f"{self._name}, line {rows.index([]) + 1}: blank; name a document for every segment")
+        self._in_order = list(map(" ".join, rows))
+        pairs = {row[0]: row[1] for row in rows if len(row) == 2}
+        self._by_id = pairs if len(pairs) == len(rows) else {}
+        self._used = 0
+
+    def of(self, segments: Sequence[Segment]) -> list[tuple[int, str]]:
+        """The place of each segment and its document, in order of input."""
+        places = list(range(len(segments)))
+        if segments and not segments[0].comes_in_order:
+            places.sort(key=lambda i: segments[i][0].segment)
+        return [(i, self._next(str(segments[i][0].segment))) for i in places]
+
+    def finish(self) -> None:
+        if not self._by_id and self._used != len(self._in_order):
+            raise self._miscount(str(self._used))
+
+    def _next(self, segment: str) -> str:
+        self._used += 1
+        if self._by_id:
+            if segment not in self._by_id:
+                raise ValueError(f"{self._name} has no line that begins with the segment {segment}; add one")
+            return self._by_id[segment]
+        if self._used > len(self._in_order):
+            raise self._miscount("more")
+        return self._in_order[self._used - 1]
+
+    def _miscount(self, segments: str) -> ValueError:
+        return ValueError(
+            f"{self._name} has {len(self._in_order)} lines, and the list has {segments} segments; "
+            "give a line for each, or begin each line with its segment's id"
+        )
+
+
+def in_batches_of_earlier_inputs(batches: Iterable[list[Segment]]) -> Iterator[list[Segment]]:
+    """A list that does not come in order of input is held whole."""
+    rest = iter(batches)
+    for batch in rest:
+        yield batch if not batch or batch[0].comes_in_order else [*batch, *chain.from_iterable(rest)]

@@ -1,0 +1,30 @@
+#include "document/document.hpp"
+
+#include <cmath>
+#include <numeric>
+
+#include "check.hpp"
+
+namespace cnlm::test {
+namespace {
+
+TEST(a_document_sums_to_1_and_is_not_changed_by_scoring) {
+  Random random(31);
+  const Model model = train_on(random_text(random, 2000, 60, 8), {"kn", kMaxOrder, {}, ""});
+  Workspace work;
+  Document scored(model.scorer(), Gates::built_in());
+  Document only_added = scored;
+  for (size_t tokens = 0; tokens < Document::kMostTokens + 5000;) {
+    const std::string sentence = random_text(random, random.below(tokens < 5000 ? 30 : 3000), 80, 6) + " <s>";
+    scored.score(random_text(random, random.below(40), 80, 6), {random.below(2) == 0, true}, work);
+    const auto added = only_added.add(sentence, work);
+    tokens += added.size();
+    CHECK(sum_of_tokens(scored.add(sentence, work)).log10 == sum_of_tokens(added).log10);
+    const Document::Adjustment adjustment = Document(scored).adjustment(added.first(added.size() / 2), true);
+    CHECK(std::abs(std::accumulate(adjustment.additions.begin(), adjustment.additions.end(), adjustment.scale) - 1) <
+          1e-6);
+  }
+}
+
+}  // namespace
+}  // namespace cnlm::test
