@@ -12,7 +12,22 @@ constexpr size_t kTokensAtOnce = 32;
 }  // namespace
 
 Document::Document(const Scorer& scorer, const Gates& gates)
-    : scorer_(&scorer), gates_(&gates), shared_(std::make_shared<Shared>(empty_memory())) {}
+    : scorer_(&scorer), gates_(&gates), shared_(copy_of(Shared(empty_memory()))) {}
+
+// The last document's room is used again, since fresh pages would cost as much as the scoring does.
+std::shared_ptr<Document::Shared> Document::copy_of(const Shared& shared) {
+  constexpr size_t kMostTokensSpared = 10'000;
+  static thread_local std::unique_ptr<Shared> spare;
+  if (spare) {
+    *spare = shared;
+  } else {
+    spare = std::make_unique<Shared>(shared);
+  }
+  return {spare.release(), [](Shared* unused) {
+            std::unique_ptr<Shared> owned(unused);
+            if (unused->memory.tokens().size() <= kMostTokensSpared) spare = std::move(owned);
+          }};
+}
 
 DocumentMemory Document::empty_memory() const {
   Workspace work;
@@ -85,7 +100,7 @@ std::span<const TokenScore> Document::add(std::span<const TokenScore> tokens, st
 }
 
 void Document::own_memory() {
-  if (shared_.use_count() > 1) shared_ = std::make_shared<Shared>(*shared_);
+  if (shared_.use_count() > 1) shared_ = copy_of(*shared_);
 }
 
 std::span<const TokenScore> Document::keep_trial() {

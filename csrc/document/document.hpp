@@ -50,6 +50,7 @@ class Document {
   void try_out(bool begins_sentence, std::vector<Clues>* examples);
   void try_out(std::string_view sentence, Ends ends, Workspace& work, std::vector<Clues>* examples);
   void try_out(std::span<const TokenScore> tokens, bool begins_sentence, std::vector<Clues>* examples);
+  static std::shared_ptr<Shared> copy_of(const Shared& shared);
   DocumentMemory empty_memory() const;
   void own_memory();
   std::span<const TokenScore> keep_trial();

@@ -58,7 +58,7 @@ u64 key_of_word(Word word, u64 role) { return mix(role, word) * kGoldenRatio; }
 }  // namespace
 
 DocumentMemory::DocumentMemory(Word begin, const ClassAffinities* affinities)
-    : begin_(begin), affinities_(affinities), tokens_(1), grams_(1), slots_(256), recencies_(1) {
+    : begin_(begin), affinities_(affinities), tokens_(1), grams_(1), slots_(512), recencies_(1) {
   if (affinities != nullptr) present_.class_totals.resize(affinities->rows_a_class);
   present_.credits.fill(0.1F);
   tokens_[0] = {kUnknown, 1, 0.01};
@@ -150,8 +150,22 @@ Guesses DocumentMemory::shares_of(Word word) const {
   return shares_of(word, grams_[slots_[slot_of(key_of_word(word, 0))].gram], followers);
 }
 
+void DocumentMemory::prefetch(std::span<const SeenToken> tokens) const {
+  std::array<u64, kContexts> contexts{};
+  for (size_t i = 0; i < kContexts; ++i) contexts[i] = grams_[present_.contexts[i]].key;
+  u64 next_skipping = grams_[present_.next_skipping].key;
+  for (const SeenToken& token : tokens) {
+    const auto after = [&](size_t i) { return mix(contexts[i], token.word); };
+    const std::array keys{key_of_word(token.word, 0), after(0), after(1), after(2), after(kSkipping),
+                          key_of_word(token.word, 1)};
+    for (const u64 key : keys) prefetch_line(&slots_[scale_hash(key, slots_.size())]);
+    contexts = {keys[0], keys[1], keys[2], std::exchange(next_skipping, keys.back())};
+  }
+}
+
 void DocumentMemory::add(std::span<const SeenToken> tokens, std::span<Clues> clues) {
   on_best_cpu([&] {
+    prefetch(tokens);
     for (size_t i = 0; i < tokens.size(); ++i) add(tokens[i], clues[i]);
   });
 }
@@ -299,7 +313,7 @@ DocumentMemory::Gram& DocumentMemory::to_change(u32 gram) {
 
 void DocumentMemory::mark(size_t tokens) {
   if (const size_t needed = 2 * (grams_.size() + kGramsAToken * tokens); needed > slots_.size()) {
-    slots_.assign(std::bit_ceil(2 * needed), {});
+    slots_.assign(std::max(std::bit_ceil(needed), 4 * slots_.size()), {});
     for (u32 gram = 1; gram < grams_.size(); ++gram)
       slots_[slot_of(grams_[gram].key)] = {static_cast<u32>(grams_[gram].key), gram};
   }

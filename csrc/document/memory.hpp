@@ -97,6 +97,7 @@ class DocumentMemory {
   };
 
   bool is_guessed(Word word) const { return word != kUnknown && word != begin_; }
+  void prefetch(std::span<const SeenToken> tokens) const;
   void add(const SeenToken& token, Clues& clues);
   size_t class_of(Word word) const { return word < affinities_->class_of.size() ? affinities_->class_of[word] : 0; }
   size_t slot_of(u64 key) const;
