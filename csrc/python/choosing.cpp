@@ -33,7 +33,8 @@ size_t next_above(std::span<const double> values, size_t i, double least) {
 // Likeliest first, and of equals the earlier.
 std::vector<size_t> likeliest(const Probabilities& array, size_t count) {
   const auto values = values_of(array);
-  if ((count = std::min(count, values.size())) == 0) return {};
+  count = std::min(count, values.size());
+  if (count == 0) return {};
   std::vector<std::pair<double, size_t>> kept;  // Negated, so that pairs sort as wanted.
   double least = -HUGE_VAL;
   for (size_t i = 0; (i = next_above(values, i, least)) < values.size(); ++i) {

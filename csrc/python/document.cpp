@@ -15,7 +15,7 @@ struct OpenDocument {
   Document document{*open.scorer, *gates};
 };
 
-struct Examples {
+struct DevClues {
   std::vector<Clues> clues;
 };
 
@@ -42,7 +42,7 @@ std::span<const TokenScore> score_in(OpenDocument& self, py::handle sentence, bo
   return self.document.score(text.view(), {bos, eos}, shared_workspace());
 }
 
-void add_to(OpenDocument& self, py::handle sentence, Examples* examples) {
+void add_to(OpenDocument& self, py::handle sentence, DevClues* examples) {
   std::vector<Clues>* const clues = examples == nullptr ? nullptr : &examples->clues;
   if (is_text(sentence)) {
     const Utf8 text = self.open.speller().text(sentence);
@@ -95,7 +95,7 @@ py::tuple score_documents(OpenDocument& self, const py::object& lines, const std
   return token_columns(parts);
 }
 
-std::shared_ptr<Gates> fit_gates(const Gates& start, Examples& examples, size_t passes, float rate,
+std::shared_ptr<Gates> fit_gates(const Gates& start, DevClues& examples, size_t passes, float rate,
                                  float prior_precision, unsigned threads) {
   const WithoutGil released;
   return std::make_shared<Gates>(start.fitted(examples.clues, {passes, rate, prior_precision}, make_runner(threads)));
@@ -104,7 +104,7 @@ std::shared_ptr<Gates> fit_gates(const Gates& start, Examples& examples, size_t 
 }  // namespace
 
 void bind_document(py::module_& module) {
-  py::class_<Examples>(module, "Examples").def(py::init()).def("__len__", [](const Examples& examples) {
+  py::class_<DevClues>(module, "Examples").def(py::init()).def("__len__", [](const DevClues& examples) {
     return examples.clues.size();
   });
   py::class_<Gates, std::shared_ptr<Gates>>(module, "Gates")

@@ -42,6 +42,7 @@ void ArpaReader::note(Oddity oddity, u64 line, const char* what) {
 
 std::vector<std::string> ArpaReader::warnings() const {
   std::vector<std::string> all;
+  all.reserve(warnings_.size());
   for (const auto& [oddity, text] : warnings_) all.push_back(text);
   return all;
 }
@@ -57,14 +58,16 @@ void ArpaReader::feed(std::string_view text) {
     }
   }
   add_waiting();
-  if ((unfinished_ += text).size() <= kLongestLine) return;
+  unfinished_ += text;
+  if (unfinished_.size() <= kLongestLine) return;
   ++line_;
   fail("the line is too long for ARPA; check that the file's lines end in line feeds");
 }
 
 void ArpaReader::read_line(std::string_view line) {
   ++line_;
-  if ((line = trimmed(line)).empty()) return;
+  line = trimmed(line);
+  if (line.empty()) return;
   if (stage_ == Stage::kPreamble) return read_preamble(line);
   if (stage_ == Stage::kAfterEnd) fail("there is text after \\end\\; remove it, or split the file if it joins two");
   if (line[0] == '\\') return read_heading(line);
@@ -199,8 +202,9 @@ void ArpaReader::close_vocabulary() {
 
   word_image_ = lookup.sealed();
   word_image_->verify_all();
-  words_.emplace(Reader(*word_image_), size);
-  filler_.emplace(std::move(unigrams_), declared_.size(), std::reduce(declared_.begin() + 1, declared_.end(), u64{0}));
+  words_ = std::make_unique<WordLookup>(Reader(*word_image_), size);
+  filler_ = std::make_unique<TableFiller>(std::move(unigrams_), declared_.size(),
+                                          std::reduce(declared_.begin() + 1, declared_.end(), u64{0}));
   word_set_ = {};
 }
 

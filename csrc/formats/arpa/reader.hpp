@@ -2,7 +2,7 @@
 #pragma once
 
 #include <map>
-#include <optional>
+#include <memory>
 #include <string>
 
 #include "backoff/table_filler.hpp"
@@ -73,8 +73,8 @@ class ArpaReader {
 
   Sections sections_;
   std::shared_ptr<const Image> word_image_;
-  std::optional<WordLookup> words_;
-  std::optional<TableFiller> filler_;
+  std::unique_ptr<WordLookup> words_;
+  std::unique_ptr<TableFiller> filler_;
   std::vector<Waiting> waiting_;
   std::vector<std::string_view> spellings_;
   std::vector<u64> hashes_;

@@ -9,7 +9,8 @@ inline void encode(const Tables& tables, std::span<const std::string_view> sente
   size_t count = 0;
   for (size_t i = 0; i < sentences.size(); ++i) {
     work.hashes[count] = tables.words.begin_hash();
-    count = hash_padded_words<space_bits>(sentences[i], work.letters, work.hashes, count + begin, [&](PaddedWord word) { return tables.words.aim_at(word); });
+    count = hash_padded_words<space_bits>(sentences[i], work.letters, work.hashes, count + begin,
+                                          [&](PaddedWord word) { return tables.words.aim_at(word); });
     work.hashes[count] = tables.words.end_hash();
     ends[i] = ++count;
   }
