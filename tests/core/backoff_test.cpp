@@ -42,7 +42,8 @@ std::vector<TokenScore> scores_both_ways(const Scorer& model, std::string_view t
   auto whole = scores.tokens.begin();
   for_each_token(text, [&](std::string_view word) {
     const TokenScore one = model.advance(state, word, Detail::kTokens, state, work);
-    CHECK(!must_agree || (std::abs(one.log10 - whole->log10) < 1e-9 && one.length == whole->length));
+    const bool is_close = one.log10 == whole->log10 || std::abs(one.log10 - whole->log10) < 1e-9;  // Or infinite.
+    CHECK(!must_agree || (is_close && one.length == whole->length));
     ++whole;
   });
   return scores.tokens;
