@@ -89,10 +89,6 @@ class Trained(OpenModel):
     def followers(self, context: Iterable[str]) -> dict[str, int]:
         return {self.words_by_id[word]: count for word, count in self.core.followers(self.recipe.composed, context)}
 
-    @property
-    def size(self) -> int:
-        return memoryview(self.core).nbytes
-
     @cached_property
     def order(self) -> int:
         return self.recipe.order or len(self.core.ngram_totals())
