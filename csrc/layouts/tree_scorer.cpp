@@ -24,10 +24,7 @@ void TreeScorer::encode(std::span<const std::string_view> sentences, bool begin,
 void TreeScorer::predict(const Batch& batch, std::span<double> probabilities) const {
   std::ranges::fill(probabilities, uniform_);
   method_.predict(batch, probabilities);
-  for (size_t i = 0; i < probabilities.size(); ++i) {
-    if (batch.words[i] == kBegin) probabilities[i] = std::min(1.0, probabilities[i] * begin_scale_);
-    probabilities[i] = std::max(kLeastProbability, probabilities[i]);
-  }
+  for (size_t i = 0; i < probabilities.size(); ++i) probabilities[i] = bounded(probabilities[i], batch.words[i], begin_scale_);
 }
 
 void TreeScorer::predict_tokens(Workspace& work, bool with_lengths) const {

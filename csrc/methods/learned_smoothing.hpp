@@ -33,6 +33,16 @@ CNLM_INLINE void set_count_features(const LevelLanes& levels, Row* features) {
   store(features[7], to_real(levels.once) / to_real(types));
 }
 
+// The outputs before the concentration are sigmoids, scaled to these.
+inline constexpr Row kCeilings{1, 2, 3, 1};
+
+CNLM_INLINE Lanes output_of(size_t output, const Lanes& logit) {
+  // Keeps each discount strictly between 0 and its count in single precision.
+  constexpr float kLogitLimit = 16;
+  const Lanes odds = rough_exp2(logit, kLogitLimit);
+  return output < kConcentration ? kCeilings[output] * odds / (1.0F + odds) : odds;
+}
+
 // Keeps gradients finite on very long paths.
 inline constexpr double kLeastLikelihood = 1e-200;
 
@@ -69,10 +79,7 @@ struct LearnedSmoothing {
     }
     transpose(logits);
 #pragma GCC unroll 8
-    for (size_t i = 0; i < Outputs; ++i) {
-      const Lanes odds = rough_exp2(logits[i], kLogitLimit);
-      store(outputs[i], i < kConcentration ? kCeilings[i] * odds / (1.0F + odds) : odds);
-    }
+    for (size_t i = 0; i < Outputs; ++i) store(outputs[i], output_of(i, logits[i]));
   }
 
   CNLM_INLINE Smoothing smoothing() const {
@@ -111,12 +118,6 @@ struct LearnedSmoothing {
       for (size_t i = 0; i < Features; ++i) store(gradient[i], to_lanes(gradient[i]) + features[i][lane] * by_logit);
     }
   }
-
- private:
-  // Keeps each discount strictly between 0 and its count in single precision.
-  static constexpr float kLogitLimit = 16;
-  // The outputs before the concentration are sigmoids, scaled to these.
-  static constexpr Row kCeilings{1, 2, 3, 1};
 };
 
 }  // namespace cnlm

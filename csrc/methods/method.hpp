@@ -87,7 +87,7 @@ struct MethodEntry {
   bool uses_dev = false;
   bool is_plain = true;          // Whether its only contexts are the last words in a row.
   bool is_quick = true;          // Whether a comparison can afford to train it at many orders.
-  bool has_fast_layout = false;  // For that, `open` must give a BackoffMethod.
+  bool has_fast_layout = false;  // Any BackoffMethod can; another needs its own tables and scorer.
   std::string_view not_arpa_because{};
   // Throws std::invalid_argument if the options do not go together.
   void (*check)(const Options& options) = [](const Options&) {};

@@ -1,12 +1,19 @@
 // A Scorer from the probabilities of word ids, which is what each layout provides.
 #pragma once
 
+#include <algorithm>
+
 #include "model/scorer.hpp"
 
 namespace cnlm {
 
 // ARPA's stand-in for zero. Hundreds of backoffs in a row could otherwise underflow.
 inline constexpr double kLeastProbability = 1e-99;
+
+// What a scorer returns for a method's probability. `begin_scale` is 1 over that of <s> with no context.
+inline double bounded(double probability, Word word, double begin_scale) {
+  return std::max(kLeastProbability, std::min(1.0, probability * (word == kBegin ? begin_scale : 1)));
+}
 
 struct Prediction {
   double probability;

@@ -19,6 +19,7 @@ struct State {
   std::vector<Word> recent;
 
   // These follow from those.
+  u32 matched = 0;              // How many of `recent` occur together in the text.
   std::vector<u32> contexts;    // The ids of the repeats that `recent` ends in.
   u32 position = 0;             // Where `recent` ends in the text, if it occurs once.
   std::vector<float> backoffs;  // The log10 weights of the n-grams that `recent` ends in, shortest first.

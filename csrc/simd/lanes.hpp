@@ -31,6 +31,17 @@ CNLM_INLINE Lanes to_lanes(const Row& row) {
 
 CNLM_INLINE void store(Row& row, const Lanes& lanes) { std::memcpy(&row, &lanes, sizeof(lanes)); }
 
+template <class Vector, class T>
+CNLM_INLINE Vector lanes_at(const T* first) {
+  Vector lanes;
+  std::memcpy(&lanes, first, sizeof(lanes));
+  return lanes;
+}
+template <class Vector, class T>
+CNLM_INLINE void store_at(T* first, const Vector& lanes) {
+  std::memcpy(first, &lanes, sizeof(lanes));
+}
+
 CNLM_INLINE Lanes to_real(const IntLanes& ints) { return __builtin_convertvector(ints, Lanes); }
 // A comparison gives -1 for true.
 CNLM_INLINE Lanes indicator(const IntLanes& comparison) { return to_real(-comparison); }

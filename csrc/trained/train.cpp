@@ -23,13 +23,13 @@ std::vector<Passage> sample_dev(const Corpus& dev, const Vocabulary& vocabulary)
 std::vector<Section> compact_sections(const Image& image) {
   image.verify_all();
   std::vector<Section> sections = Reader::sections(image);
-  std::erase_if(sections, Tables::is_own_section);
+  std::erase_if(sections, is_fast_section);
   return sections;
 }
 
 std::shared_ptr<const Image> with_tables(const Model& model, SortedText sorted, const Runner& runner) {
   Sections tables;
-  write_tables(tables, model.index(), model.backoff_method(), std::move(sorted), runner);
+  write_tables(tables, model.index(), model.method(), std::move(sorted), runner);
   trim_heap();
   return tables.seal(compact_sections(model.image()));
 }
@@ -64,7 +64,7 @@ std::shared_ptr<const Image> train(Corpus& corpus, const Corpus& dev, const Reci
 
 std::shared_ptr<const Image> convert(const Model& model, Layout layout, const Runner& runner) {
   if (layout == Layout::kCompact) return Sections().seal(compact_sections(model.image()));
-  model.backoff_method();
+  require_fast_layout(model.method());
   model.image().verify_all();
   Text text = Unpacked(model.index()).text();
   const u32 sentences = model.index().sentences();

@@ -3,7 +3,8 @@
 
 namespace encoding {
 
-inline void encode(const Tables& tables, std::span<const std::string_view> sentences, bool begin, Workspace& work) {
+template <class Context>
+void encode(const Tables<Context>& tables, std::span<const std::string_view> sentences, bool begin, Workspace& work) {
   size_t* const ends = work.sentence_ends.with_room(sentences.size());
   work.hashes.with_room(1);
   size_t count = 0;

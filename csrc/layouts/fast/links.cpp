@@ -6,11 +6,11 @@
 
 namespace cnlm {
 
-u32 ChunkLinks::add(const Repeat& repeat) {
+u32 ChunkLinks::add(const Repeat& repeat, bool keep_count) {
   const bool starts_edge = repeat.entry == Repeat::Entry::kStartsEdge;
   ContextCounts counts = repeat.is_context || starts_edge ? repeat.counts : ContextCounts{};
   // A word that repeats is told by having a context, even if that has no followers.
-  if (repeat.entry == Repeat::Entry::kUnigram) counts.total = repeat.counts.total;
+  if (keep_count || repeat.entry == Repeat::Entry::kUnigram) counts.total = repeat.counts.total;
   const u32 id = targets_.add({counts, starts_edge ? repeat.edge_ngrams : 0U});
   uses_.resize(targets_.size());
   uses_[id] += repeat.counts.total;
@@ -40,13 +40,13 @@ Links::Links(std::span<ChunkLinks> chunks, const Index& index) {
   // Edges that differ only in length share their first context, with each other and with other repeats.
   Interner<ContextCounts> distinct;
   const auto first_repeated = static_cast<u32>(contexts_.size());
-  std::vector<u32> links(targets.size(), Context::kNone);
+  std::vector<u32> links(targets.size(), kNoContext);
   for (const u32 id : by_use) {
     const auto& [counts, edge_ngrams] = targets[id];
     if (counts.total == 0) continue;
     links[id] = first_repeated + distinct.add(counts);
     if (links[id] == contexts_.size()) contexts_.push_back(counts);
-    if (edge_ngrams > 0) edges_.push_back({counts.total, edge_ngrams, links[id], Context::kNone});
+    if (edge_ngrams > 0) edges_.push_back({counts.total, edge_ngrams, links[id], kNoContext});
   }
   add_edge_contexts();
   auto next_edge = static_cast<u32>(contexts_.size());
@@ -94,10 +94,10 @@ Level Links::level(u32 context, u32 count, u32 extensions) const {
   return {0, 0, counts.as_parent != 0, depth, 0, counts.total, counts.followers, count, extensions};
 }
 
-void Links::write(Writer& out, const BackoffMethod& method) const {
+void Links::write_steps(Writer& out, const BackoffMethod& method) const {
   constexpr u32 kContextsAtOnce = 256;
-  const std::span<Context> contexts = out.aligned_array<Context>(contexts_.size());
-  contexts[Context::kNone] = {1, 0, 0};
+  const std::span<RuleStep> contexts = out.aligned_array<RuleStep>(contexts_.size());
+  contexts[kNoContext] = {1, 0, 0};
   std::vector<Level> levels;
   std::array<Interpolation, size_t{2} * kContextsAtOnce> steps{};
   for (u32 first = 1; first < contexts_.size(); first += kContextsAtOnce) {
@@ -108,12 +108,20 @@ void Links::write(Writer& out, const BackoffMethod& method) const {
     method.interpolations(levels, steps);
     for (size_t i = 0; i < levels.size(); i += 2) {
       const Interpolation once = steps[i];
-      const Context context{once.backoff, static_cast<float>(once.own),
+      const RuleStep context{once.backoff, static_cast<float>(once.own),
                             static_cast<float>(steps[i + 1].own - once.own)};
       // Those that are never a context have no followers, and processors differ in the bits of a NaN.
-      contexts[first + i / 2] = levels[i].followers.types() == 0 ? contexts[Context::kNone] : context;
+      contexts[first + i / 2] = levels[i].followers.types() == 0 ? contexts[kNoContext] : context;
     }
   }
+  out.array(edges_);
+}
+
+void Links::write_counts(Writer& out) const {
+  std::ranges::transform(contexts_, out.aligned_array<CountRow>(contexts_.size()).begin(),
+                         [](const ContextCounts& counts) {
+                           return CountRow{counts.as_parent, counts.total, counts.followers, {}};
+                         });
   out.array(edges_);
 }
 

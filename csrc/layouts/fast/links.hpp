@@ -14,7 +14,8 @@ namespace cnlm {
 // What one chunk's repeats link to, under numbers of its own.
 class ChunkLinks {
  public:
-  u32 add(const Repeat& repeat);
+  // With `keep_count`, one that is no context still links to its count.
+  u32 add(const Repeat& repeat, bool keep_count);
 
  private:
   friend class Links;
@@ -40,10 +41,10 @@ class Links {
   Level level(u32 context, u32 count, u32 extensions) const;
   void prefetch(u32 context) const { prefetch_line(contexts_.data() + context); }
 
-  void write(Writer& out, const BackoffMethod& method) const;
+  void write_steps(Writer& out, const BackoffMethod& method) const;
+  void write_counts(Writer& out) const;
 
  private:
-  u32 add_context(const ContextCounts& counts);
   void add_edge_contexts();
 
   std::vector<ContextCounts> contexts_;

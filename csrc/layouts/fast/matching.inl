@@ -1,4 +1,4 @@
-// Finds the longest n-gram that ends at each of some tokens, and from that its probability.
+// Finds the longest n-gram that ends at each of some tokens, and the entries of all its suffixes.
 //
 // The tokens go down together, a length at a time, and fetch their buckets a length ahead, so the cache misses of
 // a whole sentence overlap. A set of tokens is a bit for each, which keeps the loops free of branches on what was
@@ -19,28 +19,22 @@ template <class Visit>
 }
 
 // The tokens are numbered from 1. Number 0 is the one before them, which is finished.
-template <size_t MostTokens>
+template <class Context, size_t MostTokens>
 class Matcher {
  public:
-  Matcher(const Tables& tables, Workspace& work)
-      : tables_(tables), entries_(work.entries.with_room(kWidth * (kMaxOrder + 1))) {
+  Matcher(const Tables<Context>& tables, Workspace& work)
+      : tables_(tables), entries_(work.entries.with_room(kWidth * (kMaxOrder + 1) + kLanes)) {
     repeated_[0] = matched_[0] = 0;
   }
 
   // The words before `words` can be read as far back as token 0 matched.
-  void run(const Word* words, size_t count, double* probabilities) {
+  void match(const Word* words, size_t count) {
     words_ = words;
     count_ = count;
-    probabilities_ = probabilities;
     find_unigrams();
     find_repeats();
-    for (size_t i = 1; i <= count; ++i) {
-      matched_[i] = repeated_[i];
-      probability(i) = std::bit_cast<float>(Entry::unpack(entries(repeated_[i])[i]).value);
-    }
+    for (size_t i = 1; i <= count; ++i) matched_[i] = repeated_[i];
     follow_uniques();
-    apply_backoffs();
-    for_each(unusual_, [&](size_t i) { apply_every_context(i); });
   }
 
   u8 length(size_t i) const { return static_cast<u8>(std::max(matched_[i], 1U)); }
@@ -54,17 +48,18 @@ class Matcher {
   }
 
   void restore(const State& state) {
-    matched_[0] = static_cast<u32>(state.recent.size());
+    matched_[0] = state.matched;
     repeated_[0] = static_cast<u32>(state.contexts.size());
     positions_[0] = state.position;
     for (u32 length = 1; length <= repeated_[0]; ++length)
       entries(length)[0] = Entry{0, state.contexts[length - 1]}.pack();
   }
-  void save(State& state) {
+  // Keeps at least `least_words`, whether or not they match.
+  void save(State& state, u32 least_words = 0) {
     constexpr size_t kUsualLength = 6;
-    const u32 matched = context_length(count_);
+    const u32 matched = state.matched = context_length(count_);
     state.recent.reserve(kUsualLength);
-    state.recent.assign(words_ + count_ - matched, words_ + count_);
+    state.recent.assign(words_ + count_ - std::max(matched, least_words), words_ + count_);
     state.contexts.reserve(kUsualLength);
     state.contexts.clear();
     for (u32 length = 1; length <= std::min(repeated_[count_], matched); ++length)
@@ -72,15 +67,14 @@ class Matcher {
     state.position = unique_position(count_);
   }
 
- private:
+ protected:
   static constexpr size_t kWidth = MostTokens + 1;
   static_assert(kWidth <= 8 * sizeof(Tokens));
 
-  // For each token, the last probability stored for a repeat up to this length, and this repeat as a context.
+  // For each token, the value of its repeat of this length, and that as a context.
   u64* entries(u32 length) const { return entries_ + length * kWidth; }
   u32 context(size_t i, u32 length) const { return Entry::unpack(entries(length)[i]).link; }
   const Word* word(size_t i) const { return words_ + (i - 1); }
-  double& probability(size_t i) const { return probabilities_[i - 1]; }
   // Of the longest match, as a context of the next token.
   u32 context_length(size_t i) const {
     return std::min(matched_[i], tables_.longest_context) & -u32{(ends_ & only(i)) == 0};
@@ -110,8 +104,8 @@ class Matcher {
       const Word last = *word(i);
       ask(i, hash_of_last(last), 1, std::exchange(older, last));
       const Unigram& unigram = tables_.unigrams.element(last);
-      const bool is_repeat = unigram.context != Context::kNone;
-      entries(0)[i] = entries(1)[i] = Entry{std::bit_cast<u32>(unigram.probability), unigram.context}.pack();
+      const bool is_repeat = unigram.context != kNoContext;
+      entries(0)[i] = entries(1)[i] = Entry{unigram.value, unigram.context}.pack();
       repeated_[i] = is_repeat;
       repeats |= Tokens{is_repeat} << i;
       ends |= Tokens{last == kEnd} << i;
@@ -146,7 +140,7 @@ class Matcher {
     }
   }
 
-  // Finds the repeats that are at home and have a probability, as most do.
+  // Finds the repeats that are at home and have a value, as most do.
   Tokens probe(Tokens tokens, u32 length) {
     const Probes& probes = probes_[length % 2];
     const size_t contexts = tables_.contexts.size();
@@ -217,7 +211,7 @@ class Matcher {
       const u32 last = first + edge.ngrams - 1;
       const u32 history = static_cast<u32>(i) + matched_[0];
       const u32 longest = std::min({last, history, tables_.longest_context});
-      const u32 stored = Entry::unpack(entries(first - 1)[i]).value;
+      const u32 stored = Context::value_on_edge(Entry::unpack(entries(first - 1)[i]).value);
       make_room(longest);
       add_repeat(i, first, {stored, edge.first_context});
       u64 hash = probes_[first % 2].hashes[i];
@@ -239,10 +233,10 @@ class Matcher {
   // Follows each candidate leftwards in the text, and then rightwards.
   void follow_uniques() {
     Tokens candidates = candidates_;
-    Tokens unusual = 0;
+    Tokens near_unique = 0;
     const auto go_right = [&](size_t i) {
       for (u32 length = 0; i < count_ && (length = context_length(i)) > repeated_[i];) {
-        unusual |= only(++i);
+        near_unique |= only(++i);
         const u32 position = positions_[i - 1] + 1;
         if (tables_.text[position] != *word(i)) break;
         positions_[i] = position;
@@ -263,47 +257,10 @@ class Matcher {
       }
       positions_[i] = match.position;
       matched_[i] = match.length;
-      unusual |= only(i);
+      near_unique |= only(i);
       go_right(i);
     }
-    ends_on_edge_ = 0;
-    for_each(met_edge_, [&](size_t i) { ends_on_edge_ |= Tokens{edge_ends_[i] == repeated_[i]} << i; });
-    unusual_ = unusual | ends_on_edge_;
-  }
-
-  // Most tokens end at a repeat with a stored probability, and have only repeats for longer contexts.
-  void apply_backoffs() {
-    const Tokens usual = all_ & ~unusual_;
-    by_length_[longest_ + 1] = {};
-    for (u32 length = 1; length <= std::min(longest_, tables_.longest_context); ++length) {
-      const Tokens tokens = (by_length_[length].repeats & ~ends_) << 1 & ~by_length_[length + 1].repeats & usual;
-      for_each(tokens, [&](size_t i) {
-        probability(i) =
-            std::max(probability(i) * tables_.contexts.element(context(i - 1, length)).backoff, kLeastProbability);
-      });
-    }
-  }
-
-  void apply_every_context(size_t i) {
-    const Array<Context>& contexts = tables_.contexts;
-    const u32 longest = context_length(i - 1);
-    const u32 repeated = std::min(repeated_[i - 1], longest);
-    const u32 matched = matched_[i];
-    double result = probability(i);
-    if ((ends_on_edge_ & only(i)) != 0) [[unlikely]] {
-      const double repeats = tables_.edges.element(edges_[i]).count - 1;
-      for (u32 length = edge_starts_[i] - 1; length < std::min(repeated_[i], repeated + 1); ++length) {
-        const Context& step = contexts.element(context(i - 1, length));
-        result = (step.own_once + step.own_per_repeat * repeats) + step.backoff * result;
-      }
-    }
-    static constexpr double kAsNumber[] = {0, 1};
-    for (u32 length = std::max(repeated_[i], 1U); length <= longest; ++length) {
-      const u32 unique = Context::of_unique(length, length > repeated + 1);
-      const Context& step = contexts.element(unique ^ ((unique ^ context(i - 1, length)) & -u32{length <= repeated}));
-      result = step.own_once * kAsNumber[length < matched] + step.backoff * result;
-    }
-    probability(i) = std::min(1.0, std::max(kLeastProbability, result));
+    near_unique_ = near_unique;
   }
 
   struct OfLength {
@@ -315,19 +272,17 @@ class Matcher {
     std::array<const Bucket*, kWidth> homes;
   };
 
-  const Tables& tables_;
+  const Tables<Context>& tables_;
   u64* entries_;
   const Word* words_ = nullptr;
   size_t count_ = 0;
-  double* probabilities_ = nullptr;
   u32 longest_ = 0;  // `by_length_` is set up to here.
 
   Tokens all_ = 0;
   Tokens ends_ = 0;        // Each </s>.
   Tokens candidates_ = 0;  // A unique may end there.
   Tokens met_edge_ = 0;
-  Tokens ends_on_edge_ = 0;
-  Tokens unusual_ = 0;  // Those that take more than backoff weights.
+  Tokens near_unique_ = 0;  // Those that end a unique, or follow one.
 
   // Left unset, since a sentence uses few of them.
   std::array<Probes, 2> probes_;       // For even lengths and odd.
@@ -340,39 +295,28 @@ class Matcher {
   std::array<OfLength, kMaxOrder + 2> by_length_;
 };
 
-inline void predict(const Tables& tables, std::span<const Word> tokens, bool with_lengths, Workspace& work) {
-  constexpr size_t kTokensAtOnce = 63;
-  double* const probabilities = work.probabilities.with_room(tokens.size());
-  u8* const lengths = with_lengths ? work.lengths.with_room(tokens.size()) : nullptr;
-  Matcher<kTokensAtOnce> matcher(tables, work);
-  for (size_t first = 0; first < tokens.size(); first += kTokensAtOnce) {
-    const size_t count = std::min(kTokensAtOnce, tokens.size() - first);
-    if (first > 0) matcher.carry();
-    matcher.run(&tokens[first], count, probabilities + first);
-    for (size_t i = 0; with_lengths && i < count; ++i) lengths[first + i] = matcher.length(i + 1);
-  }
-}
+inline constexpr size_t kTokensAtOnce = 63;
 
-inline Prediction step(const Tables& tables, const State& before, Word word, State& after, Workspace& work) {
-  // One word has no others to overlap its misses with, so its likely buckets are all asked for at once.
-  constexpr size_t kLengthsAtOnce = 6;
-  const size_t length = before.recent.size();
-  const size_t repeats = before.contexts.size();
-  u64 hash = hash_of_last(word);
-  for (size_t back = 1; back <= std::min(repeats, kLengthsAtOnce); ++back) {
-    hash = hash_with_older(hash, before.recent[length - back]);
-    tables.buckets.prefetch(Bucket::home(hash, tables.buckets.size()));
+// A word after those of a state.
+class StepWords {
+ public:
+  // It has no others to overlap its misses with, so its likely buckets are all asked for at once.
+  StepWords(const Array<Bucket>& buckets, const State& before, Word word) : history_(before.recent.size()) {
+    constexpr size_t kLengthsAtOnce = 6;
+    u64 hash = hash_of_last(word);
+    for (size_t back = 1; back <= std::min(before.contexts.size(), kLengthsAtOnce); ++back) {
+      hash = hash_with_older(hash, before.recent[history_ - back]);
+      buckets.prefetch(Bucket::home(hash, buckets.size()));
+    }
+    std::ranges::copy(before.recent, words_.begin());
+    words_[history_] = word;
   }
-  std::array<Word, kMaxOrder + 1> words;
-  std::ranges::copy(before.recent, words.begin());
-  words[length] = word;
 
-  Matcher<1> matcher(tables, work);
-  matcher.restore(before);
-  double probability = 0;
-  matcher.run(&words[length], 1, &probability);
-  matcher.save(after);
-  return {probability, matcher.length(1)};
-}
+  const Word* last() const { return &words_[history_]; }
+
+ private:
+  size_t history_;
+  std::array<Word, kMaxOrder + 1> words_;
+};
 
 }  // namespace matching

@@ -12,7 +12,8 @@ struct Entry {
   static Entry unpack(u64 bits) { return {static_cast<u32>(bits), static_cast<u32>(bits >> 32)}; }
 };
 
-[[gnu::noinline]] inline Entry find_repeat(const Tables& tables, u64 hash) {
+template <class Context>
+[[gnu::noinline]] Entry find_repeat(const Tables<Context>& tables, u64 hash) {
   const RepeatEntry found = cnlm::find_repeat(tables.buckets, hash, tables.contexts.size() + tables.edges.size());
   return found.value != nullptr ? Entry{*found.value, found.link} : Entry{0, Entry::kAbsent};
 }
@@ -36,7 +37,8 @@ inline TextMatch match_text(const PackedInts& text, u32 position, const Word* la
 }
 
 // Tries every entry with the tag of the n-gram that is one longer than `repeated`.
-[[gnu::noinline]] inline TextMatch find_unique(const Tables& tables, u64 hash, const Word* last, u32 repeated,
+template <class Context>
+[[gnu::noinline]] TextMatch find_unique(const Tables<Context>& tables, u64 hash, const Word* last, u32 repeated,
                                                u32 most) {
   const u16 tag = Bucket::unique_tag(hash);
   TextMatch match{};

@@ -1,13 +1,11 @@
-// A repeat's probability needs its prefix as a context, which lies elsewhere among the rows. So one pass over
-// the repeats places their entries, and a second finds each prefix in the table, and fills the probabilities in.
 #include "layouts/fast/table_builder.hpp"
 
-#include <limits>
-#include <numeric>
 #include <stdexcept>
 
-#include "layouts/fast/links.hpp"
+#include "layouts/fast/skipgram/pattern_maps.hpp"
+#include "layouts/fast/probabilities.hpp"
 #include "layouts/fast/uniques.hpp"
+#include "methods/skipgram/skipgram.hpp"
 
 namespace cnlm {
 namespace {
@@ -17,107 +15,18 @@ constexpr size_t kEntriesAhead = 16;
 struct ChunkEntries {
   struct Entry {
     u64 hash;
-    u32 position;
+    u32 value;
     u32 link;
   };
 
   Buffer<Entry> entries;
-  std::vector<std::pair<Word, u32>> word_links;
-};
-
-float to_stored(double probability) {
-  if (probability < std::numeric_limits<float>::min()) {
-    throw std::invalid_argument(
-        "a probability is too small for the fast layout; lower the discounts, or use the compact one");
-  }
-  return static_cast<float>(probability);
-}
-
-std::vector<double> unigram_probabilities(const Index& index, const BackoffMethod& method, const Runner& runner) {
-  std::vector<double> probabilities(index.vocabulary().size(), uniform_probability(index));
-  runner.for_slices(probabilities.size(), 1024, [&](size_t begin, size_t end) {
-    std::vector<Word> words(end - begin);
-    std::iota(words.begin(), words.end(), static_cast<Word>(begin));
-    Walker walker;
-    method.predict({words, walker.try_each(index, {}, words), false, {}}, std::span(probabilities).subspan(begin));
-  });
-  probabilities[kBegin] = 1;  // Only backoff weights apply to it.
-  return probabilities;
-}
-
-// Sets the probabilities of one chunk's entries.
-class ProbabilityPass {
- public:
-  ProbabilityPass(const BackoffMethod& method, const Links& links, const BucketFiller& table,
-                  std::span<const Unigram> unigrams, std::span<const double> unigram_probabilities)
-      : method_(method),
-        links_(links),
-        table_(table),
-        unigrams_(unigrams),
-        unigram_probabilities_(unigram_probabilities) {}
-
-  void operator()(std::span<const Repeat> repeats) {
-    for (const Repeat& repeat : repeats) {
-      if (repeat.entry == Repeat::Entry::kInEdge) continue;
-      table_.prefetch(repeat.prefix_hash);
-      table_.prefetch(repeat.hash);
-    }
-    contexts_.clear();
-    for (const Repeat& repeat : repeats) {
-      if (repeat.entry != Repeat::Entry::kUnigram) links_.prefetch(contexts_.emplace_back(context_of(repeat)));
-    }
-    levels_.clear();
-    for (const Repeat& repeat : repeats) {
-      if (repeat.entry != Repeat::Entry::kUnigram)
-        levels_.push_back(links_.level(contexts_[levels_.size()], repeat.counts.total, repeat.extensions));
-    }
-    steps_.resize(levels_.size());
-    method_.interpolations(levels_, steps_);
-
-    auto step = steps_.begin();
-    for (const Repeat& repeat : repeats) {
-      const u32 length = repeat.counts.length;
-      by_length_[length] = length == 1 ? unigram_probabilities_[repeat.word] : (*step++)(by_length_[length - 1]);
-      if (repeat.entry == Repeat::Entry::kOwn)
-        *table_.find_repeat(repeat.hash).value = std::bit_cast<u32>(to_stored(by_length_[length]));
-    }
-  }
-
- private:
-  // Where an n-gram branches its prefix does too. So a prefix lacks an entry only if the repeat before this
-  // one is its suffix, whose prefix was on the same edge.
-  u32 context_of(const Repeat& repeat) {
-    if (repeat.counts.as_parent == 0 || repeat.counts.length == 2) left_on_edge_ = 0;
-    if (repeat.counts.length == 2) return unigrams_[repeat.previous].context;
-    if (left_on_edge_ > 0) {
-      --left_on_edge_;
-      return next_on_edge_++;
-    }
-    const u32 link = table_.find_repeat(repeat.prefix_hash).link;
-    const Edge* edge = links_.edge(link);
-    if (edge == nullptr) return link;
-    left_on_edge_ = edge->ngrams - 1;
-    next_on_edge_ = edge->later_contexts;
-    return edge->first_context;
-  }
-
-  const BackoffMethod& method_;
-  const Links& links_;
-  const BucketFiller& table_;
-  std::span<const Unigram> unigrams_;
-  std::span<const double> unigram_probabilities_;
-
-  std::vector<u32> contexts_;
-  std::vector<Level> levels_;
-  std::vector<Interpolation> steps_;
-  std::array<double, kMaxOrder + 1> by_length_{};  // The probabilities of the last repeat and its suffixes.
-  u32 left_on_edge_ = 0;
-  u32 next_on_edge_ = 0;
+  std::vector<std::pair<Word, Unigram>> words;
 };
 
 class TableBuilder {
  public:
-  TableBuilder(const Index& index, const BackoffMethod& method, const SortedText& sorted, const DistinctText& text,
+  // With no method, the tables hold counts.
+  TableBuilder(const Index& index, const BackoffMethod* method, const SortedText& sorted, const DistinctText& text,
                const Runner& runner)
       : index_(index),
         method_(method),
@@ -132,20 +41,18 @@ class TableBuilder {
     size_t repeats = 0;
     for (const ChunkEntries& chunk : chunks_) repeats += chunk.entries.size();
 
-    Writer& ngrams = out.add(Tables::kNgramsSection);
+    Writer& ngrams = out.add(kNgramsSection);
     BucketFiller table(ngrams.aligned_array<Bucket>(BucketFiller::buckets_for(repeats, uniques.size())), links.size());
     place_repeats(table, links);
-    const std::vector<double> probabilities = unigram_probabilities(index_, method_, runner_);
-    const std::vector<Unigram> unigrams = list_unigrams(links, probabilities);
-    runner_.for_each(
-        chunks_.size(),
-        [&](size_t chunk, unsigned) {
-          for_each_repeat(index_, sorted_, chunk, ProbabilityPass(method_, links, table, unigrams, probabilities));
-        },
-        "working out probabilities");
+    std::vector<Unigram> unigrams = list_unigrams(links);
+    if (method_ != nullptr) set_probabilities(index_, *method_, sorted_, links, table, unigrams, runner_);
     place_uniques(table, uniques);
     ngrams.array(unigrams);
-    links.write(out.add(Tables::kContextsSection), method_);
+    if (method_ != nullptr) {
+      links.write_steps(out.add(RuleStep::kSection), *method_);
+    } else {
+      links.write_counts(out.add(CountRow::kSection));
+    }
   }
 
  private:
@@ -159,12 +66,12 @@ class TableBuilder {
           for_each_repeat(index_, sorted_, i, [&](std::span<const Repeat> repeats) {
             for (const Repeat& repeat : repeats) {
               if (repeat.entry == Repeat::Entry::kInEdge) continue;
-              const u32 link = chunk_links.add(repeat);
+              const u32 link = chunk_links.add(repeat, method_ == nullptr);
               if (repeat.entry == Repeat::Entry::kUnigram) {
-                chunk.word_links.emplace_back(repeat.word, link);
+                chunk.words.emplace_back(repeat.word, Unigram{repeat.extensions, link, kNowhere});
               } else {
                 chunk.entries.push_back(
-                    {repeat.hash, repeat.entry == Repeat::Entry::kStartsEdge ? text_[repeat.position] : 0, link});
+                    {repeat.hash, repeat.entry == Repeat::Entry::kStartsEdge ? text_[repeat.position] : repeat.extensions, link});
               }
             }
           });
@@ -182,7 +89,7 @@ class TableBuilder {
       const Buffer<ChunkEntries::Entry> entries = std::move(chunks_[chunk].entries);
       for (size_t i = 0; i < entries.size(); ++i) {
         table.prefetch(entries[std::min(i + kEntriesAhead, entries.size() - 1)].hash);
-        table.add_repeat(entries[i].hash, entries[i].position, links.of(chunk, entries[i].link));
+        table.add_repeat(entries[i].hash, entries[i].value, links.of(chunk, entries[i].link));
       }
     }
   }
@@ -199,21 +106,22 @@ class TableBuilder {
     });
   }
 
-  std::vector<Unigram> list_unigrams(const Links& links, std::span<const double> probabilities) const {
+  std::vector<Unigram> list_unigrams(const Links& links) const {
     std::vector<Unigram> unigrams;
-    for (Word word = 0; word < probabilities.size(); ++word) {
+    for (Word word = 0; word < index_.vocabulary().size(); ++word) {
       const Index::Range rows = index_.rows_of(word);
       const u32 position = rows.size() == 1 ? text_[sorted_.rows.positions[rows.begin]] : kNowhere;
-      unigrams.push_back({to_stored(probabilities[word]), Context::kNone, position});
+      unigrams.push_back({rows.size(), kNoContext, position});
     }
     for (size_t chunk = 0; chunk < chunks_.size(); ++chunk) {
-      for (const auto& [word, link] : chunks_[chunk].word_links) unigrams[word].context = links.of(chunk, link);
+      for (const auto& [word, repeat] : chunks_[chunk].words)
+ unigrams[word] = {repeat.value, links.of(chunk, repeat.context), kNowhere};
     }
     return unigrams;
   }
 
   const Index& index_;
-  const BackoffMethod& method_;
+  const BackoffMethod* method_;
   const SortedText& sorted_;
   const DistinctText& text_;
   const Runner& runner_;
@@ -222,14 +130,21 @@ class TableBuilder {
 
 }  // namespace
 
-void write_tables(Sections& out, const Index& index, const BackoffMethod& method, SortedText sorted,
-                  const Runner& runner) {
-  WordLookup::write(out.add(Tables::kWordsSection), index.vocabulary().size(),
+void require_fast_layout(const Method& method) {
+  if (dynamic_cast<const BackoffMethod*>(&method) == nullptr && dynamic_cast<const Skipgram*>(&method) == nullptr)
+    throw std::invalid_argument("this method has no fast layout; use the compact one");
+}
+
+void write_tables(Sections& out, const Index& index, const Method& method, SortedText sorted, const Runner& runner) {
+  require_fast_layout(method);
+  WordLookup::write(out.add(kWordsSection), index.vocabulary().size(),
                     [&](Word word) { return index.vocabulary()[word]; });
   const DistinctText text(sorted);
-  TableBuilder(index, method, sorted, text, runner).write(out);
+  TableBuilder(index, dynamic_cast<const BackoffMethod*>(&method), sorted, text, runner).write(out);
   sorted.rows = {};
-  text.write(out.add(Tables::kTextSection), std::move(sorted.text));
+  text.write(out.add(kTextSection), std::move(sorted.text));
+  if (const auto* skipgram = dynamic_cast<const Skipgram*>(&method))
+    write_pattern_maps(out.add(kPatternsSection), skipgram->counts(), runner);
 }
 
 }  // namespace cnlm

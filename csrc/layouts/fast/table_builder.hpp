@@ -5,7 +5,9 @@
 
 namespace cnlm {
 
-void write_tables(Sections& out, const Index& index, const BackoffMethod& method, SortedText sorted,
-                  const Runner& runner);
+// Throws std::invalid_argument if the method has none.
+void require_fast_layout(const Method& method);
+
+void write_tables(Sections& out, const Index& index, const Method& method, SortedText sorted, const Runner& runner);
 
 }  // namespace cnlm

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "layouts/fast/tables.hpp"
+#include "layouts/fast/skipgram/model.hpp"
 #include "simd/search.hpp"
 
 #define CNLM_KERNEL "layouts/fast/kernels.inl"
@@ -12,41 +12,91 @@
 namespace cnlm {
 namespace {
 
-class TableScorer final : public IdScorer {
+template <class Context>
+class TableScorer : public IdScorer {
  public:
-  TableScorer(const Image& image, const Index& index) : tables_(image, index) {
+  TableScorer(const Image& image, const Index& index) : tables_(image, index) {}
+
+  Word find(std::string_view spelling) const final { return tables_.words.find(WordLookup::hash_of(spelling)); }
+  void encode(std::span<const std::string_view> sentences, bool begin, Workspace& work) const final {
+    CNLM_BEST_UP_TO_AVX2(encoding::encode<Context>)(tables_, sentences, begin, work);
+  }
+  const State& sentence_start() const final { return sentence_start_; }
+
+ protected:
+  // The last token, with all that can be its context.
+  std::span<const Word> last_ngram(const Workspace& work) const {
+    return std::span(work.tokens).last(std::min<size_t>(work.tokens.size(), tables_.longest_context + 1));
+  }
+
+  Tables<Context> tables_;
+  State sentence_start_;
+};
+
+class RuleScorer final : public TableScorer<RuleStep> {
+ public:
+  RuleScorer(const Image& image, const Index& index) : TableScorer(image, index) {
     Workspace work;
     step({}, kBegin, sentence_start_, work);
   }
 
-  Word find(std::string_view spelling) const override { return tables_.words.find(WordLookup::hash_of(spelling)); }
-  void encode(std::span<const std::string_view> sentences, bool begin, Workspace& work) const override {
-    CNLM_BEST_UP_TO_AVX2(encoding::encode)(tables_, sentences, begin, work);
-  }
   void predict_tokens(Workspace& work, bool with_lengths) const override {
-    CNLM_BEST_UP_TO_AVX2(matching::predict)(tables_, work.tokens, with_lengths, work);
+    CNLM_BEST_UP_TO_AVX2(rule_steps::predict)(tables_, work.tokens, with_lengths, work);
   }
   double predict_last(Workspace& work) const override {
-    const size_t length = std::min<size_t>(work.tokens.size(), tables_.longest_context + 1);
-    CNLM_BEST_UP_TO_AVX2(matching::predict)(tables_, std::span(work.tokens).last(length), false, work);
-    return work.probabilities[length - 1];
+    const auto tokens = last_ngram(work);
+    CNLM_BEST_UP_TO_AVX2(rule_steps::predict)(tables_, tokens, false, work);
+    return work.probabilities[tokens.size() - 1];
   }
-  const State& sentence_start() const override { return sentence_start_; }
   Prediction step(const State& before, Word word, State& after, Workspace& work) const override {
-    return CNLM_BEST_UP_TO_AVX2(matching::step)(tables_, before, word, after, work);
+    return CNLM_BEST_UP_TO_AVX2(rule_steps::step)(tables_, before, word, after, work);
+  }
+};
+
+class SkipgramScorer final : public TableScorer<CountRow> {
+ public:
+  SkipgramScorer(const Image& image, const Index& index, const Skipgram& method)
+      : TableScorer(image, index), model_(image, index, tables_, method) {
+    Workspace work;
+    begin_scale_ = 1 / step({}, kBegin, sentence_start_, work).probability;
   }
 
+  void predict_tokens(Workspace& work, bool with_lengths) const override {
+    // A leading <s> is certain, and would only take up a lane.
+    const size_t skipped = !work.tokens.empty() && work.tokens[0] == kBegin ? 1 : 0;
+    CNLM_BEST_UP_TO_AVX2(fast_skipgram::predict)(model_, work.tokens, skipped, with_lengths, space(), work);
+    for (size_t i = 0; i < work.tokens.size(); ++i)
+      work.probabilities[i] = i < skipped ? 1 : bounded(work.probabilities[i], work.tokens[i], begin_scale_);
+  }
+  double predict_last(Workspace& work) const override {
+    const auto tokens = last_ngram(work);
+    CNLM_BEST_UP_TO_AVX2(fast_skipgram::predict)(model_, tokens, tokens.size() - 1, false, space(), work);
+    return bounded(work.probabilities[tokens.size() - 1], tokens.back(), begin_scale_);
+  }
+  Prediction step(const State& before, Word word, State& after, Workspace& work) const override {
+    const Prediction raw = CNLM_BEST_UP_TO_AVX2(fast_skipgram::step)(model_, before, word, after, space(), work);
+    return {bounded(raw.probability, word, begin_scale_), raw.length};
+  }
+  const ClassAffinities* class_affinities() const override { return model_.method.class_affinities(); }
+
  private:
-  Tables tables_;
-  State sentence_start_;
+  static FastSkipgramSpace& space() {
+    thread_local FastSkipgramSpace space;
+    return space;
+  }
+
+  FastSkipgram model_;
+  double begin_scale_ = 1;
 };
 
 }  // namespace
 
-std::unique_ptr<IdScorer> open_tables(const Image& image, const Index& index) {
-  if (std::ranges::none_of(Reader::sections(image), Tables::is_own_section)) return nullptr;
+std::unique_ptr<IdScorer> open_tables(const Image& image, const Index& index, const Method& method) {
+  if (std::ranges::none_of(Reader::sections(image), is_fast_section)) return nullptr;
   image.prefer_huge_pages();
-  return std::make_unique<TableScorer>(image, index);
+  if (const auto* skipgram = dynamic_cast<const Skipgram*>(&method))
+    return std::make_unique<SkipgramScorer>(image, index, *skipgram);
+  return std::make_unique<RuleScorer>(image, index);
 }
 
 }  // namespace cnlm

@@ -3,11 +3,12 @@
 
 #include <memory>
 
+#include "methods/method.hpp"
 #include "model/id_scorer.hpp"
 
 namespace cnlm {
 
 // Null if the file has the compact layout. The image must outlive the scorer.
-std::unique_ptr<IdScorer> open_tables(const Image& image, const Index& index);
+std::unique_ptr<IdScorer> open_tables(const Image& image, const Index& index, const Method& method);
 
 }  // namespace cnlm

@@ -13,20 +13,39 @@ namespace cnlm {
 // Marks a missing position in the text.
 inline constexpr u32 kNowhere = ~u32{0};
 
-// One step of the rule, for a word with m = 1 or a word not seen there. Many contexts share one.
-struct Context {
+// The id of a context that changes nothing. Those that occur once follow it, two for each length.
+inline constexpr u32 kNoContext = 0;
+template <class Number>
+[[gnu::always_inline]] inline Number unique_context(u32 length, Number as_parent) {
+  return as_parent + static_cast<int>(2 * length - 1);
+}
+
+// The tables hold one of these two kinds of context. Many contexts share one.
+
+// One step of the rule, for a word with m = 1 or a word not seen there. A repeat's value is its probability.
+struct RuleStep {
+  static constexpr const char* kSection = "contexts";
+  static u32 value_on_edge(u32 value_of_suffix) { return value_of_suffix; }
+
   double backoff;        // These multiply, so as floats their rounding would add up.
   float own_once;        // For a count of 1,
   float own_per_repeat;  // and for each one more.
+};
 
-  // The id of a context that changes nothing. Those that occur once follow it, two for each length.
-  static constexpr u32 kNone = 0;
-  static u32 of_unique(u32 length, bool as_parent) { return 2 * length - 1 + u32{as_parent}; }
+// For a method that needs more than one context at a time. A repeat's value is its m.
+struct CountRow {
+  static constexpr const char* kSection = "context_counts";
+  static u32 value_on_edge(u32 /*value_of_suffix*/) { return 1; }
+
+  u32 as_parent;
+  u32 total;
+  Followers followers;
+  std::array<u32, 2> zeros;  // To fill a vector.
 };
 
 struct Unigram {
-  float probability;
-  u32 context;   // Context::kNone unless the word repeats.
+  u32 value;
+  u32 context;   // kNoContext unless the word repeats.
   u32 position;  // kNowhere unless it occurs once.
 };
 
@@ -39,25 +58,27 @@ struct Edge {
   u32 later_contexts;  // The second's. Those of the rest follow it.
 };
 
+inline constexpr const char* kWordsSection = "word_table";
+inline constexpr const char* kNgramsSection = "ngram_table";
+inline constexpr const char* kTextSection = "text";
+inline constexpr const char* kPatternsSection = "pattern_maps";
+
+inline bool is_fast_section(const Section& section) {
+  const std::array<std::string_view, 6> names{kWordsSection,      kNgramsSection,     kTextSection,
+                                              RuleStep::kSection, CountRow::kSection, kPatternsSection};
+  return std::ranges::find(names, section.name) != names.end();
+}
+
+template <class Context>
 struct Tables {
-  static constexpr const char* kWordsSection = "word_table";
-  static constexpr const char* kNgramsSection = "ngram_table";
-  static constexpr const char* kContextsSection = "contexts";
-  static constexpr const char* kTextSection = "text";
-
-  static bool is_own_section(const Section& section) {
-    const std::array<std::string_view, 4> names{kWordsSection, kNgramsSection, kContextsSection, kTextSection};
-    return std::ranges::find(names, section.name) != names.end();
-  }
-
   Tables(const Image& image, const Index& index)
-      : Tables({image, kWordsSection}, {image, kNgramsSection}, {image, kContextsSection}, {image, kTextSection},
+      : Tables({image, kWordsSection}, {image, kNgramsSection}, {image, Context::kSection}, {image, kTextSection},
                index) {}
 
   WordLookup words;
   Array<Bucket> buckets;
   Array<Unigram> unigrams;
-  // A repeat's link numbers these two as one. With a context, its value is its probability.
+  // A repeat's link numbers these two as one.
   Array<Context> contexts;
   Array<Edge> edges;
   // The training text without second copies of sentences that fit the longest n-gram.

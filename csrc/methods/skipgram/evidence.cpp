@@ -192,14 +192,11 @@ class LatticeCounts::Gathering {
         group.classes[2][lane] =
             static_cast<u16>(known_[query] > 0 ? history_end(query)[-1][static_cast<size_t>(View::kBroadClass)] : 0);
         group.shares[i][lane] = weight > 0 ? weight / total : 0;
-        weights[i][lane] = static_cast<int>(std::min(1e9, std::max(0.0, total)));
+        weights[i][lane] = class_size(total);
       }
     }
-    constexpr std::array<float, kHistoryFeatures> kScales{0.125F, 0.25F, 0.25F, 0.5F, 0.5F};
-    constexpr std::array<float, kHistoryFeatures> kCentres{1.25F, 1, 0.5F, 1, 1.5F};
-    for (size_t i = 0; i < kHistoryFeatures; ++i)
-      store(group.features[i], rough_log2(sizes[i] + 1) * kScales[i] - kCentres[i]);
-    for (size_t i = 0; i < 2; ++i) store(group.class_sizes[i], rough_log2(weights[i] + 1) * 0.5F - 6);
+    for (size_t i = 0; i < kHistoryFeatures; ++i) store(group.features[i], history_feature(i, sizes[i]));
+    for (size_t i = 0; i < 2; ++i) store(group.class_sizes[i], class_size_feature(weights[i]));
   }
 
   const LatticeCounts& counts_;
@@ -235,6 +232,12 @@ LatticeCounts::LatticeCounts(Reader& in, const Index& index)
     contexts_.emplace_back(in, ContextKey(lattice_.nodes[group[0]].pattern, classes_));
     for (const u32 node : group) tables_[node] = {contexts_.size() - 1, DishTable(in)};
   }
+}
+
+const LatticeCounts::Table& LatticeCounts::table_of(size_t node) const {
+  const auto& table = tables_[node];
+  if (!table) throw std::logic_error("the node has no table");
+  return *table;
 }
 
 u32 LatticeCounts::context_number(const Table& table, std::span<const Word> history) const {

@@ -15,6 +15,16 @@ namespace cnlm {
 
 inline constexpr size_t kHistoryFeatures = 5;
 
+// From the counts of the last one, two and three words, the longest context's length, and the words within reach.
+CNLM_INLINE Lanes history_feature(size_t i, const IntLanes& size) {
+  constexpr std::array<float, kHistoryFeatures> kScales{0.125F, 0.25F, 0.25F, 0.5F, 0.5F};
+  constexpr std::array<float, kHistoryFeatures> kCentres{1.25F, 1, 0.5F, 1, 1.5F};
+  return rough_log2(size + 1) * kScales[i] - kCentres[i];
+}
+
+inline int class_size(double total_weight) { return static_cast<int>(std::min(1e9, std::max(0.0, total_weight))); }
+CNLM_INLINE Lanes class_size_feature(const IntLanes& size) { return rough_log2(size + 1) * 0.5F - 6; }
+
 struct Evidence {
   // Up to eight queries.
   struct Group {
@@ -63,6 +73,10 @@ class LatticeCounts {
       table->dishes.for_each_dish(number, visit);
   }
 
+  // Of a kTable node.
+  const ContextTable& contexts_of(size_t node) const { return contexts_[table_of(node).contexts]; }
+  const DishTable& dishes_of(size_t node) const { return table_of(node).dishes; }
+
  private:
   class Gathering;
 
@@ -71,6 +85,7 @@ class LatticeCounts {
     DishTable dishes;
   };
 
+  const Table& table_of(size_t node) const;
   u32 context_number(const Table& table, std::span<const Word> history) const;
 
   WordClasses classes_;

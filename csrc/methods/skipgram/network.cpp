@@ -8,15 +8,6 @@ namespace {
 
 constexpr u32 kGates = kLanes - kFirstSpareOutput;
 
-// An absent context looks like one with a single customer, so that the arithmetic is harmless.
-CNLM_INLINE LevelLanes made_safe(LevelLanes levels) {
-  const IntLanes absent = (levels.total == 0) & 1;
-  levels.total |= absent;
-  levels.continuations |= absent;
-  levels.once |= absent;
-  return levels;
-}
-
 }  // namespace
 
 Network::Network(const LatticeCounts& counts, double uniform)

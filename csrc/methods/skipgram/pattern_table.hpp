@@ -24,10 +24,19 @@ class ContextKey {
   u64 operator()(const WordClasses::Symbols* symbols) const {
     u64 key = 0;
     for (const auto& [view, radix] : digits_) key = key * radix + (*--symbols)[view];
-    return low_bits(key * (kGoldenRatio >> (64 - bits_) | 1), bits_);  // An odd factor loses nothing.
+    return low_bits(key * scrambler(), bits_);
+  }
+
+  // The key is also the sum of each position's symbol times this, modulo 2^bits.
+  u64 factor(size_t position) const {
+    u64 factor = scrambler();
+    for (size_t i = position + 1; i < digits_.size(); ++i) factor *= digits_[i].second;
+    return factor;
   }
 
  private:
+  u64 scrambler() const { return kGoldenRatio >> (64 - bits_) | 1; }  // An odd factor loses nothing.
+
   std::vector<std::pair<size_t, u64>> digits_;
   unsigned bits_;
 };
@@ -56,6 +65,17 @@ class ContextTable {
   // Gives each key's context its number, or kAbsent.
   void find(std::span<const u64> keys, u32* numbers, TableSpace& space) const;
 
+  // Calls `visit(key, number)` on each context.
+  template <class Visit>
+  void for_each(Visit visit) const {
+    u32 number = 0;
+    for (u64 bucket = 0; bucket + 1 < buckets_.size(); ++bucket) {
+      for (const u64 end = std::min<u64>(buckets_[bucket + 1], size()); number < end; ++number)
+        visit(bucket << rest_bits_ | rests_[number], number);
+    }
+  }
+  size_t size() const { return rests_.size(); }
+
  private:
   ContextKey key_;
   unsigned rest_bits_;
@@ -80,16 +100,29 @@ class DishTable {
   // After that, gives them the counts of their targets.
   void find_dishes(std::span<const u32> queries, const Dish* dishes, Level* levels, TableSpace& space) const;
 
-  // Calls `visit(target, count, extensions)` on each dish of a context.
+  size_t size() const { return dishes_.size(); }
+  // A context's total and followers, and a dish's count and m.
+  const Dictionary<5>& context_counts() const { return context_counts_; }
+  const Dictionary<2>& dish_counts() const { return dish_counts_; }
+  u32 counts_id(u32 number) const { return static_cast<u32>(contexts_[size_t{2} * number]); }
+
+  // Calls `visit(target, id)` on each dish of a context, with the id of its counts.
   template <class Visit>
-  void for_each_dish(u32 number, Visit visit) const {
+  void for_each_dish_id(u32 number, Visit visit) const {
     const auto [id, first] = contexts_.run<2>(size_t{2} * number);
     const auto [total, continuations, once, twice, more] = context_counts_[id];
     for (size_t i = first; i < size_t{first} + once + twice + more; ++i) {
       const u64 dish = dishes_[i];
-      const auto [count, extensions] = dish_counts_[low_bits(dish, id_bits_)];
-      visit(dish >> id_bits_, count, extensions);
+      visit(dish >> id_bits_, static_cast<u32>(low_bits(dish, id_bits_)));
     }
+  }
+  // Calls `visit(target, count, extensions)` likewise.
+  template <class Visit>
+  void for_each_dish(u32 number, Visit visit) const {
+    for_each_dish_id(number, [&](u64 target, u32 id) {
+      const auto [count, extensions] = dish_counts_[id];
+      visit(target, count, extensions);
+    });
   }
 
  private:

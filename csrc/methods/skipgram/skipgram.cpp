@@ -4,58 +4,40 @@
 #include "methods/skipgram/distribution.hpp"
 
 namespace cnlm {
-namespace {
 
-class Skipgram final : public Method {
- public:
-  Skipgram(Reader& in, const Index& index)
-      : counts_(in, index),
-        network_(counts_, uniform_probability(index)),
-        weights_(in.array<Row>().at(0, network_.prior().size())) {}
+Skipgram::Skipgram(Reader& in, const Index& index)
+    : counts_(in, index),
+      network_(counts_, uniform_probability(index)),
+      weights_(in.array<Row>().at(0, network_.prior().size())) {}
 
-  void predict(const Batch& batch, std::span<double> probabilities) const override {
-    constexpr size_t kQueriesAtOnce = 128;
-    thread_local Evidence evidence;
-    thread_local Scratch<Network::Step> steps;
-    Paths paths(batch.levels, batch.words.size());
-    for (size_t done = 0; done < batch.words.size();) {
-      evidence.groups.clear();
-      evidence.levels.clear();
-      counts_.gather(batch, paths, done, std::min(batch.words.size(), done + kQueriesAtOnce), evidence);
-      for (const Evidence::Group& group : evidence.groups) {
-        const auto& results =
-            network_.predict(evidence, group, weights_, counts_.lattice().backoff == Backoff::kLimited, steps);
-        std::copy_n(results.begin(), group.queries, &probabilities[done]);
-        done += group.queries;
-      }
+void Skipgram::predict(const Batch& batch, std::span<double> probabilities) const {
+  constexpr size_t kQueriesAtOnce = 128;
+  thread_local Evidence evidence;
+  thread_local Scratch<Network::Step> steps;
+  Paths paths(batch.levels, batch.words.size());
+  for (size_t done = 0; done < batch.words.size();) {
+    evidence.groups.clear();
+    evidence.levels.clear();
+    counts_.gather(batch, paths, done, std::min(batch.words.size(), done + kQueriesAtOnce), evidence);
+    for (const Evidence::Group& group : evidence.groups) {
+      const auto& results = network_.predict(evidence, group, weights_, stops_at_seen(), steps);
+      std::copy_n(results.begin(), group.queries, &probabilities[done]);
+      done += group.queries;
     }
   }
+}
 
-  bool distribution(FollowerWalk& followers, std::span<const Word> history,
-                    std::span<double> probabilities) const override {
-    if (counts_.lattice().backoff == Backoff::kLimited) return false;  // Its backoffs depend on the word.
-    skipgram_distribution(counts_, network_, weights_, followers, history, probabilities);
-    return true;
-  }
+bool Skipgram::distribution(FollowerWalk& followers, std::span<const Word> history,
+                            std::span<double> probabilities) const {
+  if (stops_at_seen()) return false;  // Its backoffs depend on the word.
+  skipgram_distribution(counts_, network_, weights_, followers, history, probabilities);
+  return true;
+}
 
-  const ClassAffinities* class_affinities() const override {
-    const std::scoped_lock lock(mutex_);
-    if (!affinities_) affinities_ = find_affinities(counts_);
-    return affinities_->ratios.empty() ? nullptr : &*affinities_;
-  }
-
-  size_t history_length() const override { return counts_.history_length(); }
-
- private:
-  LatticeCounts counts_;
-  Network network_;
-  const Row* weights_;
-  mutable std::mutex mutex_;
-  mutable std::optional<ClassAffinities> affinities_;
-};
-
-}  // namespace
-
-std::unique_ptr<Method> open_skipgram(Reader& in, const Index& index) { return std::make_unique<Skipgram>(in, index); }
+const ClassAffinities* Skipgram::class_affinities() const {
+  const std::scoped_lock lock(mutex_);
+  if (!affinities_) affinities_ = find_affinities(counts_);
+  return affinities_->ratios.empty() ? nullptr : &*affinities_;
+}
 
 }  // namespace cnlm

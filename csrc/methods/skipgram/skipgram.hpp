@@ -1,10 +1,32 @@
 // `expected` over a lattice of contexts with skips and word classes.
 #pragma once
 
-#include "methods/method.hpp"
+#include "methods/skipgram/network.hpp"
 
 namespace cnlm {
 
-std::unique_ptr<Method> open_skipgram(Reader& in, const Index& index);
+class Skipgram final : public Method {
+ public:
+  Skipgram(Reader& in, const Index& index);
+
+  const LatticeCounts& counts() const { return counts_; }
+  const Network& network() const { return network_; }
+  const Row* weights() const { return weights_; }
+  // Whether a restaurant that has the word does not back off.
+  bool stops_at_seen() const { return counts_.lattice().backoff == Backoff::kLimited; }
+
+  void predict(const Batch& batch, std::span<double> probabilities) const override;
+  bool distribution(FollowerWalk& followers, std::span<const Word> history,
+                    std::span<double> probabilities) const override;
+  const ClassAffinities* class_affinities() const override;
+  size_t history_length() const override { return counts_.history_length(); }
+
+ private:
+  LatticeCounts counts_;
+  Network network_;
+  const Row* weights_;
+  mutable std::mutex mutex_;
+  mutable std::optional<ClassAffinities> affinities_;
+};
 
 }  // namespace cnlm

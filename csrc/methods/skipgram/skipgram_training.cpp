@@ -138,6 +138,8 @@ void train_skipgram(Writer& out, const Training& training) {
   out.array(weights);
 }
 
+std::unique_ptr<Method> open_skipgram(Reader& in, const Index& index) { return std::make_unique<Skipgram>(in, index); }
+
 std::optional<u32> skipgram_order(const Options& options) {
   return backoff_of(options) == Backoff::kLearned ? std::nullopt : std::optional(4U);
 }
@@ -163,6 +165,7 @@ MethodEntry skipgram_method() {
       .uses_dev = true,
       .is_plain = false,
       .is_quick = false,
+      .has_fast_layout = true,
       .not_arpa_because = "it mixes contexts with skips and classes, and ARPA has only contiguous n-grams",
       .sums_to_1 = [](const Options& options) { return backoff_of(options) != Backoff::kLimited; },
       .default_order = skipgram_order};

@@ -5,6 +5,7 @@
 
 #include "index/index.hpp"
 #include "methods/skipgram/pattern.hpp"
+#include "simd/lanes.hpp"
 
 namespace cnlm {
 
@@ -54,10 +55,17 @@ class WordClasses {
   }
   // A word's share of its class is in proportion to this, from its counts at the root.
   static double weight(u32 count, u32 extensions) {
-    return count == 0 ? 0 : extensions - 0.3 + 0.2 * (count - extensions);
+    return count == 0 ? 0 : extensions - kDiscount + kRepeatShare * (count - extensions);
+  }
+  CNLM_INLINE static Lanes weights(const IntLanes& counts, const IntLanes& extensions) {
+    const Lanes repeats = static_cast<float>(kRepeatShare) * to_real(counts - extensions);
+    return counts == 0 ? Lanes{} : to_real(extensions) - static_cast<float>(kDiscount) + repeats;
   }
 
  private:
+  static constexpr double kDiscount = 0.3;
+  static constexpr double kRepeatShare = 0.2;
+
   Array<u16> of_word_;
   Array<u16> broad_of_class_;
   Array<double> weights_;

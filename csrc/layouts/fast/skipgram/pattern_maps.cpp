@@ -1,0 +1,101 @@
+#include "layouts/fast/skipgram/pattern_maps.hpp"
+
+namespace cnlm {
+namespace {
+
+// Each kTable node, with the first of its group.
+std::vector<std::pair<u32, u32>> table_nodes(const Lattice& lattice) {
+  std::vector<std::pair<u32, u32>> nodes;
+  for (const auto& group : lattice.table_groups()) {
+    for (const u32 node : group) nodes.emplace_back(node, group[0]);
+  }
+  std::ranges::sort(nodes);
+  return nodes;
+}
+
+u32 last_id(size_t size) {
+  require_intact(size > 0 && size <= kMaxRows, "a pattern has no counts");
+  return static_cast<u32>(size - 1);
+}
+
+struct BuiltMap {
+  std::vector<CountRow> context_counts;
+  std::vector<DishCounts> dish_counts;
+  IdMapBuilder contexts;
+  IdMapBuilder dishes;
+};
+
+BuiltMap build_map(const LatticeCounts& counts, u32 node) {
+  const PatternKeys keys(counts.lattice().nodes[node].pattern, counts.classes());
+  const ContextTable& contexts = counts.contexts_of(node);
+  const DishTable& dishes = counts.dishes_of(node);
+  BuiltMap map;
+  for (size_t id = 0; id < dishes.context_counts().size(); ++id) {
+    const auto [total, continuations, once, twice, more] = dishes.context_counts()[id];
+    map.context_counts.push_back({1, total, {continuations, once, twice, more}, {}});
+  }
+  for (size_t id = 0; id < dishes.dish_counts().size(); ++id)
+    map.dish_counts.push_back({dishes.dish_counts()[id][0], dishes.dish_counts()[id][1]});
+  map.context_counts.emplace_back();
+  map.dish_counts.emplace_back();
+
+  const auto widened = [&](u64 key) { return key << (64 - keys.context_bits); };
+  std::vector<IdMapBuilder::Entry> entries;
+  entries.reserve(dishes.size());
+  contexts.for_each([&](u64 key, u32 number) { entries.push_back({widened(key), dishes.counts_id(number)}); });
+  map.contexts = {entries, keys.context_bits, last_id(map.context_counts.size())};
+  entries.clear();
+  contexts.for_each([&](u64 key, u32 number) {
+    dishes.for_each_dish_id(
+        number, [&](u64 target, u32 id) { entries.push_back({widened(key) + target * keys.target.factor, id}); });
+  });
+  map.dishes = {entries, keys.dish_bits, last_id(map.dish_counts.size())};
+  return map;
+}
+
+}  // namespace
+
+PatternKeys::PatternKeys(const Pattern& pattern, const WordClasses& classes) {
+  // Odd, and unrelated to the factor that scrambles contexts.
+  constexpr u64 kTargetFactor = 0xD1342543DE82EF95;
+  const ContextKey key(pattern, classes);
+  context_bits = key.bits();
+  require_intact(context_bits <= kMaxFieldBits, "a pattern is impossible");
+  for (size_t i = 0; i < pattern.context.size(); ++i) {
+    if (pattern.context[i] != View::kSkip)
+      context.push_back({i + 1, static_cast<size_t>(pattern.context[i]), key.factor(i) << (64 - context_bits)});
+  }
+  dish_bits = std::min(64U, context_bits + bits_for(classes.size(pattern.target)));
+  target = {0, static_cast<size_t>(pattern.target), (kTargetFactor >> (64 - dish_bits) | 1) << (64 - dish_bits)};
+}
+
+PatternMap::PatternMap(Reader& in, const LatticeCounts& counts, u32 node, u32 first_of_group)
+    : node(node),
+      first_of_group(first_of_group),
+      keys(counts.lattice().nodes[node].pattern, counts.classes()),
+      context_counts(in.aligned_array<CountRow>()),
+      dish_counts(in.array<DishCounts>()),
+      contexts(in, keys.context_bits, last_id(context_counts.size())),
+      dishes(in, keys.dish_bits, last_id(dish_counts.size())) {}
+
+void write_pattern_maps(Writer& out, const LatticeCounts& counts, const Runner& runner) {
+  const auto nodes = table_nodes(counts.lattice());
+  std::vector<BuiltMap> maps(nodes.size());
+  runner.for_each(
+      nodes.size(), [&](size_t i, unsigned) { maps[i] = build_map(counts, nodes[i].first); }, "hashing patterns");
+  for (BuiltMap& map : maps) {
+    std::ranges::copy(map.context_counts, out.aligned_array<CountRow>(map.context_counts.size()).begin());
+    out.array(map.dish_counts);
+    map.contexts.write(out);
+    map.dishes.write(out);
+    map = {};
+  }
+}
+
+std::vector<PatternMap> read_pattern_maps(Reader in, const LatticeCounts& counts) {
+  std::vector<PatternMap> maps;
+  for (const auto& [node, first] : table_nodes(counts.lattice())) maps.emplace_back(in, counts, node, first);
+  return maps;
+}
+
+}  // namespace cnlm
