@@ -17,6 +17,7 @@ inline constexpr Row kPriorBias{1.7F, 0.5F, 0.0F, -4.0F, -1.5F};
 // Contexts deeper than the last of these share its weights.
 inline constexpr size_t kLearnedDepths = 10;
 inline constexpr size_t kCountFeatures = 8;
+inline constexpr size_t kAsParentFeature = 4;
 
 // Ratios stand in for the raw logs, which are too alike to fit well.
 CNLM_INLINE void set_count_features(const LevelLanes& levels, Row* features) {
@@ -27,7 +28,7 @@ CNLM_INLINE void set_count_features(const LevelLanes& levels, Row* features) {
   store(features[1], 0.25F * log_types);
   store(features[2], 0.5F * (log_continuations - log_types));
   store(features[3], 0.5F * (rough_log2(levels.total) - log_continuations));
-  store(features[4], indicator(levels.as_parent));
+  store(features[kAsParentFeature], indicator(levels.as_parent));
   store(features[5], indicator(levels.total == 1));
   store(features[6], indicator(types == 1));
   store(features[7], to_real(levels.once) / to_real(types));
@@ -36,10 +37,10 @@ CNLM_INLINE void set_count_features(const LevelLanes& levels, Row* features) {
 // The outputs before the concentration are sigmoids, scaled to these.
 inline constexpr Row kCeilings{1, 2, 3, 1};
 
-CNLM_INLINE Lanes output_of(size_t output, const Lanes& logit) {
-  // Keeps each discount strictly between 0 and its count in single precision.
-  constexpr float kLogitLimit = 16;
-  const Lanes odds = rough_exp2(logit, kLogitLimit);
+// Keeps each discount strictly between 0 and its count in single precision.
+inline constexpr float kLogitLimit = 16;
+
+CNLM_INLINE Lanes output_of(size_t output, const Lanes& odds) {
   return output < kConcentration ? kCeilings[output] * odds / (1.0F + odds) : odds;
 }
 
@@ -79,7 +80,7 @@ struct LearnedSmoothing {
     }
     transpose(logits);
 #pragma GCC unroll 8
-    for (size_t i = 0; i < Outputs; ++i) store(outputs[i], output_of(i, logits[i]));
+    for (size_t i = 0; i < Outputs; ++i) store(outputs[i], output_of(i, rough_exp2(logits[i], kLogitLimit)));
   }
 
   CNLM_INLINE Smoothing smoothing() const {

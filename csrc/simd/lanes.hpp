@@ -23,24 +23,22 @@ using IntLanes = std::int32_t __attribute__((vector_size(4 * kLanes)));
 // For storing, at any alignment.
 using Row = std::array<float, kLanes>;
 
-CNLM_INLINE Lanes to_lanes(const Row& row) {
-  Lanes lanes;
-  std::memcpy(&lanes, &row, sizeof(lanes));
-  return lanes;
-}
-
-CNLM_INLINE void store(Row& row, const Lanes& lanes) { std::memcpy(&row, &lanes, sizeof(lanes)); }
-
-template <class Vector, class T>
-CNLM_INLINE Vector lanes_at(const T* first) {
+// GCC would do a memcpy in halves, and a load that spans two stores stalls.
+template <class Vector>
+struct [[gnu::packed, gnu::may_alias]] Unaligned {
   Vector lanes;
-  std::memcpy(&lanes, first, sizeof(lanes));
-  return lanes;
+};
+
+template <class Vector>
+CNLM_INLINE Vector lanes_at(const void* first) {
+  return static_cast<const Unaligned<Vector>*>(first)->lanes;
 }
-template <class Vector, class T>
-CNLM_INLINE void store_at(T* first, const Vector& lanes) {
-  std::memcpy(first, &lanes, sizeof(lanes));
+template <class Vector>
+CNLM_INLINE void store_at(void* first, const Vector& lanes) {
+  static_cast<Unaligned<Vector>*>(first)->lanes = lanes;
 }
+CNLM_INLINE Lanes to_lanes(const Row& row) { return lanes_at<Lanes>(&row); }
+CNLM_INLINE void store(Row& row, const Lanes& lanes) { store_at(&row, lanes); }
 
 CNLM_INLINE Lanes to_real(const IntLanes& ints) { return __builtin_convertvector(ints, Lanes); }
 // A comparison gives -1 for true.

@@ -1,12 +1,14 @@
 // Finds values among a few dozen bytes, once for each processor. See for_each_cpu.inl.
 #pragma once
 
+#include "simd/lanes.hpp"
 #include "simd/wide.hpp"
 
 namespace cnlm {
 
 // In each namespace, `first_equal<Count>(values, value)` gives the index of the first that is equal, or
-// `Count`, and may read 32 bytes. `space_bits(text)` has a bit for each of 64 bytes that is ASCII white space.
+// `Count`, and may read 32 bytes. `space_bits(text)` has a bit for each of 64 bytes that is ASCII white space,
+// and `lane_bits(comparison)` for each lane that is true.
 namespace portable {
 
 template <unsigned Count, class T>
@@ -42,6 +44,12 @@ inline u64 space_bits(const char* text) {
   return bits;
 }
 
+CNLM_INLINE unsigned lane_bits(const IntLanes& comparison) {
+  unsigned bits = 0;
+  for (size_t lane = 0; lane < kLanes; ++lane) bits |= static_cast<unsigned>(comparison[lane]) & 1U << lane;
+  return bits;
+}
+
 }  // namespace portable
 
 #ifdef CNLM_AVX2
@@ -66,6 +74,10 @@ inline u64 space_bits(const char* text) {
     bits |= u64{static_cast<u32>(_mm256_movemask_epi8(reinterpret_cast<__m256i>(flags)))} << i;
   }
   return bits;
+}
+
+CNLM_INLINE unsigned lane_bits(const IntLanes& comparison) {
+  return static_cast<unsigned>(_mm256_movemask_ps(reinterpret_cast<__m256>(comparison)));
 }
 
 }  // namespace avx2

@@ -114,15 +114,6 @@ void Links::write_steps(Writer& out, const BackoffMethod& method) const {
       contexts[first + i / 2] = levels[i].followers.types() == 0 ? contexts[kNoContext] : context;
     }
   }
-  out.array(edges_);
-}
-
-void Links::write_counts(Writer& out) const {
-  std::ranges::transform(contexts_, out.aligned_array<CountRow>(contexts_.size()).begin(),
-                         [](const ContextCounts& counts) {
-                           return CountRow{counts.as_parent, counts.total, counts.followers, {}};
-                         });
-  out.array(edges_);
 }
 
 }  // namespace cnlm

@@ -36,13 +36,14 @@ class Links {
 
   u32 of(size_t chunk, u32 number_in_chunk) const { return renumbered_[chunk][number_in_chunk]; }
   u32 size() const { return static_cast<u32>(contexts_.size() + edges_.size()); }
+  std::span<const ContextCounts> contexts() const { return contexts_; }
+  std::span<const Edge> edges() const { return edges_; }
   // Null if the link is a context.
   const Edge* edge(u32 link) const { return link < contexts_.size() ? nullptr : &edges_[link - contexts_.size()]; }
   Level level(u32 context, u32 count, u32 extensions) const;
   void prefetch(u32 context) const { prefetch_line(contexts_.data() + context); }
 
   void write_steps(Writer& out, const BackoffMethod& method) const;
-  void write_counts(Writer& out) const;
 
  private:
   void add_edge_contexts();

@@ -25,11 +25,11 @@ struct ChunkEntries {
 
 class TableBuilder {
  public:
-  // With no method, the tables hold counts.
-  TableBuilder(const Index& index, const BackoffMethod* method, const SortedText& sorted, const DistinctText& text,
+  TableBuilder(const Index& index, const Method& method, const SortedText& sorted, const DistinctText& text,
                const Runner& runner)
       : index_(index),
-        method_(method),
+        rule_(dynamic_cast<const BackoffMethod*>(&method)),
+        skipgram_(dynamic_cast<const Skipgram*>(&method)),
         sorted_(sorted),
         text_(text),
         runner_(runner),
@@ -45,14 +45,13 @@ class TableBuilder {
     BucketFiller table(ngrams.aligned_array<Bucket>(BucketFiller::buckets_for(repeats, uniques.size())), links.size());
     place_repeats(table, links);
     std::vector<Unigram> unigrams = list_unigrams(links);
-    if (method_ != nullptr) set_probabilities(index_, *method_, sorted_, links, table, unigrams, runner_);
+    if (rule_ != nullptr) set_probabilities(index_, *rule_, sorted_, links, table, unigrams, runner_);
     place_uniques(table, uniques);
     ngrams.array(unigrams);
-    if (method_ != nullptr) {
-      links.write_steps(out.add(RuleStep::kSection), *method_);
-    } else {
-      links.write_counts(out.add(CountRow::kSection));
-    }
+    Writer& contexts = out.add(rule_ != nullptr ? RuleStep::kSection : ContextRow::kSection);
+    if (rule_ != nullptr) links.write_steps(contexts, *rule_);
+    if (skipgram_ != nullptr) write_plain_rows(contexts, links.contexts(), *skipgram_);
+    contexts.array(links.edges());
   }
 
  private:
@@ -66,7 +65,7 @@ class TableBuilder {
           for_each_repeat(index_, sorted_, i, [&](std::span<const Repeat> repeats) {
             for (const Repeat& repeat : repeats) {
               if (repeat.entry == Repeat::Entry::kInEdge) continue;
-              const u32 link = chunk_links.add(repeat, method_ == nullptr);
+              const u32 link = chunk_links.add(repeat, rule_ == nullptr);
               if (repeat.entry == Repeat::Entry::kUnigram) {
                 chunk.words.emplace_back(repeat.word, Unigram{repeat.extensions, link, kNowhere});
               } else {
@@ -121,7 +120,9 @@ class TableBuilder {
   }
 
   const Index& index_;
-  const BackoffMethod* method_;
+  // The method is one of these.
+  const BackoffMethod* rule_;
+  const Skipgram* skipgram_;
   const SortedText& sorted_;
   const DistinctText& text_;
   const Runner& runner_;
@@ -140,11 +141,11 @@ void write_tables(Sections& out, const Index& index, const Method& method, Sorte
   WordLookup::write(out.add(kWordsSection), index.vocabulary().size(),
                     [&](Word word) { return index.vocabulary()[word]; });
   const DistinctText text(sorted);
-  TableBuilder(index, dynamic_cast<const BackoffMethod*>(&method), sorted, text, runner).write(out);
+  TableBuilder(index, method, sorted, text, runner).write(out);
   sorted.rows = {};
   text.write(out.add(kTextSection), std::move(sorted.text));
   if (const auto* skipgram = dynamic_cast<const Skipgram*>(&method))
-    write_pattern_maps(out.add(kPatternsSection), skipgram->counts(), runner);
+    write_pattern_maps(out.add(kPatternsSection), index, *skipgram, runner);
 }
 
 }  // namespace cnlm

@@ -53,7 +53,7 @@ class RuleScorer final : public TableScorer<RuleStep> {
   }
 };
 
-class SkipgramScorer final : public TableScorer<CountRow> {
+class SkipgramScorer final : public TableScorer<ContextRow> {
  public:
   SkipgramScorer(const Image& image, const Index& index, const Skipgram& method)
       : TableScorer(image, index), model_(image, index, tables_, method) {

@@ -20,8 +20,8 @@ template <class Number>
   return as_parent + static_cast<int>(2 * length - 1);
 }
 
-// The tables hold one of these two kinds of context. Many contexts share one.
-
+// The tables hold one kind of context, which many contexts share: this one, or skipgram's ContextRow.
+//
 // One step of the rule, for a word with m = 1 or a word not seen there. A repeat's value is its probability.
 struct RuleStep {
   static constexpr const char* kSection = "contexts";
@@ -30,17 +30,6 @@ struct RuleStep {
   double backoff;        // These multiply, so as floats their rounding would add up.
   float own_once;        // For a count of 1,
   float own_per_repeat;  // and for each one more.
-};
-
-// For a method that needs more than one context at a time. A repeat's value is its m.
-struct CountRow {
-  static constexpr const char* kSection = "context_counts";
-  static u32 value_on_edge(u32 /*value_of_suffix*/) { return 1; }
-
-  u32 as_parent;
-  u32 total;
-  Followers followers;
-  std::array<u32, 2> zeros;  // To fill a vector.
 };
 
 struct Unigram {
@@ -61,11 +50,12 @@ struct Edge {
 inline constexpr const char* kWordsSection = "word_table";
 inline constexpr const char* kNgramsSection = "ngram_table";
 inline constexpr const char* kTextSection = "text";
+inline constexpr const char* kContextRowsSection = "context_rows";
 inline constexpr const char* kPatternsSection = "pattern_maps";
 
 inline bool is_fast_section(const Section& section) {
   const std::array<std::string_view, 6> names{kWordsSection,      kNgramsSection,     kTextSection,
-                                              RuleStep::kSection, CountRow::kSection, kPatternsSection};
+                                              RuleStep::kSection, kContextRowsSection, kPatternsSection};
   return std::ranges::find(names, section.name) != names.end();
 }
 

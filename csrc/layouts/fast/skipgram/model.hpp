@@ -2,25 +2,38 @@
 #pragma once
 
 #include "layouts/fast/skipgram/pattern_maps.hpp"
-#include "methods/skipgram/skipgram.hpp"
 
 namespace cnlm {
 
 struct FastSkipgram {
-  FastSkipgram(const Image& image, const Index& index, const Tables<CountRow>& tables, const Skipgram& method);
+  // All that depends on a word's class alone. The pairs are for its broad class and itself.
+  struct Class {
+    std::array<float, 2> weights;
+    std::array<float, 2> size_features;
+    u32 broad;
+    std::array<u32, 3> unused;  // To fill a vector.
+  };
 
-  const Tables<CountRow>& tables;
+  FastSkipgram(const Image& image, const Index& index, const Tables<ContextRow>& tables, const Skipgram& method);
+
+  const Tables<ContextRow>& tables;
   const Skipgram& method;
-  std::vector<PatternMap> patterns;
-  std::vector<u32> outputs;  // For each node, how many of them are used.
-  CountRow root;
+  PatternMaps patterns;
+  std::vector<Class> classes;  // With no classes, there is one.
+  std::vector<u32> outputs;    // For each node, how many of them are used.
   double uniform;
+  float logit_limit = kLogitLimit;  // Against a constant, GCC takes three times as long to clamp.
 };
 
 // The most tokens that are predicted together, in groups of kLanes.
 inline constexpr size_t kMostQueries = 64;
 template <class T>
 using QueryColumn = std::array<T, kMostQueries>;
+
+struct IdProbes {
+  QueryColumn<const u32*> places;
+  QueryColumn<u64> tags;
+};
 
 struct FastSkipgramSpace {
   struct alignas(kCacheLine) OfNode {
@@ -29,9 +42,9 @@ struct FastSkipgramSpace {
     std::array<QueryColumn<float>, kLanes - kFirstSpareOutput> gates;
   };
   struct alignas(kCacheLine) OfPattern {
-    QueryColumn<u64> context_keys;
-    QueryColumn<u64> dish_keys;
-    QueryColumn<const CountRow*> contexts;
+    QueryColumn<u64> keys;
+    IdProbes probes;
+    QueryColumn<u32> contexts;
   };
 
   Scratch<OfNode> nodes;

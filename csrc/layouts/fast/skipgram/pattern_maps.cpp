@@ -19,24 +19,29 @@ u32 last_id(size_t size) {
 }
 
 struct BuiltMap {
-  std::vector<CountRow> context_counts;
+  std::vector<ContextRow> context_counts;
   std::vector<DishCounts> dish_counts;
   IdMapBuilder contexts;
   IdMapBuilder dishes;
 };
 
-BuiltMap build_map(const LatticeCounts& counts, u32 node) {
+const Row* weights_of(const Skipgram& method, size_t node) {
+  return method.weights() + method.network().units()[node].weights;
+}
+
+BuiltMap build_map(const Skipgram& method, u32 node) {
+  const LatticeCounts& counts = method.counts();
   const PatternKeys keys(counts.lattice().nodes[node].pattern, counts.classes());
   const ContextTable& contexts = counts.contexts_of(node);
   const DishTable& dishes = counts.dishes_of(node);
   BuiltMap map;
   for (size_t id = 0; id < dishes.context_counts().size(); ++id) {
     const auto [total, continuations, once, twice, more] = dishes.context_counts()[id];
-    map.context_counts.push_back({1, total, {continuations, once, twice, more}, {}});
+    map.context_counts.emplace_back(ContextRow::of({total, {continuations, once, twice, more}, 0, 0}, weights_of(method, node))).has_entry = 1;
   }
   for (size_t id = 0; id < dishes.dish_counts().size(); ++id)
     map.dish_counts.push_back({dishes.dish_counts()[id][0], dishes.dish_counts()[id][1]});
-  map.context_counts.emplace_back();
+  map.context_counts.push_back(ContextRow::of({}, weights_of(method, node)));
   map.dish_counts.emplace_back();
 
   const auto widened = [&](u64 key) { return key << (64 - keys.context_bits); };
@@ -60,7 +65,7 @@ PatternKeys::PatternKeys(const Pattern& pattern, const WordClasses& classes) {
   constexpr u64 kTargetFactor = 0xD1342543DE82EF95;
   const ContextKey key(pattern, classes);
   context_bits = key.bits();
-  require_intact(context_bits <= kMaxFieldBits, "a pattern is impossible");
+  require_intact(context_bits <= kMaxFieldBits && !pattern.context.empty() && pattern.context.back() != View::kSkip, "a pattern is impossible");
   for (size_t i = 0; i < pattern.context.size(); ++i) {
     if (pattern.context[i] != View::kSkip)
       context.push_back({i + 1, static_cast<size_t>(pattern.context[i]), key.factor(i) << (64 - context_bits)});
@@ -71,20 +76,30 @@ PatternKeys::PatternKeys(const Pattern& pattern, const WordClasses& classes) {
 
 PatternMap::PatternMap(Reader& in, const LatticeCounts& counts, u32 node, u32 first_of_group)
     : node(node),
-      first_of_group(first_of_group),
+      needed_parents(counts.lattice().nodes[first_of_group].parents),
       keys(counts.lattice().nodes[node].pattern, counts.classes()),
-      context_counts(in.aligned_array<CountRow>()),
+      context_counts(in.aligned_array<ContextRow>()),
       dish_counts(in.array<DishCounts>()),
       contexts(in, keys.context_bits, last_id(context_counts.size())),
-      dishes(in, keys.dish_bits, last_id(dish_counts.size())) {}
+      dishes(in, keys.dish_bits, last_id(dish_counts.size())) {
+  const auto& nodes = counts.lattice().nodes;
+  std::ranges::copy_if(nodes[node].parents, std::back_inserter(like_parents),
+                       [&](u32 parent) { return nodes[parent].pattern.target == nodes[node].pattern.target; });
+}
 
-void write_pattern_maps(Writer& out, const LatticeCounts& counts, const Runner& runner) {
-  const auto nodes = table_nodes(counts.lattice());
+void write_pattern_maps(Writer& out, const Index& index, const Skipgram& method, const Runner& runner) {
+  const Lattice& lattice = method.counts().lattice();
+  const ContextCounts root{index.predicted_tokens(), index.root(), 0, 0};
+  for (size_t node = 0; ContextRow & row : out.aligned_array<ContextRow>(lattice.nodes.size())) {
+    const bool is_root = lattice.nodes[node].source == Lattice::Source::kTree && lattice.nodes[node].pattern.context.empty();
+    row = ContextRow::of(is_root ? root : ContextCounts{}, weights_of(method, node++));
+  }
+  const auto nodes = table_nodes(lattice);
   std::vector<BuiltMap> maps(nodes.size());
   runner.for_each(
-      nodes.size(), [&](size_t i, unsigned) { maps[i] = build_map(counts, nodes[i].first); }, "hashing patterns");
+      nodes.size(), [&](size_t i, unsigned) { maps[i] = build_map(method, nodes[i].first); }, "hashing patterns");
   for (BuiltMap& map : maps) {
-    std::ranges::copy(map.context_counts, out.aligned_array<CountRow>(map.context_counts.size()).begin());
+    std::ranges::copy(map.context_counts, out.aligned_array<ContextRow>(map.context_counts.size()).begin());
     out.array(map.dish_counts);
     map.contexts.write(out);
     map.dishes.write(out);
@@ -92,10 +107,8 @@ void write_pattern_maps(Writer& out, const LatticeCounts& counts, const Runner& 
   }
 }
 
-std::vector<PatternMap> read_pattern_maps(Reader in, const LatticeCounts& counts) {
-  std::vector<PatternMap> maps;
+PatternMaps::PatternMaps(Reader in, const LatticeCounts& counts) : by_node(in.aligned_array<ContextRow>()) {
   for (const auto& [node, first] : table_nodes(counts.lattice())) maps.emplace_back(in, counts, node, first);
-  return maps;
 }
 
 }  // namespace cnlm

@@ -4,9 +4,8 @@
 
 #include <vector>
 
+#include "layouts/fast/skipgram/context_row.hpp"
 #include "layouts/fast/skipgram/id_map.hpp"
-#include "layouts/fast/tables.hpp"
-#include "methods/skipgram/evidence.hpp"
 
 namespace cnlm {
 
@@ -35,18 +34,23 @@ struct PatternMap {
   PatternMap(Reader& in, const LatticeCounts& counts, u32 node, u32 first_of_group);
 
   u32 node;
-  // The tree's layout looks for a context only where this node's parents have theirs.
-  u32 first_of_group;
+  std::vector<u32> like_parents;    // Those with the same target.
+  std::vector<u32> needed_parents;  // The compact layout looks for a context only where these have theirs.
   PatternKeys keys;
-  // The last of each is zeros, for what is absent.
-  Array<CountRow> context_counts;
+  // The last of each is for what is absent.
+  Array<ContextRow> context_counts;
   Array<DishCounts> dish_counts;
   IdMap contexts;
   IdMap dishes;
 };
 
-void write_pattern_maps(Writer& out, const LatticeCounts& counts, const Runner& runner);
-// In the order of their nodes.
-std::vector<PatternMap> read_pattern_maps(Reader in, const LatticeCounts& counts);
+struct PatternMaps {
+  PatternMaps(Reader in, const LatticeCounts& counts);
+
+  Array<ContextRow> by_node;     // The root's row, and for the others that of an absent context.
+  std::vector<PatternMap> maps;  // In the order of their nodes.
+};
+
+void write_pattern_maps(Writer& out, const Index& index, const Skipgram& method, const Runner& runner);
 
 }  // namespace cnlm

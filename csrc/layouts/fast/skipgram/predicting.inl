@@ -1,55 +1,75 @@
 // skipgram's probabilities from the fast layout. Each restaurant is worked out for all the queries before the next.
 
+#include "layouts/fast/skipgram/id_lookup.inl"
 #include "layouts/fast/skipgram/window.inl"
-// These need it.
+// These need those.
 #include "layouts/fast/skipgram/counting.inl"
 #include "layouts/fast/skipgram/restaurant.inl"
 
 namespace fast_skipgram {
+
+// Eight probabilities. They have double precision, for its range.
+struct Halves {
+  using Doubles = double __attribute__((vector_size(sizeof(Lanes))));
+
+  Doubles low;
+  Doubles high;
+
+  CNLM_INLINE static Halves of(const Lanes& x) {
+    return {Doubles{x[0], x[1], x[2], x[3]}, Doubles{x[4], x[5], x[6], x[7]}};
+  }
+  CNLM_INLINE static Halves all(double x) { return {Doubles{x, x, x, x}, Doubles{x, x, x, x}}; }
+  CNLM_INLINE static Halves at(const double* x) { return {lanes_at<Doubles>(x), lanes_at<Doubles>(x + 4)}; }
+  CNLM_INLINE Halves operator+(const Halves& other) const { return {low + other.low, high + other.high}; }
+  CNLM_INLINE Halves operator*(const Halves& other) const { return {low * other.low, high * other.high}; }
+  CNLM_INLINE void store(double* x) const {
+    store_at(x, low);
+    store_at(x + 4, high);
+  }
+};
 
 template <size_t MostTokens>
 class Predictor {
  public:
   Predictor(const FastSkipgram& model, FastSkipgramSpace& space, Workspace& work)
       : plain(model.tables, work),
-        window(model.method.counts()),
+        window(model),
         model_(model),
         nodes_(model.method.counts().lattice().nodes),
         units_(model.method.network().units()),
         space_(space),
         columns_(space.nodes.with_room(nodes_.size())) {
-    space.patterns.with_room(model.patterns.size());
+    space.patterns.with_room(model.patterns.maps.size());
   }
 
   // Matches `count` words, with `history` readable before them, and predicts all but the first `skipped`.
   const double* run(const Word* words, size_t history, size_t count, size_t skipped) {
-    queries_ = count - skipped;
-    groups_ = ceil_div(queries_, kLanes);
-    window.read(words + skipped, history + skipped, queries_);
-    for (size_t i = 0; i < model_.patterns.size(); ++i) pattern(i).aim();
+    const size_t patterns = model_.patterns.maps.size();
+    groups_ = ceil_div(count - skipped, kLanes);
+    window.read(words + skipped, history + skipped, count - skipped);
+    for (size_t i = 0; i < patterns; ++i) pattern(i).aim_at_contexts();
     plain.match(words, count);
     plain.prepare(skipped);
-    for (size_t i = 0; i < model_.patterns.size(); ++i) pattern(i).find_contexts();
     window.count_sentence(space_.by_class);
+    for (size_t i = 0; i < patterns; ++i) pattern(i).find_contexts();
     describe();
 
-    for (size_t node = 0, patterns = 0; node < nodes_.size(); ++node) {
-      if (nodes_[node].source == Lattice::Source::kTable) {
-        count_pattern(patterns++);
+    // The prefetches are spread among the restaurants, whose arithmetic hides them.
+    constexpr size_t kNodesAhead = 3;
+    for (size_t node = 0, aimed = 0, found = 0; node < nodes_.size(); ++node) {
+      for (; aimed < patterns && model_.patterns.maps[aimed].node <= node + kNodesAhead; ++aimed)
+        pattern(aimed).aim_at_dishes();
+      const size_t map = nodes_[node].source == Lattice::Source::kTable ? found++ : 0;
+      if (model_.outputs[node] == kFirstSpareOutput) {
+        evaluate<kFirstSpareOutput>(node, map);
+      } else if (model_.outputs[node] == kFirstSpareOutput + 1) {
+        evaluate<kFirstSpareOutput + 1>(node, map);
       } else {
-        count_other(nodes_[node]);
-      }
-      const u32 outputs = model_.outputs[node];
-      if (outputs == kFirstSpareOutput) {
-        evaluate<kFirstSpareOutput>(node);
-      } else if (outputs == kFirstSpareOutput + 1) {
-        evaluate<kFirstSpareOutput + 1>(node);
-      } else {
-        evaluate<kLanes>(node);
+        evaluate<kLanes>(node, map);
       }
     }
     double* const results = columns_[nodes_.size() - 1].results.data();
-    for (size_t group = 0; group < groups_; ++group) apply_longer_contexts(group, results + group * kLanes);
+    apply_longer_contexts(results);
     return results;
   }
 
@@ -59,104 +79,147 @@ class Predictor {
  private:
   static constexpr size_t kMostGroups = ceil_div(MostTokens, kLanes);
 
-  PatternCounts pattern(size_t i) const { return {model_.patterns[i], window, queries_, space_.patterns[i]}; }
-  IntLanes totals(u32 node, size_t first) const { return lanes_at<IntLanes>(&columns_[node].totals[first]); }
-
-  LevelLanes root_levels(size_t first) const {
-    const auto all = [](u32 value) { return IntLanes{} + static_cast<int>(value); };
-    const auto& [continuations, once, twice, more] = model_.root.followers;
-    LevelLanes levels{all(0), all(model_.root.total), all(continuations), all(once), all(twice), all(more), all(0), all(0)};
-    plain.count_words(0, first, levels);
-    const IntLanes follows = lanes_at<IntLanes>(window.symbols(View::kWord) + first) != kBegin;
-    levels.count &= follows;
-    levels.extensions &= follows;
-    return levels;
+  PatternCounts pattern(size_t i) const {
+    return {model_.patterns.maps[i], window, groups_ * kLanes, space_.patterns[i]};
+  }
+  const Row* weights(size_t unit) const { return model_.method.weights() + units_[unit].weights; }
+  CNLM_INLINE IntLanes totals(u32 node, size_t first) const { return lanes_at<IntLanes>(&columns_[node].totals[first]); }
+  CNLM_INLINE Halves results(u32 node, size_t first) const { return Halves::at(&columns_[node].results[first]); }
+  // <s> has counts, and shares a class with </s>, but follows nothing.
+  CNLM_INLINE IntLanes can_follow(size_t first) const {
+    return lanes_at<IntLanes>(window.symbols(View::kWord) + first) != kBegin;
   }
 
-  void describe() {
-    const WordClasses& classes = model_.method.counts().classes();
+  [[gnu::noinline, gnu::flatten]] void describe() {
     for (size_t group = 0; group < groups_; ++group) {
       const size_t first = group * kLanes;
       Description& description = descriptions_[group];
-      for (u32 depth = 1; depth <= 3; ++depth)
-        description.features[depth - 1] = history_feature(depth - 1, plain.totals(depth, first) & (kMaxRows >> 1));
+#pragma GCC unroll 3
+      for (u32 depth = 1; depth <= 3; ++depth) {
+        const IntLanes sizes = plain.totals(plain.contexts(depth, first)) & (kMaxRows >> 1);
+        description.features[depth - 1] = history_feature(depth - 1, sizes);
+      }
       description.features[3] = history_feature(3, plain.context_lengths(first));
       description.features[4] = history_feature(4, window.known(first));
-      const auto last_class = lanes_at<IntLanes>(window.symbols(View::kBroadClass) + first - 1);
-      store_at(description.classes[2].data(), last_class & (window.known(first) > 0));
+      const auto last_classes = lanes_at<IntLanes>(window.symbols(View::kBroadClass) + first - 1);
+      store_at(&description.last_classes, last_classes & (window.known(first) > 0));
 
-      const LevelLanes& root = roots_[group] = root_levels(first);
-      const Lanes weight = WordClasses::weights(root.count, root.extensions);
+      const DishLanes words = plain.dishes(0, first);
+      roots_[group].count = words.count & can_follow(first);
+      roots_[group].extensions = words.extensions & can_follow(first);
+      const Lanes weight = WordClasses::weights(roots_[group].count, roots_[group].extensions);
+      Lanes classes[kLanes];
+#pragma GCC unroll 8
+      for (size_t lane = 0; lane < kLanes; ++lane)
+        classes[lane] = lanes_at<Lanes>(&model_.classes[window.symbols(View::kClass)[first + lane]]);
+      transpose(classes);
+#pragma GCC unroll 2
       for (size_t i = 0; i < 2; ++i) {
-        const u32* const symbols = window.symbols(i + 1) + first;
-        std::copy_n(symbols, kLanes, description.classes[i].begin());
-        Row weights{};
-        std::array<int, kLanes> sizes{};
-        for (size_t lane = 0; lane < kLanes && classes.size(View::kClass) > 0; ++lane) {
-          const double total = classes.total_weight(static_cast<View>(i + 1), symbols[lane]);
-          weights[lane] = static_cast<float>(total);
-          sizes[lane] = class_size(total);
-        }
-        description.shares[i] = to_lanes(weights) > 0 ? weight / to_lanes(weights) : Lanes{};
-        description.class_sizes[i] = class_size_feature(lanes_at<IntLanes>(sizes.data()));
+        description.shares[i] = classes[i] > 0 ? weight / classes[i] : Lanes{};
+        description.class_sizes[i] = classes[2 + i];
       }
     }
   }
 
-  void count_other(const Lattice::Node& node) {
-    const auto depth = static_cast<u32>(node.pattern.context.size());
-    for (size_t group = 0; group < groups_; ++group) {
-      if (node.source == Lattice::Source::kTree) {
-        levels_[group] = depth == 0 ? roots_[group] : plain.levels(depth, group * kLanes);
-      } else if (node.source == Lattice::Source::kSentence) {
-        levels_[group] = window.sentence_levels(node.pattern.target, group * kLanes);
-      } else {
-        levels_[group] = LevelLanes();
+  template <size_t Outputs>
+  void evaluate(size_t node, size_t map) {
+    const Lattice::Source source = nodes_[node].source;
+    if (source == Lattice::Source::kSentence) return evaluate_sentence<Outputs>(node);
+    const auto depth = static_cast<u32>(nodes_[node].pattern.context.size());
+    Inputs inputs;
+    inputs.dishes = inputs.found;
+    if (source == Lattice::Source::kTable) {
+      inputs.pattern = &model_.patterns.maps[map];
+      inputs.rows = &inputs.pattern->context_counts;
+      inputs.ids = space_.patterns[map].contexts.data();
+      pattern(map).find_dishes(inputs.found);
+    } else if (source == Lattice::Source::kTree && depth > 0) {
+      inputs.rows = &model_.tables.contexts;
+      inputs.absent = &model_.patterns.by_node.element(node).logits;
+      for (size_t group = 0; group < groups_; ++group) {
+        store_at(&inputs.own_ids[group * kLanes], plain.contexts(depth, group * kLanes));
+        const DishLanes dishes = plain.dishes(depth, group * kLanes);
+        inputs.found[group].count = dishes.count;
+        inputs.found[group].extensions = dishes.extensions;
       }
+    } else {
+      inputs.rows = &model_.patterns.by_node;
+      inputs.own_ids.fill(static_cast<u32>(node));
+      inputs.dishes = roots_;
     }
+    evaluate_rows<Outputs>(node, inputs);
   }
 
-  void count_pattern(size_t i) {
-    const PatternMap& map = model_.patterns[i];
-    const Lattice::Node& node = nodes_[map.node];
-    for (size_t group = 0; group < groups_; ++group) {
-      const size_t first = group * kLanes;
-      LevelLanes& levels = levels_[group] = pattern(i).levels(first);
-      IntLanes same{};
-      for (const u32 parent : node.parents) {
-        if (nodes_[parent].pattern.target == node.pattern.target) same |= totals(parent, first) == levels.total;
-      }
-      for (const u32 parent : nodes_[map.first_of_group].parents) same &= totals(parent, first) > 0;
-      levels.as_parent &= same;
-    }
-  }
-
-  // Probabilities have double precision, for its range.
-  using Doubles = double __attribute__((vector_size(sizeof(Lanes))));
-  struct Halves {
-    Doubles low;
-    Doubles high;
-
-    CNLM_INLINE static Halves of(const Lanes& x) { return {Doubles{x[0], x[1], x[2], x[3]}, Doubles{x[4], x[5], x[6], x[7]}}; }
-    CNLM_INLINE static Halves at(const double* x) { return {lanes_at<Doubles>(x), lanes_at<Doubles>(x + 4)}; }
-    CNLM_INLINE Halves operator+(const Halves& other) const { return {low + other.low, high + other.high}; }
-    CNLM_INLINE Halves operator*(const Halves& other) const { return {low * other.low, high * other.high}; }
-    CNLM_INLINE void store(double* x) const {
-      store_at(x, low);
-      store_at(x + 4, high);
-    }
+  struct Inputs {
+    const Array<ContextRow>* rows = nullptr;
+    const u32* ids = own_ids.data();
+    const DishLanes* dishes = nullptr;
+    const PatternMap* pattern = nullptr;
+    const Row* absent = nullptr;  // The logits of an absent context, where its row lacks them.
+    std::array<u32, kMostGroups * kLanes> own_ids;
+    DishLanes found[kMostGroups];
   };
 
-  CNLM_INLINE Halves results(u32 node, size_t first) const { return Halves::at(&columns_[node].results[first]); }
+  // Whether a pattern's context has the same occurrences as a coarser one's.
+  CNLM_INLINE IntLanes as_parent(const PatternMap& map, const IntLanes& total, size_t first) const {
+    IntLanes same{};
+    for (const u32 parent : map.like_parents) same |= totals(parent, first) == total;
+    for (const u32 parent : map.needed_parents) same &= totals(parent, first) > 0;
+    return same;
+  }
+
+  template <size_t Outputs>
+  [[gnu::noinline, gnu::flatten]] void evaluate_rows(size_t node, const Inputs& inputs) {
+    for (size_t group = 0; group < groups_; ++group) {
+      const size_t first = group * kLanes;
+      Restaurant<Outputs> restaurant(weights(node));
+      restaurant.set_context(*inputs.rows, lanes_at<IntLanes>(inputs.ids + first),
+                             descriptions_[group].last_classes.data());
+      if (inputs.pattern != nullptr && !inputs.pattern->like_parents.empty()) {
+        const IntLanes same = as_parent(*inputs.pattern, restaurant.total(), first) & restaurant.has_entry();
+        restaurant.add(indicator(same), weights(node)[kAsParentFeature]);
+      } else if (Outputs > kFirstSpareOutput && inputs.absent != nullptr) {
+        restaurant.add(indicator(restaurant.total() == 0), *inputs.absent, kFirstSpareOutput);
+      }
+      const IntLanes seen = (restaurant.total() > 0) & can_follow(first);
+      finish(node, group, restaurant, {inputs.dishes[group].count & seen, inputs.dishes[group].extensions & seen});
+    }
+  }
+
+  template <size_t Outputs>
+  [[gnu::noinline, gnu::flatten]] void evaluate_sentence(size_t node) {
+    const View view = nodes_[node].pattern.target;
+    const size_t share = view == View::kClass ? 1 : 0;
+    for (size_t group = 0; group < groups_; ++group) {
+      const LevelLanes levels = window.sentence_levels(view, group * kLanes);
+      Restaurant<Outputs> restaurant(weights(node));
+      restaurant.set_context(levels, window.symbols(share + 1) + group * kLanes);
+      restaurant.add(descriptions_[group].class_sizes[share], weights(node)[kCountFeatures]);
+      finish(node, group, restaurant, {levels.count, levels.extensions});
+    }
+  }
+
+  template <size_t Outputs>
+  CNLM_INLINE void finish(size_t node, size_t group, Restaurant<Outputs>& restaurant, const DishLanes& dishes) {
+    const size_t first = group * kLanes;
+    const Network::Unit& unit = units_[node];
+    FastSkipgramSpace::OfNode& column = columns_[node];
+    store_at(&column.totals[first], restaurant.total());
+    restaurant.finish(descriptions_[group], model_.logit_limit, dishes);
+    for (size_t i = kFirstSpareOutput; i < Outputs; ++i)
+      store_at(&column.gates[i - kFirstSpareOutput][first], restaurant.output(i));
+    if (model_.method.stops_at_seen()) restaurant.backoff = dishes.count > 0 ? Lanes{} : restaurant.backoff;
+    Halves own = Halves::of(restaurant.own);
+    if (unit.within_class) own = own * results(*unit.within_class, first);
+    (own + Halves::of(restaurant.backoff) * base(unit, group)).store(&column.results[first]);
+  }
 
   CNLM_INLINE Halves base(const Network::Unit& unit, size_t group) const {
     const size_t first = group * kLanes;
     if (unit.edges.size() == 1) return results(unit.edges[0].parent, first);
-    if (unit.edges.empty()) {
-      const Doubles uniform = Doubles{} + model_.uniform;
-      return unit.share ? Halves::of(descriptions_[group].shares[*unit.share]) : Halves{uniform, uniform};
-    }
-    Halves mixed{Doubles{}, Doubles{}};
+    if (unit.edges.empty())
+      return unit.share ? Halves::of(descriptions_[group].shares[*unit.share]) : Halves::all(model_.uniform);
+    Halves mixed = Halves::all(0);
     Lanes gates{};
     for (const auto& [parent, output] : unit.edges) {
       const Lanes gate = model_.method.network().is_gated()
@@ -168,31 +231,17 @@ class Predictor {
     return mixed * Halves::of(1.0F / gates);
   }
 
-  template <size_t Outputs>
-  [[gnu::noinline]] void evaluate(size_t node) {
-    const Network::Unit& unit = units_[node];
-    FastSkipgramSpace::OfNode& column = columns_[node];
+  [[gnu::noinline, gnu::flatten]] void apply_longer_contexts(double* results) const {
+    const auto shortest = static_cast<u32>(kMaxOrder - (units_.size() - nodes_.size()));
     for (size_t group = 0; group < groups_; ++group) {
       const size_t first = group * kLanes;
-      const LevelLanes& levels = levels_[group];
-      Restaurant<Outputs> restaurant(unit, model_.method.weights(), levels, descriptions_[group]);
-      store_at(&column.totals[first], levels.total);
-      for (size_t i = kFirstSpareOutput; i < Outputs; ++i)
-        store_at(&column.gates[i - kFirstSpareOutput][first], restaurant.outputs[i]);
-      if (model_.method.stops_at_seen()) restaurant.backoff = levels.count > 0 ? Lanes{} : restaurant.backoff;
-      Halves own = Halves::of(restaurant.own);
-      if (unit.within_class) own = own * results(*unit.within_class, first);
-      (own + Halves::of(restaurant.backoff) * base(unit, group)).store(&column.results[first]);
-    }
-  }
-
-  [[gnu::noinline]] void apply_longer_contexts(size_t group, double* probabilities) const {
-    const u32 longest = plain.longest_context(group * kLanes);
-    const auto shortest = static_cast<u32>(kMaxOrder - (units_.size() - nodes_.size()));
-    for (u32 depth = shortest; depth <= longest; ++depth) {
-      const Restaurant<kFirstSpareOutput> restaurant(units_[nodes_.size() + depth - shortest], model_.method.weights(),
-                                                     plain.levels(depth, group * kLanes), descriptions_[group]);
-      (Halves::of(restaurant.own) + Halves::of(restaurant.backoff) * Halves::at(probabilities)).store(probabilities);
+      for (u32 depth = shortest; lane_bits(plain.context_lengths(first) >= static_cast<int>(depth)) != 0; ++depth) {
+        Restaurant<kFirstSpareOutput> restaurant(weights(nodes_.size() + depth - shortest));
+        restaurant.set_context(model_.tables.contexts, plain.contexts(depth, first),
+                               descriptions_[group].last_classes.data());
+        restaurant.finish(descriptions_[group], model_.logit_limit, plain.dishes(depth, first));
+        (Halves::of(restaurant.own) + Halves::of(restaurant.backoff) * Halves::at(results + first)).store(results + first);
+      }
     }
   }
 
@@ -201,11 +250,9 @@ class Predictor {
   std::span<const Network::Unit> units_;
   FastSkipgramSpace& space_;
   FastSkipgramSpace::OfNode* columns_;
-  size_t queries_ = 0;
   size_t groups_ = 0;
   Description descriptions_[kMostGroups];
-  LevelLanes roots_[kMostGroups];
-  LevelLanes levels_[kMostGroups];  // Of the node in hand.
+  DishLanes roots_[kMostGroups];
 };
 
 // Sets `work.probabilities`, and perhaps `work.lengths`, for all but the first `skipped` tokens.

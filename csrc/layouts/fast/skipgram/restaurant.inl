@@ -8,52 +8,82 @@ struct Description {
   Lanes features[kHistoryFeatures];
   Lanes shares[2];  // These as in Evidence::Group.
   Lanes class_sizes[2];
-  std::array<std::array<u32, kLanes>, 3> classes;
+  std::array<u32, kLanes> last_classes;
 };
 
+// It is given its context, then any other features, and then its dish.
 template <size_t Outputs>
-struct Restaurant {
+class Restaurant {
+ public:
+  explicit Restaurant(const Row* weights) : weights_(weights) {}
+
+  CNLM_INLINE void set_context(const Array<ContextRow>& contexts, const IntLanes& ids, const u32* classes) {
+    const auto places = checked(contexts, ids);
+    const ContextRow* const rows = contexts.unchecked_data();
+    set_logits([&](size_t lane) { return to_lanes(rows[places[lane]].logits) + offset(classes[lane]); });
+#pragma GCC unroll 8
+    for (size_t lane = 0; lane < kLanes; ++lane) counts_[lane] = lanes_at<Lanes>(&rows[places[lane]].continuations);
+    transpose(counts_);
+  }
+  CNLM_INLINE void set_context(const LevelLanes& levels, const u32* classes) {
+    set_logits([&](size_t lane) { return to_lanes(weights_[0]) + offset(classes[lane]); });
+    std::array<Row, kCountFeatures> features;
+    set_count_features(made_safe(levels), features.data());
+#pragma GCC unroll 8
+    for (size_t i = 1; i < kCountFeatures; ++i) add(to_lanes(features[i]), weights_[i]);
+    counts_[kContinuations] = to_real(levels.continuations);
+    counts_[kRepeats] = to_real(levels.total - levels.continuations);
+    counts_[kOnce] = to_real(levels.once);
+    counts_[kTwice] = to_real(levels.twice);
+    counts_[kMore] = to_real(levels.more);
+    counts_[kTotal] = reinterpret_cast<Lanes>(levels.total);
+  }
+  CNLM_INLINE IntLanes total() const { return reinterpret_cast<IntLanes>(counts_[kTotal]); }
+  CNLM_INLINE IntLanes has_entry() const { return reinterpret_cast<IntLanes>(counts_[kHasEntry]) != 0; }
+
+  CNLM_INLINE void add(const Lanes& feature, const Row& weights, size_t first_output = 0) {
+#pragma GCC unroll 8
+    for (size_t output = first_output; output < Outputs; ++output) values_[output] += feature * weights[output];
+  }
+
+  CNLM_INLINE void finish(const Description& description, float logit_limit, const DishLanes& dish) {
+#pragma GCC unroll 8
+    for (size_t i = 0; i < kHistoryFeatures; ++i) add(description.features[i], weights_[kCountFeatures + 1 + i]);
+#pragma GCC unroll 8
+    for (size_t i = 0; i < Outputs; ++i) values_[i] = output_of(i, rough_exp2(values_[i], logit_limit));
+
+    const IntLanes m = dish.extensions;
+    const Lanes discount = m > 2   ? values_[kDiscount3]
+                           : m > 1 ? values_[kDiscount2]
+                           : m > 0 ? values_[kDiscount1]
+                                   : Lanes{};
+    const Lanes all = counts_[kContinuations] + values_[kConcentration] + values_[kRepeatShare] * counts_[kRepeats];
+    const Lanes tables = values_[kDiscount1] * counts_[kOnce] + values_[kDiscount2] * counts_[kTwice] +
+                         (values_[kDiscount3] * counts_[kMore] + values_[kConcentration]);
+    own = (to_real(m) - discount + values_[kRepeatShare] * to_real(dish.count - m)) / all;
+    backoff = tables / all;
+  }
+  CNLM_INLINE const Lanes& output(size_t i) const { return values_[i]; }
+
   Lanes own;
   Lanes backoff;
-  Lanes outputs[Outputs];
 
-  CNLM_INLINE Restaurant(const Network::Unit& unit, const Row* all_weights, const LevelLanes& counts,
-                         const Description& description) {
-    const IntLanes absent = counts.total == 0;
-    const LevelLanes levels = made_safe(counts);
-    std::array<Row, Network::kFeatures> features;
-    set_count_features(levels, features.data());
-    store(features[kCountFeatures], unit.share ? description.class_sizes[*unit.share] : indicator(absent));
-    for (size_t i = 0; i < kHistoryFeatures; ++i) store(features[kCountFeatures + 1 + i], description.features[i]);
+ private:
+  // As in a ContextRow.
+  enum Count : u8 { kContinuations, kRepeats, kOnce, kTwice, kMore, kTotal, kHasEntry };
 
-    const Row* const weights = all_weights + unit.weights;
-    const auto& classes = description.classes[unit.share.value_or(2)];
-    Lanes logits[kLanes];
-#pragma GCC unroll 8
-    for (size_t lane = 0; lane < kLanes; ++lane)
-      logits[lane] = to_lanes(weights[Network::kFeatures + std::min<size_t>(classes[lane], unit.offsets - 1)]);
-    transpose(logits);
-#pragma GCC unroll 16
-    for (size_t i = 0; i < Network::kFeatures; ++i) {
-#pragma GCC unroll 8
-      for (size_t output = 0; output < Outputs; ++output)
-        logits[output] += i == 0 ? Lanes{} + weights[0][output] : to_lanes(features[i]) * weights[i][output];
-    }
-#pragma GCC unroll 8
-    for (size_t output = 0; output < Outputs; ++output) outputs[output] = output_of(output, logits[output]);
+  CNLM_INLINE Lanes offset(u32 symbol) const { return to_lanes(weights_[Network::kFeatures + size_t{symbol}]); }
 
-    const IntLanes m = levels.extensions;
-    const Lanes discount = m > 2   ? outputs[kDiscount3]
-                           : m > 1 ? outputs[kDiscount2]
-                           : m > 0 ? outputs[kDiscount1]
-                                   : Lanes{};
-    const Lanes scale = 1.0F / (to_real(levels.continuations) + outputs[kConcentration] +
-                                outputs[kRepeatShare] * to_real(levels.total - levels.continuations));
-    const Lanes tables = outputs[kDiscount1] * to_real(levels.once) + outputs[kDiscount2] * to_real(levels.twice) +
-                         outputs[kDiscount3] * to_real(levels.more);
-    own = (to_real(m) - discount + outputs[kRepeatShare] * to_real(levels.count - m)) * scale;
-    backoff = absent ? Lanes{} + 1 : (outputs[kConcentration] + tables) * scale;
+  template <class RowOf>
+  CNLM_INLINE void set_logits(RowOf row_of) {
+#pragma GCC unroll 8
+    for (size_t lane = 0; lane < kLanes; ++lane) values_[lane] = row_of(lane);
+    transpose(values_);
   }
+
+  const Row* weights_;
+  Lanes values_[kLanes];  // Logits, and then outputs.
+  Lanes counts_[kLanes];
 };
 
 }  // namespace fast_skipgram

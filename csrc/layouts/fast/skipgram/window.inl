@@ -4,8 +4,11 @@ namespace fast_skipgram {
 
 class Window {
  public:
-  explicit Window(const LatticeCounts& counts)
-      : classes_(counts.classes()), reach_(static_cast<u32>(counts.history_length())), span_(counts.lattice().window) {}
+  explicit Window(const FastSkipgram& model)
+      : classes_(model.method.counts().classes()),
+        described_(model.classes),
+        reach_(static_cast<u32>(model.method.history_length())),
+        span_(model.method.counts().lattice().window) {}
 
   // How many of the words before `end` are within reach, with their <s>.
   u32 known_before(const Word* end, size_t history) const {
@@ -22,15 +25,22 @@ class Window {
     u32 known = known_before(words, history);
     u32 plain = std::min(known - u32{known > 0 && *(words - known) == kBegin}, span_);
     for (auto& column : symbols_) store_at(&column[kOrigin - kLanes], IntLanes{});
-    for (u32 back = 1; back <= known; ++back) set_symbols(kOrigin - back, *(words - back));
-    for (size_t i = 0; i < round_up(queries, kLanes); ++i) {
-      const Word word = i < queries ? words[i] : kEnd;
-      set_symbols(kOrigin + i, word);
-      known_[i] = known;
-      plain_[i] = plain;
-      const u32 goes_on = -u32{word - kBegin > kEnd - kBegin};
-      known = std::min(((known + 1) & goes_on) | u32{word == kBegin}, reach_);
-      plain = std::min((plain + 1) & goes_on, span_);
+    const size_t padded = round_up(queries, kLanes);
+    set_symbols(words - known, kOrigin - known, known + queries);
+    for (auto& column : symbols_) store_at(&column[kOrigin + queries], IntLanes{});
+    // Both rise by one a word until a sentence ends or begins.
+    for (size_t first = 0; first < padded;) {
+      size_t last = first;
+      while (last + 1 < queries && words[last] - kBegin > kEnd - kBegin) ++last;
+      if (last + 1 >= queries) last = padded - 1;
+      for (size_t i = first; i <= last; i += kLanes) {
+        const IntLanes steps = IntLanes{0, 1, 2, 3, 4, 5, 6, 7} + static_cast<int>(i - first);
+        store_at(&known_[i], at_most(steps + static_cast<int>(known), reach_));
+        store_at(&plain_[i], at_most(steps + static_cast<int>(plain), span_));
+      }
+      known = u32{last < queries && words[last] == kBegin};
+      plain = 0;
+      first = last + 1;
     }
   }
 
@@ -38,12 +48,14 @@ class Window {
   const u32* symbols(size_t view) const { return &symbols_[view - 1][kOrigin]; }
   const u32* symbols(View view) const { return symbols(static_cast<size_t>(view)); }
   IntLanes known(size_t first) const { return lanes_at<IntLanes>(&known_[first]); }
-  u32 known_at(size_t query) const { return known_[query]; }
 
   // Slides over the sentence, with a restaurant for each class and broad class.
   void count_sentence(Scratch<u32>& scratch) {
-    if (span_ == 0) return;
     count_own_words();
+    if (span_ == 0) {
+      restaurants_ = {};
+      return;
+    }
     const size_t fine_classes = classes_.size(View::kClass);
     const size_t size = fine_classes + classes_.size(View::kBroadClass);
     u32* const fine = scratch.with_room(size + 1);
@@ -70,8 +82,7 @@ class Window {
   }
 
   // Each occurrence is a customer, and each word has one table.
-  LevelLanes sentence_levels(View view, size_t first) const {
-    if (span_ == 0) return LevelLanes();
+  CNLM_INLINE LevelLanes sentence_levels(View view, size_t first) const {
     const auto packed = lanes_at<IntLanes>(&restaurants_[view == View::kClass ? 1 : 0][first]);
     const auto own = lanes_at<IntLanes>(&own_counts_[first]);
     const IntLanes total = packed & 0xFF;
@@ -92,11 +103,21 @@ class Window {
     return times;
   }
 
-  void set_symbols(size_t place, Word word) {
-    const WordClasses::Symbols all = classes_[word];
-    require_intact(all[1] < std::max(classes_.size(View::kBroadClass), 1U), "a class is out of range");
-    require_intact(all[2] < std::max(classes_.size(View::kClass), 1U), "a class is out of range");
-    for (size_t view = 1; view < all.size(); ++view) symbols_[view - 1][place] = all[view];
+  CNLM_INLINE static IntLanes at_most(const IntLanes& values, u32 limit) {
+    const IntLanes limits = IntLanes{} + static_cast<int>(limit);
+    return values < limits ? values : limits;
+  }
+
+  void set_symbols(const Word* words, size_t place, size_t count) {
+    const auto described = described_;
+    const bool has_classes = classes_.size(View::kClass) > 0;
+    for (size_t i = 0; i < count; ++i) {
+      const u32 fine = has_classes ? classes_.class_of(words[i]) : 0;
+      require_intact(fine < described.size(), "a class is out of range");
+      symbols_[0][place + i] = described[fine].broad;
+      symbols_[1][place + i] = fine;
+      symbols_[2][place + i] = words[i];
+    }
   }
 
   void count_own_words() {
@@ -114,15 +135,18 @@ class Window {
   }
 
   const WordClasses& classes_;
+  std::span<const FastSkipgram::Class> described_;
   u32 reach_;
   u32 span_;
   size_t queries_ = 0;
+
   // Left unset, since a sentence uses few of them.
-  std::array<std::array<u32, kOrigin + kMostQueries>, 3> symbols_;
-  QueryColumn<u32> known_;
-  QueryColumn<u32> plain_;  // How many words, short of <s>, the sentence's restaurants hold.
-  QueryColumn<u32> own_counts_;
-  std::array<std::array<u32, kMostQueries + kLanes>, 2> restaurants_;
+  using Column = std::array<u32, kMostQueries + kLanes>;
+  std::array<std::array<u32, kOrigin + Column().size()>, 3> symbols_;
+  Column known_;
+  Column plain_;  // How many words, short of <s>, the sentence's restaurants hold.
+  Column own_counts_;
+  std::array<Column, 2> restaurants_;
 };
 
 }  // namespace fast_skipgram

@@ -1,0 +1,35 @@
+#include "layouts/fast/skipgram/context_row.hpp"
+
+namespace cnlm {
+
+ContextRow ContextRow::of(const ContextCounts& counts, const Row* weights) {
+  const auto [continuations, once, twice, more] = counts.followers;
+  const auto real = [](u32 count) { return static_cast<float>(count); };
+  ContextRow row{{}, real(continuations), real(counts.total - continuations), real(once), real(twice), real(more), counts.total, 0, 0};
+  if (weights == nullptr || (counts.total > 0 && counts.followers.types() == 0)) return row;
+
+  const std::array levels{Level{0, 0, counts.as_parent != 0, 0, 0, counts.total, counts.followers, 0, 0}};
+  std::array<Row, kCountFeatures> features{};
+  set_count_features(made_safe(to_lanes(levels)), features.data());
+  Lanes logits = counts.total == 0 ? to_lanes(weights[kCountFeatures]) : Lanes{};
+  for (size_t i = 0; i < kCountFeatures; ++i) logits += features[i][0] * to_lanes(weights[i]);
+  store(row.logits, logits);
+  return row;
+}
+
+void write_plain_rows(Writer& out, std::span<const ContextCounts> contexts, const Skipgram& method) {
+  const auto& nodes = method.counts().lattice().nodes;
+  const auto units = method.network().units();
+  std::array<const Row*, kMaxOrder + 1> by_length{};
+  for (size_t i = 1; i < units.size(); ++i) {
+    if (i >= nodes.size()) {
+      by_length[kMaxOrder - (units.size() - i)] = method.weights() + units[i].weights;
+    } else if (nodes[i].source == Lattice::Source::kTree && !nodes[i].pattern.context.empty()) {
+      by_length[nodes[i].pattern.context.size()] = method.weights() + units[i].weights;
+    }
+  }
+  std::ranges::transform(contexts, out.aligned_array<ContextRow>(contexts.size()).begin(),
+                         [&](const ContextCounts& counts) { return ContextRow::of(counts, by_length[counts.length]); });
+}
+
+}  // namespace cnlm
