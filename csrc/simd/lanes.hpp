@@ -71,6 +71,9 @@ CNLM_INLINE Lanes rough_log2(const IntLanes& value) {
   return to_real(reinterpret_cast<IntLanes>(to_real(value)) - std::bit_cast<std::int32_t>(1.0F)) * 0x1p-23F;
 }
 
+// How far the parabola that stands for 2^x between whole numbers bends.
+inline constexpr float kExp2Bend = 0.3435F;
+
 // Within 0.4% of 2^x, with x clamped to [-limit, limit].
 CNLM_INLINE Lanes rough_exp2(const Lanes& exponent, float limit) {
   const Lanes high = Lanes{} + limit;
@@ -78,7 +81,7 @@ CNLM_INLINE Lanes rough_exp2(const Lanes& exponent, float limit) {
   x = x > -high ? x : -high;
   const IntLanes linear = __builtin_convertvector((x + 127.0F) * 0x1p23F, IntLanes);
   const Lanes fraction = to_real(linear & 0x7FFFFF) * 0x1p-23F;
-  return reinterpret_cast<Lanes>(linear & ~0x7FFFFF) * (1.0F + fraction * (0.6565F + 0.3435F * fraction));
+  return reinterpret_cast<Lanes>(linear & ~0x7FFFFF) * (1.0F + fraction * (0.6565F + kExp2Bend * fraction));
 }
 
 }  // namespace cnlm

@@ -192,6 +192,11 @@ class Predictor {
     const size_t share = view == View::kClass ? 1 : 0;
     for (size_t group = 0; group < groups_; ++group) {
       const LevelLanes levels = window.sentence_levels(view, group * kLanes);
+      if (Outputs == kFirstSpareOutput && lane_bits(levels.total != 0) == 0) {
+        base(units_[node], group).store(&columns_[node].results[group * kLanes]);
+        store_at(&columns_[node].totals[group * kLanes], levels.total);
+        continue;
+      }
       Restaurant<Outputs> restaurant(weights(node));
       restaurant.set_context(levels, window.symbols(share + 1) + group * kLanes);
       restaurant.add(descriptions_[group].class_sizes[share], weights(node)[kCountFeatures]);

@@ -11,6 +11,18 @@ struct Description {
   std::array<u32, kLanes> last_classes;
 };
 
+// The curve of rough_exp2, rounded otherwise, in two thirds of the time.
+CNLM_INLINE Lanes quick_exp2(const Lanes& exponent, float limit) {
+  constexpr int kFraction = 0x7FFFFF;
+  const Lanes high = Lanes{} + limit;
+  Lanes x = exponent < high ? exponent : high;
+  x = x > -high ? x : -high;
+  const IntLanes fixed = __builtin_convertvector(x * 0x1p23F, IntLanes);
+  const auto y = reinterpret_cast<Lanes>((fixed & kFraction) | std::bit_cast<int>(1.0F));
+  const Lanes curve = (kExp2Bend * y + (1 - 3 * kExp2Bend)) * y + 2 * kExp2Bend;
+  return reinterpret_cast<Lanes>(reinterpret_cast<IntLanes>(curve) + (fixed & ~kFraction));
+}
+
 // It is given its context, then any other features, and then its dish.
 template <size_t Outputs>
 class Restaurant {
@@ -50,7 +62,7 @@ class Restaurant {
 #pragma GCC unroll 8
     for (size_t i = 0; i < kHistoryFeatures; ++i) add(description.features[i], weights_[kCountFeatures + 1 + i]);
 #pragma GCC unroll 8
-    for (size_t i = 0; i < Outputs; ++i) values_[i] = output_of(i, rough_exp2(values_[i], logit_limit));
+    for (size_t i = 0; i < Outputs; ++i) values_[i] = output_of(i, quick_exp2(values_[i], logit_limit));
 
     const IntLanes m = dish.extensions;
     const Lanes discount = m > 2   ? values_[kDiscount3]
