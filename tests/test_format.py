@@ -28,16 +28,16 @@ def test_a_version_1_file_keeps_its_scores_vocabulary_and_text(name):
     assert lm.counts[["the"]]["cat"] == wanted["the cat"] + 1
 
 
-@pytest.mark.parametrize("method", ["expected", "mkn"])
-def test_the_tables_of_a_version_1_file_keep_their_scores(method):
+@pytest.mark.parametrize(("method", "tolerance"), [("expected", 1e-7), ("mkn", 1e-7), ("skipgram", 2e-5)])
+def test_the_tables_of_a_version_1_file_keep_their_scores(method, tolerance):
     """These are the files above with the fast layout's sections added."""
     fast, tree = (CNLanguageModel.load(FOLDER / name) for name in (f"{method}.fast.cnlm", f"{method}.cnlm"))
     assert (fast.layout, tree.layout) == ("fast", "compact")
     wanted = RECORD["models"][f"{method}.cnlm"]["log10"]
     assert kenlm.Model(FOLDER / f"{method}.fast.cnlm").score_batch(RECORD["sentences"]) == pytest.approx(
-        wanted, abs=1e-6
+        wanted, abs=10 * tolerance
     )
     for order in range(2, len(tree.counts) + 1):
         for context, followers in tree.counts[order].items():
             for word in followers:
-                assert fast.score(word, context) == pytest.approx(tree.score(word, context), rel=1e-7)
+                assert fast.score(word, context) == pytest.approx(tree.score(word, context), rel=tolerance)

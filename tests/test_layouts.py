@@ -14,9 +14,12 @@ from support import TOY, as_text, cnlm, cnlm_error, corpora, file_bytes, fitted
 
 from nltk_cnlm import CNLanguageModel, kenlm
 from nltk_cnlm._models import layouts
+from nltk_cnlm._models.opening import open_file
 
 RELEASED = Path(__file__).parent / "format_1"
 METHODS = ["expected", "kn", "mkn"]
+# In log10. skipgram works out its network in single precision.
+TOLERANCE, SKIPGRAM_TOLERANCE = 1e-7, 5e-5
 lines = st.lists(st.sampled_from([*"aaaabbbcdz", "<s>", "</s>", "<unk>"]), max_size=14).map(" ".join)
 
 
@@ -26,10 +29,10 @@ def both(folder, text, *args, **options):
     return kenlm.Model(folder / "fast"), kenlm.Model(folder / "compact")
 
 
-def assert_same_scores(fast, compact, line, bos=True, eos=True):
+def assert_same_scores(fast, compact, line, bos=True, eos=True, tolerance=TOLERANCE):
     ours, wanted = (list(model.full_scores(line, bos, eos)) for model in (fast, compact))
     assert [token[1:] for token in ours] == [token[1:] for token in wanted]
-    assert [token[0] for token in ours] == pytest.approx([token[0] for token in wanted], abs=1e-7, rel=0)
+    assert [token[0] for token in ours] == pytest.approx([token[0] for token in wanted], abs=tolerance, rel=0)
     assert fast.score(line, bos, eos) == pytest.approx(sum(token[0] for token in ours), abs=1e-9)
 
 
@@ -40,6 +43,18 @@ def states_along(model, line):
         yield state
         model.BaseScore(state, word, state := kenlm.State())
     yield state
+
+
+def assert_same_model(fast, compact, queries, bos, eos, tolerance=TOLERANCE):
+    for line in queries:
+        assert_same_scores(fast, compact, line, bos, eos, tolerance)
+    assert list(fast.score_batch(queries, bos=bos, eos=eos)) == [fast.score(line, bos, eos) for line in queries]
+    states = [
+        pair for line in queries for pair in zip(states_along(fast, line), states_along(compact, line), strict=True)
+    ]
+    for (a, tree_a), (b, tree_b) in itertools.combinations(states, 2):
+        assert (a == b) == (tree_a == tree_b)
+        assert a != b or hash(a) == hash(b)
 
 
 @settings(max_examples=150)
@@ -55,16 +70,43 @@ def states_along(model, line):
 @example([["a", "<unk>", "b"], ["<unk>", "b"]], ["a z b"], "kn", None, True, True)
 def test_layouts_agree_on_every_token_and_merge_the_same_states(folder, text, queries, method, order, bos, eos):
     fast, compact = both(folder, [*text, *text[::3]] if bos else text, order, method=method)
-    queries += as_text(text[:3]).splitlines()
-    for line in queries:
-        assert_same_scores(fast, compact, line, bos, eos)
-    assert list(fast.score_batch(queries, bos=bos, eos=eos)) == [fast.score(line, bos, eos) for line in queries]
-    states = [
-        pair for line in queries for pair in zip(states_along(fast, line), states_along(compact, line), strict=True)
-    ]
-    for (a, tree_a), (b, tree_b) in itertools.combinations(states, 2):
-        assert (a == b) == (tree_a == tree_b)
-        assert a != b or hash(a) == hash(b)
+    assert_same_model(fast, compact, [*queries, *as_text(text[:3]).splitlines()], bos, eos)
+
+
+skipgram_options = st.one_of(
+    st.fixed_dictionaries(
+        {
+            "order": st.sampled_from([None, None, 1, 2, 3, 6]),
+            "classes": st.sampled_from([0, 2, 4]),
+            "patterns": st.sampled_from([0, 5, 21]),
+            "window": st.sampled_from([0, 1, 3, 32]),
+        }
+    ),
+    st.fixed_dictionaries({"order": st.integers(1, 6), "backoff": st.sampled_from(["ngram", "limited", "full"])}),
+)
+
+
+@settings(max_examples=120)
+@given(corpora, st.lists(lines, min_size=1, max_size=4), skipgram_options, st.integers(1, 3), st.booleans())
+def test_skipgram_layouts_agree_under_every_option(folder, text, queries, options, least_count, bos):
+    lm = CNLanguageModel(method="skipgram", min_pattern_count=least_count, **options)
+    lm.fit(text * 2 + text[::2], dev=[sentence[::-1] for sentence in text] + text)
+    lm.save(folder / "fast")
+    open_file(folder / "fast").converted("compact").save(folder / "compact")
+    fast, compact = kenlm.Model(folder / "fast"), kenlm.Model(folder / "compact")
+    assert lm.layout == "fast"
+    assert_same_model(fast, compact, [*queries, *as_text(text[:3]).splitlines()], bos, True, SKIPGRAM_TOLERANCE)
+
+
+@pytest.mark.parametrize("patterns", [5, 21])  # The widest patterns need the wide slots.
+def test_skipgram_layouts_agree_on_real_text(patterns, train, held_out, tmp_path):
+    fast, compact = both(tmp_path, train, method="skipgram", patterns=patterns)
+    for sentence in [*held_out, *train[:300], list(itertools.chain(*train[:40]))]:
+        assert_same_scores(fast, compact, " ".join(sentence), tolerance=SKIPGRAM_TOLERANCE)
+    lm, tree = (CNLanguageModel.load(tmp_path / layout) for layout in ("fast", "compact"))
+    assert lm.sentence_perplexity(held_out) == pytest.approx(tree.sentence_perplexity(held_out), rel=1e-6)
+    for context in (["<s>"], ["in", "the"], train[7][:9], ["zebra"]):
+        assert math.fsum(lm.score(word, context) for word in lm.words) == pytest.approx(1, abs=1e-6)
 
 
 @pytest.mark.parametrize(("method", "order"), [("expected", None), ("mkn", 5), ("kn", 300)])
@@ -121,7 +163,7 @@ def test_threads_do_not_change_the_file(ptb):
     assert len({file_bytes(fitted(ptb["train"][:12_000], method="kn", threads=threads)) for threads in (1, 2, 5)}) == 1
 
 
-@pytest.mark.parametrize(("method", "order"), [("expected", None), ("mkn", 3)])
+@pytest.mark.parametrize(("method", "order"), [("expected", None), ("mkn", 3), ("skipgram", None)])
 def test_converting_gives_the_file_that_training_would(method, order, train, held_out, tmp_path):
     for layout in ("fast", "compact"):
         lm = CNLanguageModel(order, method=method, layout=layout)
@@ -132,13 +174,14 @@ def test_converting_gives_the_file_that_training_would(method, order, train, hel
         assert (tmp_path / "out").read_bytes() == (tmp_path / layout).read_bytes()
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", [*METHODS, "skipgram", "skipgram-full"])
 def test_a_released_file_converts_in_place_and_back(method, tmp_path):
     record, path = json.loads((RELEASED / "scores.json").read_text("utf-8")), tmp_path / "model"
     cnlm("convert", RELEASED / f"{method}.cnlm", path)
     assert CNLanguageModel.load(path).layout == "fast"
     wanted = record["models"][f"{method}.cnlm"]["log10"]
-    assert kenlm.Model(path).score_batch(record["sentences"]) == pytest.approx(wanted, abs=1e-6, rel=0)
+    tolerance = 1e-6 if method in METHODS else SKIPGRAM_TOLERANCE
+    assert kenlm.Model(path).score_batch(record["sentences"]) == pytest.approx(wanted, abs=tolerance, rel=0)
     cnlm("convert", path, path, "--layout", "compact")
     assert path.read_bytes() == (RELEASED / f"{method}.cnlm").read_bytes()
 

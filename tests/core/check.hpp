@@ -60,6 +60,20 @@ inline size_t predict_sentence(const IdScorer& scorer, std::string_view sentence
   return work.tokens.size();
 }
 
+inline Recipe skipgram_recipe(Layout layout, u32 order = kMaxOrder, const char* backoff = "learned",
+                              double patterns = 7, double window = 8, double least_count = 1) {
+  using Numbers = std::vector<double>;
+  return {"skipgram",
+          order,
+          {{{"backoff", backoff},
+            {"classes", Numbers{}},
+            {"patterns", Numbers{patterns}},
+            {"window", Numbers{window}},
+            {"min_pattern_count", Numbers{least_count}}}},
+          "",
+          layout};
+}
+
 // One recipe for each method and layout, with options that keep it quick.
 inline std::vector<Recipe> all_recipes() {
   using Numbers = std::vector<double>;
@@ -91,14 +105,8 @@ inline std::vector<Recipe> all_recipes() {
          {"discounts", Numbers{}},
          {"concentrations", Numbers{}}}},
        ""},
-      {"skipgram",
-       kMaxOrder,
-       {{{"backoff", "learned"},
-         {"classes", Numbers{}},
-         {"patterns", Numbers{7}},
-         {"window", Numbers{8}},
-         {"min_pattern_count", Numbers{1}}}},
-       ""},
+      skipgram_recipe(Layout::kCompact),
+      skipgram_recipe(Layout::kFast),
   };
 }
 

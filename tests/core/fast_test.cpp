@@ -6,9 +6,7 @@
 namespace cnlm::test {
 namespace {
 
-bool is_close(double a, double b) { return std::abs(a / b - 1) < 1e-7; }
-
-void check_agreement(const Model& model, const std::string& text) {
+void check_agreement(const Model& model, const std::string& text, double tolerance = 1e-7) {
   Workspace fast;
   Workspace tree;
   const size_t tokens = predict_sentence(model.scorer(), text, fast);
@@ -18,11 +16,12 @@ void check_agreement(const Model& model, const std::string& text) {
   State tree_state;
   Workspace spare;
   for (size_t i = 0; i < tokens; ++i) {
-    CHECK(is_close(fast.probabilities[i], tree.probabilities[i]) && fast.lengths[i] == tree.lengths[i]);
+    CHECK(std::abs(fast.probabilities[i] / tree.probabilities[i] - 1) < tolerance &&
+          fast.lengths[i] == tree.lengths[i]);
     const Prediction step = model.scorer().step(state, fast.tokens[i], state, spare);
     CHECK(step.probability == fast.probabilities[i] && step.length == fast.lengths[i]);
     model.tree().step(tree_state, fast.tokens[i], tree_state, spare);
-    CHECK(state.recent.size() == tree_state.suffixes.size());
+    CHECK(state.matched == tree_state.suffixes.size());
   }
 }
 
@@ -53,6 +52,20 @@ TEST(tables_agree_with_the_tree_past_the_longest_context) {
   for (int i = 0; i < 300; ++i) same += "a ";
   for (const std::string& text : {line, line + '\n' + line + "\nx " + line, same}) {
     check_agreement(train_on(text, {"kn", kMaxOrder, {}, "", Layout::kFast}), joined(text.substr(0, 2500)) + " <s> a");
+  }
+}
+
+TEST(skipgram_tables_agree_with_the_tree) {
+  Random random(24);
+  for (const Recipe& recipe :
+       {skipgram_recipe(Layout::kFast), skipgram_recipe(Layout::kFast, kMaxOrder, "learned", 21, kMaxOrder - 1, 2),
+        skipgram_recipe(Layout::kFast, 1), skipgram_recipe(Layout::kFast, 3, "learned", 5, 0),
+        skipgram_recipe(Layout::kFast, 4, "limited"), skipgram_recipe(Layout::kFast, 5, "full", 0, 0, 2)}) {
+    for (const auto& [words, mean_length] : {std::pair(6, 200), {300, 15}}) {
+      const std::string text = random_text(random, 900, words, mean_length);
+      const std::string other = random_text(random, 200, words + 2, mean_length);
+      check_agreement(train_on(text, recipe, 2), joined(text.substr(0, 900) + other) + " <s> 0 </s> 1 0", 2e-4);
+    }
   }
 }
 
