@@ -41,7 +41,7 @@ void Document::try_out(bool begins_sentence, std::vector<Clues>* examples) {
   DocumentMemory& memory = shared_->memory;
   std::vector<Clues>& clues = shared_->clues;
   if (std::exchange(shared_->holds_trial, false)) memory.take_back();
-  memory.mark(shared_->scores.tokens.size());
+  memory.mark();
   shared_->holds_trial = true;
   memory.begin_sentence();
   if (!begins_sentence) memory.forget_context();
@@ -109,7 +109,6 @@ std::span<const TokenScore> Document::keep_trial() {
   if (const auto tokens = shared_->memory.tokens(); tokens.size() > kMostTokens) {
     DocumentMemory recent = empty_memory();
     for (size_t first = tokens.size() - kMostTokens / 2; first < tokens.size(); first += kTokensAtOnce) {
-      recent.mark(kTokensAtOnce);
       recent.add(tokens.subspan(first, std::min(kTokensAtOnce, tokens.size() - first)), shared_->clues);
     }
     shared_->memory = std::move(recent);

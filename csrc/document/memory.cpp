@@ -19,31 +19,32 @@ constexpr float kFollowerHalfAt = 0.02F;
 constexpr Row kCreditRates{0.003F, 0.003F, 0.003F, 0.003F, 0.1F, 0.1F, 0.1F, 0.1F};
 constexpr u32 kLongestMatch = 32;
 constexpr size_t kGramsAToken = 6;
+constexpr size_t kChangesAToken = 9;
+constexpr size_t kSlotsAGram = 4;
 constexpr float kTiny = 1e-30F;
 
-// What is left of a weight after some tokens, from a table for each byte of their number.
+// What is left of a weight after some tokens, from a table for the low byte of their number and one for the rest.
 class Decay {
  public:
   Decay() {
     for (size_t lane = 0; lane < kLanes; ++lane) {
       double step = each[lane] = 1 - 1 / kHorizons[lane];
-      for (auto& table : tables_) {
+      for (const std::span<Row> table : {std::span<Row>(low_), std::span<Row>(high_)}) {
         double left = 1;
-        for (size_t i = 0; i < 256; ++i, left *= step) table[i][lane] = left < 1e-12 ? 0 : static_cast<float>(left);
+        for (size_t i = 0; i < table.size(); ++i, left *= step) table[i][lane] = left < 1e-12 ? 0 : static_cast<float>(left);
         step = left;
       }
     }
   }
   CNLM_INLINE Lanes after(u32 tokens) const {
-    tokens = std::min(tokens, 0xFFFFFFU);
-    return to_lanes(tables_[0][tokens & 255]) * to_lanes(tables_[1][tokens >> 8 & 255]) *
-           to_lanes(tables_[2][tokens >> 16]);
+    return to_lanes(low_[tokens & 255]) * to_lanes(high_[std::min<size_t>(tokens >> 8, high_.size() - 1)]);
   }
 
   std::array<double, kLanes> each{};
 
  private:
-  std::array<std::array<Row, 256>, 3> tables_{};
+  std::array<Row, 256> low_{};
+  std::array<Row, 1024> high_{};
 };
 
 const Decay kDecay;  // NOLINT(*-throwing-static-initialization)
@@ -53,7 +54,8 @@ CNLM_INLINE Lanes rough_log2_of(const Lanes& value) {
 }
 
 float real(u32 count) { return static_cast<float>(static_cast<std::int32_t>(count)); }
-u64 key_of_word(Word word, u64 role) { return mix(role, word) * kGoldenRatio; }
+u64 key_of_word(Word word) { return mix(0, word) * kGoldenRatio; }
+u64 key_with_skip(u64 key_of_word) { return ~key_of_word; }
 
 }  // namespace
 
@@ -146,8 +148,8 @@ Guesses DocumentMemory::shares_of(Word word, const Gram& unigram, const std::arr
 
 Guesses DocumentMemory::shares_of(Word word) const {
   std::array<u32, kContexts> followers{};
-  for (size_t i = 0; i < kContexts; ++i) followers[i] = slots_[slot_of(key_after(i, word))].gram;
-  return shares_of(word, grams_[slots_[slot_of(key_of_word(word, 0))].gram], followers);
+  for (size_t i = 0; i < kContexts; ++i) followers[i] = slots_[slot_of(key_after(i, word))];
+  return shares_of(word, grams_[slots_[slot_of(key_of_word(word))]], followers);
 }
 
 void DocumentMemory::prefetch(std::span<const SeenToken> tokens) const {
@@ -156,14 +158,14 @@ void DocumentMemory::prefetch(std::span<const SeenToken> tokens) const {
   u64 next_skipping = grams_[present_.next_skipping].key;
   for (const SeenToken& token : tokens) {
     const auto after = [&](size_t i) { return mix(contexts[i], token.word); };
-    const std::array keys{key_of_word(token.word, 0), after(0), after(1), after(2), after(kSkipping),
-                          key_of_word(token.word, 1)};
+    const std::array keys{key_of_word(token.word), after(0), after(1), after(2), after(kSkipping)};
     for (const u64 key : keys) prefetch_line(&slots_[scale_hash(key, slots_.size())]);
-    contexts = {keys[0], keys[1], keys[2], std::exchange(next_skipping, keys.back())};
+    contexts = {keys[0], keys[1], keys[2], std::exchange(next_skipping, key_with_skip(keys[0]))};
   }
 }
 
 void DocumentMemory::add(std::span<const SeenToken> tokens, std::span<Clues> clues) {
+  make_room(tokens.size());
   on_best_cpu([&] {
     prefetch(tokens);
     for (size_t i = 0; i < tokens.size(); ++i) add(tokens[i], clues[i]);
@@ -173,8 +175,10 @@ void DocumentMemory::add(std::span<const SeenToken> tokens, std::span<Clues> clu
 void DocumentMemory::add(const SeenToken& token, Clues& clues) {
   describe(clues);
   const Word word = token.word;
-  const u32 unigram = find_or_add(key_of_word(word, 0));
-  const u32 skipping = find_or_add(key_of_word(word, 1));
+  const u64 key = key_of_word(word);
+  const u32 unigram = find_or_add(key, 2);
+  const u32 skipping = unigram + 1;
+  grams_[skipping].key = key_with_skip(key);
   std::array<u32, kContexts> followers{};
   for (size_t i = 0; i < kContexts; ++i)
     followers[i] = present_.contexts[i] == kNothing ? kNothing : find_or_add(key_after(i, word));
@@ -236,27 +240,36 @@ Row DocumentMemory::note_recency(const SeenToken& token, Gram& unigram) {
 }
 
 void DocumentMemory::note_classes(Word word, const Row& added) {
-  // Keeps a total from becoming so small that arithmetic on it is slow.
-  constexpr float kFloor = 1e-20F;
   for (size_t lane = 0; lane < kLanes; ++lane)
     present_.suited_totals[lane] = static_cast<float>(present_.recency_totals[lane]);
   if (affinities_ == nullptr) return;
   const size_t own = class_of(word);
   const auto ratios = affinities_->after(own);
-  Lanes sums[kByClass]{};
-  for (size_t row = 0; row < ratios.size(); ++row) {
-#pragma GCC unroll 4
-    for (size_t i = 0; i < kByClass; ++i) {
-      const Lanes totals = to_lanes(present_.class_totals[row][i]) * static_cast<float>(kDecay.each[i]) + kFloor;
-      store(present_.class_totals[row][i], totals);
-      sums[i] += totals * to_lanes(ratios[row]);
-    }
+  const auto totals = std::span(present_.class_totals);
+  // Two sums for each, so that an addition need not wait for the last.
+  Lanes sums[2][kByClass]{};
+  const auto add_row = [&](size_t row, size_t sum) {
+    for (size_t i = 0; i < kByClass; ++i) sums[sum][i] += to_lanes(totals[row][i]) * to_lanes(ratios[row]);
+  };
+  for (size_t row = 0; row + 1 < ratios.size(); row += 2) {
+    add_row(row, 0);
+    add_row(row + 1, 1);
   }
+  if (ratios.size() % 2 == 1) add_row(ratios.size() - 1, 0);
   for (size_t i = 0; i < kByClass; ++i) {
-    present_.class_totals[own / kLanes][i][own % kLanes] += added[i];
-    const Lanes& sum = sums[i];
-    present_.suited_totals[i] = ((sum[0] + sum[4]) + (sum[2] + sum[6])) + ((sum[1] + sum[5]) + (sum[3] + sum[7])) +
-                                added[i] * ratios[own / kLanes][own % kLanes];
+    float& scale = present_.class_scales[i];
+    scale *= static_cast<float>(kDecay.each[i]);
+    const Lanes sum = sums[0][i] + sums[1][i];
+    present_.suited_totals[i] =
+        scale * (((sum[0] + sum[4]) + (sum[2] + sum[6])) + ((sum[1] + sum[5]) + (sum[3] + sum[7]))) +
+        added[i] * ratios[own / kLanes][own % kLanes];
+    totals[own / kLanes][i][own % kLanes] += added[i] / scale;
+    if (scale < 0.5F) {
+      // Keeps a total from becoming so small that arithmetic on it is slow.
+      constexpr float kFloor = 1e-20F;
+      for (auto& rows : totals) store(rows[i], to_lanes(rows[i]) * scale + kFloor);
+      scale = 1;
+    }
   }
 }
 
@@ -292,43 +305,57 @@ u64 DocumentMemory::key_after(size_t context, Word word) const {
 
 size_t DocumentMemory::slot_of(u64 key) const {
   for (size_t i = scale_hash(key, slots_.size());; i = (i + 1) & (slots_.size() - 1)) {
-    const Slot slot = slots_[i];
-    if (slot.gram == kNothing || (slot.tag == static_cast<u32>(key) && grams_[slot.gram].key == key)) return i;
+    if ((slots_[i] == kNothing) | (grams_[slots_[i]].key == key)) return i;
   }
 }
 
-u32 DocumentMemory::find_or_add(u64 key) {
-  Slot& slot = slots_[slot_of(key)];
-  if (slot.gram == kNothing) {
-    slot = {static_cast<u32>(key), static_cast<u32>(grams_.size())};
-    grams_.emplace_back().key = key;
-  }
-  return slot.gram;
+u32 DocumentMemory::find_or_add(u64 key, u32 records) {
+  u32& slot = slots_[slot_of(key)];
+  const u32 is_new = -u32{slot == kNothing};
+  std::fill_n(&grams_[gram_count_], records, Gram{});
+  grams_[gram_count_].key = key;
+  slot |= gram_count_ & is_new;
+  gram_count_ += records & is_new;
+  return slot;
 }
 
 DocumentMemory::Gram& DocumentMemory::to_change(u32 gram) {
-  if (gram < marked_grams_) old_grams_.emplace_back(gram, grams_[gram]);
+  old_grams_[old_gram_count_] = {gram, grams_[gram]};
+  old_gram_count_ += gram < marked_grams_ ? 1 : 0;
   return grams_[gram];
 }
 
-void DocumentMemory::mark(size_t tokens) {
-  if (const size_t needed = 2 * (grams_.size() + kGramsAToken * tokens); needed > slots_.size()) {
-    slots_.assign(std::max(std::bit_ceil(needed), 4 * slots_.size()), {});
-    for (u32 gram = 1; gram < grams_.size(); ++gram)
-      slots_[slot_of(grams_[gram].key)] = {static_cast<u32>(grams_[gram].key), gram};
+void DocumentMemory::make_room(size_t tokens) {
+  const size_t grams = gram_count_ + kGramsAToken * tokens;
+  grams_.resize(std::max(grams_.size(), grams));
+  old_grams_.resize(std::max(old_grams_.size(), old_gram_count_ + kChangesAToken * tokens));
+  if (kSlotsAGram * grams > slots_.size()) {
+    slots_.assign(std::max(std::bit_ceil(kSlotsAGram * grams), 4 * slots_.size()), kNothing);
+    // No two have the same key, so the first free slot will do.
+    for (u32 gram = 1; gram < gram_count_; ++gram) {
+      size_t i = scale_hash(grams_[gram].key, slots_.size());
+      while (slots_[i] != kNothing) i = (i + 1) & (slots_.size() - 1);
+      slots_[i] = gram;
+    }
   }
+}
+
+void DocumentMemory::mark() {
   marked_ = present_;
   marked_tokens_ = tokens_.size();
-  marked_grams_ = grams_.size();
+  marked_grams_ = gram_count_;
   marked_recencies_ = recencies_.size();
-  old_grams_.clear();
+  old_gram_count_ = 0;
   old_recencies_.clear();
 }
 
 // Last first, so that no slot is freed from under a later one.
 void DocumentMemory::take_back() {
-  for (; grams_.size() > marked_grams_; grams_.pop_back()) slots_[slot_of(grams_.back().key)] = {};
-  for (; !old_grams_.empty(); old_grams_.pop_back()) grams_[old_grams_.back().first] = old_grams_.back().second;
+  while (gram_count_ > marked_grams_) slots_[slot_of(grams_[--gram_count_].key)] = kNothing;
+  while (old_gram_count_ > 0) {
+    const auto& [gram, old] = old_grams_[--old_gram_count_];
+    grams_[gram] = old;
+  }
   for (; !old_recencies_.empty(); old_recencies_.pop_back())
     recencies_[old_recencies_.back().first] = old_recencies_.back().second;
   recencies_.resize(marked_recencies_);

@@ -48,8 +48,8 @@ class DocumentMemory {
   void begin_sentence();
   void forget_context();
 
-  // Up to `tokens` more can be added, and then taken back.
-  void mark(size_t tokens);
+  // What is added after a mark can be taken back.
+  void mark();
   void take_back();
 
  private:
@@ -61,7 +61,8 @@ class DocumentMemory {
   // The record of what has not occurred.
   static constexpr u32 kNothing = 0;
 
-  // An n-gram: as a follower of its context, and as a context.
+  // An n-gram: as a follower of its context, and as a context. After a single word's comes that of the word
+  // with a skip.
   struct Gram {
     u64 key;
     double total_weight;
@@ -74,10 +75,6 @@ class DocumentMemory {
     float likelihood;   // The sum of what the model gave its followers.
     float credit;       // The sum of the shares of them that it had from its own guess.
   };
-  struct Slot {
-    u32 tag;
-    u32 gram;
-  };
   struct Recency {
     Row weights;
     u32 position;  // They are as of here.
@@ -89,6 +86,7 @@ class DocumentMemory {
     u32 next_skipping = kNothing;
     std::array<double, kLanes> recency_totals{};
     std::vector<std::array<Row, kByClass>> class_totals;
+    std::array<float, kByClass> class_scales{1, 1};  // Those decay by these alone.
     Row suited_totals{};  // The totals with that weighting.
     Row credits{};        // Running means of the shares of tokens that guesses had.
     u32 copied = 0;       // The position that the longest match with the earlier text goes on at.
@@ -97,11 +95,13 @@ class DocumentMemory {
   };
 
   bool is_guessed(Word word) const { return word != kUnknown && word != begin_; }
+  void make_room(size_t tokens);
   void prefetch(std::span<const SeenToken> tokens) const;
   void add(const SeenToken& token, Clues& clues);
   size_t class_of(Word word) const { return word < affinities_->class_of.size() ? affinities_->class_of[word] : 0; }
   size_t slot_of(u64 key) const;
-  u32 find_or_add(u64 key);
+  // A new key takes `records`.
+  u32 find_or_add(u64 key, u32 records = 1);
   Gram& to_change(u32 gram);
   u64 key_after(size_t context, Word word) const;
   Row recency_of(const Gram& unigram) const;
@@ -113,17 +113,20 @@ class DocumentMemory {
   Word begin_;
   const ClassAffinities* affinities_;
   std::vector<SeenToken> tokens_;
+  // These have room for the tokens in hand, so that adding needs no branch.
   std::vector<Gram> grams_;
-  std::vector<Slot> slots_;
+  u32 gram_count_ = 1;
+  std::vector<u32> slots_;
   std::vector<Recency> recencies_;
   Present present_;
 
   // The way back to the mark.
   Present marked_;
   size_t marked_tokens_ = 0;
-  size_t marked_grams_ = 0;
+  u32 marked_grams_ = 0;
   size_t marked_recencies_ = 0;
   std::vector<std::pair<u32, Gram>> old_grams_;
+  size_t old_gram_count_ = 0;
   std::vector<std::pair<u32, Recency>> old_recencies_;
 };
 
