@@ -40,7 +40,7 @@ def document_row(name: str, method: str) -> list[str]:
     model, documents = kenlm.Model(model_of(name, method)), documents_of(name, "test")
     lines = [line for each in documents for line in each]
     work = {"plain": measure.score_each(model, lines), "document": lambda: score_and_add(model, documents)}
-    seconds, scale = measure.alternate(work, 5), 1e9 / measure.count_tokens(measure.corpus(name, "test"))
+    seconds, scale = measure.alternate(work, 21), 1e9 / measure.count_tokens(measure.corpus(name, "test"))
     perplexities = [perplexity(model.document(dev), documents) for dev in (None, documents_of(name, "dev"))]
     figures = (f"{each:.2f}" for each in (measure.perplexity(model, lines), *perplexities))
     return [name, method, *figures, *(f"{each * scale:,.0f}" for each in seconds.values())]

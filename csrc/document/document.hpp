@@ -21,11 +21,13 @@ class Document {
   Document(const Scorer& scorer, const Gates& gates);
 
   // The results last until the next call.
-  std::span<const TokenScore> score(std::string_view sentence, Ends ends, Workspace& work);
-  std::span<const TokenScore> add(std::string_view sentence, Workspace& work, std::vector<Clues>* examples = nullptr);
+  std::span<const TokenProbability> score(std::string_view sentence, Ends ends, Workspace& work);
+  std::span<const TokenProbability> add(std::string_view sentence, Workspace& work,
+                                        std::vector<Clues>* examples = nullptr);
   // The same for a sentence that the model has scored.
-  std::span<const TokenScore> score(std::span<const TokenScore> tokens, Ends ends);
-  std::span<const TokenScore> add(std::span<const TokenScore> tokens, std::vector<Clues>* examples = nullptr);
+  std::span<const TokenProbability> score(std::span<const TokenProbability> tokens, Ends ends);
+  std::span<const TokenProbability> add(std::span<const TokenProbability> tokens,
+                                        std::vector<Clues>* examples = nullptr);
 
   // After the start of a sentence, a word's probability is `scale` times the model's, plus any addition.
   struct Adjustment {
@@ -33,7 +35,7 @@ class Document {
     std::vector<Word> words;
     std::vector<double> additions;
   };
-  Adjustment adjustment(std::span<const TokenScore> context, bool begins_sentence);
+  Adjustment adjustment(std::span<const TokenProbability> context, bool begins_sentence);
 
  private:
   struct Shared {
@@ -43,23 +45,20 @@ class Document {
     // The last sentence that was scored stays in the memory, since it is often added next.
     bool holds_trial = false;
     std::optional<std::string> trial_text;
-    Scores scores;
-    std::vector<Clues> clues;
+    Probabilities scores;
   };
 
   void try_out(bool begins_sentence, std::vector<Clues>* examples);
   void try_out(std::string_view sentence, Ends ends, Workspace& work, std::vector<Clues>* examples);
-  void try_out(std::span<const TokenScore> tokens, bool begins_sentence, std::vector<Clues>* examples);
+  void try_out(std::span<const TokenProbability> tokens, bool begins_sentence, std::vector<Clues>* examples);
   static std::shared_ptr<Shared> copy_of(const Shared& shared);
   DocumentMemory empty_memory() const;
   void own_memory();
-  std::span<const TokenScore> keep_trial();
+  std::span<const TokenProbability> keep_trial();
 
   const Scorer* scorer_;
   const Gates* gates_;
   std::shared_ptr<Shared> shared_;
 };
-
-SentenceScore sum_of_tokens(std::span<const TokenScore> tokens);
 
 }  // namespace cnlm

@@ -10,30 +10,26 @@
 namespace cnlm {
 namespace {
 
-constexpr size_t kHiddenRows = 3;
-constexpr size_t kGuessRows = std::tuple_size_v<Guesses>;
+constexpr size_t kHiddenRows = 1;
 // A layer is a row of biases, and then one for each input, for each row of its outputs.
 constexpr size_t kFirstLayerRows = (1 + Clues::kFeatureRows * kLanes) * kHiddenRows;
-constexpr size_t kWeightRows = kFirstLayerRows + (1 + kHiddenRows * kLanes) * kGuessRows;
+constexpr size_t kWeightRows = kFirstLayerRows + 1 + kHiddenRows * kLanes;
 constexpr float kGateLogitLimit = 14;
 
 template <size_t Outputs, size_t Inputs>
-CNLM_INLINE std::array<Row, Outputs> apply_layer(const std::array<Row, Inputs>& inputs, const Row* weights) {
-  // Two sums for each, so that an addition need not wait for the last.
-  Lanes sums[2][Outputs]{};
+CNLM_INLINE void apply_layer(const std::array<Row, Inputs>& inputs, const Row* weights, Lanes (&outputs)[Outputs]) {
 #pragma GCC unroll 4
-  for (size_t row = 0; row < Outputs; ++row) sums[0][row] = to_lanes(*weights++);
-  for (const Row& some : inputs) {
-#pragma GCC unroll 8
-    for (size_t i = 0; i < kLanes; ++i) {
+  for (size_t row = 0; row < Outputs; ++row) {
+    // In pairs, so that an addition need not wait for the last.
+    const auto two = [&](size_t i) {
+      return inputs[i / kLanes][i % kLanes] * to_lanes(weights[(1 + i) * Outputs + row]) +
+             inputs[i / kLanes][i % kLanes + 1] * to_lanes(weights[(2 + i) * Outputs + row]);
+    };
+    outputs[row] = to_lanes(weights[row]);
 #pragma GCC unroll 4
-      for (size_t row = 0; row < Outputs; ++row) sums[i % 2][row] += some[i] * to_lanes(*weights++);
-    }
+    for (size_t i = 0; i < Inputs * kLanes; i += kLanes)
+      outputs[row] += (two(i) + two(i + 2)) + (two(i + 4) + two(i + 6));
   }
-  std::array<Row, Outputs> outputs;
-#pragma GCC unroll 4
-  for (size_t row = 0; row < Outputs; ++row) store(outputs[row], sums[0][row] + sums[1][row]);
-  return outputs;
 }
 
 template <size_t Outputs, size_t Inputs>
@@ -48,38 +44,50 @@ CNLM_INLINE void add_layer_gradient(const std::array<Row, Inputs>& inputs, const
   }
 }
 
-CNLM_INLINE double sum_of(const Lanes& first, const Lanes& second) {
-  using Doubles = double __attribute__((vector_size(8 * kLanes)));
-  const Doubles all = __builtin_convertvector(first, Doubles) + __builtin_convertvector(second, Doubles);
-  return ((all[0] + all[4]) + (all[2] + all[6])) + ((all[1] + all[5]) + (all[3] + all[7]));
+using Hidden = std::array<Row, kHiddenRows>;
+
+// Of each of two vectors.
+CNLM_INLINE std::pair<float, float> sums_of(const Lanes& a, const Lanes& b) {
+  Lanes sums = CNLM_SHUFFLE(a, b, 0, 8, 1, 9, 4, 12, 5, 13) + CNLM_SHUFFLE(a, b, 2, 10, 3, 11, 6, 14, 7, 15);
+  sums += CNLM_SHUFFLE(sums, sums, 4, 5, 6, 7, 0, 1, 2, 3);
+  sums += CNLM_SHUFFLE(sums, sums, 2, 3, 0, 1, 6, 7, 4, 5);
+  return {sums[0], sums[1]};
 }
 
-CNLM_INLINE Gates::Mixture run_gates(const Clues& clues, const Row* weights, std::array<Row, kHiddenRows>& hidden) {
-  hidden = apply_layer<kHiddenRows>(clues.features, weights);
-  for (Row& row : hidden) store(row, to_lanes(row) > 0 ? to_lanes(row) : Lanes{});
-  Guesses odds = apply_layer<kGuessRows>(hidden, weights + kFirstLayerRows);
-  for (size_t row = 0; row < kGuessRows; ++row)
-    store(odds[row], rough_exp2(to_lanes(odds[row]), kGateLogitLimit) * to_lanes(clues.made[row]));
-  return {odds, 1 + sum_of(to_lanes(odds[0]), to_lanes(odds[1]))};
+CNLM_INLINE void set_hidden(const Clues& clues, const Row* weights, Hidden& hidden) {
+  Lanes sums[kHiddenRows];
+  apply_layer(clues.features, weights, sums);
+  for (size_t row = 0; row < kHiddenRows; ++row) store(hidden[row], sums[row] > 0 ? sums[row] : Lanes{});
+}
+
+CNLM_INLINE Lanes logits_of(const Hidden& hidden, const Row* weights) {
+  Lanes logits[1];
+  apply_layer(hidden, weights + kFirstLayerRows, logits);
+  return logits[0];
+}
+
+CNLM_INLINE Lanes odds_of(const Lanes& logits, const Clues& clues) {
+  return rough_exp2(logits, kGateLogitLimit) * to_lanes(clues.made);
+}
+
+CNLM_INLINE double mixed(const Lanes& odds, const Clues& clues) {
+  const auto [guessed, all] = sums_of(odds * to_lanes(clues.shares), odds);
+  return (clues.model_probability + guessed) / (1.0 + all);
 }
 
 CNLM_INLINE void add_gates_gradient(const Clues& clues, const Row* weights, Row* gradient) {
-  std::array<Row, kHiddenRows> hidden;
-  const Gates::Mixture mixture = run_gates(clues, weights, hidden);
-  const auto scale =
-      static_cast<float>(1 / std::max(mixture.probability(clues.model_probability, clues.shares), 1e-30));
-  Guesses slopes;
-  for (size_t row = 0; row < kGuessRows; ++row) {
-    store(slopes[row], to_lanes(mixture.odds[row]) * static_cast<float>(std::numbers::ln2 / mixture.total) *
-                           (to_lanes(clues.shares[row]) * scale - 1));
-  }
+  Hidden hidden;
+  set_hidden(clues, weights, hidden);
+  const Lanes odds = odds_of(logits_of(hidden, weights), clues);
+  const auto scale = static_cast<float>(1 / std::max(mixed(odds, clues), 1e-30));
+  std::array<Row, 1> slopes;
+  store(slopes[0],
+        odds * (std::numbers::ln2_v<float> / (1 + sums_of(odds, odds).first)) * (to_lanes(clues.shares) * scale - 1));
   add_layer_gradient(hidden, slopes, gradient + kFirstLayerRows);
-  std::array<Row, kHiddenRows> hidden_slopes{};
+  Hidden hidden_slopes{};
   for (size_t i = 0; i < kHiddenRows * kLanes; ++i) {
-    const Row* const outgoing = weights + kFirstLayerRows + (1 + i) * kGuessRows;
-    const double slope =
-        sum_of(to_lanes(outgoing[0]) * to_lanes(slopes[0]), to_lanes(outgoing[1]) * to_lanes(slopes[1]));
-    hidden_slopes[i / kLanes][i % kLanes] = hidden[i / kLanes][i % kLanes] > 0 ? static_cast<float>(slope) : 0;
+    const Lanes products = to_lanes(weights[kFirstLayerRows + 1 + i]) * to_lanes(slopes[0]);
+    hidden_slopes[i / kLanes][i % kLanes] = hidden[i / kLanes][i % kLanes] > 0 ? sums_of(products, products).first : 0;
   }
   add_layer_gradient(clues.features, hidden_slopes, gradient);
 }
@@ -99,7 +107,7 @@ Gates Gates::at_random() {
   for (Row& row : weights) {
     for (float& weight : row) weight = (static_cast<float>(random.below(2001)) - 1000) * 2e-4F;
   }
-  for (size_t row = 0; row < kGuessRows; ++row) weights[kFirstLayerRows + row].fill(-6);
+  weights[kFirstLayerRows].fill(-6);
   return Gates(weights);
 }
 
@@ -107,21 +115,15 @@ Gates::Gates(std::vector<Row> weights) : weights_(std::move(weights)) {
   if (weights_.size() != kWeightRows) throw std::invalid_argument("the weights do not fit the network");
 }
 
-double Gates::Mixture::probability(double model_probability, const Guesses& shares) const {
-  return (model_probability +
-          sum_of(to_lanes(odds[0]) * to_lanes(shares[0]), to_lanes(odds[1]) * to_lanes(shares[1]))) /
-         total;
-}
-
-Gates::Mixture Gates::mixture(const Clues& clues) const {
-  std::array<Row, kHiddenRows> hidden;
-  return run_gates(clues, weights_.data(), hidden);
-}
-
+// A stage at a time, so that the tokens' long chains of arithmetic overlap.
 void Gates::predict(std::span<const Clues> clues, std::span<double> probabilities) const {
   on_best_cpu([&] {
-    for (size_t i = 0; i < clues.size(); ++i)
-      probabilities[i] = mixture(clues[i]).probability(clues[i].model_probability, clues[i].shares);
+    std::array<Hidden, DocumentMemory::kTokensAtOnce> hidden;
+    std::array<Row, DocumentMemory::kTokensAtOnce> outputs;
+    for (size_t i = 0; i < clues.size(); ++i) set_hidden(clues[i], weights_.data(), hidden[i]);
+    for (size_t i = 0; i < clues.size(); ++i) store(outputs[i], logits_of(hidden[i], weights_.data()));
+    for (size_t i = 0; i < clues.size(); ++i) store(outputs[i], odds_of(to_lanes(outputs[i]), clues[i]));
+    for (size_t i = 0; i < clues.size(); ++i) probabilities[i] = mixed(to_lanes(outputs[i]), clues[i]);
   });
 }
 

@@ -19,13 +19,7 @@ class Gates {
   explicit Gates(std::vector<Row> weights);
   std::span<const Row> weights() const { return weights_; }
 
-  struct Mixture {
-    Guesses odds;  // Against the model's.
-    double total;
-
-    double probability(double model_probability, const Guesses& shares) const;
-  };
-  Mixture mixture(const Clues& clues) const;
+  // For as many as DocumentMemory takes at once.
   void predict(std::span<const Clues> clues, std::span<double> probabilities) const;
 
   struct Fitting {

@@ -17,7 +17,6 @@ class TreeScorer final : public IdScorer {
   double predict_last(Workspace& work) const override;
   const State& sentence_start() const override { return sentence_start_; }
   Prediction step(const State& before, Word word, State& after, Workspace& work) const override;
-  const ClassAffinities* class_affinities() const override { return method_.class_affinities(); }
   Batching batching() const override { return method_.is_slow() ? Batching{.sentences_a_task = 1} : Batching{}; }
 
   State state_after(std::span<const Word> history, Workspace& work) const;

@@ -9,7 +9,6 @@
 
 #include "index/follower_walk.hpp"
 #include "methods/options.hpp"
-#include "model/class_affinities.hpp"
 #include "model/rule.hpp"
 
 namespace cnlm {
@@ -41,8 +40,6 @@ class Method {
                             std::span<double> /*probabilities*/) const {
     return false;
   }
-
-  virtual const ClassAffinities* class_affinities() const { return nullptr; }
 
   // How many tokens of history the method reads itself, whether or not the index matches them.
   virtual size_t history_length() const { return 0; }

@@ -1,28 +1,6 @@
 #include "model/id_scorer.hpp"
 
-#include <cmath>
-#include <numbers>
-
 namespace cnlm {
-namespace {
-
-// std::log10 takes twice as long.
-double quick_log10(double value) { return std::log(value) * std::numbers::log10e; }
-
-// Takes a logarithm only when the product nears underflow.
-double sum_log10(std::span<const double> probabilities) {
-  double sum = 0;
-  double product = 1;
-  for (const double probability : probabilities) {
-    product *= probability;
-    if (product < 1e-200) [[unlikely]] {
-      sum += quick_log10(std::exchange(product, 1));
-    }
-  }
-  return sum + quick_log10(product);
-}
-
-}  // namespace
 
 void IdScorer::score(std::span<const std::string_view> sentences, Ends ends, Detail detail, Scores& scores,
                      Workspace& work) const {
@@ -46,7 +24,9 @@ void IdScorer::score_encoded(size_t sentences, Ends ends, Detail detail, Scores&
     const size_t begin = start + (ends.begin ? 1 : 0);
     const size_t end = work.sentence_ends[sentence] - (ends.end ? 0 : 1);
     SentenceScore& score = scores.sentences.emplace_back();
-    score.log10 = sum_log10({probabilities + begin, probabilities + end});
+    Log10Sum sum;
+    for (size_t i = begin; i < end; ++i) sum.add(probabilities[i]);
+    score.log10 = sum.value();
     score.tokens = end - begin;
     for (size_t i = begin; detail >= Detail::kCounts && i < end; ++i) {
       if (detail == Detail::kTokens)
@@ -55,6 +35,21 @@ void IdScorer::score_encoded(size_t sentences, Ends ends, Detail detail, Scores&
       ++score.unknown;
       score.unknown_log10 += quick_log10(probabilities[i]);
     }
+  }
+}
+
+void IdScorer::probabilities(std::span<const std::string_view> sentences, Ends ends, Probabilities& out,
+                             Workspace& work) const {
+  encode(sentences, ends.begin, work);
+  predict_tokens(work, true);
+  out.tokens.resize(work.tokens.size() - sentences.size() * ((ends.begin ? 1 : 0) + (ends.end ? 0 : 1)));
+  out.sentence_ends.clear();
+  TokenProbability* next = out.tokens.data();
+  for (size_t sentence = 0, start = 0; sentence < sentences.size(); start = work.sentence_ends[sentence++]) {
+    const size_t end = work.sentence_ends[sentence] - (ends.end ? 0 : 1);
+    for (size_t i = start + (ends.begin ? 1 : 0); i < end; ++i)
+      *next++ = {work.tokens[i], work.lengths[i], work.probabilities[i]};
+    out.sentence_ends.push_back(static_cast<size_t>(next - out.tokens.data()));
   }
 }
 

@@ -3,12 +3,10 @@
 
 #include <algorithm>
 
+#include "model/logarithms.hpp"
 #include "model/scorer.hpp"
 
 namespace cnlm {
-
-// ARPA's stand-in for zero. Hundreds of backoffs in a row could otherwise underflow.
-inline constexpr double kLeastProbability = 1e-99;
 
 // What a scorer returns for a method's probability. `begin_scale` is 1 over that of <s> with no context.
 inline double bounded(double probability, Word word, double begin_scale) {
@@ -38,6 +36,8 @@ class IdScorer : public Scorer {
   bool knows(std::string_view word) const final { return find(word) != kUnknown; }
   void score(std::span<const std::string_view> sentences, Ends ends, Detail detail, Scores& scores,
              Workspace& work) const final;
+  void probabilities(std::span<const std::string_view> sentences, Ends ends, Probabilities& out,
+                     Workspace& work) const final;
   // The same for sentences that are already ids.
   void score(std::span<const std::vector<Word>> sentences, Ends ends, Detail detail, Scores& scores,
              Workspace& work) const;

@@ -8,7 +8,6 @@
 #include <vector>
 
 #include "index/walker.hpp"
-#include "model/class_affinities.hpp"
 
 namespace cnlm {
 
@@ -17,6 +16,7 @@ struct State {
   // Two states of one model are equal if these are.
   Suffixes suffixes;
   std::vector<Word> recent;
+  std::vector<State> parts;  // Of a mixture.
 
   // These follow from those.
   u32 matched = 0;              // How many of `recent` occur together in the text.
@@ -51,6 +51,25 @@ struct Scores {
   std::vector<SentenceScore> sentences;
   std::vector<TokenScore> tokens;  // End to end.
 };
+
+// For what mixes a model with something else, and would only have to undo the logarithms.
+struct TokenProbability {
+  Word word;
+  u32 length;
+  double probability;
+
+  static TokenProbability of(const TokenScore& token);
+  TokenScore score() const;
+};
+
+struct Probabilities {
+  std::vector<TokenProbability> tokens;
+  std::vector<size_t> sentence_ends;
+};
+
+SentenceScore sum_of_tokens(std::span<const TokenProbability> tokens, Detail detail);
+// Appends one sentence.
+void add_scores(std::span<const TokenProbability> tokens, Detail detail, Scores& scores);
 
 // How a batch is best cut up.
 struct Batching {
@@ -87,6 +106,9 @@ struct Workspace {
   Scratch<u8> is_followed;
   Scratch<NgramSearch> searches;
   Scratch<NgramSearch*> unsettled;
+  Scores scores;
+  Probabilities of_part;
+  Probabilities mixed;
 };
 
 // It never changes, so threads may share it.
@@ -101,14 +123,15 @@ class Scorer {
   // Appends to `scores`. Tokens are parted by ASCII white space, as in KenLM.
   virtual void score(std::span<const std::string_view> sentences, Ends ends, Detail detail, Scores& scores,
                      Workspace& work) const = 0;
+  // Sets `out` to the same.
+  virtual void probabilities(std::span<const std::string_view> sentences, Ends ends, Probabilities& out,
+                             Workspace& work) const;
 
   virtual const State& sentence_start() const = 0;
   // `after` may be `before`.
   virtual TokenScore advance(const State& before, std::string_view word, Detail detail, State& after,
                              Workspace& work) const = 0;
 
-  // Null unless the model has classes of words.
-  virtual const ClassAffinities* class_affinities() const { return nullptr; }
   virtual Batching batching() const { return {}; }
 };
 

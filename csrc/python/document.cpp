@@ -22,11 +22,12 @@ struct DevClues {
 bool is_text(py::handle sentence) { return PyUnicode_Check(sentence.ptr()) || PyBytes_Check(sentence.ptr()); }
 
 // A word at a time, since a token may have white space in it.
-std::vector<TokenScore> score_tokens(const OpenScorer& open, py::handle tokens, Ends ends) {
-  std::vector<TokenScore> scores;
+std::vector<TokenProbability> score_tokens(const OpenScorer& open, py::handle tokens, Ends ends) {
+  std::vector<TokenProbability> scores;
   State state = ends.begin ? open.scorer->sentence_start() : State();
   const auto advance = [&](std::string_view word) {
-    scores.push_back(open.scorer->advance(state, word, Detail::kTokens, state, shared_workspace()));
+    scores.push_back(
+        TokenProbability::of(open.scorer->advance(state, word, Detail::kTokens, state, shared_workspace())));
   };
   for_each_item(tokens, [&](py::handle token) {
     require_token(token);
@@ -36,14 +37,13 @@ std::vector<TokenScore> score_tokens(const OpenScorer& open, py::handle tokens, 
   return scores;
 }
 
-std::span<const TokenScore> score_in(OpenDocument& self, py::handle sentence, bool bos, bool eos) {
+std::span<const TokenProbability> score_in(OpenDocument& self, py::handle sentence, bool bos, bool eos) {
   if (!is_text(sentence)) return self.document.score(score_tokens(self.open, sentence, {bos, eos}), {bos, eos});
   const Utf8 text = self.open.speller().text(sentence);
   return self.document.score(text.view(), {bos, eos}, shared_workspace());
 }
 
-void add_to(OpenDocument& self, py::handle sentence, DevClues* examples) {
-  std::vector<Clues>* const clues = examples == nullptr ? nullptr : &examples->clues;
+void add_to(OpenDocument& self, py::handle sentence, std::vector<Clues>* clues) {
   if (is_text(sentence)) {
     const Utf8 text = self.open.speller().text(sentence);
     self.document.add(text.view(), shared_workspace(), clues);
@@ -54,8 +54,8 @@ void add_to(OpenDocument& self, py::handle sentence, DevClues* examples) {
 
 std::vector<std::tuple<double, u32, bool>> full_scores_in(OpenDocument& self, py::handle sentence, bool bos, bool eos) {
   std::vector<std::tuple<double, u32, bool>> tokens;
-  for (const TokenScore& token : score_in(self, sentence, bos, eos))
-    tokens.emplace_back(token.log10, token.length, token.word == kUnknown);
+  for (const TokenProbability& token : score_in(self, sentence, bos, eos))
+    tokens.emplace_back(token.score().log10, token.length, token.word == kUnknown);
   return tokens;
 }
 
@@ -84,8 +84,7 @@ py::tuple score_documents(OpenDocument& self, const py::object& lines, const std
           Document& document = i == 0 ? self.document : fresh;
           for (const std::string_view sentence : sentences.views().subspan(starts[i], sizes[i])) {
             const auto tokens = document.add(sentence, workspaces[worker]);
-            parts[i].sentences.push_back(sum_of_tokens(tokens));
-            parts[i].tokens.insert(parts[i].tokens.end(), tokens.begin(), tokens.end());
+            add_scores(tokens, Detail::kTokens, parts[i]);
           }
           if (i + 1 == sizes.size()) last = document;
         },
@@ -119,9 +118,11 @@ void bind_document(py::module_& module) {
            py::arg("scorer"), py::arg("gates").none(false))
       .def("copy", [](const OpenDocument& self) { return self; })
       .def("score", [](OpenDocument& self, py::handle sentence, bool bos,
-                       bool eos) { return sum_of_tokens(score_in(self, sentence, bos, eos)).log10; })
+                       bool eos) { return sum_of_tokens(score_in(self, sentence, bos, eos), Detail::kLog10).log10; })
       .def("full_scores", full_scores_in)
-      .def("add", add_to)
+      .def("add", [](OpenDocument& self, py::handle sentence) { add_to(self, sentence, nullptr); })
+      .def("add_examples",
+           [](OpenDocument& self, py::handle sentence, DevClues& examples) { add_to(self, sentence, &examples.clues); })
       .def("adjustment", adjustment_after)
       .def("score_documents", score_documents);
 }

@@ -23,7 +23,7 @@ Sentence: TypeAlias = str | bytes | Iterable[str]
 # A file of raw text with a blank line after each document, or the sentences of each.
 Documents: TypeAlias = StrPath | Iterable[Iterable[Sentence]]
 
-# Each takes 300 bytes, and more gain little.
+# Each takes 170 bytes, and more gain little.
 _MOST_DEV_TOKENS = 500_000
 _DEV_PASSES, _DEV_RATE, _DEV_PRIOR_PRECISION = 8, 0.01, 100.0
 
@@ -35,7 +35,7 @@ def examples_of(model: OpenModel, documents: Iterable[Iterable[Sentence]], examp
             raise TypeError("dev is a sequence of strings, where documents belong; give a list of sentences for each")
         document = _core.Document(model.scorer, gates)
         for sentence in sentences:
-            document.add(sentence, examples)
+            document.add_examples(sentence, examples)
             if len(examples) >= most:
                 return
 
@@ -62,7 +62,7 @@ class Document:
         self._model, self._takes_text, self._document = model, takes_text, _empty(model, dev)
 
     def add(self, sentence: Sentence) -> None:
-        self._document.add(sentence if self._takes_text else _unpadded(sentence), None)
+        self._document.add(sentence if self._takes_text else _unpadded(sentence))
 
     def score(self, sentence: Sentence, bos: bool = True, eos: bool = True) -> float:
         """The log10 probability of a sentence, after ``<s>`` if bos, and with ``</s>`` if eos."""

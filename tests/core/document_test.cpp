@@ -19,7 +19,8 @@ TEST(a_document_sums_to_1_and_is_not_changed_by_scoring) {
     scored.score(random_text(random, random.below(40), 80, 6), {random.below(2) == 0, true}, work);
     const auto added = only_added.add(sentence, work);
     tokens += added.size();
-    CHECK(sum_of_tokens(scored.add(sentence, work)).log10 == sum_of_tokens(added).log10);
+    CHECK(sum_of_tokens(scored.add(sentence, work), Detail::kLog10).log10 ==
+          sum_of_tokens(added, Detail::kLog10).log10);
     const Document::Adjustment adjustment = Document(scored).adjustment(added.first(added.size() / 2), true);
     CHECK(std::abs(std::accumulate(adjustment.additions.begin(), adjustment.additions.end(), adjustment.scale) - 1) <
           1e-6);

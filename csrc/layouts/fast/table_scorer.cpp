@@ -77,7 +77,6 @@ class SkipgramScorer final : public TableScorer<ContextRow> {
     const Prediction raw = CNLM_BEST_UP_TO_AVX2(fast_skipgram::step)(model_, before, word, after, space(), work);
     return {bounded(raw.probability, word, begin_scale_), raw.length};
   }
-  const ClassAffinities* class_affinities() const override { return model_.method.class_affinities(); }
 
  private:
   static FastSkipgramSpace& space() {

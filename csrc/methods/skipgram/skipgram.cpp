@@ -1,6 +1,5 @@
 #include "methods/skipgram/skipgram.hpp"
 
-#include "methods/skipgram/affinities.hpp"
 #include "methods/skipgram/distribution.hpp"
 
 namespace cnlm {
@@ -32,12 +31,6 @@ bool Skipgram::distribution(FollowerWalk& followers, std::span<const Word> histo
   if (stops_at_seen()) return false;  // Its backoffs depend on the word.
   skipgram_distribution(counts_, network_, weights_, followers, history, probabilities);
   return true;
-}
-
-const ClassAffinities* Skipgram::class_affinities() const {
-  const std::scoped_lock lock(mutex_);
-  if (!affinities_) affinities_ = find_affinities(counts_);
-  return affinities_->ratios.empty() ? nullptr : &*affinities_;
 }
 
 }  // namespace cnlm

@@ -18,15 +18,12 @@ class Skipgram final : public Method {
   void predict(const Batch& batch, std::span<double> probabilities) const override;
   bool distribution(FollowerWalk& followers, std::span<const Word> history,
                     std::span<double> probabilities) const override;
-  const ClassAffinities* class_affinities() const override;
   size_t history_length() const override { return counts_.history_length(); }
 
  private:
   LatticeCounts counts_;
   Network network_;
   const Row* weights_;
-  mutable std::mutex mutex_;
-  mutable std::optional<ClassAffinities> affinities_;
 };
 
 }  // namespace cnlm
