@@ -1,13 +1,12 @@
-// Decoder, the base class of kenlm.Model: the methods whose call overhead matters. pybind11's dispatch would
-// cost as much as scoring a word.
+// Decoder, the base class of kenlm.Model: the methods whose call overhead matters.
 #include <pybind11/stl.h>
 
 #include <array>
 #include <string>
 
 #include "python/bindings.hpp"
+#include "python/fast_calls.hpp"
 #include "python/scorer.hpp"
-#include "python/state.hpp"
 
 namespace cnlm {
 namespace {
@@ -25,30 +24,6 @@ State& claim(StateValue& value, const OpenScorer& decoder) {
   if (value.owner != decoder.fingerprint) value = {decoder.fingerprint, {}};
   return value.state;
 }
-
-// Optional arguments that were not given are null.
-template <size_t Count>
-std::array<PyObject*, Count> parse(const std::array<const char*, Count>& names, size_t required, PyObject* const* args,
-                                   Py_ssize_t positional, PyObject* keywords) {
-  std::array<PyObject*, Count> values{};
-  if (static_cast<size_t>(positional) > Count) throw py::type_error("too many arguments");
-  for (size_t i = 0; i < Count; ++i) values[i] = static_cast<Py_ssize_t>(i) < positional ? args[i] : nullptr;
-  for (Py_ssize_t i = 0; keywords != nullptr && i < PyTuple_GET_SIZE(keywords); ++i) {
-    PyObject* keyword = PyTuple_GET_ITEM(keywords, i);
-    const auto name = std::ranges::find_if(
-        names, [&](const char* known) { return PyUnicode_CompareWithASCIIString(keyword, known) == 0; });
-    if (name == names.end() || values[name - names.begin()] != nullptr) {
-      throw py::type_error("unexpected or repeated argument " + std::string(py::repr(keyword)));
-    }
-    values[name - names.begin()] = args[positional + i];
-  }
-  for (size_t i = 0; i < required; ++i) {
-    if (values[i] == nullptr) throw py::type_error(std::string("missing argument '") + names[i] + "'");
-  }
-  return values;
-}
-
-bool true_by_default(PyObject* flag) { return flag == nullptr || py::bool_(py::reinterpret_borrow<py::object>(flag)); }
 
 void score_one(PyObject* self, PyObject* const* args, Py_ssize_t positional, PyObject* keywords, Detail detail,
                Scores& scores) {
@@ -120,20 +95,6 @@ PyObject* write_start(PyObject* self, PyObject* const* args, Py_ssize_t position
   });
 }
 
-int initialize(PyObject* self, PyObject* args, PyObject* /*keywords*/) {
-  const py::object done = py::reinterpret_steal<py::object>(guarded([&] {
-    DecoderHolder::of(self) = std::get<0>(py::handle(args).cast<std::tuple<OpenScorer>>());
-    return py::none();
-  }));
-  return done ? 0 : -1;
-}
-
-template <class Function>
-PyMethodDef fast_method(const char* name, Function function, const char* doc) {
-  return {name, reinterpret_cast<PyCFunction>(reinterpret_cast<void (*)()>(function)), METH_FASTCALL | METH_KEYWORDS,
-          doc};
-}
-
 }  // namespace
 
 void bind_decoder(py::module_& module) {
@@ -153,7 +114,8 @@ void bind_decoder(py::module_& module) {
       {}};
   bind_state(module);
   module.attr("Decoder") = DecoderHolder::make_type(
-      "nltk_cnlm._core.Decoder", {{Py_tp_methods, methods}, {Py_tp_init, reinterpret_cast<void*>(initialize)}});
+      "nltk_cnlm._core.Decoder",
+      {{Py_tp_methods, methods}, {Py_tp_init, reinterpret_cast<void*>(initialize_holder<OpenScorer>)}});
 }
 
 }  // namespace cnlm

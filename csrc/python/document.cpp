@@ -4,6 +4,7 @@
 #include <pybind11/stl.h>
 
 #include "python/bindings.hpp"
+#include "python/fast_calls.hpp"
 #include "python/scorer.hpp"
 
 namespace cnlm {
@@ -94,6 +95,29 @@ py::tuple score_documents(OpenDocument& self, const py::object& lines, const std
   return token_columns(parts);
 }
 
+using DocumentHolder = Holder<std::shared_ptr<OpenDocument>>;
+
+OpenDocument& held_document(PyObject* self) {
+  if (!DocumentHolder::of(self)) throw py::value_error("the document is not open; get one from a model's document()");
+  return *DocumentHolder::of(self);
+}
+
+PyObject* call_score(PyObject* self, PyObject* const* args, Py_ssize_t positional, PyObject* keywords) {
+  return guarded([&] {
+    const auto [sentence, bos, eos] = parse<3>({"sentence", "bos", "eos"}, 1, args, positional, keywords);
+    const Ends ends{true_by_default(bos), true_by_default(eos)};
+    return py::float_(
+        sum_of_tokens(score_in(held_document(self), sentence, ends.begin, ends.end), Detail::kLog10).log10);
+  });
+}
+
+PyObject* call_add(PyObject* self, PyObject* const* args, Py_ssize_t positional, PyObject* keywords) {
+  return guarded([&] {
+    add_to(held_document(self), parse<1>({"sentence"}, 1, args, positional, keywords)[0], nullptr);
+    return py::none();
+  });
+}
+
 std::shared_ptr<Gates> fit_gates(const Gates& start, DevClues& examples, size_t passes, float rate,
                                  float prior_precision, unsigned threads) {
   const WithoutGil released;
@@ -112,19 +136,27 @@ void bind_document(py::module_& module) {
       .def_static("at_random", [] { return std::make_shared<Gates>(Gates::at_random()); })
       .def("weights", [](const Gates& gates) { return std::vector(gates.weights().begin(), gates.weights().end()); })
       .def("fitted", fit_gates);
-  py::class_<OpenDocument>(module, "Document")
+  py::class_<OpenDocument, std::shared_ptr<OpenDocument>>(module, "Document")
       .def(py::init(
                [](const OpenScorer& open, const std::shared_ptr<Gates>& gates) { return OpenDocument{open, gates}; }),
            py::arg("scorer"), py::arg("gates").none(false))
       .def("copy", [](const OpenDocument& self) { return self; })
-      .def("score", [](OpenDocument& self, py::handle sentence, bool bos,
-                       bool eos) { return sum_of_tokens(score_in(self, sentence, bos, eos), Detail::kLog10).log10; })
       .def("full_scores", full_scores_in)
-      .def("add", [](OpenDocument& self, py::handle sentence) { add_to(self, sentence, nullptr); })
       .def("add_examples",
            [](OpenDocument& self, py::handle sentence, DevClues& examples) { add_to(self, sentence, &examples.clues); })
       .def("adjustment", adjustment_after)
       .def("score_documents", score_documents);
+
+  static PyMethodDef methods[] = {
+      fast_method("score", call_score,
+                  "score($self, sentence, bos=True, eos=True)\n--\n\n"
+                  "The log10 probability of a sentence, after <s> if bos, and with </s> if eos."),
+      fast_method("add", call_add, "add($self, sentence)\n--\n\nRemember a sentence."),
+      {}};
+  module.attr("DocumentCalls") = DocumentHolder::make_type(
+      "nltk_cnlm._core.DocumentCalls",
+      {{Py_tp_methods, methods},
+       {Py_tp_init, reinterpret_cast<void*>(initialize_holder<std::shared_ptr<OpenDocument>>)}});
 }
 
 }  // namespace cnlm

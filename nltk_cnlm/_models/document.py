@@ -55,24 +55,19 @@ def _empty(model: OpenModel, dev: Documents | None) -> _core.Document:
     return _core.Document(model.scorer, _core.Gates.built_in() if dev is None else _fitted_gates(model, dev))
 
 
-class Document:
+class Document(_core.DocumentCalls):
     """Scores sentences given those added so far. Only ``add`` changes it, and a ``copy`` is cheap."""
 
-    def __init__(self, model: OpenModel, dev: Documents | None = None, takes_text: bool = True) -> None:
-        self._model, self._takes_text, self._document = model, takes_text, _empty(model, dev)
+    def __init__(self, model: OpenModel, dev: Documents | None = None) -> None:
+        self._hold(model, _empty(model, dev))
 
-    def add(self, sentence: Sentence) -> None:
-        self._document.add(sentence if self._takes_text else _unpadded(sentence))
-
-    def score(self, sentence: Sentence, bos: bool = True, eos: bool = True) -> float:
-        """The log10 probability of a sentence, after ``<s>`` if bos, and with ``</s>`` if eos."""
-        return self._document.score(sentence if self._takes_text else _unpadded(sentence), bool(bos), bool(eos))
+    def _hold(self, model: OpenModel, document: _core.Document) -> None:
+        self._model, self._document = model, document
+        super().__init__(document)
 
     def full_scores(self, sentence: Sentence, bos: bool = True, eos: bool = True) -> Iterator[tuple[float, int, bool]]:
         """Each token's log10 probability, the length of the model's own n-gram, and whether it is unknown."""
-        return iter(
-            self._document.full_scores(sentence if self._takes_text else _unpadded(sentence), bool(bos), bool(eos))
-        )
+        return iter(self._document.full_scores(sentence, bool(bos), bool(eos)))
 
     @property
     def words(self) -> Sequence[str]:
@@ -81,15 +76,17 @@ class Document:
 
     def distribution(self, context: str | Iterable[str] | None = None) -> "NDArray[np.float64]":
         """The probability of each of ``words`` after the start of a sentence, or after tokens as in ``nltk.lm``."""
-        if self._takes_text and (context is None or isinstance(context, str)):
-            context = [BEGIN, *split_tokens(context or "")]
-        tokens = token_list(context)
+        tokens = self._tokens_of(context)
         start = max((i + 1 for i, token in enumerate(tokens) if token == BEGIN), default=0)
         probabilities = self._model.distribution(tokens[max(start - 1, 0) :])
         scale, ids, additions = self._document.adjustment(tokens[start:], start > 0)
         probabilities *= scale
         probabilities[self._model.places[ids]] += additions
         return probabilities
+
+    def _tokens_of(self, context: str | Iterable[str] | None) -> list[str]:
+        is_text = context is None or isinstance(context, str)
+        return [BEGIN, *split_tokens(str(context or ""))] if is_text else token_list(context)
 
     def top_k(self, context: str | Iterable[str] | None = None, k: int = 10) -> list[tuple[str, float]]:
         """The ``k`` likeliest next words with their probabilities, likeliest first."""
@@ -99,8 +96,8 @@ class Document:
         return copy(self)
 
     def __copy__(self) -> "Document":
-        twin = object.__new__(type(self))
-        vars(twin).update(vars(self), _document=self._document.copy())
+        twin = type(self).__new__(type(self))
+        Document._hold(twin, self._model, self._document.copy())
         return twin
 
     def __deepcopy__(self, memo: object) -> "Document":
@@ -108,6 +105,22 @@ class Document:
 
     def __reduce__(self) -> str:
         raise TypeError("a document cannot be pickled; keep its sentences, and add them to a new one")
+
+
+class TokenDocument(Document):
+    """A document that takes tokens as ``nltk.lm`` does, with or without padding."""
+
+    def add(self, sentence: Sentence) -> None:
+        super().add(_unpadded(sentence))
+
+    def score(self, sentence: Sentence, bos: bool = True, eos: bool = True) -> float:
+        return super().score(_unpadded(sentence), bos, eos)
+
+    def full_scores(self, sentence: Sentence, bos: bool = True, eos: bool = True) -> Iterator[tuple[float, int, bool]]:
+        return super().full_scores(_unpadded(sentence), bos, eos)
+
+    def _tokens_of(self, context: str | Iterable[str] | None) -> list[str]:
+        return token_list(context)
 
 
 class DocumentStream:

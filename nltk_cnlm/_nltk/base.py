@@ -11,7 +11,7 @@ from nltk.lm.api import LanguageModel
 from numpy.typing import NDArray
 
 from .. import _core
-from .._models.document import Document, Documents
+from .._models.document import Document, Documents, TokenDocument
 from .._models.model import Context, OpenModel, likeliest
 from .._models.opening import open_model
 from .._text.sentences import Text, sentences_of, split_at_padding, token_list
@@ -68,7 +68,7 @@ class SentenceModel(LanguageModel):  # type: ignore[misc]
 
     def document(self, dev: Documents | None = None) -> Document:
         """An empty document, which scores token lists given those added to it. ``dev`` is documents to fit it on."""
-        return Document(self._model, dev, takes_text=False)
+        return TokenDocument(self._model, dev)
 
     def entropy(self, text_ngrams: Iterable[Sequence[str]]) -> float:
         """Bits for each n-gram. Those that predict ``<s>``, or ``</s>`` after ``</s>``, are padding and are skipped."""
