@@ -85,7 +85,7 @@ class PatternCounts {
 
   void aim_at_contexts() const {
     for (bool adds = false; const PatternKeys::Digit& digit : map_.keys.context) put_digit(digit, std::exchange(adds, true));
-    aim(map_.contexts, space_.keys.data(), count_, space_.probes);
+    aim_at(map_.contexts);
   }
 
   void find_contexts() const {
@@ -100,7 +100,7 @@ class PatternCounts {
 
   void aim_at_dishes() const {
     put_digit(map_.keys.target, true);
-    aim(map_.dishes, space_.keys.data(), count_, space_.probes);
+    aim_at(map_.dishes);
   }
 
   // Some of those that it finds may be of contexts that are out of reach, or of <s>.
@@ -120,8 +120,23 @@ class PatternCounts {
   }
 
  private:
+  void aim_at(const IdMap& map) const {
+    if (map_.has_short_keys) {
+      aim(map, space_.short_keys.data(), count_, space_.probes);
+    } else {
+      aim(map, space_.keys.data(), count_, space_.probes);
+    }
+  }
+
   void put_digit(const PatternKeys::Digit& digit, bool adds) const {
     const u32* const symbols = window_.symbols(digit.view) - digit.back;
+    if (map_.has_short_keys) {
+      for (size_t first = 0; first < count_; first += kLanes) {
+        const Slots term = lanes_at<Slots>(symbols + first) * static_cast<u32>(digit.factor >> 32);
+        store_at(&space_.short_keys[first], adds ? term + lanes_at<Slots>(&space_.short_keys[first]) : term);
+      }
+      return;
+    }
     u64* const keys = space_.keys.data();
     const u64 factor = digit.factor;
     for (size_t first = 0; first < count_; first += kLanes) {

@@ -24,32 +24,54 @@ CNLM_INLINE std::array<u32, kLanes> checked(const Array<T>& array, const IntLane
   return places;
 }
 
-// `count` is a multiple of kLanes.
-inline void aim(const IdMap& map, const u64* keys, size_t count, IdProbes& probes) {
-  const unsigned spare_bits = 64 - map.key_bits;
-  if (map.kind == IdMap::Kind::kIndexed) {
-    constexpr size_t kSlots = IdMap::Line().size();
-    for (size_t i = 0; i < count; ++i) {
-      const u64 index = keys[i] >> spare_bits;
-      prefetch_line(probes.places[i] = &map.lines.element(index / kSlots)[index % kSlots]);
-    }
-    return;
-  }
-  const unsigned id_bits = map.id_bits();
-  const u64 homes = map.homes;
-  for (size_t i = 0; i < count; ++i) {
-    prefetch_line(probes.places[i] = map.lines.element(scale_hash(keys[i], homes)).data());
-    probes.tags[i] = keys[i] >> spare_bits << id_bits;
+inline const u32* slot_at(const IdMap& map, u32 place) {
+  return reinterpret_cast<const u32*>(map.lines.unchecked_data()) + place;
+}
+
+inline void check_and_prefetch(const IdMap& map, const IdProbes& probes, size_t count) {
+  for (size_t first = 0; first < count; first += kLanes) {
+    checked(map.lines, reinterpret_cast<IntLanes>(lanes_at<Slots>(&probes.places[first]) / IdMap::kSlotsALine));
+#pragma GCC unroll 8
+    for (size_t lane = 0; lane < kLanes; ++lane) prefetch_line(slot_at(map, probes.places[first + lane]));
   }
 }
 
+// `count` is a multiple of kLanes.
+inline void aim(const IdMap& map, const u64* keys, size_t count, IdProbes& probes) {
+  const unsigned spare_bits = 64 - map.key_bits;
+  const unsigned id_bits = map.id_bits();
+  const bool is_indexed = map.kind == IdMap::Kind::kIndexed;
+  const u64 homes = map.homes;
+  for (size_t i = 0; i < count; ++i) {
+    probes.places[i] = static_cast<u32>(is_indexed ? keys[i] >> spare_bits : scale_hash(keys[i], homes) * IdMap::kSlotsALine);
+    probes.tags[i] = static_cast<u32>(probes.wide_tags[i] = keys[i] >> spare_bits << id_bits);
+  }
+  check_and_prefetch(map, probes, count);
+}
+
+// The same from the keys' top halves, for a map that is not wide.
+inline void aim(const IdMap& map, const u32* keys, size_t count, IdProbes& probes) {
+  const unsigned spare_bits = 32 - map.key_bits;
+  const unsigned id_bits = map.id_bits();
+  for (size_t first = 0; first < count; first += kLanes) {
+    const auto some = lanes_at<Slots>(keys + first);
+    if (map.kind == IdMap::Kind::kIndexed) {
+      store_at(&probes.places[first], some >> spare_bits);
+    } else {
+      const IntLanes homes = high_products(reinterpret_cast<IntLanes>(some), static_cast<u32>(map.homes));
+      store_at(&probes.places[first], reinterpret_cast<Slots>(homes) * IdMap::kSlotsALine);
+      store_at(&probes.tags[first], some >> spare_bits << id_bits);
+    }
+  }
+  check_and_prefetch(map, probes, count);
+}
+
 template <class Slot>
-u32 search_from(const IdMap& map, const u32* place, u64 tag) {
-  const auto* line = reinterpret_cast<const IdMap::Line*>(place);
-  for (auto i = static_cast<size_t>(line - map.lines.unchecked_data());; ++i) {
+u32 search_from(const IdMap& map, u32 place, Slot tag) {
+  for (size_t i = place / IdMap::kSlotsALine;; ++i) {
     const auto slots = load<std::array<Slot, kCacheLine / sizeof(Slot)>>(&map.lines.element(i));
     Slot id = map.ids;
-    for (const Slot slot : slots) id = std::min<Slot>(id, slot ^ static_cast<Slot>(tag));
+    for (const Slot slot : slots) id = std::min<Slot>(id, slot ^ tag);
     if ((id < map.ids) | (slots.back() == static_cast<Slot>(~Slot{0}))) return static_cast<u32>(id);
   }
 }
@@ -60,8 +82,8 @@ CNLM_INLINE Slots find_narrow(const IdMap& map, const IdProbes& probes, size_t f
   Slots rows[kLanes];
 #pragma GCC unroll 8
   for (size_t lane = 0; lane < kLanes; ++lane) {
-    const u32* const line = probes.places[first + lane];
-    const u32 tag = load<u32>(&probes.tags[first + lane]);
+    const u32* const line = slot_at(map, probes.places[first + lane]);
+    const u32 tag = probes.tags[first + lane];
     rows[lane] = least(lanes_at<Slots>(line) ^ tag, lanes_at<Slots>(line + kLanes) ^ tag);
   }
 #pragma GCC unroll 4
@@ -85,18 +107,18 @@ CNLM_INLINE Slots find_narrow(const IdMap& map, const IdProbes& probes, size_t f
 inline void find(const IdMap& map, const IdProbes& probes, size_t count, u32* ids) {
   const u32 absent = map.ids;
   if (map.kind == IdMap::Kind::kIndexed) {
-    for (size_t i = 0; i < count; ++i) ids[i] = std::min(*probes.places[i], absent);
+    for (size_t i = 0; i < count; ++i) ids[i] = std::min(*slot_at(map, probes.places[i]), absent);
   } else if (map.kind == IdMap::Kind::kWide) {
-    for (size_t i = 0; i < count; ++i) ids[i] = search_from<u64>(map, probes.places[i], probes.tags[i]);
+    for (size_t i = 0; i < count; ++i) ids[i] = search_from(map, probes.places[i], probes.wide_tags[i]);
   } else {
     u64 unsettled = 0;
     for (size_t first = 0; first < count; first += kLanes) {
       const Slots found = find_narrow(map, probes, first);
-      const IntLanes last_slots = gathered([&](size_t lane) { return probes.places[first + lane][2 * kLanes - 1]; });
+      const IntLanes last_slots = gathered([&](size_t lane) { return slot_at(map, probes.places[first + lane])[IdMap::kSlotsALine - 1]; });
       unsettled |= u64{lane_bits((found == absent) & (last_slots != -1))} << first;
       store_at(ids + first, found);
     }
-    matching::for_each(unsettled, [&](size_t i) { ids[i] = search_from<u32>(map, probes.places[i], probes.tags[i]); });
+    matching::for_each(unsettled, [&](size_t i) { ids[i] = search_from(map, probes.places[i], probes.tags[i]); });
   }
 }
 

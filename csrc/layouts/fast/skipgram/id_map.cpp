@@ -16,13 +16,13 @@ IdMapBuilder::IdMapBuilder(std::span<const Entry> entries, unsigned key_bits, u3
     return;
   }
   shape_.kind = IdMapShape::Kind::kNarrow;
-  if (shape_.id_bits() < 32 && fill<u32>(entries)) return;
+  if (fill<u32>(entries)) return;
   shape_.kind = IdMapShape::Kind::kWide;
   fill<u64>(entries);
 }
 
 void IdMapBuilder::index(std::span<const Entry> entries) {
-  words_.assign(round_up(size_t{1} << shape_.key_bits, IdMapShape::Line().size()), shape_.ids);
+  words_.assign(round_up(size_t{1} << shape_.key_bits, IdMapShape::kSlotsALine), shape_.ids);
   for (const Entry& entry : entries) words_[entry.key >> (64 - shape_.key_bits)] = entry.id;
 }
 
@@ -32,6 +32,9 @@ bool IdMapBuilder::fill(std::span<const Entry> entries) {
   // Few enough lines are then full, at which a search for an absent key must go on.
   constexpr size_t kPercentFull = kSlots == 16 ? 68 : 60;
   shape_.homes = entries.size() * 100 / (kPercentFull * kSlots) + 1;
+
+  if (shape_.homes > IdMapShape::kMostLines)
+    throw std::invalid_argument("a pattern has too many entries for the fast layout; use the compact one");
 
   std::vector<u32> used(shape_.homes);
   for (const Entry& entry : entries) ++used[scale_hash(entry.key, shape_.homes)];
@@ -47,7 +50,7 @@ bool IdMapBuilder::fill(std::span<const Entry> entries) {
   const bool is_exact = tag_bits >= shape_.key_bits || shape_.homes >> (shape_.key_bits - tag_bits) > longest_run;
   if (!is_exact && shape_.kind != IdMapShape::Kind::kWide) return false;
 
-  words_.assign(used.size() * IdMapShape::Line().size(), ~u32{0});
+  words_.assign(used.size() * IdMapShape::kSlotsALine, ~u32{0});
   const auto place = [&](size_t line, size_t slot) { return &words_[(line * kSlots + slot) * sizeof(Slot) / sizeof(u32)]; };
   std::ranges::fill(used, 0);
   for (size_t n = 0; n < entries.size(); ++n) {
@@ -70,12 +73,14 @@ bool IdMapBuilder::fill(std::span<const Entry> entries) {
 void IdMapBuilder::write(Writer& out) const {
   out.number(static_cast<u64>(shape_.kind));
   out.number(shape_.homes);
-  const auto lines = out.aligned_array<IdMapShape::Line>(words_.size() / IdMapShape::Line().size());
+  const auto lines = out.aligned_array<IdMapShape::Line>(words_.size() / IdMapShape::kSlotsALine);
   std::memcpy(lines.data(), words_.data(), lines.size_bytes());
 }
 
 IdMap::IdMap(Reader& in, unsigned key_bits, u32 ids)
-    : IdMapShape{key_bits, ids, static_cast<Kind>(in.number(0, 2)), in.number(1, ~u32{0})},
-      lines(in.aligned_array<Line>()) {}
+    : IdMapShape{key_bits, ids, static_cast<Kind>(in.number(0, 2)), in.number(1, kMostLines)},
+      lines(in.aligned_array<Line>()) {
+  require_intact((kind != Kind::kIndexed || key_bits < 32) && id_bits() < 32, "a pattern is impossible");
+}
 
 }  // namespace cnlm

@@ -18,6 +18,8 @@ struct IdMapShape {
   enum class Kind : u8 { kIndexed, kNarrow, kWide };
   // A free slot is all ones, and slots fill from the first. An entry that finds its line full goes to the next.
   using Line = std::array<u32, kCacheLine / sizeof(u32)>;
+  static constexpr u32 kSlotsALine = std::tuple_size_v<Line>;
+  static constexpr u64 kMostLines = ~u32{0} / kSlotsALine;
 
   unsigned key_bits;
   u32 ids;  // This one means that a key is absent.

@@ -31,8 +31,9 @@ template <class T>
 using QueryColumn = std::array<T, kMostQueries>;
 
 struct IdProbes {
-  QueryColumn<const u32*> places;
-  QueryColumn<u64> tags;
+  QueryColumn<u32> places;  // In slots of 32 bits.
+  QueryColumn<u32> tags;
+  QueryColumn<u64> wide_tags;
 };
 
 struct FastSkipgramSpace {
@@ -42,6 +43,7 @@ struct FastSkipgramSpace {
     std::array<QueryColumn<float>, kLanes - kFirstSpareOutput> gates;
   };
   struct alignas(kCacheLine) OfPattern {
+    QueryColumn<u32> short_keys;  // The top halves, if the rest are zeros.
     QueryColumn<u64> keys;
     IdProbes probes;
     QueryColumn<u32> contexts;

@@ -14,7 +14,7 @@ std::vector<std::pair<u32, u32>> table_nodes(const Lattice& lattice) {
 }
 
 u32 last_id(size_t size) {
-  require_intact(size > 0 && size <= kMaxRows, "a pattern has no counts");
+  require_intact(size > 0 && size <= kMaxRows / 2, "a pattern has no counts");
   return static_cast<u32>(size - 1);
 }
 
