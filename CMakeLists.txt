@@ -25,6 +25,12 @@ endif()
 
 # Fused multiply-adds would make results differ between processors.
 add_compile_options(-Wall -Wextra -Wno-psabi -ffp-contract=off -fno-math-errno)
+# Where a kernel does not ask for wider vectors, they would only lower the clock.
+include(CheckCXXCompilerFlag)
+check_cxx_compiler_flag(-mprefer-vector-width=256 has_vector_width)
+if(has_vector_width AND CMAKE_CXX_COMPILER_ID STREQUAL GNU)
+  add_compile_options(-mprefer-vector-width=256)
+endif()
 if(CNLM_SANITIZE)
   add_compile_options(-Og -g1 -fsanitize=address,undefined -fno-sanitize-recover=all -D_GLIBCXX_ASSERTIONS)
   add_link_options(-fsanitize=address,undefined)

@@ -19,6 +19,7 @@ if _TYPE_CHECKING:
     from ._models.dirichlet import expected_tables
     from ._nltk.cn_model import CNLanguageModel
     from ._nltk.kenlm_model import KenLMLanguageModel
+    from ._nltk.mixed_model import mix
     from ._rescoring.rescore import rescore
     from ._rescoring.tuning import tune_rescoring, tune_weights
     from ._text.tokenizer import Tokenizer
@@ -30,6 +31,7 @@ __all__ = [
     "Tokenizer",
     "compare",
     "expected_tables",
+    "mix",
     "rescore",
     "score_files",
     "tune_rescoring",
@@ -44,6 +46,7 @@ _HOMES = {
     "Tokenizer": "_text.tokenizer",
     "compare": "_comparison",
     "expected_tables": "_models.dirichlet",
+    "mix": "_nltk.mixed_model",
     "rescore": "_rescoring.rescore",
     "score_files": "_file_scoring.files",
     "tune_rescoring": "_rescoring.tuning",

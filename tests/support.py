@@ -47,6 +47,21 @@ def score_sentences(lm, sentences):
     return open_model(lm).score_token_lists(sentences)
 
 
+def listed_ngrams(arpa):
+    """Each n-gram's log10 probability."""
+    rows = (line.split("\t") for line in arpa.read_text("utf-8").splitlines())
+    return {tuple(row[1].split()): float(row[0]) for row in rows if len(row) > 1}
+
+
+def mass_after(module, model, words, context):
+    """The sum over the words, by the kenlm module or ours."""
+    state = module.State()
+    model.NullContextWrite(state)
+    for word in context:
+        model.BaseScore(state, word, state := module.State())
+    return sum(10 ** model.BaseScore(state, word, module.State()) for word in words)
+
+
 def run(*command, stdin="", check=True, **settings):
     data = stdin.encode() if isinstance(stdin, str) else stdin
     done = subprocess.run([str(part) for part in command], input=data, capture_output=True, timeout=300, **settings)

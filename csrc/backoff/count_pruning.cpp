@@ -4,11 +4,13 @@
 #include <string>
 
 namespace cnlm {
-namespace {
 
-// The list's probabilities come in as their own parts, and its contexts' weights as what those leave over.
 void interpolate_list(NgramLists& lists, size_t length, const CountPruning& pruning) {
   const auto contexts = lists[length - 1];
+  for (const ListedNgram& ngram : lists[length]) {
+    double& left_over = contexts[ngram.context].backoff;
+    left_over = std::max(0.0, left_over - ngram.probability);
+  }
   if (length > 1) {
     for (ListedNgram& ngram : lists[length])
       ngram.probability += contexts[ngram.context].backoff * contexts[ngram.suffix].probability;
@@ -20,8 +22,6 @@ void interpolate_list(NgramLists& lists, size_t length, const CountPruning& prun
     unigram.probability = unigram.word == kBegin ? 1 : unigram.probability + contexts[0].backoff * share;
   }
 }
-
-}  // namespace
 
 bool CountPruning::changes_nothing() const {
   return std::ranges::count(thresholds, u64{0}) == std::ssize(thresholds) && allowed_words.empty() &&
@@ -42,10 +42,7 @@ NgramLists prune_by_count(const Estimates& estimates, const CountPruning& prunin
     estimates.for_each(length, keeps, runner, [&](std::span<const EstimateBatch> batches) {
       for (const EstimateBatch& batch : batches) {
         for (size_t i = 0; i < batch.size(); ++i) {
-          ListedNgram& added = lists.add(batch.ngram(i));
-          added.probability = batch.estimates[i].own;
-          double& left_over = lists[length - 1][added.context].backoff;
-          left_over = std::max(0.0, left_over - added.probability);
+          lists.add(batch.ngram(i)).probability = batch.estimates[i].own;
         }
       }
       runner.report("pruning " + std::to_string(length) + "-grams", lists[length].size(), 0);

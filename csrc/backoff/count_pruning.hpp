@@ -19,6 +19,9 @@ struct CountPruning {
   bool changes_nothing() const;
 };
 
+// The list's probabilities come in as their own parts. What those leave over becomes its contexts' weights.
+void interpolate_list(NgramLists& lists, size_t length, const CountPruning& pruning = {});
+
 NgramLists prune_by_count(const Estimates& estimates, const CountPruning& pruning, const Runner& runner);
 
 }  // namespace cnlm

@@ -69,6 +69,20 @@ class TableStore {
 
 }  // namespace
 
+void write_ngram_listing(Sections& out, std::vector<std::vector<Word>> by_length) {
+  Writer& listing = out.add(std::string(kBackoffNgramsSection));
+  listing.number(by_length.size());
+  for (std::vector<Word>& words : by_length) PackedInts::write(listing, std::exchange(words, {}));
+}
+
+void append_listed_ngrams(const Image& image, size_t length, std::vector<Word>& words) {
+  Reader in(image, kBackoffNgramsSection);
+  for (u64 each = 0, lengths = in.number(); each < lengths; ++each) {
+    const PackedInts listed(in);
+    for (size_t i = 0; each == length && i < listed.size(); ++i) words.push_back(static_cast<Word>(listed[i]));
+  }
+}
+
 bool holds_backoff_table(const Image& image) {
   return std::ranges::count(Reader::sections(image), kBackoffTableSection, &Section::name) > 0;
 }

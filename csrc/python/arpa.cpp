@@ -2,15 +2,27 @@
 #include <pybind11/stl.h>
 
 #include "backoff/count_pruning.hpp"
+#include "backoff/size_pruning.hpp"
+#include "backoff/table.hpp"
 #include "formats/arpa/writer.hpp"
 #include "formats/kenlm/lmplz.hpp"
 #include "methods/kneser_ney.hpp"
+#include "mixture/merging.hpp"
+#include "python/backoff.hpp"
 #include "python/bindings.hpp"
-#include "python/convert.hpp"
+#include "python/scorer.hpp"
 #include "trained/model.hpp"
 
 namespace cnlm {
 namespace {
+
+// For use with the GIL released.
+TextSink sink_of(const py::object& write) {
+  return [&write](std::string_view text) {
+    const WithGilAgain gil;
+    write(py::bytes(text));
+  };
+}
 
 CountPruning make_pruning(const Model& model, std::vector<u64> thresholds, const py::object& allowed_words,
                           u64 padded_vocabulary, bool interpolates_unigrams) {
@@ -29,15 +41,45 @@ void export_arpa(const Model& model, std::vector<u64> thresholds, const py::obje
   const CountPruning pruning =
       make_pruning(model, std::move(thresholds), allowed_words, padded_vocabulary, interpolates_unigrams);
   const WithoutGil released;
-  const auto write_piece = [&](std::string_view text) {
-    const WithGilAgain gil;
-    write(py::bytes(text));
-  };
   const Runner runner = make_runner(threads, progress);
   const auto given = discounts.empty() ? nullptr : kneser_ney_with(discounts, model.index());
   const Estimates estimates(model.index(), given ? *given : model.backoff_method());
-  if (pruning.changes_nothing()) return write_arpa(estimates, pruning.thresholds.size(), write_piece, runner);
-  write_arpa(prune_by_count(estimates, pruning, runner), model.vocabulary(), write_piece, runner);
+  if (pruning.changes_nothing()) return write_arpa(estimates, pruning.thresholds.size(), sink_of(write), runner);
+  write_arpa(prune_by_count(estimates, pruning, runner), model.vocabulary(), sink_of(write), runner);
+}
+
+void export_to_size(const Model& model, u64 most, const py::object& write, unsigned threads,
+                    const py::object& progress) {
+  const WithoutGil released;
+  const Runner runner = make_runner(threads, progress);
+  write_arpa(prune_to_size(model.index(), model.backoff_method(), most, runner), model.vocabulary(), sink_of(write),
+             runner);
+}
+
+NgramSource source_of(py::handle part) {
+  if (py::isinstance<OpenBackoff>(part)) {
+    const auto image = part.cast<const OpenBackoff&>().image;
+    if (!image) throw py::value_error("a KenLM binary cannot list its n-grams");
+    return [image](size_t length, std::vector<Word>& words) { append_listed_ngrams(*image, length, words); };
+  }
+  return [model = part.cast<std::shared_ptr<Model>>()](size_t length, std::vector<Word>& words) {
+    if (length > model->index().totals().size()) return;
+    Unpacked(model->index()).for_each_ngram(length, [&](std::span<const Word> ngram, u32 /*count*/) {
+      words.insert(words.end(), ngram.begin(), ngram.end());
+    });
+  };
+}
+
+void export_mixture(const OpenScorer& open, const py::list& parts, size_t order, const py::object& write,
+                    unsigned threads, const py::object& progress) {
+  const auto* mixture = dynamic_cast<const Mixture*>(open.scorer.get());
+  if (mixture == nullptr || parts.size() != mixture->file().parts().size() || order < 2 || order > kMaxOrder)
+    throw py::value_error("these are not a mixture, its parts and an order");
+  std::vector<NgramSource> sources;
+  for (const py::handle part : parts) sources.push_back(source_of(part));
+  const WithoutGil released;
+  const Runner runner = make_runner(threads, progress);
+  write_arpa(merge_parts(*mixture, sources, order, runner), mixture->file().vocabulary(), sink_of(write), runner);
 }
 
 std::vector<std::pair<u64, u64>> lmplz_miscounts(const Corpus& corpus, u32 order) {
@@ -60,6 +102,8 @@ std::vector<std::optional<Discounts>> lmplz_discounts(const Model& model, std::v
 void bind_arpa(py::module_& module) {
   const py::call_guard<WithoutGil> released;
   module.def("write_arpa", export_arpa);
+  module.def("write_arpa_to_size", export_to_size);
+  module.def("write_mixed_arpa", export_mixture);
   module.def("add_lmplz_lines", kenlm::add_lines, released);
   module.def("lmplz_miscounts", lmplz_miscounts, released);
   module.def("lmplz_discounts", lmplz_discounts);

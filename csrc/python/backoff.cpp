@@ -1,9 +1,12 @@
 // Opens a file of any kind, and binds the backoff models: ARPA's and KenLM's.
+#include "python/backoff.hpp"
+
 #include <pybind11/stl.h>
 
 #include "backoff/table.hpp"
 #include "formats/arpa/reader.hpp"
 #include "formats/kenlm/binary.hpp"
+#include "mixture/mixture_file.hpp"
 #include "python/bindings.hpp"
 #include "python/scorer.hpp"
 #include "trained/model.hpp"
@@ -11,20 +14,8 @@
 namespace cnlm {
 namespace {
 
-struct OpenBackoff {
-  std::shared_ptr<const Image> image;  // Null for KenLM's binaries.
-  std::unique_ptr<BackoffModel> model;
-};
-
 std::shared_ptr<OpenBackoff> from_image(const std::shared_ptr<const Image>& image) {
-  return std::make_shared<OpenBackoff>(OpenBackoff{image, open_backoff_table(*image)});
-}
-
-py::object open_any(Bytes bytes) {
-  if (is_kenlm_binary(bytes.view))
-    return py::cast(std::make_shared<OpenBackoff>(OpenBackoff{nullptr, open_kenlm_binary(std::move(bytes))}));
-  const std::shared_ptr<const Image> image = Image::open(std::move(bytes));
-  return holds_backoff_table(*image) ? py::cast(from_image(image)) : py::cast(std::make_shared<Model>(image));
+  return std::make_shared<OpenBackoff>(OpenBackoff{image, open_backoff_table(*image), image->bytes()});
 }
 
 py::object map_file(int descriptor, bool at_once) {
@@ -45,8 +36,9 @@ py::object read_file(const py::iterable& chunks) {
 }
 
 py::tuple read_arpa(const py::iterable& chunks, float missing_unknown_log10, bool allows_missing_markers,
-                    bool allows_positive_log10, bool keeps_word_list) {
-  ArpaReader reader({missing_unknown_log10, allows_missing_markers, allows_positive_log10, keeps_word_list});
+                    bool allows_positive_log10, bool keeps_word_list, bool lists_ngrams) {
+  ArpaReader reader(
+      {missing_unknown_log10, allows_missing_markers, allows_positive_log10, keeps_word_list, lists_ngrams});
   for (const py::handle chunk : chunks) {
     const auto text = std::string_view(py::reinterpret_borrow<py::bytes>(chunk));
     const WithoutGil released;
@@ -68,8 +60,19 @@ OpenScorer backoff_scorer(const std::shared_ptr<OpenBackoff>& open, u64 fingerpr
 
 }  // namespace
 
+py::object open_any(Bytes bytes) {
+  if (const auto view = bytes.view; is_kenlm_binary(view))
+    return py::cast(std::make_shared<OpenBackoff>(OpenBackoff{nullptr, open_kenlm_binary(std::move(bytes)), view}));
+  const std::shared_ptr<const Image> image = Image::open(std::move(bytes));
+  if (MixtureFile::is_in(*image)) return py::cast(std::make_shared<MixtureFile>(image));
+  return holds_backoff_table(*image) ? py::cast(from_image(image)) : py::cast(std::make_shared<Model>(image));
+}
+
 void bind_backoff(py::module_& module) {
-  py::class_<OpenBackoff, std::shared_ptr<OpenBackoff>>(module, "Backoff")
+  py::class_<OpenBackoff, std::shared_ptr<OpenBackoff>>(module, "Backoff", py::buffer_protocol())
+      .def_buffer([](const OpenBackoff& open) {
+        return py::buffer_info(open.bytes.data(), static_cast<py::ssize_t>(open.bytes.size()));
+      })
       .def("scorer", backoff_scorer)
       .def_property_readonly("file", [](const OpenBackoff& open) { return open.image.get(); })
       .def_property_readonly("structure", [](const OpenBackoff& open) { return open.model->facts().structure; })

@@ -10,6 +10,7 @@ void bind_choosing(pybind11::module_& module);
 void bind_decoder(pybind11::module_& module);
 void bind_document(pybind11::module_& module);
 void bind_methods(pybind11::module_& module);
+void bind_mixture(pybind11::module_& module);
 void bind_model(pybind11::module_& module);
 void bind_printing(pybind11::module_& module);
 void bind_scorer(pybind11::module_& module);

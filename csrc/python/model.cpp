@@ -82,12 +82,6 @@ OpenScorer plain_scorer_of(const std::shared_ptr<Model>& model, bool composes) {
   return {{plain, &plain->scorer}, ~model->image().fingerprint() | 1, composes};
 }
 
-py::list words(const Model& model) {
-  py::list spellings;
-  for (Word word = 0; word < model.vocabulary().size(); ++word) spellings.append(to_str(model.vocabulary()[word]));
-  return spellings;
-}
-
 std::vector<std::pair<std::vector<Word>, u32>> ngrams(const Model& model, size_t length) {
   std::vector<std::pair<std::vector<Word>, u32>> all;
   if (length > model.index().order()) return all;
@@ -127,7 +121,7 @@ void bind_model(py::module_& module) {
              return std::vector(values.begin(), values.end());
            })
       .def("ngram_totals", ngram_totals)
-      .def("words", words)
+      .def("words", [](const Model& model) { return list_words(model.vocabulary()); })
       .def("count",
            [](const Model& model, bool composes, const py::object& word) {
              return model.index().rows_of(to_word(model.scorer(), composes, word)).size();

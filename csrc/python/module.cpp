@@ -1,6 +1,7 @@
 #include <system_error>
 
 #include "formats/kenlm/binary.hpp"
+#include "index/characters.hpp"
 #include "methods/samplers/special.hpp"
 #include "python/bindings.hpp"
 #include "python/convert.hpp"
@@ -29,6 +30,13 @@ PYBIND11_MODULE(_core, module) {
   module.attr("MAX_ORDER") = kMaxOrder;
   module.def("cpu", [] { return std::array{"portable", "avx2", "avx512"}[static_cast<size_t>(best_cpu())]; });
   module.def("composed", composed);
+  module.def("split_characters", [](const py::bytes& lines, unsigned threads) {
+    const std::string_view text = lines;
+    return py::bytes([&] {
+      const WithoutGil released;
+      return split_characters(text, make_runner(threads));
+    }());
+  });
   module.def("expected_tables", expected_tables);
   bind_scorer(module);
   bind_choosing(module);
@@ -38,6 +46,7 @@ PYBIND11_MODULE(_core, module) {
   bind_model(module);
   bind_printing(module);
   bind_backoff(module);
+  bind_mixture(module);
   bind_training(module);
   bind_arpa(module);
 }

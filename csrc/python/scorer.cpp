@@ -70,6 +70,12 @@ py::array_t<Word> word_ids(const OpenScorer& open, const py::object& words) {
 
 }  // namespace
 
+py::list list_words(const Vocabulary& vocabulary) {
+  py::list spellings;
+  for (Word word = 0; word < vocabulary.size(); ++word) spellings.append(to_str(vocabulary[word]));
+  return spellings;
+}
+
 py::tuple token_columns(const std::vector<Scores>& parts) {
   return py::make_tuple(to_array(column<double>(parts, &Scores::tokens, &TokenScore::log10)),
                         to_array(column<u8>(parts, &Scores::tokens, &TokenScore::length)),

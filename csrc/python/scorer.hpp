@@ -14,6 +14,9 @@ struct OpenScorer {
   Speller speller() const { return {*scorer, composes}; }
 };
 
+// By id.
+py::list list_words(const Vocabulary& vocabulary);
+
 // Arrays of each token's log10 probability, length and word, and of each sentence's number of tokens.
 py::tuple token_columns(const std::vector<Scores>& parts);
 

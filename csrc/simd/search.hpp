@@ -1,14 +1,12 @@
 // Finds values among a few dozen bytes, once for each processor. See for_each_cpu.inl.
 #pragma once
 
-#include "simd/lanes.hpp"
 #include "simd/wide.hpp"
 
 namespace cnlm {
 
 // In each namespace, `first_equal<Count>(values, value)` gives the index of the first that is equal, or
-// `Count`, and may read 32 bytes. `space_bits(text)` has a bit for each of 64 bytes that is ASCII white space,
-// and `lane_bits(comparison)` for each lane that is true. `high_products` has the top halves of unsigned products.
+// `Count`, and may read 32 bytes. `space_bits(text)` has a bit for each of 64 bytes that is ASCII white space.
 namespace portable {
 
 template <unsigned Count, class T>
@@ -44,18 +42,6 @@ inline u64 space_bits(const char* text) {
   return bits;
 }
 
-CNLM_INLINE unsigned lane_bits(const IntLanes& comparison) {
-  unsigned bits = 0;
-  for (size_t lane = 0; lane < kLanes; ++lane) bits |= static_cast<unsigned>(comparison[lane]) & 1U << lane;
-  return bits;
-}
-
-CNLM_INLINE IntLanes high_products(IntLanes values, u32 factor) {
-  for (size_t lane = 0; lane < kLanes; ++lane)
-    values[lane] = static_cast<int>(u64{static_cast<u32>(values[lane])} * factor >> 32);
-  return values;
-}
-
 }  // namespace portable
 
 #ifdef CNLM_AVX2
@@ -82,19 +68,12 @@ inline u64 space_bits(const char* text) {
   return bits;
 }
 
-CNLM_INLINE unsigned lane_bits(const IntLanes& comparison) {
-  return static_cast<unsigned>(_mm256_movemask_ps(reinterpret_cast<__m256>(comparison)));
-}
-
-CNLM_INLINE IntLanes high_products(const IntLanes& values, u32 factor) {
-  const auto all = reinterpret_cast<__m256i>(values);
-  const __m256i factors = _mm256_set1_epi64x(factor);
-  return reinterpret_cast<IntLanes>(_mm256_blend_epi32(_mm256_srli_epi64(_mm256_mul_epu32(all, factors), 32),
-                                                       _mm256_mul_epu32(_mm256_srli_epi64(all, 32), factors), 0xAA));
-}
-
 }  // namespace avx2
 CNLM_END_TARGET
+
+namespace avx512 {
+using avx2::first_equal, avx2::space_bits;
+}  // namespace avx512
 #endif
 
 }  // namespace cnlm

@@ -7,8 +7,8 @@
 #include "util/types.hpp"
 
 #if defined(__x86_64__)
-#define CNLM_AVX2 "avx2,bmi,bmi2,lzcnt,popcnt,sse4.2"
-#define CNLM_AVX512 "avx512f,avx512bw,avx512cd,avx512dq,avx512vl,avx2,bmi,bmi2,lzcnt,popcnt,sse4.2"
+#define CNLM_AVX2 "avx2,fma,bmi,bmi2,lzcnt,popcnt,sse4.2"
+#define CNLM_AVX512 "avx512f,avx512bw,avx512cd,avx512dq,avx512vl,avx2,fma,bmi,bmi2,lzcnt,popcnt,sse4.2"
 #endif
 
 namespace cnlm {
@@ -21,8 +21,9 @@ inline Cpu best_cpu() {
 #ifdef CNLM_AVX2
     const char* setting = std::getenv("CNLM_CPU");  // NOLINT(concurrency-mt-unsafe)
     const std::string_view limit = setting == nullptr ? "" : setting;
-    // Every processor with AVX2 and BMI2 has the older extensions too.
-    if (limit == "portable" || !__builtin_cpu_supports("avx2") || !__builtin_cpu_supports("bmi2"))
+    // Every processor with AVX2, BMI2 and FMA has the older extensions too.
+    if (limit == "portable" || !__builtin_cpu_supports("avx2") || !__builtin_cpu_supports("bmi2") ||
+        !__builtin_cpu_supports("fma"))
       return Cpu::kPortable;
     const bool has_avx512 = __builtin_cpu_supports("avx512bw") && __builtin_cpu_supports("avx512cd") &&
                             __builtin_cpu_supports("avx512dq") && __builtin_cpu_supports("avx512vl");

@@ -5,8 +5,10 @@ import subprocess
 import time
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
+from itertools import islice
 from pathlib import Path
 
+from .._core import composed
 from .._models.layouts import COMPACT
 from .._models.methods import option_value
 from .._models.recipe import Recipe
@@ -14,13 +16,15 @@ from .._models.training import Training
 from .._stand_in.programs import real_program
 from .._text.reader import Reader
 from .._text.sentences import token_list
-from .._text.tokenizer import Tokenizer, split_tokens
+from .._text.tokenizer import Tokenizer, split_tokens, tokenise_lines
+from .._util.checks import thread_count
 from .._util.output import StrPath
 from .._util.progress import Progress
 
 Source = StrPath | Iterable[Iterable[str]]
 _BASELINE_ORDER = 5
 # The text is spelt once, for all the models alike.
+_LINES_AT_ONCE = 20_000
 _AS_GIVEN = Tokenizer(keep_unicode=True)
 
 
@@ -40,9 +44,11 @@ def tokenizer_for(source: Source, tokenizer: Tokenizer) -> Tokenizer:
     return tokenizer if isinstance(source, str | os.PathLike) else _AS_GIVEN
 
 
-def tokenised(lines: Iterable[str], tokenizer: Tokenizer) -> Iterator[str]:
-    """Those that are not blank."""
-    return filter(None, (" ".join(tokenizer(line)) for line in lines))
+def tokenised(lines: Iterable[str], tokenizer: Tokenizer, threads: int | None) -> Iterator[str]:
+    """With single spaces. A blank line is empty."""
+    rest = iter(lines if tokenizer.keep_unicode else map(composed, lines))
+    while some := list(islice(rest, _LINES_AT_ONCE)):
+        yield from (" ".join(split_tokens(line)) for line in tokenise_lines(tokenizer, some, thread_count(threads)))
 
 
 def _joined(sentence: Iterable[str]) -> str:

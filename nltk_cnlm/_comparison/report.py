@@ -57,13 +57,14 @@ def compare(
     if contenders:  # Their words are spelt as their makers' text was.
         tokenizer = replace(tokenizer, keep_unicode=True)
     given, test_tokenizer = list(given_lines(test, reader)), tokenizer_for(test, tokenizer)
-    lines = list(tokenised(given, test_tokenizer))
+    with_blanks = list(tokenised(given, test_tokenizer, threads))
+    lines = list(filter(None, with_blanks))
     if not lines:
         raise ValueError("the test text has no words; give at least one sentence")
     measured = [measures.Measured(contender.path, lines) for contender in contenders]
 
     with tempfile.TemporaryDirectory() as folder, progress_bars() as progress:
-        training_lines = tokenised(given_lines(train, reader), tokenizer_for(train, tokenizer))
+        training_lines = filter(None, tokenised(given_lines(train, reader), tokenizer_for(train, tokenizer), threads))
         trainer = Trainer(Path(folder), training_lines, threads, progress)
         if contenders:
             origin = f"the given file {contenders[0].name}"
@@ -72,7 +73,8 @@ def compare(
             contenders.append(baseline)
         contenders += [trainer.ours(spec, recipe) for spec, recipe in recipes.items()]
         measured += [measures.Measured(contender.path, lines) for contender in contenders[len(measured) :]]
-        sizes = [1] * len(lines) if field and isinstance(test, str | os.PathLike) else _sizes(given, test_tokenizer)
+        are_records = field and isinstance(test, str | os.PathLike)
+        sizes = [1] * len(lines) if are_records else list(filter(None, sizes_between_blanks(with_blanks)))
         rows, document_rows = (
             _rows(contenders, measured, seed),
             _document_rows(contenders, measured, lines, sizes, seed),
@@ -90,10 +92,6 @@ def compare(
     tokens = len(measured[0].scores.log10s)
     facts = {"baseline": origin, "sentences": len(lines), "tokens": tokens}
     return {**facts, "models": rows, "with_documents": document_rows, "warnings": notes}
-
-
-def _sizes(given: Sequence[str], tokenizer: Tokenizer) -> list[int]:
-    return [size for size in sizes_between_blanks(" ".join(tokenizer(line)) for line in given) if size]
 
 
 def _document_rows(

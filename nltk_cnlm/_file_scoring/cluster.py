@@ -16,7 +16,8 @@ from typing import Any
 from .._models.model import OpenModel
 from .._models.opening import open_file
 from .._models.scores import LineTotals
-from .._text.tokenizer import tokenise_block
+from .._models.tokenizers import tokenizer_to_use
+from .._text.tokenizer import Tokenizer, tokenise_block
 from .._util.checks import import_extra, whole_number
 from .._util.output import StrPath
 
@@ -39,10 +40,10 @@ def _worker_model(path: str, identity: tuple[int, bytes]) -> OpenModel:
     return open_file(path)
 
 
-def _score_task(path: str, identity: tuple[int, bytes], lines: str) -> LineTotals:
+def _score_task(path: str, identity: tuple[int, bytes], tokenizer: Tokenizer | None, lines: str) -> LineTotals:
     with _opening:
         model = _worker_model(path, identity)
-    return model.totals(tokenise_block(model.tokenizer, lines + "\n"), threads=1)
+    return model.totals(tokenise_block(tokenizer_to_use(model, tokenizer), lines + "\n"), threads=1)
 
 
 def _connect(stack: ExitStack, distributed: Any, scheduler: str | None, workers: int | None) -> Any:
@@ -96,7 +97,11 @@ def _result(client: Any, future: Any) -> LineTotals:
 
 
 def score_on_cluster(
-    model: StrPath, batches: Iterable[list[str]], scheduler: str | None, workers: int | None
+    model: StrPath,
+    tokenizer: Tokenizer | None,
+    batches: Iterable[list[str]],
+    scheduler: str | None,
+    workers: int | None,
 ) -> Iterator[LineTotals]:
     """The text travels inside the tasks, so Dask can run a lost one again, and only the model must be shared."""
     import_extra("dask", "dask", "scoring on a cluster")
@@ -113,7 +118,7 @@ def score_on_cluster(
                 window = _TASKS_FOR_EACH_THREAD * max(1, sum(client.nthreads().values()))
                 for first in range(0, len(lines), _TASK_LINES):
                     text = "\n".join(lines[first : first + _TASK_LINES])
-                    pending.append(client.submit(_score_task, path, identity, text, pure=False))
+                    pending.append(client.submit(_score_task, path, identity, tokenizer, text, pure=False))
                     while pending and (len(pending) > window or pending[0].done()):
                         yield _result(client, pending.popleft())
             while pending:

@@ -1,23 +1,28 @@
 """Scores files in which each sentence has the earlier ones of its document as context."""
 
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 
 from .._models.document import DocumentStream
 from .._models.model import OpenModel
 from .._models.scores import LineTotals
-from .._text.documents import read_documents, sentences_of_record, sizes_between_blanks
+from .._text.documents import sentences_of_record, sizes_between_blanks, tokenised_documents
 from .._text.reader import Reader
-from .._text.tokenizer import split_lines, tokenise_block, tokenise_line
+from .._text.tokenizer import Tokenizer, split_lines, tokenise_block
 from .._util.output import StrPath
 from .._util.progress import Progress
 
 
 class DocumentScorer:
-    def __init__(self, model: OpenModel, reader: Reader, dev: StrPath | None, threads: int) -> None:
-        self._tokenizer, self._reader = model.tokenizer, reader
-        documents = None if dev is None else read_documents(reader, dev)
-        tokenised = documents and ([tokenise_line(model.tokenizer, line) for line in each] for each in documents)
-        self._stream = DocumentStream(model, tokenised, threads)
+    def __init__(
+        self, model: OpenModel, tokenizer: Tokenizer, reader: Reader, dev: StrPath | None, threads: int
+    ) -> None:
+        self._tokenizer, self._reader, self._threads = tokenizer, reader, threads
+        self._stream = DocumentStream(
+            model,
+            None if dev is None else tokenised_documents(tokenizer, replace(reader, on_records=None), dev),
+            threads,
+        )
 
     def score(self, path: StrPath, watch: Callable[[str], str], progress: Progress | None) -> Iterator[LineTotals]:
         """A row for each line, or for each record. `watch` sees every run of lines."""
@@ -29,7 +34,7 @@ class DocumentScorer:
     def _by_line(self, block: str) -> LineTotals:
         """A blank line is a document of its own."""
         sizes = [size for between in sizes_between_blanks(split_lines(block)) for size in (1, between)][1:]
-        return self._stream.score(tokenise_block(self._tokenizer, block), sizes).totals()
+        return self._stream.score(tokenise_block(self._tokenizer, block, self._threads), sizes).totals()
 
     def _by_record(self, texts: list[str], watch: Callable[[str], str]) -> LineTotals:
         import numpy as np
@@ -37,5 +42,5 @@ class DocumentScorer:
         records = list(map(sentences_of_record, texts))
         block = watch("".join(line + "\n" for lines in records for line in lines))
         sizes = list(map(len, records))
-        scores = self._stream.score(tokenise_block(self._tokenizer, block), [*sizes, 0])
+        scores = self._stream.score(tokenise_block(self._tokenizer, block, self._threads), [*sizes, 0])
         return scores._replace(sizes=np.add.reduceat(scores.sizes, np.cumsum(sizes) - sizes)).totals()

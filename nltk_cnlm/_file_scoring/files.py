@@ -2,40 +2,69 @@
 
 import os
 from collections.abc import Callable, Iterator
+from dataclasses import dataclass
 from itertools import chain
 from typing import TypeVar
 
 from .._models.adapting import FormWatch
 from .._models.opening import AnyModel, open_model
 from .._models.scores import LineScore, LineTotals
+from .._models.tokenizers import tokenizer_to_use
 from .._text.reader import Reader
-from .._text.tokenizer import lines_with_text, split_lines, tokenise_block
+from .._text.tokenizer import Tokenizer, lines_with_text, split_lines, tokenise_block
 from .._text.unknown import UnknownWatch
 from .._util.checks import thread_count
 from .._util.output import StrPath
 from .._util.paths import Paths, existing_paths
 from .._util.progress import Progress
 from .documents import DocumentScorer
+from .records import LineSums
 
 Batch = TypeVar("Batch")
 
 
+@dataclass(frozen=True)
+class Scoring:
+    """The keywords of ``score_files`` that say how."""
+
+    threads: int | None = None
+    scheduler: str | None = None
+    workers: int | None = None
+    documents: bool = False
+    dev: StrPath | None = None
+    tokenizer: Tokenizer | None = None
+    sum_lines: bool = False
+
+    @property
+    def is_on_cluster(self) -> bool:
+        return self.scheduler is not None or self.workers is not None
+
+    def __post_init__(self) -> None:
+        if self.documents and self.is_on_cluster:
+            raise ValueError("documents are scored on this machine's threads; leave out the scheduler or the workers")
+        if self.dev is not None and not self.documents:
+            raise ValueError("dev text is for documents; add --documents, or leave it out")
+        if self.scheduler is not None and self.workers is not None:
+            raise ValueError("workers starts a cluster and scheduler joins one; give only one of them")
+        if self.documents and self.sum_lines:
+            raise ValueError(
+                "--documents sums a record's lines already, each given those before; give only one of them"
+            )
+
+
 def score_batches(
-    model: AnyModel,
-    paths: Paths,
-    reader: Reader,
-    threads: int | None,
-    scheduler: str | None,
-    workers: int | None,
-    progress: Progress | None = None,
-    documents: bool = False,
-    dev: StrPath | None = None,
+    model: AnyModel, paths: Paths, reader: Reader, how: Scoring, progress: Progress | None = None
 ) -> Iterator[LineTotals]:
-    opened, threads, files = open_model(model), thread_count(threads), existing_paths(paths)
-    watch, form = UnknownWatch(opened.knows), FormWatch(opened)
+    if how.sum_lines and reader.field is None:
+        raise ValueError(
+            "--sum-lines is for the records of JSON Lines; name the field that holds the text with --field"
+        )
+    opened, threads, files = open_model(model), thread_count(how.threads), existing_paths(paths)
+    tokenizer = tokenizer_to_use(opened, how.tokenizer)
+    watch, form = UnknownWatch(opened.knows), FormWatch(opened, tokenizer)
 
     def watched(lines: str) -> str:
-        watch.add_block(lines, opened.tokenizer)
+        watch.add_block(lines, tokenizer)
         form.add(lines_with_text(lines))
         return lines
 
@@ -44,25 +73,24 @@ def score_batches(
         watch.finish()
         form.finish()
 
-    def batches() -> Iterator[str]:
-        return of_each_file(lambda path: map(watched, reader.batches(path, progress)))
+    def scored(batches: Iterator[str]) -> Iterator[LineTotals]:
+        if not how.is_on_cluster:
+            return (opened.totals(tokenise_block(tokenizer, lines, threads), threads) for lines in batches)
+        if not isinstance(model, str | os.PathLike):
+            raise TypeError("a cluster needs the model as a file; save it, and pass its path")
+        from .cluster import score_on_cluster
 
-    if documents:
-        if scheduler is not None or workers is not None:
-            raise ValueError("documents are scored on this machine's threads; leave out the scheduler or the workers")
-        scorer = DocumentScorer(opened, reader, dev, threads)
+        return score_on_cluster(model, how.tokenizer, map(split_lines, batches), how.scheduler, how.workers)
+
+    if how.documents:
+        scorer = DocumentScorer(opened, tokenizer, reader, how.dev, threads)
         return of_each_file(lambda path: scorer.score(path, watched, progress))
-    if dev is not None:
-        raise ValueError("dev text is for documents; add --documents, or leave it out")
-    if scheduler is None and workers is None:
-        return (opened.totals(tokenise_block(opened.tokenizer, lines), threads) for lines in batches())
-    if scheduler is not None and workers is not None:
-        raise ValueError("workers starts a cluster and scheduler joins one; give only one of them")
-    if not isinstance(model, str | os.PathLike):
-        raise TypeError("a cluster needs the model as a file; save it, and pass its path")
-    from .cluster import score_on_cluster
-
-    return score_on_cluster(model, map(split_lines, batches()), scheduler, workers)
+    if not how.sum_lines:
+        return scored(of_each_file(lambda path: map(watched, reader.batches(path, progress))))
+    sums = LineSums()
+    return sums.by_record(
+        scored(of_each_file(lambda path: map(watched, map(sums.lines_of, reader.records(path, progress)))))
+    )
 
 
 def score_files(
@@ -76,11 +104,16 @@ def score_files(
     workers: int | None = None,
     documents: bool = False,
     dev: StrPath | None = None,
+    tokenizer: Tokenizer | str | None = None,
+    sum_lines: bool = False,
 ) -> Iterator[LineScore]:
     """Yield a score for each line of raw text, in order, as ``cnlm score`` prints them.
 
     ``scheduler`` is the address of a Dask cluster to do the work, and ``workers`` starts a local one.
     With ``documents``, a sentence has the earlier ones of its record, or those since a blank line, as context.
+    With ``sum_lines``, each line of a record is a sentence of its own. ``tokenizer`` is for a model that has none.
     """
-    batches = score_batches(model, paths, Reader(encoding, field), threads, scheduler, workers, None, documents, dev)
+    given = Tokenizer(tokenizer) if isinstance(tokenizer, str) else tokenizer
+    how = Scoring(threads, scheduler, workers, documents, dev, given, sum_lines)
+    batches = score_batches(model, paths, Reader(encoding, field), how)
     return chain.from_iterable(map(LineTotals.by_line, batches))

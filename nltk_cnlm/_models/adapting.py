@@ -41,6 +41,8 @@ class Adapter:
             text = undone
         if self._tokenizer.name == "moses":
             return self._tokenised_once(text, sentence)
+        if self._tokenizer.name == "sentencepiece":
+            return tokenise_line(self._tokenizer, text)
         if self._conventions.is_raw:
             changed = marks.detokenised(text, self._conventions.lang)
         elif self._tokenizer.name == "char":

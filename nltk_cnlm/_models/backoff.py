@@ -12,19 +12,20 @@ from .model import OpenModel
 
 @dataclass(frozen=True)
 class ArpaSettings:
-    """build_binary's -u, -s, -i and -v."""
+    """build_binary's -u, -s, -i and -v, and what a mixture needs."""
 
     missing_unknown_log10: float = -100
     allows_missing_markers: bool = False
     allows_positive_log10: bool = False
     keeps_word_list: bool = True
+    lists_ngrams: bool = False
 
 
 class Backoff(OpenModel):
     def __init__(self, core: _core.Backoff, name: str, fingerprint: int = 0, structure: str | None = None) -> None:
         """The fingerprint tells apart the states of KenLM's binaries, which have no checksums to do so."""
         super().__init__(core.scorer(fingerprint))
-        self._core, self._name, self._order = core, name, len(core.counts)
+        self.core, self._name, self._order = core, name, len(core.counts)
         self._structure = structure or core.structure
 
     @classmethod
@@ -44,18 +45,26 @@ class Backoff(OpenModel):
         return self._order
 
     @property
+    def records_tokenizer(self) -> bool:
+        return False
+
+    @property
+    def lists_ngrams(self) -> bool:
+        return self.file is not None and b"backoff_ngrams" in dict(self.file.sections())
+
+    @property
     def unk_label(self) -> str:
         return "<UNK>"  # KenLM takes this too for the unknown word.
 
     @property
     def file(self) -> _core.File | None:
-        return self._core.file
+        return self.core.file
 
     def facts(self) -> dict[str, object]:
-        return {"structure": self._structure, "order": self.order, "ngrams": self._core.counts}
+        return {"structure": self._structure, "order": self.order, "ngrams": self.core.counts}
 
     def vocabulary(self) -> list[str]:
-        if not (listed := self._core.word_list()):
+        if not (listed := self.core.word_list()):
             raise ValueError(f"{self._name} holds no list of words; build it again without build_binary's -v")
         return list(dict.fromkeys(listed[:-1].decode(errors="surrogateescape").split("\0")))
 

@@ -38,7 +38,8 @@ class Conventions:
 
     @cached_property
     def is_of_pieces(self) -> bool:
-        if self._tokenizer.name == "char":
+        """Whether its text came in pieces. A tokenizer that cuts them itself takes whole words."""
+        if self._tokenizer.name in ("char", "sentencepiece"):
             return False
         if not self._sample:
             return sum(self.knows(form.format(letter)) for form in _PIECE_FORMS for letter in _COMMON_LETTERS) > 1

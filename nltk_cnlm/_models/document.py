@@ -6,10 +6,10 @@ from copy import copy
 from typing import TYPE_CHECKING, TypeAlias
 
 from .. import _core
-from .._text.documents import read_documents
+from .._text.documents import tokenised_documents
 from .._text.reader import Reader
 from .._text.sentences import token_list
-from .._text.tokenizer import BEGIN, END, split_tokens, tokenise_line
+from .._text.tokenizer import BEGIN, END, split_tokens
 from .._util.checks import thread_count
 from .._util.output import StrPath
 from .model import Lines, OpenModel, likeliest
@@ -42,7 +42,7 @@ def examples_of(model: OpenModel, documents: Iterable[Iterable[Sentence]], examp
 
 def _fitted_gates(model: OpenModel, dev: Documents) -> _core.Gates:
     if isinstance(dev, str | os.PathLike):
-        dev = ([tokenise_line(model.tokenizer, line) for line in lines] for lines in read_documents(Reader(), dev))
+        dev = tokenised_documents(model.tokenizer, Reader(), dev)
     examples_of(model, dev, examples := _core.Examples())
     if not examples:
         raise ValueError("the dev text has no sentences; give some, or leave it out")

@@ -18,8 +18,10 @@ from .._text.unpacking import zstd
 from .._util.checks import thread_count, warn, whole_number
 from .._util.output import StrPath, replace_atomically
 from .._util.progress import Progress, progress_bars
+from .backoff import Backoff
 from .layouts import COMPACT
 from .methods import METHODS
+from .mixture import Mixture, Part
 from .trained import Trained
 from .training import Training
 
@@ -59,15 +61,20 @@ def write_arpa(
     _core.write_arpa(trained.core, pruning.thresholds, *unigrams, discounts, write, thread_count(threads), progress)
 
 
-def export_arpa(trained: Trained, path: StrPath, order: int | None = None, keep: Collection[FileKind] = ()) -> None:
-    """It never replaces a model of ours, nor a file of the kinds in ``keep``."""
-    recipe = trained.recipe
-    require_arpa_method(recipe.method)
-    if order is None and recipe.order is None:
-        raise ValueError("ARPA has a finite order, and this model's is infinite; choose one with -o, such as -o 5")
-    if path != "-":
-        refuse_to_replace(path, [FileKind.MODEL, *keep])
-    words = trained.core.words()
+def thresholds_from(given: Iterable[object], order: int) -> list[int]:
+    """Of --prune, for each order. The last that is given holds for the rest."""
+    texts = " ".join(map(str, given)).split() or ["0"]
+    if not all(text.isascii() and text.isdigit() for text in texts):
+        raise ValueError(f"--prune takes counts, such as 0 0 1, not {' '.join(texts)}")
+    counts = [min(int(text), 2**63) for text in texts]
+    if len(counts) > order:
+        raise ValueError(f"--prune has {len(counts)} counts, and the order is {order}; give at most one for each order")
+    if counts != sorted(counts):
+        raise ValueError("the counts of --prune must not fall, since an n-gram needs its parts; write them as in 0 0 1")
+    return counts + counts[-1:] * (order - len(counts))
+
+
+def _require_arpa_words(words: Sequence[str]) -> None:
     if "<UNK>" in words:
         raise ValueError("ARPA cannot hold the token '<UNK>', which KenLM takes for <unk>; rename it and train again")
     for word in words:
@@ -77,22 +84,87 @@ def export_arpa(trained: Trained, path: StrPath, order: int | None = None, keep:
                 "replace those characters and train again"
             )
 
-    if recipe.respelled:
+
+def _require_exportable(model: Trained | Backoff, order: int | None) -> None:
+    if isinstance(model, Backoff):
+        if not model.lists_ngrams:
+            raise ValueError(
+                "a part of the mixture is a binary, which cannot list its n-grams; mix its ARPA file instead"
+            )
+        return
+    require_arpa_method(model.recipe.method)
+    if order is None and model.is_infinite:
+        raise ValueError("ARPA has a finite order, and this model's is infinite; choose one with -o, such as -o 5")
+    if model.recipe.respelled:
         warn(
             "training respelled words by composing accents (NFC), which KenLM does not do, so it will not know them "
             "as the training text spells them; train again with --keep-unicode, or compose the text that it scores"
         )
 
-    with progress_bars() as progress:
-        if order is not None and whole_number("order", order, 1) != recipe.order:
-            training = Training(replace(recipe, order=order, layout=COMPACT), progress=progress)
-            training.corpus.add_text_of(trained.core)
-            training.corpus.close_vocabulary(words)
-            trained = training.finish()
-        if (longest := len(trained.core.ngram_totals())) > _KENLM_DEFAULT_MAX_ORDER:
-            warn(f"KenLM loads order {longest} only if built with KENLM_MAX_ORDER={longest}")
-        pack = _PACKERS.get(Path(os.fsdecode(path)).suffix, nullcontext)
-        output = nullcontext(sys.stdout.buffer) if path == "-" else replace_atomically(path)
-        with output as file, pack(file) as stream:
-            # KenLM loads nothing below order 2.
-            write_arpa(trained, Pruning([0] * max(longest, 2)), stream.write, progress=progress)
+
+def _at_order(trained: Trained, order: int, progress: Progress | None) -> Trained:
+    if order == trained.recipe.order:
+        return trained
+    training = Training(replace(trained.recipe, order=order, layout=COMPACT), progress=progress)
+    training.corpus.add_text_of(trained.core)
+    training.corpus.close_vocabulary(trained.core.words())
+    return training.finish()
+
+
+def _warn_of_order(longest: int) -> None:
+    if longest > _KENLM_DEFAULT_MAX_ORDER:
+        warn(f"KenLM loads order {longest} only if built with KENLM_MAX_ORDER={longest}")
+
+
+def _write_mixture(mixture: Mixture, order: int, write: Callable[[bytes], object], progress: Progress | None) -> None:
+    def shortened(model: Trained | Backoff) -> Trained | Backoff:
+        is_longer = isinstance(model, Trained) and (model.is_infinite or model.order > order)
+        return _at_order(model, order, progress) if isinstance(model, Trained) and is_longer else model
+
+    parts = [Part(weight, shortened(model)) for weight, model in mixture.parts]
+    if parts != mixture.parts:
+        mixture = Mixture.of(parts, mixture.tokenizer)
+    _warn_of_order(longest := min(order, mixture.order, _core.MAX_ORDER))
+    cores = [model.core for _, model in mixture.parts]
+    _core.write_mixed_arpa(mixture.scorer, cores, max(longest, 2), write, thread_count(None), progress)
+
+
+def export_arpa(
+    model: Trained | Mixture,
+    path: StrPath,
+    order: int | None = None,
+    prune: Iterable[object] | None = None,
+    max_ngrams: int | None = None,
+    keep: Collection[FileKind] = (),
+) -> None:
+    """It never replaces a model of ours, nor a file of the kinds in ``keep``."""
+    if prune is not None and max_ngrams is not None:
+        raise ValueError("--prune and --max-ngrams are two ways to choose the n-grams; give only one of them")
+    if isinstance(model, Mixture) and (prune is not None or max_ngrams is not None):
+        raise ValueError("a mixture has no counts to prune by; export its models pruned, and mix those ARPA files")
+    for part in [each.model for each in model.parts] if isinstance(model, Mixture) else [model]:
+        _require_exportable(part, order)
+    order = model.order if order is None else whole_number("order", order, 1)
+    thresholds = thresholds_from(prune or (), min(order, _core.MAX_ORDER))
+    most = None if max_ngrams is None else min(whole_number("max_ngrams", max_ngrams, 1), 2**63)
+    if path != "-":
+        refuse_to_replace(path, [FileKind.MODEL, *keep])
+    _require_arpa_words(model.vocabulary())
+
+    pack = _PACKERS.get(Path(os.fsdecode(path)).suffix, nullcontext)
+    output = nullcontext(sys.stdout.buffer) if path == "-" else replace_atomically(path)
+    with progress_bars() as progress, output as file, pack(file) as stream:
+        if isinstance(model, Mixture):
+            _write_mixture(model, order, stream.write, progress)
+            return
+        trained = _at_order(model, order, progress)
+        _warn_of_order(longest := len(trained.core.ngram_totals()))
+        if most is not None:
+            _core.write_arpa_to_size(trained.core, most, stream.write, thread_count(None), progress)
+        else:  # KenLM loads nothing below order 2.
+            write_arpa(
+                trained,
+                Pruning((thresholds * 2 if order == 1 else thresholds)[: max(longest, 2)]),
+                stream.write,
+                progress=progress,
+            )

@@ -50,6 +50,10 @@ class OpenModel(ABC):
         return Tokenizer(keep_unicode=True)
 
     @property
+    def records_tokenizer(self) -> bool:
+        return True
+
+    @property
     @abstractmethod
     def order(self) -> int:
         """For an infinite order, the length of the longest n-gram that the model knows."""
@@ -163,9 +167,13 @@ class OpenModel(ABC):
                 unknown.append(not self.scorer.knows(word))
         return np.array(log10s), np.array(unknown, bool)
 
+    @property
+    def _longest_context(self) -> int:
+        return self.order
+
     def _state_after(self, context: Context) -> _core.State:
         state = _core.State()
-        for word in token_list(context)[-self.order :]:
+        for word in token_list(context)[-self._longest_context :]:
             if word == BEGIN:
                 self.decoder.BeginSentenceWrite(state)
             else:

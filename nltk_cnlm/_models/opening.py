@@ -6,7 +6,7 @@ from enum import Enum
 from functools import singledispatch
 from itertools import chain
 from pathlib import Path
-from typing import Any, NoReturn, TypeAlias
+from typing import Any, TypeAlias, TypeVar
 
 from .. import _core
 from .._text.file_kinds import HEAD_BYTES, FileKind, kind_of_bytes, kind_of_file
@@ -14,12 +14,14 @@ from .._text.streams import display_name, read_chunks
 from .._util.output import StrPath
 from .._util.progress import Progress
 from .backoff import ArpaSettings, Backoff
+from .mixture import Mixture
 from .model import OpenModel
 from .refusals import Ability, refusal
 from .trained import Trained
 
 # A path, or an object of a class that is registered below.
 AnyModel: TypeAlias = Any
+FromArpa = TypeVar("FromArpa")
 
 _BINARY = (FileKind.MODEL, FileKind.KENLM_BINARY)
 _OTHER_FORMATS = {
@@ -68,31 +70,23 @@ def open_source(path: StrPath, settings: ArpaSettings | None = None, progress: P
         raise _core.FormatError(f"{name}: {error}") from None
 
 
-def open_trained(path: StrPath, ability: Ability) -> Trained:
-    """For what only a model with its text can do. ARPA is refused without the cost of reading it."""
-
-    def refuse(_: object) -> NoReturn:
-        raise _RefusedError
-
+def open_trained(path: StrPath, ability: Ability) -> Trained | Mixture:
+    """For what KenLM's models cannot do. ARPA is refused without the cost of reading it."""
     try:
-        model = _open(Path(os.fsdecode(path)).absolute(), refuse)
-        return model if isinstance(model, Trained) else refuse(model)
-    except _RefusedError:
-        raise refusal(ability, f"{os.fsdecode(path)} is a KenLM model, which") from None
+        model = _open(Path(os.fsdecode(path)).absolute(), lambda _: None)
     except _core.FormatError as error:
         raise _core.FormatError(f"{os.fsdecode(path)}: {error}") from None
-
-
-class _RefusedError(Exception):
-    pass
+    if not isinstance(model, Trained | Mixture):
+        raise refusal(ability, f"{os.fsdecode(path)} is a KenLM model, which")
+    return model
 
 
 def _open(
     path: StrPath,
-    read_arpa: Callable[[Iterator[bytes]], OpenModel],
+    read_arpa: Callable[[Iterator[bytes]], FromArpa],
     loading: Loading = Loading.ON_DEMAND,
     progress: Progress | None = None,
-) -> OpenModel:
+) -> OpenModel | FromArpa:
     name = display_name(path)
     if path != "-" and (kind := kind_of_file(path)) in _BINARY:
         with Path(path).open("rb") as file:
@@ -120,5 +114,7 @@ def _open(
     )
 
 
-def _wrapped(core: _core.Model | _core.Backoff, name: str, fingerprint: int) -> OpenModel:
+def _wrapped(core: _core.Model | _core.Backoff | _core.Mixture, name: str, fingerprint: int) -> OpenModel:
+    if isinstance(core, _core.Mixture):
+        return Mixture(core)
     return Trained(core) if isinstance(core, _core.Model) else Backoff(core, name, fingerprint)

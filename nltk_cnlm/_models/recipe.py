@@ -5,7 +5,7 @@ import math
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
-from .._text.tokenizer import Tokenizer
+from .._text.tokenizer import Tokenizer, settings_of, tokenizer_of
 from .._util.checks import whole_number
 from .layouts import check_layout
 from .methods import METHODS, complete_options, for_core
@@ -46,16 +46,14 @@ class Recipe:
         object.__setattr__(self, "order", order)
 
     def to_json(self) -> str:
-        fields = asdict(self)
+        fields = asdict(self) | {"tokenizer": settings_of(self.tokenizer)}
         del fields["layout"]
-        # Left out when off, so that such a file opens in a release that lacks them.
-        for settings, name in ((fields, "respelled"), (fields["tokenizer"], "keep_unicode")):
-            if not settings[name]:
-                del settings[name]
+        if not self.respelled:  # Left out when off, so that such a file opens in a release that lacks it.
+            del fields["respelled"]
         return json.dumps(fields, separators=(",", ":"))
 
     @classmethod
     def from_json(cls, text: bytes, layout: str) -> "Recipe":
         fields = json.loads(text)
-        parts = {"tokenizer": Tokenizer(**fields["tokenizer"]), "vocabulary": VocabularyRecord(**fields["vocabulary"])}
+        parts = {"tokenizer": tokenizer_of(fields["tokenizer"]), "vocabulary": VocabularyRecord(**fields["vocabulary"])}
         return cls(**{**fields, **parts}, layout=layout)

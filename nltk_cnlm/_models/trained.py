@@ -1,12 +1,12 @@
 """One of our own model files, mapped or in memory."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import asdict, replace
+from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from .. import _core
-from .._text.tokenizer import Tokenizer, is_composed
+from .._text.tokenizer import Tokenizer, facts_of, is_composed
 from .._util.checks import thread_count
 from .._util.progress import Progress
 from .layouts import COMPACT, FAST, check_layout
@@ -53,7 +53,7 @@ class Trained(OpenModel):
             "options": self.recipe.options,
             "order": self.recipe.order,
             "longest_ngram": len(totals),
-            "tokenizer": asdict(self.recipe.tokenizer),
+            "tokenizer": facts_of(self.recipe.tokenizer),
             "vocabulary": self.core.vocabulary_size,
             "sentences": self.core.sentences,
             "tokens": totals[0][0],

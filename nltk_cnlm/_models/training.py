@@ -87,7 +87,7 @@ class Training:
                 spelt = composed(block) if self.recipe.composed else block
                 if corpus is self.corpus and spelt != block:
                     self.note_respelling(display_name(path))
-                lines = tokenise_block(self.recipe.tokenizer, spelt, keep_wrapping=True)
+                lines = tokenise_block(self.recipe.tokenizer, spelt, self._threads, keep_wrapping=True)
                 spacing.add(lines)
                 try:
                     corpus.add_lines(lines, keep_blank, self._threads)

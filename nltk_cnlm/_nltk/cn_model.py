@@ -6,7 +6,7 @@ import weakref
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from functools import cached_property
-from typing import Any
+from typing import Any, cast
 
 from nltk.lm import NgramCounter, Vocabulary
 
@@ -28,6 +28,7 @@ from .._util.progress import progress_bars
 from . import vocabulary as vocabularies
 from .base import SentenceModel
 from .counts import IndexCounts
+from .mixed_model import MixedLanguageModel
 from .vocabulary_view import as_the_model_sees, is_composing
 
 # Fits of one model take turns, or one's text would be lost. A forked child has no fit under way.
@@ -97,8 +98,10 @@ class CNLanguageModel(SentenceModel):
 
     @classmethod
     def load(cls, path: StrPath) -> "CNLanguageModel":
-        """Map a model file into memory."""
+        """Map a model file into memory. That of a mixture gives a model that scores, but cannot be fitted."""
         trained, model = open_trained(path, Ability.LOAD), cls()
+        if not isinstance(trained, Trained):
+            return cast("CNLanguageModel", MixedLanguageModel(trained))
         model._recipe, model._fit = trained.recipe, _Fit(trained)
         return model
 
@@ -106,9 +109,16 @@ class CNLanguageModel(SentenceModel):
         """Write the model to one file. An older file is replaced only once the new one is whole."""
         self._model.save(path)
 
-    def export_arpa(self, path: StrPath, order: int | None = None) -> None:
+    def export_arpa(
+        self,
+        path: StrPath,
+        order: int | None = None,
+        *,
+        prune: Iterable[int] | None = None,
+        max_ngrams: int | None = None,
+    ) -> None:
         """Write ARPA, as ``cnlm export`` does. With an ``order`` other than its own, the model is estimated again."""
-        export_arpa(self._model, path, order)
+        export_arpa(self._model, path, order, prune, max_ngrams)
 
     def fit(self, text: Text, vocabulary_text: Iterable[str] | None = None, *, dev: Text | None = None) -> None:
         """Train on token lists, or on each sentence's n-grams. A later call adds to the text.

@@ -14,27 +14,16 @@ from .._util.output import StrPath
 from .base import SentenceModel
 
 
-class KenLMLanguageModel(SentenceModel):
-    """Scores an ARPA file or a KenLM binary as ``CNLanguageModel`` scores its own, so one loop can evaluate both."""
+class FixedModel(SentenceModel):
+    """One that is open already, and never changes."""
 
-    def __init__(self, path: StrPath) -> None:
-        self._opened = open_file(path)
-        self._path = os.path.abspath(os.fsdecode(path))  # noqa: PTH100  (As in kenlm, links are not resolved.)
-        self.order = self._opened.order
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return type(self), (self._path,)
+    def __init__(self, opened: OpenModel) -> None:
+        self._opened = opened
+        self.order = opened.order
 
     @cached_property
     def vocab(self) -> Vocabulary:
         return Vocabulary([BEGIN, *self.words[1:]], unk_label=self._opened.unk_label)
-
-    @property
-    def counts(self) -> NoReturn:
-        raise refusal(Ability.COUNTS)
-
-    def fit(self, text: object, vocabulary_text: object = None) -> NoReturn:
-        raise refusal(Ability.REFIT)
 
     def unmasked_score(self, word: str, context: Context = None) -> float:
         """As ``score``, but a word outside the vocabulary has probability 0."""
@@ -43,3 +32,21 @@ class KenLMLanguageModel(SentenceModel):
     @property
     def _model(self) -> OpenModel:
         return self._opened
+
+
+class KenLMLanguageModel(FixedModel):
+    """Scores an ARPA file or a KenLM binary as ``CNLanguageModel`` scores its own, so one loop can evaluate both."""
+
+    def __init__(self, path: StrPath) -> None:
+        super().__init__(open_file(path))
+        self._path = os.path.abspath(os.fsdecode(path))  # noqa: PTH100  (As in kenlm, links are not resolved.)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self._path,)
+
+    @property
+    def counts(self) -> NoReturn:
+        raise refusal(Ability.COUNTS)
+
+    def fit(self, text: object, vocabulary_text: object = None) -> NoReturn:
+        raise refusal(Ability.REFIT)

@@ -5,7 +5,7 @@ from itertools import chain, groupby
 
 from .._util.output import StrPath
 from .reader import Reader
-from .tokenizer import split_tokens
+from .tokenizer import Tokenizer, split_tokens, tokenise_lines
 
 
 def is_blank(line: str) -> bool:
@@ -35,3 +35,7 @@ def read_documents(reader: Reader, path: StrPath) -> Iterator[list[str]]:
     if reader.field is not None:
         return map(sentences_of_record, chain.from_iterable(reader.records(path)))
     return (list(lines) for blank, lines in groupby(reader.lines(path), is_blank) if not blank)
+
+
+def tokenised_documents(tokenizer: Tokenizer, reader: Reader, path: StrPath) -> Iterator[list[str]]:
+    return (tokenise_lines(tokenizer, lines) for lines in read_documents(reader, path))

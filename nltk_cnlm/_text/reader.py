@@ -3,11 +3,11 @@
 import codecs
 import json
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import chain
-from typing import NoReturn
+from typing import Any, NamedTuple, NoReturn
 
 from .._util.checks import warn
 from .._util.output import StrPath
@@ -121,7 +121,16 @@ def _without_marks(text: str) -> str:
     return text.lstrip("\ufeff").replace("\n\ufeff", "\n") if "\ufeff" in text else text
 
 
-def _field_of(line: str, field: str, place: str) -> str:
+class Record(NamedTuple):
+    """One line of JSON Lines."""
+
+    line: str
+    fields: dict[str, Any]
+    text: str
+    place: str
+
+
+def _record_of(line: str, field: str, place: str) -> Record:
     try:
         record = json.loads(line, strict=False)
     except (ValueError, RecursionError) as error:
@@ -133,7 +142,7 @@ def _field_of(line: str, field: str, place: str) -> str:
         raise ValueError(f"{place}: no field {field!r} ({fields}); check --field")
     if not isinstance(record[field], str):
         raise ValueError(f"{place}: field {field!r} is not a string; point --field at the text")
-    return _without_marks(re.sub(r"\r\n?", "\n", record[field]))
+    return Record(line, record, _without_marks(re.sub(r"\r\n?", "\n", record[field])), place)
 
 
 def _check_not_json(start: str, name: str) -> None:
@@ -152,6 +161,7 @@ class Reader:
 
     encoding: str | None = None
     field: str | None = None
+    on_records: Callable[[list[Record]], object] | None = None  # Sees them before their text is given out.
 
     def __post_init__(self) -> None:
         try:
@@ -202,7 +212,9 @@ class Reader:
         name, first = display_name(path), 1
         for block in self.uninterpreted(path, progress):
             lines = split_lines(block)
-            records = ((line, f"{name}, line {number}") for number, line in enumerate(lines, first) if line.strip())
-            if texts := [_field_of(line, field, place) for line, place in records]:
-                yield texts
+            numbered = (each for each in enumerate(lines, first) if each[1].strip())
+            if records := [_record_of(line, field, f"{name}, line {number}") for number, line in numbered]:
+                if self.on_records is not None:
+                    self.on_records(records)
+                yield [record.text for record in records]
             first += len(lines)

@@ -1,16 +1,25 @@
 """Splits raw text into tokens."""
 
+import base64
+import hashlib
 import re
 import warnings
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass, field
 from functools import cache, partial
+from typing import Any
 
-from .._core import composed
+from .._core import composed, split_characters
+from .._util.output import StrPath
+from .._util.processes import map_in_processes
+from .pieces import read_pieces, split_into_pieces
 
 UNKNOWN, BEGIN, END = "<unk>", "<s>", "</s>"
-NAMES = ("whitespace", "moses", "char")
+NAMES = ("whitespace", "moses", "char", "sentencepiece")
 SPACE_TOKEN = "\N{LOWER ONE EIGHTH BLOCK}"
+# moses takes a tenth of a second for this many characters, and a process a second to start.
+_JOB_CHARACTERS = 20_000
+_JOBS_A_PROCESS = 4
 
 # Only ASCII white space parts tokens, as in KenLM.
 split_tokens: Callable[[str], list[str]] = re.compile(r"[^ \t-\r]+").findall
@@ -52,16 +61,13 @@ def _warn_of_no_break_space(text: str) -> None:
         )
 
 
-def _characters(text: str) -> list[str]:
-    return [SPACE_TOKEN if character == " " else character for character in text]
-
-
 @dataclass(frozen=True)
 class Tokenizer:
     """How a model's text is split. Call it on a sentence to get the tokens.
 
-    ``name`` is ``whitespace``, ``moses`` (sacremoses, for the language ``lang``) or ``char``.
-    Accents are composed (NFC) unless ``keep_unicode`` is set.
+    ``name`` is ``whitespace``, ``moses`` (sacremoses, for the language ``lang``), ``char``, or ``sentencepiece``
+    with its model as ``pieces``, which is a path or the bytes.
+    Accents are composed (NFC) unless ``keep_unicode`` is set. SentencePiece has its own rules instead.
 
     >>> Tokenizer("moses", lowercase=True)("Hello, Mr. Smith!")
     ['hello', ',', 'mr.', 'smith', '!']
@@ -73,15 +79,54 @@ class Tokenizer:
     lang: str = "en"
     lowercase: bool = False
     keep_unicode: bool = False
+    pieces: bytes | StrPath | None = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
         if self.name not in NAMES:
             raise ValueError(f"unknown tokenizer {self.name!r}; choose from {', '.join(NAMES)}")
         if not isinstance(self.lang, str) or not re.fullmatch("[a-z]{2,3}", self.lang):
             raise ValueError(f"the language must be a lower-case code such as en or de, not {self.lang!r}")
+        if self.name != "sentencepiece" and self.pieces is not None:
+            raise ValueError(
+                "pieces are for the sentencepiece tokenizer; add --tokenizer sentencepiece, or leave them out"
+            )
+        if self.name == "sentencepiece":
+            if self.pieces is None:
+                raise ValueError("the sentencepiece tokenizer needs its model; give that file with --pieces or pieces=")
+            object.__setattr__(self, "keep_unicode", True)
+            if not isinstance(self.pieces, bytes):
+                object.__setattr__(self, "pieces", read_pieces(self.pieces))
 
     def __call__(self, sentence: str) -> list[str]:
         return split_tokens(tokenise_line(self, sentence if self.keep_unicode else composed(sentence)))
+
+
+def settings_of(tokenizer: Tokenizer) -> dict[str, Any]:
+    """As JSON. What is off is left out, so that the file opens in a release that lacks it."""
+    settings = {name: value for name, value in asdict(tokenizer).items() if value or name == "lowercase"}
+    return settings | ({"pieces": base64.b64encode(settings["pieces"]).decode()} if "pieces" in settings else {})
+
+
+def tokenizer_of(settings: dict[str, Any]) -> Tokenizer:
+    if "pieces" in settings:
+        settings = settings | {"pieces": base64.b64decode(settings["pieces"])}
+    return Tokenizer(**settings)
+
+
+def facts_of(tokenizer: Tokenizer) -> dict[str, Any]:
+    facts = asdict(tokenizer)
+    if pieces := facts.pop("pieces"):
+        facts["pieces_sha256"] = hashlib.sha256(pieces).hexdigest()
+    return facts
+
+
+def rules_of(tokenizer: Tokenizer) -> str:
+    """Two tokenizers split alike if this is the same."""
+    details = {
+        "moses": f" for {tokenizer.lang}",
+        "sentencepiece": f" with the pieces {facts_of(tokenizer).get('pieces_sha256', '')[:12]}",
+    }
+    return tokenizer.name + details.get(tokenizer.name, "") + (" in lower case" if tokenizer.lowercase else "")
 
 
 def _prepared(tokenizer: Tokenizer, text: str) -> str:
@@ -90,24 +135,56 @@ def _prepared(tokenizer: Tokenizer, text: str) -> str:
     return text if only_splits or tokenizer.keep_unicode else composed(text)
 
 
-def tokenise_line(tokenizer: Tokenizer, sentence: str) -> str:
-    """The tokens with white space between them."""
-    sentence = _prepared(tokenizer, sentence)
-    if "s>" in sentence:
-        sentence = _WRAPPING.sub("", sentence)
-    if tokenizer.name == "whitespace":
-        _warn_of_no_break_space(sentence)
+def _unwrapped(sentence: str) -> str:
+    return _WRAPPING.sub("", sentence) if "s>" in sentence else sentence
+
+
+def _by_moses(lang: str, lines: list[str]) -> list[str]:
+    def tokens_of(line: str) -> Iterator[str]:
+        for i, part in enumerate(_split_at_special(" ".join(split_tokens(line)))):
+            yield from [part] if i % 2 else moses(lang)(part)
+
+    return [" ".join(tokens_of(line)) for line in lines]
+
+
+def _by_moses_in_processes(lang: str, lines: list[str], threads: int) -> list[str]:
+    count = sum(map(len, lines)) // _JOB_CHARACTERS + 1
+    jobs = [lines[i * len(lines) // count : (i + 1) * len(lines) // count] for i in range(count)]
+    results = map_in_processes(partial(_by_moses, lang), jobs, min(threads, count // _JOBS_A_PROCESS))
+    return [line for result in results for line in result]
+
+
+def _by_characters(text: str, threads: int) -> str:
+    return split_characters(as_utf8(text), threads).decode("utf-8", "surrogatepass")
+
+
+def tokenise_lines(tokenizer: Tokenizer, lines: list[str], threads: int = 1) -> list[str]:
+    """Each one's tokens, with white space between them."""
+    if isinstance(tokenizer.pieces, bytes):  # Its pieces depend on the case, and it knows nothing of <s>.
+        return split_into_pieces(
+            tokenizer.pieces, [line.lower() if tokenizer.lowercase else line for line in lines], threads
+        )
+    lines = [_unwrapped(_prepared(tokenizer, line)) for line in lines]
+    if tokenizer.name == "moses":
+        lines = _by_moses_in_processes(tokenizer.lang, lines, threads)
+    elif tokenizer.name == "char":
+        lines = split_lines(_by_characters("".join(line.replace("\n", " ") + "\n" for line in lines), threads))
     else:
-        split = moses(tokenizer.lang) if tokenizer.name == "moses" else _characters
-        parts = _split_at_special(" ".join(split_tokens(sentence)))
-        sentence = " ".join(token for i, part in enumerate(parts) for token in ([part] if i % 2 else split(part)))
+        _warn_of_no_break_space("".join(lines))
     # Case goes last, because Moses tells abbreviations by it.
-    return sentence.lower() if tokenizer.lowercase else sentence
+    return [line.lower() for line in lines] if tokenizer.lowercase else lines
 
 
-def tokenise_block(tokenizer: Tokenizer, lines: str, keep_wrapping: bool = False) -> bytes:
+def tokenise_line(tokenizer: Tokenizer, sentence: str) -> str:
+    return tokenise_lines(tokenizer, [sentence])[0]
+
+
+def tokenise_block(tokenizer: Tokenizer, lines: str, threads: int = 1, keep_wrapping: bool = False) -> bytes:
     """The same for a run of whole lines, as UTF-8. In training, <s> and </s> do no harm, and are quicker kept."""
-    if tokenizer.name == "whitespace" and (keep_wrapping or ">" not in lines or "s>" not in lines):
+    is_plain = ">" not in lines or "s>" not in lines
+    if tokenizer.name == "whitespace" and (keep_wrapping or is_plain):
         _warn_of_no_break_space(lines)
         return as_utf8(_prepared(tokenizer, lines).lower() if tokenizer.lowercase else lines)
-    return as_utf8("\n".join(tokenise_line(tokenizer, line) for line in lines.split("\n")))
+    if tokenizer.name == "char" and is_plain and not tokenizer.lowercase:
+        return split_characters(as_utf8(_prepared(tokenizer, lines)), threads)
+    return as_utf8("\n".join(tokenise_lines(tokenizer, lines.split("\n"), threads)))

@@ -1,12 +1,19 @@
 """Write a model as ARPA, for decoders that link KenLM."""
 
 from argparse import ArgumentParser, Namespace
+from collections.abc import Sequence
+from pathlib import Path
 
 from .._models.export import export_arpa
-from .._models.opening import open_trained
+from .._models.mixture import Mixture
+from .._models.model import OpenModel
+from .._models.opening import open_file, open_trained
 from .._models.refusals import Ability
 from .._text.file_kinds import FileKind
+from .._text.tokenizer import tokenise_block
+from .._util.checks import thread_count, warn
 from .._util.paths import check_output, check_redirection
+from . import _shared
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -15,12 +22,43 @@ def configure(parser: ArgumentParser) -> None:
         "arpa", metavar="ARPA", help="compressed if it ends in .gz, .bz2, .xz or .zst; - is standard output"
     )
     parser.add_argument("-o", "--order", type=int, help="estimate again at this order; an infinite model needs it")
+    pruning = parser.add_mutually_exclusive_group()
+    pruning.add_argument(
+        "--prune", nargs="+", metavar="N", help="as in lmplz: for each order, the greatest count to drop"
+    )
+    pruning.add_argument("--max-ngrams", type=int, metavar="N", help="keep the N n-grams that matter most")
+    parser.add_argument("--dev", metavar="TEXT", help="print its perplexity under the model and under the ARPA file")
+    _shared.add_reader_flags(parser)
+
+
+def _perplexities(models: Sequence[OpenModel], blocks: Sequence[bytes]) -> list[float]:
+    """On the tokens that all of them know."""
+    import numpy as np
+
+    scores = [model.token_scores(b"".join(blocks)) for model in models]
+    known = ~np.logical_or.reduce([each.unknown for each in scores])
+    return [float(10 ** -each.log10s[known].mean()) for each in scores]
 
 
 def run(args: Namespace) -> None:
-    trained = open_trained(args.model, Ability.EXPORT)
+    model = open_trained(args.model, Ability.EXPORT)
     if args.arpa == "-":
         check_redirection([args.model])
     else:
-        check_output(args.arpa, [args.model])
-    export_arpa(trained, args.arpa, args.order, keep=[FileKind.TEXT])
+        check_output(args.arpa, [args.model, *filter(None, [args.dev])])
+    dev = []
+    if args.dev is not None:
+        if args.arpa == "-" or (Path(args.arpa).exists() and not Path(args.arpa).is_file()):
+            raise ValueError("--dev reads the ARPA file back; write it to a file")
+        blocks = _shared.reader_from(args).blocks(args.dev)
+        dev = [tokenise_block(model.tokenizer, block, thread_count(None)) for block in blocks]
+        if not any(map(bytes.strip, dev)):
+            raise ValueError("the dev text has no words; give at least one sentence, or leave it out")
+    export_arpa(model, args.arpa, args.order, args.prune, args.max_ngrams, keep=[FileKind.TEXT])
+    if dev:
+        before, after = _perplexities([model, open_file(args.arpa)], dev)
+        print(f"perplexity on the dev text: {before:.2f} as it was, {after:.2f} as ARPA ({after / before - 1:+.1%})")
+    elif isinstance(model, Mixture):
+        warn(
+            "ARPA has a mixture's exact probabilities only for the n-grams that it lists; --dev TEXT measures the loss"
+        )

@@ -25,7 +25,10 @@ def sample_sentence(model: "SentenceModel", prompt: Sequence[str], max_tokens: i
     tokens = list(prompt)
     while len(tokens) < len(prompt) + max_tokens and (word := model.generate(1, [BEGIN, *tokens], generator)) != END:
         tokens.append(str(word))
-    return "".join(tokens).replace(SPACE_TOKEN, " ") if open_model(model).tokenizer.name == "char" else " ".join(tokens)
+    tokenizer = open_model(model).tokenizer.name
+    if tokenizer not in ("char", "sentencepiece"):
+        return " ".join(tokens)
+    return "".join(tokens).replace(SPACE_TOKEN, " ").removeprefix(" " if tokenizer == "sentencepiece" else "")
 
 
 def run(args: Namespace) -> None:

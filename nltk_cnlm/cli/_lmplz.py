@@ -5,7 +5,7 @@ from argparse import SUPPRESS, ArgumentParser, Namespace
 from contextlib import nullcontext
 
 from .. import _core
-from .._models.export import Pruning
+from .._models.export import Pruning, thresholds_from
 from .._models.lmplz import Lmplz, words_in
 from .._models.methods import METHODS
 from .._text.file_kinds import FileKind, refuse_to_replace
@@ -91,7 +91,7 @@ def _pruning(args: Namespace) -> Pruning:
     if args.vocab_pad and not interpolates:
         raise ValueError("--vocab_pad needs interpolated unigrams; leave out --interpolate_unigrams 0")
     return Pruning(
-        _shared.thresholds_from(args.prune, whole_number("the order", args.order, 1, _core.MAX_ORDER)),
+        thresholds_from(args.prune, whole_number("the order", args.order, 1, _core.MAX_ORDER)),
         words_in(args.limit_vocab_file) if args.limit_vocab_file else None,
         whole_number("--vocab_pad", args.vocab_pad, 0, 2**63),
         interpolates,

@@ -19,8 +19,9 @@ def reader_from(args: Namespace) -> Reader:
     return Reader(args.encoding, args.field)
 
 
-def add_tokenizer_flags(parser: ArgumentParser) -> None:
-    parser.add_argument("--tokenizer", choices=NAMES, default="whitespace", help="default: %(default)s")
+def add_tokenizer_flags(parser: _ActionsContainer, default: str = "whitespace") -> None:
+    parser.add_argument("--tokenizer", choices=NAMES, help=f"default: {default}")
+    parser.add_argument("--pieces", metavar="FILE", help="the model for the sentencepiece tokenizer")
     parser.add_argument("--lang", default="en", help="the language for the moses tokenizer; default: %(default)s")
     parser.add_argument("--lowercase", action="store_true", help="lower-case the tokens")
     parser.add_argument(
@@ -31,24 +32,17 @@ def add_tokenizer_flags(parser: ArgumentParser) -> None:
 
 
 def tokenizer_from(args: Namespace) -> Tokenizer:
-    return Tokenizer(args.tokenizer, args.lang, args.lowercase, args.keep_unicode)
+    return Tokenizer(args.tokenizer or "whitespace", args.lang, args.lowercase, args.keep_unicode, args.pieces)
+
+
+def given_tokenizer(args: Namespace) -> Tokenizer | None:
+    """None if no flag names one."""
+    tokenizer = tokenizer_from(args)
+    return None if args.tokenizer is None and tokenizer == Tokenizer() else tokenizer
 
 
 def add_threads_flag(parser: ArgumentParser) -> None:
     parser.add_argument("--threads", type=int, metavar="N", help="default: every core")
-
-
-def thresholds_from(given: Iterable[str], order: int) -> list[int]:
-    """Of --prune, for each order. The last that is given holds for the rest."""
-    texts = " ".join(given).split() or ["0"]
-    if not all(text.isascii() and text.isdigit() for text in texts):
-        raise ValueError(f"--prune takes counts, such as 0 0 1, not {' '.join(texts)}")
-    counts = [min(int(text), 2**63) for text in texts]
-    if len(counts) > order:
-        raise ValueError(f"--prune has {len(counts)} counts, and the order is {order}; give at most one for each order")
-    if counts != sorted(counts):
-        raise ValueError("the counts of --prune must not fall, since an n-gram needs its parts; write them as in 0 0 1")
-    return counts + counts[-1:] * (order - len(counts))
 
 
 def check_model_output(output: str, inputs: Iterable[str]) -> None:

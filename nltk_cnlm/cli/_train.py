@@ -34,7 +34,7 @@ def run(args: Namespace) -> None:
     recipe = Recipe(
         args.method, args.order, _method_flags.given(args), _shared.tokenizer_from(args), layout=args.layout
     )
-    _shared.check_model_output(args.model, [*args.text, *filter(None, [args.dev, args.vocabulary])])
+    _shared.check_model_output(args.model, [*args.text, *filter(None, [args.dev, args.vocabulary, args.pieces])])
     if args.vocabulary == "-" and "-" in args.text:
         raise ValueError("standard input can be read only once; give the text or --vocabulary as a file")
     words = None if args.vocabulary is None else read_word_list(args.vocabulary, args.encoding, recipe.tokenizer)

@@ -223,6 +223,10 @@ void ArpaReader::add_waiting() {
     if (!filler_->add(ngram(i), waiting_[i].weights))
       note(Oddity::kDuplicate, waiting_[i].line, "an n-gram is listed again; as in KenLM, the first counts");
   }
+  if (settings_.lists_ngrams) {
+    ngrams_.resize(length_ + 1);
+    ngrams_[length_].insert(ngrams_[length_].end(), ids_.begin(), ids_.end());
+  }
   waiting_.clear();
   spellings_.clear();
   hashes_.clear();
@@ -234,6 +238,7 @@ std::shared_ptr<const Image> ArpaReader::finish() {
     throw FormatError("no line is \\data\\ alone; give an ARPA file whose lines end in line feeds");
   if (stage_ != Stage::kAfterEnd) fail("the file ends before \\end\\, so it is truncated; copy it again");
   std::move(*filler_).finish(sections_);
+  if (settings_.lists_ngrams) write_ngram_listing(sections_, std::move(ngrams_));
   return sections_.seal_and_clear(kVersionOfBackoffTables);
 }
 

@@ -11,12 +11,13 @@
 
 namespace cnlm {
 
-// Those of build_binary.
+// All but the last are those of build_binary.
 struct ArpaSettings {
   float missing_unknown_log10 = -100;
   bool allows_missing_markers = false;
   bool allows_positive_log10 = false;
   bool keeps_word_list = true;
+  bool lists_ngrams = false;  // The table cannot, and a mixture's export needs them.
 };
 
 // A malformed file throws FormatError, with its line.
@@ -79,6 +80,7 @@ class ArpaReader {
   std::vector<std::string_view> spellings_;
   std::vector<u64> hashes_;
   std::vector<Word> ids_;
+  std::vector<std::vector<Word>> ngrams_;  // By length, if they are to be listed.
 };
 
 }  // namespace cnlm

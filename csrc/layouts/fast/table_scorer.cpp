@@ -3,10 +3,10 @@
 #include <algorithm>
 
 #include "layouts/fast/skipgram/model.hpp"
+#include "simd/lane_tricks.hpp"
 #include "simd/search.hpp"
 
 #define CNLM_KERNEL "layouts/fast/kernels.inl"
-#define CNLM_KERNEL_STOPS_AT_AVX2
 #include "simd/for_each_cpu.inl"
 
 namespace cnlm {
@@ -53,6 +53,7 @@ class RuleScorer final : public TableScorer<RuleStep> {
   }
 };
 
+// Its vectors are no wider with AVX-512, but it gains from the registers.
 class SkipgramScorer final : public TableScorer<ContextRow> {
  public:
   SkipgramScorer(const Image& image, const Index& index, const Skipgram& method)
@@ -64,17 +65,17 @@ class SkipgramScorer final : public TableScorer<ContextRow> {
   void predict_tokens(Workspace& work, bool with_lengths) const override {
     // A leading <s> is certain, and would only take up a lane.
     const size_t skipped = !work.tokens.empty() && work.tokens[0] == kBegin ? 1 : 0;
-    CNLM_BEST_UP_TO_AVX2(fast_skipgram::predict)(model_, work.tokens, skipped, with_lengths, space(), work);
+    CNLM_BEST(fast_skipgram::predict)(model_, work.tokens, skipped, with_lengths, space(), work);
     for (size_t i = 0; i < work.tokens.size(); ++i)
       work.probabilities[i] = i < skipped ? 1 : bounded(work.probabilities[i], work.tokens[i], begin_scale_);
   }
   double predict_last(Workspace& work) const override {
     const auto tokens = last_ngram(work);
-    CNLM_BEST_UP_TO_AVX2(fast_skipgram::predict)(model_, tokens, tokens.size() - 1, false, space(), work);
+    CNLM_BEST(fast_skipgram::predict)(model_, tokens, tokens.size() - 1, false, space(), work);
     return bounded(work.probabilities[tokens.size() - 1], tokens.back(), begin_scale_);
   }
   Prediction step(const State& before, Word word, State& after, Workspace& work) const override {
-    const Prediction raw = CNLM_BEST_UP_TO_AVX2(fast_skipgram::step)(model_, before, word, after, space(), work);
+    const Prediction raw = CNLM_BEST(fast_skipgram::step)(model_, before, word, after, space(), work);
     return {bounded(raw.probability, word, begin_scale_), raw.length};
   }
 

@@ -11,15 +11,17 @@ struct Description {
   std::array<u32, kLanes> last_classes;
 };
 
+CNLM_INLINE Lanes all_of(float value) { return Lanes{value, value, value, value, value, value, value, value}; }
+
 // The curve of rough_exp2, rounded otherwise, in two thirds of the time.
 CNLM_INLINE Lanes quick_exp2(const Lanes& exponent, float limit) {
   constexpr int kFraction = 0x7FFFFF;
-  const Lanes high = Lanes{} + limit;
+  const Lanes high = all_of(limit);
   Lanes x = exponent < high ? exponent : high;
   x = x > -high ? x : -high;
   const IntLanes fixed = __builtin_convertvector(x * 0x1p23F, IntLanes);
   const auto y = reinterpret_cast<Lanes>((fixed & kFraction) | std::bit_cast<int>(1.0F));
-  const Lanes curve = (kExp2Bend * y + (1 - 3 * kExp2Bend)) * y + 2 * kExp2Bend;
+  const Lanes curve = fused(fused(all_of(kExp2Bend), y, all_of(1 - 3 * kExp2Bend)), y, all_of(2 * kExp2Bend));
   return reinterpret_cast<Lanes>(reinterpret_cast<IntLanes>(curve) + (fixed & ~kFraction));
 }
 
@@ -55,7 +57,8 @@ class Restaurant {
 
   CNLM_INLINE void add(const Lanes& feature, const Row& weights, size_t first_output = 0) {
 #pragma GCC unroll 8
-    for (size_t output = first_output; output < Outputs; ++output) values_[output] += feature * weights[output];
+    for (size_t output = first_output; output < Outputs; ++output)
+      values_[output] = fused(feature, all_of(weights[output]), values_[output]);
   }
 
   CNLM_INLINE void finish(const Description& description, float logit_limit, const DishLanes& dish) {
@@ -69,10 +72,12 @@ class Restaurant {
                            : m > 1 ? values_[kDiscount2]
                            : m > 0 ? values_[kDiscount1]
                                    : Lanes{};
-    const Lanes all = counts_[kContinuations] + values_[kConcentration] + values_[kRepeatShare] * counts_[kRepeats];
-    const Lanes tables = values_[kDiscount1] * counts_[kOnce] + values_[kDiscount2] * counts_[kTwice] +
-                         (values_[kDiscount3] * counts_[kMore] + values_[kConcentration]);
-    own = (to_real(m) - discount + values_[kRepeatShare] * to_real(dish.count - m)) / all;
+    const Lanes all =
+        fused(values_[kRepeatShare], counts_[kRepeats], counts_[kContinuations] + values_[kConcentration]);
+    Lanes tables = values_[kConcentration];
+#pragma GCC unroll 3
+    for (size_t i = 0; i < 3; ++i) tables = fused(values_[kDiscount1 + i], counts_[kOnce + i], tables);
+    own = fused(values_[kRepeatShare], to_real(dish.count - m), to_real(m) - discount) / all;
     backoff = tables / all;
   }
   CNLM_INLINE const Lanes& output(size_t i) const { return values_[i]; }

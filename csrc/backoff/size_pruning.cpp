@@ -1,0 +1,186 @@
+#include "backoff/size_pruning.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+#include <stdexcept>
+#include <string>
+
+#include "backoff/count_pruning.hpp"
+#include "index/unpacked.hpp"
+#include "util/hash.hpp"
+
+namespace cnlm {
+namespace {
+
+// What is known of an n-gram, beside its entry in the lists.
+struct Standing {
+  u32 count;
+  u32 customers;  // Its m: one for each longer n-gram that stays, and all its other occurrences.
+  float worth;
+  bool stays;
+};
+
+class SizePruner {
+ public:
+  SizePruner(const Index& index, const BackoffMethod& method, const Runner& runner)
+      : index_(index), method_(method), runner_(runner), standings_{{{index.predicted_tokens(), 0, 0, true}}} {
+    list_all();
+    choose(-HUGE_VAL, 0);
+    for (size_t length = 1; length <= all_.order(); ++length) {
+      for_each_step(length, [&](size_t i, Interpolation step, u32) {
+        ListedNgram& ngram = all_[length][i];
+        ngram.probability = step(length == 1 ? uniform_probability(index) : all_[length - 1][ngram.suffix].probability);
+      });
+    }
+  }
+
+  // Keeps the n-grams whose worth is at least 2^`least`, with their parts, and then bigrams until there are `wanted`.
+  // Returns how many stay.
+  u64 choose(double least, u64 wanted) {
+    for (size_t length = 1; length <= all_.order(); ++length) {
+      for (Standing& each : standings_[length]) each = {each.count, each.count, 0, length == 1 || least == -HUGE_VAL};
+    }
+    const double least_worth = std::exp2(least);
+    u64 size = standings_[1].size();
+    for (size_t length = all_.order(); length > 1; --length) {
+      if (least != -HUGE_VAL) appraise(length);
+      for (Standing& each : standings_[length]) size += (each.stays |= each.worth >= least_worth) ? 1 : 0;
+      if (length == 2 && size < wanted) size += keep_best(standings_[length], wanted - size);
+      pass_down(length);
+    }
+    return size;
+  }
+
+  NgramLists chosen() {
+    NgramLists lists;
+    std::vector<Word> ngram;
+    for (size_t length = 1; length <= all_.order(); ++length) {
+      if (length > 2 && std::ranges::none_of(standings_[length], &Standing::stays)) break;
+      for_each_step(length, [&](size_t i, Interpolation step, u32) { all_[length][i].probability = step.own; });
+      lists.begin_list();
+      ngram.resize(length);
+      for (u32 i = 0; i < standings_[length].size(); ++i) {
+        if (!standings_[length][i].stays) continue;
+        all_.spell(i, ngram);
+        lists.add(ngram).probability = all_[length][i].probability;
+      }
+      interpolate_list(lists, length);
+    }
+    if (lists.order() < 2) lists.begin_list();
+    return lists;
+  }
+
+ private:
+  void list_all() {
+    const Unpacked unpacked(index_);
+    for (size_t length = 1; length <= index_.totals().size(); ++length) {
+      all_.begin_list();
+      std::vector<Standing>& standings = standings_.emplace_back();
+      const auto add = [&](std::span<const Word> ngram, u32 count) {
+        all_.add(ngram);
+        standings.push_back({count, 0, 0, true});
+        if (standings.size() % (1 << 16) == 0)
+          runner_.report("listing " + std::to_string(length) + "-grams", standings.size(),
+                         index_.totals()[length - 1].types);
+      };
+      if (length > 1) unpacked.for_each_ngram(length, add);
+      for (Word word = 0; length == 1 && word < index_.vocabulary().size(); ++word)
+        add({&word, 1}, index_.rows_of(word).size());
+    }
+  }
+
+  // Calls `visit(place, step, customers of its context)` on the n-grams of one length, on several threads.
+  template <class Visit>
+  void for_each_step(size_t length, Visit visit) {
+    const auto ngrams = all_[length];
+    const auto follows = [&](size_t i) { return ngrams[i].word == kBegin ? Standing{} : standings_[length][i]; };
+    followers_.assign(all_[length - 1].size(), {});
+    for (size_t i = 0; i < ngrams.size(); ++i) followers_[ngrams[i].context].change(0, follows(i).customers);
+    runner_.for_slices(ngrams.size(), 4096, [&](size_t begin, size_t end) {
+      std::vector<Level> levels;
+      levels.reserve(end - begin);
+      for (size_t i = begin; i < end; ++i) {
+        const u32 context = ngrams[i].context;
+        const u32 total = standings_[length - 1][context].count;
+        const bool as_parent = length > 2 && standings_[length - 2][all_[length - 1][context].suffix].count == total;
+        levels.push_back({0, 0, as_parent, static_cast<u8>(length - 1), 0, total, followers_[context], follows(i).count,
+                          follows(i).customers});
+      }
+      std::vector<Interpolation> steps(levels.size());
+      method_.interpolations(levels, steps);
+      for (size_t i = begin; i < end; ++i) visit(i, steps[i - begin], levels[i - begin].followers.continuations);
+    });
+  }
+
+  // An n-gram's worth is what its context's customers would lose in likelihood if it alone went.
+  void appraise(size_t length) {
+    for_each_step(length, [&](size_t i, Interpolation step, u32 customers) {
+      const double shorter = all_[length - 1][all_[length][i].suffix].probability;
+      const double with = std::min(step(shorter), 1 - 1e-9);
+      const double without = std::min((step.own + step.backoff) * shorter, with);
+      const double loss =
+          customers * (with * std::log(with / without) + (1 - with) * std::log((1 - with) / (1 - without)));
+      // Many are worth exactly the same, and would all go together.
+      const double jitter = 1 + static_cast<double>(mix(length, i) >> 54) * 1e-6;
+      standings_[length][i].worth = static_cast<float>(std::max(loss, kLeastWorth) * jitter);
+    });
+  }
+
+  static u64 keep_best(std::vector<Standing>& standings, u64 wanted) {
+    std::vector<u32> others;
+    for (u32 i = 0; i < standings.size(); ++i) {
+      if (!standings[i].stays) others.push_back(i);
+    }
+    const auto best = std::span(others).first(std::min<u64>(wanted, others.size()));
+    std::ranges::nth_element(others, others.begin() + std::ssize(best), {},
+                             [&](u32 i) { return std::pair(-standings[i].worth, i); });
+    for (const u32 i : best) standings[i].stays = true;
+    return best.size();
+  }
+
+  void pass_down(size_t length) {
+    std::vector<Standing>& shorter = standings_[length - 1];
+    for (size_t i = 0; i < standings_[length].size(); ++i) {
+      if (!standings_[length][i].stays) continue;
+      const ListedNgram& ngram = all_[length][i];
+      shorter[ngram.context].stays = shorter[ngram.suffix].stays = true;
+      shorter[ngram.suffix].customers -= standings_[length][i].count - 1;
+    }
+  }
+
+  static constexpr double kLeastWorth = 0x1p-39;
+
+  const Index& index_;
+  const BackoffMethod& method_;
+  const Runner& runner_;
+  NgramLists all_;  // With the probabilities of the whole model.
+  std::vector<std::vector<Standing>> standings_;
+  std::vector<Followers> followers_;
+};
+
+}  // namespace
+
+NgramLists prune_to_size(const Index& index, const BackoffMethod& method, u64 most, const Runner& runner) {
+  if (most < index.vocabulary().size()) {
+    throw std::invalid_argument("the model has " + std::to_string(index.vocabulary().size()) +
+                                " words, each of which is an n-gram; allow more n-grams, or train with --vocabulary");
+  }
+  SizePruner pruner(index, method, runner);
+  if (pruner.choose(-HUGE_VAL, 0) <= most) return pruner.chosen();
+
+  // Bisection comes near, and bigrams make up the rest.
+  constexpr u64 kRounds = 24;
+  double too_low = -40;
+  double enough = 40;
+  for (u64 round = 0, size = 0; round < kRounds && (size > most || size < most - most / 1000); ++round) {
+    runner.report("choosing n-grams", round, kRounds);
+    const double middle = (too_low + enough) / 2;
+    size = pruner.choose(middle, 0);
+    (size > most ? too_low : enough) = middle;
+  }
+  pruner.choose(enough, most);
+  return pruner.chosen();
+}
+
+}  // namespace cnlm

@@ -1,0 +1,53 @@
+#include "index/characters.hpp"
+
+#include <algorithm>
+#include <utility>
+#include <vector>
+
+#include "index/word.hpp"
+
+namespace cnlm {
+namespace {
+
+void append_characters(std::string_view word, std::string& out) {
+  const bool is_marker = word == kSpecialWords[kBegin] || word == kSpecialWords[kEnd];
+  for (size_t size = 0; !word.empty(); word.remove_prefix(size)) {
+    size = is_marker ? word.size() : word.starts_with(kSpecialWords[kUnknown]) ? kSpecialWords[kUnknown].size() : 1;
+    while (size < word.size() && (word[size] & 0xC0) == 0x80) ++size;
+    for (const char byte : word.substr(0, size)) out += byte;
+    out += ' ';
+  }
+}
+
+std::string split_lines_into_characters(std::string_view lines) {
+  std::string out;
+  out.reserve(3 * lines.size());
+  for (size_t begin = 0, end = 0; begin < lines.size(); begin = end + 1) {
+    end = std::min(lines.find('\n', begin), lines.size());
+    bool is_first = true;
+    for_each_token(lines.substr(begin, end - begin), [&](std::string_view word) {
+      if (!std::exchange(is_first, false)) out += "\xE2\x96\x81 ";
+      append_characters(word, out);
+    });
+    if (!is_first) out.pop_back();
+    if (end < lines.size()) out += '\n';
+  }
+  return out;
+}
+
+}  // namespace
+
+std::string split_characters(std::string_view lines, const Runner& runner) {
+  constexpr size_t kPieceBytes = 1 << 15;
+  std::vector<std::string_view> pieces;
+  for (; !lines.empty(); lines.remove_prefix(pieces.back().size()))
+    pieces.push_back(lines.substr(0, std::min(lines.find('\n', kPieceBytes), lines.size() - 1) + 1));
+  if (pieces.size() == 1) return split_lines_into_characters(pieces[0]);
+  std::vector<std::string> split(pieces.size());
+  runner.for_each(pieces.size(), [&](size_t i, unsigned) { split[i] = split_lines_into_characters(pieces[i]); });
+  std::string all;
+  for (const std::string& piece : split) all += piece;
+  return all;
+}
+
+}  // namespace cnlm

@@ -1,0 +1,18 @@
+#pragma once
+
+#include "backoff/backoff_model.hpp"
+#include "python/convert.hpp"
+
+namespace cnlm {
+
+// What Python knows as a Backoff.
+struct OpenBackoff {
+  std::shared_ptr<const Image> image;  // Null for KenLM's binaries.
+  std::unique_ptr<BackoffModel> model;
+  std::span<const u8> bytes;  // The whole file.
+};
+
+// A Model, a Backoff or a Mixture.
+py::object open_any(Bytes bytes);
+
+}  // namespace cnlm

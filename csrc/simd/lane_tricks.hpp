@@ -1,0 +1,72 @@
+// What vector extensions cannot say, once for each processor. See for_each_cpu.inl.
+#pragma once
+
+#include <cmath>
+
+#include "simd/lanes.hpp"
+#include "simd/wide.hpp"
+
+namespace cnlm {
+
+// In each namespace, `lane_bits` has a bit for each lane that is true, `high_products` the top halves of unsigned
+// products, and `fused(a, b, c)` is a * b + c, rounded once.
+namespace portable {
+
+CNLM_INLINE unsigned lane_bits(const IntLanes& comparison) {
+  unsigned bits = 0;
+  for (size_t lane = 0; lane < kLanes; ++lane) bits |= static_cast<unsigned>(comparison[lane]) & 1U << lane;
+  return bits;
+}
+
+CNLM_INLINE IntLanes high_products(IntLanes values, u32 factor) {
+  for (size_t lane = 0; lane < kLanes; ++lane)
+    values[lane] = static_cast<int>(u64{static_cast<u32>(values[lane])} * factor >> 32);
+  return values;
+}
+
+CNLM_INLINE Lanes fused(const Lanes& a, const Lanes& b, Lanes c) {
+#ifdef __x86_64__
+  // The processor may lack the instruction. Rounding twice is the same, unless the first lands on a tie.
+  using Doubles = double __attribute__((vector_size(8 * kLanes)));
+  using Bits = u64 __attribute__((vector_size(8 * kLanes)));
+  const Doubles sum =
+      __builtin_convertvector(a, Doubles) * __builtin_convertvector(b, Doubles) + __builtin_convertvector(c, Doubles);
+  const IntLanes off_tie = (__builtin_convertvector(reinterpret_cast<Bits>(sum), IntLanes) & 0x1FFFFFFF) ^ 0x10000000;
+  const IntLanes is_tie = (off_tie - 1) >> 31;
+  const auto ties = load<std::array<u64, kLanes / 2>>(&is_tie);
+  if ((ties[0] | ties[1] | ties[2] | ties[3]) == 0) [[likely]] {
+    return __builtin_convertvector(sum, Lanes);
+  }
+#endif
+  for (size_t lane = 0; lane < kLanes; ++lane) c[lane] = std::fma(a[lane], b[lane], c[lane]);
+  return c;
+}
+
+}  // namespace portable
+
+#ifdef CNLM_AVX2
+CNLM_BEGIN_TARGET(CNLM_AVX2)
+namespace avx2 {
+
+CNLM_INLINE unsigned lane_bits(const IntLanes& comparison) {
+  return static_cast<unsigned>(_mm256_movemask_ps(reinterpret_cast<__m256>(comparison)));
+}
+
+CNLM_INLINE IntLanes high_products(const IntLanes& values, u32 factor) {
+  const auto all = reinterpret_cast<__m256i>(values);
+  const __m256i factors = _mm256_set1_epi64x(factor);
+  return reinterpret_cast<IntLanes>(_mm256_blend_epi32(_mm256_srli_epi64(_mm256_mul_epu32(all, factors), 32),
+                                                       _mm256_mul_epu32(_mm256_srli_epi64(all, 32), factors), 0xAA));
+}
+
+CNLM_INLINE Lanes fused(const Lanes& a, const Lanes& b, const Lanes& c) { return _mm256_fmadd_ps(a, b, c); }
+
+}  // namespace avx2
+CNLM_END_TARGET
+
+namespace avx512 {
+using avx2::lane_bits, avx2::high_products, avx2::fused;
+}  // namespace avx512
+#endif
+
+}  // namespace cnlm

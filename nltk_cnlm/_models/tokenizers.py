@@ -1,0 +1,52 @@
+"""Which tokenizer goes with a model, or with several."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from .._text.pieces import is_piece
+from .._text.tokenizer import Tokenizer, rules_of
+from .model import OpenModel
+
+_SAMPLE_WORDS = 2000
+_ONLY_SPLITS = rules_of(Tokenizer())
+
+
+def tokenizer_to_use(model: OpenModel, given: Tokenizer | None) -> Tokenizer:
+    """A model of text that came tokenised takes any."""
+    own = model.tokenizer
+    if given is None:
+        return own
+    if rules_of(own) not in (_ONLY_SPLITS, rules_of(given)):
+        raise ValueError(f"the model's tokenizer is {rules_of(own)}, not {rules_of(given)}; leave the tokenizer out")
+    return replace(given, keep_unicode=given.keep_unicode or own.keep_unicode)
+
+
+def _could_have_made(tokenizer: Tokenizer, model: OpenModel) -> bool:
+    words = model.words[2 :: len(model.words) // _SAMPLE_WORDS + 1]
+    if isinstance(tokenizer.pieces, bytes):
+        fitting = sum(len(word) == 1 or is_piece(tokenizer.pieces, word) for word in words)
+    else:
+        fitting = sum(len(word) == 1 or tokenizer.name != "char" for word in words)
+    return fitting >= 0.7 * len(words)
+
+
+def shared_tokenizer(models: Sequence[OpenModel], names: Sequence[str], given: Tokenizer | None) -> Tokenizer:
+    """KenLM's files record none, so they take that of the others."""
+    named = list(zip(names, models, strict=True))
+    recorded = [(name, model) for name, model in named if model.records_tokenizer]
+    for name, model in recorded[1:]:
+        if (first := rules_of(recorded[0][1].tokenizer)) != rules_of(model.tokenizer):
+            raise ValueError(
+                f"the tokenizers differ, so the models' words do too: that of {recorded[0][0]} is {first}, and that of "
+                f"{name} is {rules_of(model.tokenizer)}; train them with the same one"
+            )
+    tokenizer = tokenizer_to_use(recorded[0][1] if recorded else models[0], given)
+    for name, model in named:
+        if not model.records_tokenizer and not _could_have_made(tokenizer, model):
+            raise ValueError(
+                f"the tokenizers differ: the words of {name} cannot have come from {rules_of(tokenizer)}; "
+                "train the models with the same one"
+            )
+    return replace(
+        tokenizer, keep_unicode=tokenizer.keep_unicode or any(each.tokenizer.keep_unicode for each in models)
+    )

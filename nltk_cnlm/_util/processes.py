@@ -1,0 +1,80 @@
+"""Runs pure Python on several cores.
+
+The standard library's pools import the user's script again, so they would need a guard in it, or fork, which is
+unsafe beside threads. These workers do neither. They end when their pipe closes, or when they have been idle.
+"""
+
+import atexit
+import os
+import pickle
+import select
+import subprocess
+import sys
+from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from typing import TypeVar
+
+Job = TypeVar("Job")
+Result = TypeVar("Result")
+
+_IDLE_SECONDS = 10
+_START = f"import sys; sys.path[:] = sys.argv[1:]; from {__name__} import serve; serve()"
+_idle: list["subprocess.Popen[bytes]"] = []
+os.register_at_fork(after_in_child=_idle.clear)
+
+
+def serve() -> None:
+    answers, sys.stdout = sys.stdout.buffer, sys.stderr
+    while select.select([sys.stdin], [], [], _IDLE_SECONDS)[0] and sys.stdin.buffer.peek(1):  # type: ignore[union-attr]
+        function, job = pickle.load(sys.stdin.buffer)
+        pickle.dump(function(job), answers)
+        answers.flush()
+
+
+def _stop(worker: "subprocess.Popen[bytes]") -> None:
+    with suppress(OSError), worker:
+        worker.kill()
+
+
+@atexit.register
+def _stop_all() -> None:
+    while _idle:
+        _stop(_idle.pop())
+
+
+def _take_worker() -> "subprocess.Popen[bytes]":
+    with suppress(IndexError):
+        while (worker := _idle.pop()).poll() is not None:
+            _stop(worker)
+        return worker
+    # In a session of its own, it leaves Ctrl-C to this process.
+    command = [sys.executable, "-c", _START, *map(str, sys.path)]
+    pipe = subprocess.PIPE
+    return subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=subprocess.DEVNULL, start_new_session=True)
+
+
+def _in_worker(function: Callable[[Job], Result], job: Job) -> Result:
+    """If the worker fails, the job is done here, where any error of its own shows."""
+    worker = None
+    try:
+        worker = _take_worker()
+        assert worker.stdin is not None
+        assert worker.stdout is not None
+        pickle.dump((function, job), worker.stdin)
+        worker.stdin.flush()
+        result: Result = pickle.load(worker.stdout)
+    except (OSError, EOFError, pickle.UnpicklingError):
+        if worker is not None:
+            _stop(worker)
+        return function(job)
+    _idle.append(worker)
+    return result
+
+
+def map_in_processes(function: Callable[[Job], Result], jobs: Iterable[Job], processes: int) -> list[Result]:
+    """The function must be one that pickle can name."""
+    if processes < 2 or not sys.executable or getattr(sys, "frozen", False):
+        return list(map(function, jobs))
+    with ThreadPoolExecutor(processes) as threads:
+        return list(threads.map(lambda job: _in_worker(function, job), jobs))

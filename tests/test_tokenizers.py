@@ -1,0 +1,154 @@
+"""SentencePiece against the real library, and the other tokenizers on several cores."""
+
+import io
+import json
+import pickle
+import re
+import sys
+
+import pytest
+import sentencepiece
+from hypothesis import given
+from hypothesis import strategies as st
+from sacremoses import MosesTokenizer
+from support import ROOT, as_text, cnlm, cnlm_error, need_module
+
+from nltk_cnlm import CNLanguageModel, Tokenizer, kenlm, mix, rescore, score_files
+from nltk_cnlm._text.tokenizer import split_tokens, tokenise_block
+from nltk_cnlm._util import processes
+
+RECORDS = [
+    {"id": 1, "text": "The company said\n\nit will sell Caf\u0065\u0301 \ufb01rms. <s>\n", "url": "a\tb"},
+    {"id": "two", "text": "", "url": None},
+    {"id": 3.5, "text": "stocks  fell\tin 東京", "url": ["é"]},
+]
+
+
+def train_pieces(sentences, size):
+    model = io.BytesIO()
+    sentencepiece.SentencePieceTrainer.train(
+        sentence_iterator=iter(as_text(sentences).splitlines()), model_writer=model, vocab_size=size, minloglevel=2
+    )
+    return model.getvalue()
+
+
+@pytest.fixture(scope="module")
+def pieces(train, train_file, peer, tmp_path_factory):
+    """A SentencePiece model, KenLM's model and ours of text in its pieces, and records to score."""
+    folder = tmp_path_factory.mktemp("pieces")
+    (folder / "sp.model").write_bytes(train_pieces(train, 600))
+    real = sentencepiece.SentencePieceProcessor(str(folder / "sp.model"))
+    (folder / "cut.txt").write_text(as_text(real.encode(as_text(train).splitlines(), out_type=str)), "utf-8")
+    (folder / "kenlm.bin").write_bytes(peer.binary(folder / "cut.txt", 3).read_bytes())
+    cnlm(
+        "train", train_file, "--model", folder / "ours", "--tokenizer", "sentencepiece", "--pieces", folder / "sp.model"
+    )
+    (folder / "records.jsonl").write_text("".join(json.dumps(record) + "\n" for record in RECORDS))
+    return folder
+
+
+def sums_over_lines(model, pieces):
+    real = sentencepiece.SentencePieceProcessor(str(pieces / "sp.model"))
+    for record in RECORDS:
+        lines = [real.encode(line, out_type=str) for line in record["text"].split("\n")]
+        yield sum(model.score(" ".join(line)) for line in lines), sum(len(line) + 1 for line in lines)
+
+
+@pytest.mark.parametrize("flags", [[], ["--workers", 1]])
+def test_a_record_scores_the_sum_of_real_kenlm_over_its_lines_in_real_pieces(pieces, flags):
+    wanted = sums_over_lines(need_module("kenlm").Model(str(pieces / "kenlm.bin")), pieces)
+    flags = [*flags, "--tokenizer", "sentencepiece", "--pieces", pieces / "sp.model", "--field", "text", "--sum-lines"]
+    printed = cnlm("score", pieces / "kenlm.bin", pieces / "records.jsonl", *flags, "--copy-record").stdout
+    for row, record, (log10, tokens) in zip(map(json.loads, printed.splitlines()), RECORDS, wanted, strict=True):
+        assert (row["log10"], row["tokens"]) == (pytest.approx(log10, abs=1e-4), tokens)
+        assert row["perplexity"] == pytest.approx(10 ** (-log10 / tokens), rel=1e-5)
+        assert {name: row[name] for name in record} == record
+
+
+@pytest.mark.filterwarnings("ignore:some hypotheses are cut")
+def test_the_pieces_are_stored_in_the_model(pieces, tmp_path):
+    cnlm("train", pieces / "cut.txt", "--model", tmp_path / "of_cut_text")
+    wanted = [log10 for log10, _ in sums_over_lines(kenlm.Model(tmp_path / "of_cut_text"), pieces)]
+    lm = pickle.loads(pickle.dumps(CNLanguageModel.load(pieces / "ours")))
+    assert lm.tokenizer == Tokenizer("sentencepiece", pieces=pieces / "sp.model")
+    for model in (pieces / "ours", lm, mix([lm, lm])):
+        rows = score_files(model, pieces / "records.jsonl", field="text", sum_lines=True)
+        assert [row.log10 for row in rows] == pytest.approx(wanted)
+    assert mix([pieces / "kenlm.bin", lm]).tokenizer == lm.tokenizer
+    assert len(cnlm("info", pieces / "ours").stdout) < 2000
+    assert "▁" not in cnlm("generate", pieces / "ours", "--seed", 1).stdout
+    nbest = [
+        f"0 ||| {text} ||| F= 0 ||| 0" for text in ("the company said", "▁the ▁comp any ▁said", "the comp@@ any said")
+    ]
+    assert len({each.total for each in next(rescore(lm, nbest, weight=1))}) == 1
+    assert Tokenizer("sentencepiece", lowercase=True, pieces=pieces / "sp.model")("The \ud800") == lm.tokenizer(
+        "the \ufffd"
+    )
+
+
+def test_a_saved_model_keeps_its_pieces():
+    """Never regenerate the file."""
+    lm = CNLanguageModel.load(ROOT / "tests" / "format_1" / "pieces.cnlm")
+    assert lm.tokenizer("the cats") == ["▁", "t", "h", "e", "▁cat", "s"]
+
+
+def test_bad_pieces_get_one_line(pieces, train, train_file, tmp_path, monkeypatch):
+    training = ["train", train_file, "--model", tmp_path / "m"]
+    (tmp_path / "empty").touch()
+    (tmp_path / "other.model").write_bytes(train_pieces(train[:500], 300))
+    assert "--pieces" in cnlm_error(*training, "--tokenizer", "sentencepiece")
+    assert "add --tokenizer sentencepiece" in cnlm_error(*training, "--pieces", pieces / "sp.model")
+    for bad in (train_file, tmp_path / "empty"):
+        assert "not a SentencePiece model" in cnlm_error(*training, "--tokenizer", "sentencepiece", "--pieces", bad)
+    other = ["--tokenizer", "sentencepiece", "--pieces", tmp_path / "other.model"]
+    assert "leave the tokenizer out" in cnlm_error("score", pieces / "ours", train_file, *other)
+    cnlm(*training, *other)
+    assert "tokenizers differ" in cnlm_error("mix", pieces / "ours", tmp_path / "m", "--model", tmp_path / "mixed")
+    monkeypatch.setitem(sys.modules, "sentencepiece", None)
+    with pytest.raises(ImportError, match=r"nltk-cnlm\[sentencepiece\]"):
+        CNLanguageModel.load(tmp_path / "m").tokenizer("a")
+
+
+def test_fields_are_copied_and_none_is_lost(pieces, tmp_path):
+    command = ["score", pieces / "ours", pieces / "records.jsonl", "--field", "text"]
+    plain = [json.loads(row) for row in cnlm(*command, "--format", "jsonl").stdout.splitlines()]
+    done = cnlm(*command, "--copy", "url", "--copy", "absent")
+    copied = [{"url": record["url"], "absent": None, **row} for record, row in zip(RECORDS, plain, strict=True)]
+    assert list(map(json.loads, done.stdout.splitlines())) == copied
+    assert done.stderr.count("no field 'absent'") == 1
+    rows = cnlm(*command, "--copy", "id", "--copy", "url", "--format", "tsv", "--documents").stdout.splitlines()
+    assert [row.split("\t")[4:] for row in rows] == [["1", '"a\\tb"'], ["two", "null"], ["3.5", '["é"]']]
+
+    record = '{"text": "a", "perplexity": 1.10000000000000000001e400}'
+    again = ["score", pieces / "ours", "--field", "text", "--copy-record"]
+    assert re.search("line 1.*'perplexity'.*--prefix", cnlm_error(*again, stdin=record))
+    assert cnlm(*again, "--prefix", "lm_", stdin=record).stdout.startswith(record[:-1] + ', "lm_log10": ')
+    for flags in (["--sum-lines"], ["--copy", "id"], ["--copy-record"]):
+        assert "--field" in cnlm_error(*command[:3], *flags)
+    assert "--format jsonl" in cnlm_error(*again, "--format", "tsv")
+
+
+@given(
+    st.lists(st.lists(st.sampled_from([*"aB \t\r<>é字😀\ud800İ", "e\u0301", "<unk>", " <s> x"])).map("".join)),
+    st.booleans(),
+)
+def test_char_gives_each_character(lines, lowercase):
+    def by_hand(line):
+        tokens = re.findall("<unk>|<s>|.", "▁".join(split_tokens(f"q{line}q".replace("e\u0301", "é"))))
+        return [token.lower() if lowercase else token for token in tokens]
+
+    tokenizer = Tokenizer("char", lowercase=lowercase)
+    block = tokenise_block(tokenizer, "".join(f"q{line}q\n" for line in lines)).decode(errors="surrogatepass")
+    assert list(map(split_tokens, block.split("\n")[:-1])) == list(map(by_hand, lines))
+    assert [tokenizer(f"q{line}q") for line in lines] == list(map(by_hand, lines))
+
+
+def test_threads_and_processes_change_no_token_even_if_a_worker_dies(train):
+    lines = [f"“{' '.join(sentence)}”, said Mr. Ng." for sentence in train[:1500]]
+    block = "".join(line + "\n" for line in lines)
+    assert tokenise_block(Tokenizer("char"), block, 3) == as_text(map(Tokenizer("char"), lines)).encode()
+    wanted = as_text(MosesTokenizer("en").tokenize(line, escape=False) for line in lines).encode()
+    assert tokenise_block(Tokenizer("moses"), block, 2) == wanted
+    assert len(processes._idle) == 2
+    processes._idle[-1].kill()
+    assert tokenise_block(Tokenizer("moses"), block, 2) == wanted
