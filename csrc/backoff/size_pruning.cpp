@@ -18,13 +18,15 @@ struct Standing {
   u32 count;
   u32 customers;  // Its m: one for each longer n-gram that stays, and all its other occurrences.
   float worth;
+  float worth_alone;  // With no longer n-grams.
+  float shortfall;    // By how much it and its parts are worth too little to stay for their own sake.
   bool stays;
 };
 
 class SizePruner {
  public:
   SizePruner(const Index& index, const BackoffMethod& method, const Runner& runner)
-      : index_(index), method_(method), runner_(runner), standings_{{{index.predicted_tokens(), 0, 0, true}}} {
+      : index_(index), method_(method), runner_(runner), standings_{{{index.predicted_tokens(), 0, 0, 0, 0, true}}} {
     list_all();
     choose(-HUGE_VAL, 0);
     for (size_t length = 1; length <= all_.order(); ++length) {
@@ -33,19 +35,31 @@ class SizePruner {
         ngram.probability = step(length == 1 ? uniform_probability(index) : all_[length - 1][ngram.suffix].probability);
       });
     }
+    for (size_t length = 2; length <= all_.order(); ++length) {
+      for (Standing& each : standings_[length]) each.customers = each.count;
+      appraise(length);
+      for (Standing& each : standings_[length]) each.worth_alone = each.worth;
+    }
   }
 
-  // Keeps the n-grams whose worth is at least 2^`least`, with their parts, and then bigrams until there are `wanted`.
-  // Returns how many stay.
+  // Keeps the n-grams that are worth 2^`least` and make up for their parts, with those parts, and then bigrams until
+  // there are `wanted`. Returns how many stay.
   u64 choose(double least, u64 wanted) {
+    const auto price = static_cast<float>(std::exp2(least));
     for (size_t length = 1; length <= all_.order(); ++length) {
-      for (Standing& each : standings_[length]) each = {each.count, each.count, 0, length == 1 || least == -HUGE_VAL};
+      for (size_t i = 0; Standing& each : standings_[length]) {
+        each.customers = each.count;
+        each.stays = length == 1 || least == -HUGE_VAL;
+        if (length > 1) each.shortfall = std::max(0.0F, price + shortfall_of_parts(length, i++) - each.worth_alone);
+      }
     }
-    const double least_worth = std::exp2(least);
     u64 size = standings_[1].size();
     for (size_t length = all_.order(); length > 1; --length) {
       if (least != -HUGE_VAL) appraise(length);
-      for (Standing& each : standings_[length]) size += (each.stays |= each.worth >= least_worth) ? 1 : 0;
+      for (size_t i = 0; Standing& each : standings_[length]) {
+        each.stays |= each.worth >= price + shortfall_of_parts(length, i++);
+        size += each.stays ? 1 : 0;
+      }
       if (length == 2 && size < wanted) size += keep_best(standings_[length], wanted - size);
       pass_down(length);
     }
@@ -72,6 +86,11 @@ class SizePruner {
   }
 
  private:
+  float shortfall_of_parts(size_t length, size_t i) const {
+    const std::vector<Standing>& shorter = standings_[length - 1];
+    return shorter[all_[length][i].context].shortfall + shorter[all_[length][i].suffix].shortfall;
+  }
+
   void list_all() {
     const Unpacked unpacked(index_);
     for (size_t length = 1; length <= index_.totals().size(); ++length) {
@@ -79,7 +98,7 @@ class SizePruner {
       std::vector<Standing>& standings = standings_.emplace_back();
       const auto add = [&](std::span<const Word> ngram, u32 count) {
         all_.add(ngram);
-        standings.push_back({count, 0, 0, true});
+        standings.push_back({count, 0, 0, 0, 0, true});
         if (standings.size() % (1 << 16) == 0)
           runner_.report("listing " + std::to_string(length) + "-grams", standings.size(),
                          index_.totals()[length - 1].types);

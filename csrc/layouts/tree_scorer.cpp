@@ -24,7 +24,8 @@ void TreeScorer::encode(std::span<const std::string_view> sentences, bool begin,
 void TreeScorer::predict(const Batch& batch, std::span<double> probabilities) const {
   std::ranges::fill(probabilities, uniform_);
   method_.predict(batch, probabilities);
-  for (size_t i = 0; i < probabilities.size(); ++i) probabilities[i] = bounded(probabilities[i], batch.words[i], begin_scale_);
+  for (size_t i = 0; i < probabilities.size(); ++i)
+    probabilities[i] = bounded(probabilities[i], batch.words[i], begin_scale_);
 }
 
 void TreeScorer::predict_tokens(Workspace& work, bool with_lengths) const {

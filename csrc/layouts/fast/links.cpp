@@ -109,7 +109,7 @@ void Links::write_steps(Writer& out, const BackoffMethod& method) const {
     for (size_t i = 0; i < levels.size(); i += 2) {
       const Interpolation once = steps[i];
       const RuleStep context{once.backoff, static_cast<float>(once.own),
-                            static_cast<float>(steps[i + 1].own - once.own)};
+                             static_cast<float>(steps[i + 1].own - once.own)};
       // Those that are never a context have no followers, and processors differ in the bits of a NaN.
       contexts[first + i / 2] = levels[i].followers.types() == 0 ? contexts[kNoContext] : context;
     }

@@ -62,8 +62,7 @@ class ProbabilityPass {
     for (const Repeat& repeat : repeats) {
       const u32 length = repeat.counts.length;
       by_length_[length] = length == 1 ? unigram_probabilities_[repeat.word] : (*step++)(by_length_[length - 1]);
-      if (repeat.entry == Repeat::Entry::kOwn)
-        *table_.find_repeat(repeat.hash).value = to_stored(by_length_[length]);
+      if (repeat.entry == Repeat::Entry::kOwn) *table_.find_repeat(repeat.hash).value = to_stored(by_length_[length]);
     }
   }
 

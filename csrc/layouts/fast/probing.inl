@@ -39,7 +39,7 @@ inline TextMatch match_text(const PackedInts& text, u32 position, const Word* la
 // Tries every entry with the tag of the n-gram that is one longer than `repeated`.
 template <class Context>
 [[gnu::noinline]] TextMatch find_unique(const Tables<Context>& tables, u64 hash, const Word* last, u32 repeated,
-                                               u32 most) {
+                                        u32 most) {
   const u16 tag = Bucket::unique_tag(hash);
   TextMatch match{};
   const bool found = search_buckets(tables.buckets, hash, &Bucket::uniques_passed, [&](const Bucket& bucket) {

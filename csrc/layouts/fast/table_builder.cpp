@@ -2,8 +2,8 @@
 
 #include <stdexcept>
 
-#include "layouts/fast/skipgram/pattern_maps.hpp"
 #include "layouts/fast/probabilities.hpp"
+#include "layouts/fast/skipgram/pattern_maps.hpp"
 #include "layouts/fast/uniques.hpp"
 #include "methods/skipgram/skipgram.hpp"
 
@@ -70,7 +70,8 @@ class TableBuilder {
                 chunk.words.emplace_back(repeat.word, Unigram{repeat.extensions, link, kNowhere});
               } else {
                 chunk.entries.push_back(
-                    {repeat.hash, repeat.entry == Repeat::Entry::kStartsEdge ? text_[repeat.position] : repeat.extensions, link});
+                    {repeat.hash,
+                     repeat.entry == Repeat::Entry::kStartsEdge ? text_[repeat.position] : repeat.extensions, link});
               }
             }
           });
@@ -114,7 +115,7 @@ class TableBuilder {
     }
     for (size_t chunk = 0; chunk < chunks_.size(); ++chunk) {
       for (const auto& [word, repeat] : chunks_[chunk].words)
- unigrams[word] = {repeat.value, links.of(chunk, repeat.context), kNowhere};
+        unigrams[word] = {repeat.value, links.of(chunk, repeat.context), kNowhere};
     }
     return unigrams;
   }

@@ -54,7 +54,7 @@ inline constexpr const char* kContextRowsSection = "context_rows";
 inline constexpr const char* kPatternsSection = "pattern_maps";
 
 inline bool is_fast_section(const Section& section) {
-  const std::array<std::string_view, 6> names{kWordsSection,      kNgramsSection,     kTextSection,
+  const std::array<std::string_view, 6> names{kWordsSection,      kNgramsSection,      kTextSection,
                                               RuleStep::kSection, kContextRowsSection, kPatternsSection};
   return std::ranges::find(names, section.name) != names.end();
 }

@@ -5,7 +5,9 @@ namespace cnlm {
 ContextRow ContextRow::of(const ContextCounts& counts, const Row* weights) {
   const auto [continuations, once, twice, more] = counts.followers;
   const auto real = [](u32 count) { return static_cast<float>(count); };
-  ContextRow row{{}, real(continuations), real(counts.total - continuations), real(once), real(twice), real(more), counts.total, 0, 0};
+  ContextRow row{
+      {}, real(continuations), real(counts.total - continuations), real(once), real(twice), real(more), counts.total, 0,
+      0};
   if (weights == nullptr || (counts.total > 0 && counts.followers.types() == 0)) return row;
 
   const std::array levels{Level{0, 0, counts.as_parent != 0, 0, 0, counts.total, counts.followers, 0, 0}};

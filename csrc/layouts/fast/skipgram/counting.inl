@@ -84,7 +84,8 @@ class PatternCounts {
       : map_(map), window_(window), count_(count), space_(space) {}
 
   void aim_at_contexts() const {
-    for (bool adds = false; const PatternKeys::Digit& digit : map_.keys.context) put_digit(digit, std::exchange(adds, true));
+    for (bool adds = false; const PatternKeys::Digit& digit : map_.keys.context)
+      put_digit(digit, std::exchange(adds, true));
     aim_at(map_.contexts);
   }
 

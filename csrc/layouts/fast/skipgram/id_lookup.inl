@@ -43,7 +43,8 @@ inline void aim(const IdMap& map, const u64* keys, size_t count, IdProbes& probe
   const bool is_indexed = map.kind == IdMap::Kind::kIndexed;
   const u64 homes = map.homes;
   for (size_t i = 0; i < count; ++i) {
-    probes.places[i] = static_cast<u32>(is_indexed ? keys[i] >> spare_bits : scale_hash(keys[i], homes) * IdMap::kSlotsALine);
+    probes.places[i] =
+        static_cast<u32>(is_indexed ? keys[i] >> spare_bits : scale_hash(keys[i], homes) * IdMap::kSlotsALine);
     probes.tags[i] = static_cast<u32>(probes.wide_tags[i] = keys[i] >> spare_bits << id_bits);
   }
   check_and_prefetch(map, probes, count);
@@ -114,7 +115,8 @@ inline void find(const IdMap& map, const IdProbes& probes, size_t count, u32* id
     u64 unsettled = 0;
     for (size_t first = 0; first < count; first += kLanes) {
       const Slots found = find_narrow(map, probes, first);
-      const IntLanes last_slots = gathered([&](size_t lane) { return slot_at(map, probes.places[first + lane])[IdMap::kSlotsALine - 1]; });
+      const IntLanes last_slots =
+          gathered([&](size_t lane) { return slot_at(map, probes.places[first + lane])[IdMap::kSlotsALine - 1]; });
       unsettled |= u64{lane_bits((found == absent) & (last_slots != -1))} << first;
       store_at(ids + first, found);
     }

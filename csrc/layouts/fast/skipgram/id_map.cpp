@@ -51,7 +51,9 @@ bool IdMapBuilder::fill(std::span<const Entry> entries) {
   if (!is_exact && shape_.kind != IdMapShape::Kind::kWide) return false;
 
   words_.assign(used.size() * IdMapShape::kSlotsALine, ~u32{0});
-  const auto place = [&](size_t line, size_t slot) { return &words_[(line * kSlots + slot) * sizeof(Slot) / sizeof(u32)]; };
+  const auto place = [&](size_t line, size_t slot) {
+    return &words_[(line * kSlots + slot) * sizeof(Slot) / sizeof(u32)];
+  };
   std::ranges::fill(used, 0);
   for (size_t n = 0; n < entries.size(); ++n) {
     prefetch_line(place(scale_hash(entries[std::min(n + 16, entries.size() - 1)].key, shape_.homes), 0));

@@ -30,7 +30,8 @@ FastSkipgram::FastSkipgram(const Image& image, const Index& index, const Tables<
       outputs(method.counts().lattice().nodes.size(), kFirstSpareOutput),
       uniform(uniform_probability(index)) {
   for (const Lattice::Node& node : method.counts().lattice().nodes)
-    require_intact(node.source != Lattice::Source::kSentence || node.pattern.target != View::kWord, "a pattern is impossible");
+    require_intact(node.source != Lattice::Source::kSentence || node.pattern.target != View::kWord,
+                   "a pattern is impossible");
   for (const Network::Unit& unit : method.network().units()) {
     if (unit.edges.size() < 2 || !method.network().is_gated()) continue;
     for (const auto& [parent, gate] : unit.edges) outputs[parent] = std::max(outputs[parent], gate + 1);

@@ -37,7 +37,9 @@ BuiltMap build_map(const Skipgram& method, u32 node) {
   BuiltMap map;
   for (size_t id = 0; id < dishes.context_counts().size(); ++id) {
     const auto [total, continuations, once, twice, more] = dishes.context_counts()[id];
-    map.context_counts.emplace_back(ContextRow::of({total, {continuations, once, twice, more}, 0, 0}, weights_of(method, node))).has_entry = 1;
+    map.context_counts
+        .emplace_back(ContextRow::of({total, {continuations, once, twice, more}, 0, 0}, weights_of(method, node)))
+        .has_entry = 1;
   }
   for (size_t id = 0; id < dishes.dish_counts().size(); ++id)
     map.dish_counts.push_back({dishes.dish_counts()[id][0], dishes.dish_counts()[id][1]});
@@ -65,7 +67,8 @@ PatternKeys::PatternKeys(const Pattern& pattern, const WordClasses& classes) {
   constexpr u64 kTargetFactor = 0xD1342543DE82EF95;
   const ContextKey key(pattern, classes);
   context_bits = key.bits();
-  require_intact(context_bits <= kMaxFieldBits && !pattern.context.empty() && pattern.context.back() != View::kSkip, "a pattern is impossible");
+  require_intact(context_bits <= kMaxFieldBits && !pattern.context.empty() && pattern.context.back() != View::kSkip,
+                 "a pattern is impossible");
   for (size_t i = 0; i < pattern.context.size(); ++i) {
     if (pattern.context[i] != View::kSkip)
       context.push_back({i + 1, static_cast<size_t>(pattern.context[i]), key.factor(i) << (64 - context_bits)});
@@ -90,8 +93,9 @@ PatternMap::PatternMap(Reader& in, const LatticeCounts& counts, u32 node, u32 fi
 void write_pattern_maps(Writer& out, const Index& index, const Skipgram& method, const Runner& runner) {
   const Lattice& lattice = method.counts().lattice();
   const ContextCounts root{index.predicted_tokens(), index.root(), 0, 0};
-  for (size_t node = 0; ContextRow & row : out.aligned_array<ContextRow>(lattice.nodes.size())) {
-    const bool is_root = lattice.nodes[node].source == Lattice::Source::kTree && lattice.nodes[node].pattern.context.empty();
+  for (size_t node = 0; ContextRow& row : out.aligned_array<ContextRow>(lattice.nodes.size())) {
+    const bool is_root =
+        lattice.nodes[node].source == Lattice::Source::kTree && lattice.nodes[node].pattern.context.empty();
     row = ContextRow::of(is_root ? root : ContextCounts{}, weights_of(method, node++));
   }
   const auto nodes = table_nodes(lattice);

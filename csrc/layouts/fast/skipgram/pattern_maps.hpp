@@ -42,7 +42,8 @@ struct PatternMap {
   Array<DishCounts> dish_counts;
   IdMap contexts;
   IdMap dishes;
-  bool has_short_keys = keys.dish_bits <= 32 && contexts.kind != IdMap::Kind::kWide && dishes.kind != IdMap::Kind::kWide;
+  bool has_short_keys =
+      keys.dish_bits <= 32 && contexts.kind != IdMap::Kind::kWide && dishes.kind != IdMap::Kind::kWide;
 };
 
 struct PatternMaps {

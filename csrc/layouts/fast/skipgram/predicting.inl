@@ -83,7 +83,9 @@ class Predictor {
     return {model_.patterns.maps[i], window, groups_ * kLanes, space_.patterns[i]};
   }
   const Row* weights(size_t unit) const { return model_.method.weights() + units_[unit].weights; }
-  CNLM_INLINE IntLanes totals(u32 node, size_t first) const { return lanes_at<IntLanes>(&columns_[node].totals[first]); }
+  CNLM_INLINE IntLanes totals(u32 node, size_t first) const {
+    return lanes_at<IntLanes>(&columns_[node].totals[first]);
+  }
   CNLM_INLINE Halves results(u32 node, size_t first) const { return Halves::at(&columns_[node].results[first]); }
   // <s> has counts, and shares a class with </s>, but follows nothing.
   CNLM_INLINE IntLanes can_follow(size_t first) const {
@@ -245,7 +247,8 @@ class Predictor {
         restaurant.set_context(model_.tables.contexts, plain.contexts(depth, first),
                                descriptions_[group].last_classes.data());
         restaurant.finish(descriptions_[group], model_.logit_limit, plain.dishes(depth, first));
-        (Halves::of(restaurant.own) + Halves::of(restaurant.backoff) * Halves::at(results + first)).store(results + first);
+        (Halves::of(restaurant.own) + Halves::of(restaurant.backoff) * Halves::at(results + first))
+            .store(results + first);
       }
     }
   }
