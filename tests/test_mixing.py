@@ -180,6 +180,13 @@ def test_what_cannot_be_mixed_or_exported_gets_one_line(tmp_path):
         assert message in cnlm_error("export", tmp_path / "out", tmp_path / "m.arpa", *flags)
     with pytest.warns(UserWarning, match="does not sum to 1"):
         mix([own, fitted(TOY, method="branch")])
+    with pytest.raises(TypeError, match="models must be a list"):
+        mix({own: 0.9, SAMPLES / "trie.bin": 0.1})
+    fitted([["The", "Cat"]], 2).export_arpa(tmp_path / "cased.arpa")
+    with pytest.raises(ValueError, match="cannot have come from whitespace in lower case"):
+        mix([fitted(TOY, tokenizer=Tokenizer(lowercase=True)), tmp_path / "cased.arpa"])
+    mix([own, SAMPLES / "model.arpa"]).export_arpa(tmp_path / "m.arpa", 1)
+    assert set(map(len, listed_ngrams(tmp_path / "m.arpa"))) == {1}
     with pytest.raises(NotImplementedError, match="mix them again"):
         mix([own, own]).fit(TOY)
 

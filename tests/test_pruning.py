@@ -58,6 +58,8 @@ def test_it_beats_lmplz_at_the_same_size_and_loads_elsewhere(peer, ptb, tmp_path
     assert len(listed_ngrams(ours)) == size
     assert perplexity(ours, test) < 0.99 * perplexity(tmp_path / "theirs.arpa", test)
     assert f"{perplexity(ours, test):.2f} as ARPA" in printed
+    fewer_words = ["-o", 2, "--prune", 1, "--dev", tmp_path / "dev"]
+    assert "whose words were pruned" in cnlm("export", tmp_path / "model", tmp_path / "few.arpa", *fewer_words).stdout
 
     real, words = need_module("kenlm"), KenLMLanguageModel(ours).words
     run(peer.program("build_binary"), "trie", ours, tmp_path / "trie")

@@ -20,7 +20,7 @@ from nltk_cnlm._util import processes
 RECORDS = [
     {"id": 1, "text": "The company said\n\nit will sell Caf\u0065\u0301 \ufb01rms. <s>\n", "url": "a\tb"},
     {"id": "two", "text": "", "url": None},
-    {"id": 3.5, "text": "stocks  fell\tin 東京", "url": ["é"]},
+    {"id": 3.5, "text": "stocks\r fell\tin 東京", "url": ["é"]},
 ]
 
 
@@ -102,6 +102,11 @@ def test_bad_pieces_get_one_line(pieces, train, train_file, tmp_path, monkeypatc
         assert "not a SentencePiece model" in cnlm_error(*training, "--tokenizer", "sentencepiece", "--pieces", bad)
     other = ["--tokenizer", "sentencepiece", "--pieces", tmp_path / "other.model"]
     assert "leave the tokenizer out" in cnlm_error("score", pieces / "ours", train_file, *other)
+    for command in (["train", train_file, "--model"], ["export", pieces / "ours", "-o", 2]):
+        assert "a SentencePiece model, and would be" in cnlm_error(*command, tmp_path / "other.model")
+    assert "would be overwritten" in cnlm_error("export", pieces / "ours", "-o", 2, pieces / "kenlm.bin")
+    of_words = ROOT / "tests" / "kenlm_files" / "model.arpa"
+    assert "is of pieces" in cnlm_error("mix", of_words, pieces / "kenlm.bin", "--model", tmp_path / "mixed")
     cnlm(*training, *other)
     assert "tokenizers differ" in cnlm_error("mix", pieces / "ours", tmp_path / "m", "--model", tmp_path / "mixed")
     monkeypatch.setitem(sys.modules, "sentencepiece", None)
@@ -117,12 +122,13 @@ def test_fields_are_copied_and_none_is_lost(pieces, tmp_path):
     assert list(map(json.loads, done.stdout.splitlines())) == copied
     assert done.stderr.count("no field 'absent'") == 1
     rows = cnlm(*command, "--copy", "id", "--copy", "url", "--format", "tsv", "--documents").stdout.splitlines()
-    assert [row.split("\t")[4:] for row in rows] == [["1", '"a\\tb"'], ["two", "null"], ["3.5", '["é"]']]
+    assert [row.split("\t")[4:] for row in rows] == [["1", '"a\\tb"'], ["two", "null"], ["3.5", '["\\u00e9"]']]
 
     record = '{"text": "a", "perplexity": 1.10000000000000000001e400}'
     again = ["score", pieces / "ours", "--field", "text", "--copy-record"]
     assert re.search("line 1.*'perplexity'.*--prefix", cnlm_error(*again, stdin=record))
     assert cnlm(*again, "--prefix", "lm_", stdin=record).stdout.startswith(record[:-1] + ', "lm_log10": ')
+    assert cnlm(*again[:-1], "--copy", "perplexity", "--prefix", "_", stdin=record).stdout[1:].startswith(record[14:-1])
     for flags in (["--sum-lines"], ["--copy", "id"], ["--copy-record"]):
         assert "--field" in cnlm_error(*command[:3], *flags)
     assert "--format jsonl" in cnlm_error(*again, "--format", "tsv")

@@ -51,7 +51,7 @@ CNLM_INLINE std::pair<float, float> sums_of(const Lanes& a, const Lanes& b) {
   Lanes sums = CNLM_SHUFFLE(a, b, 0, 8, 1, 9, 4, 12, 5, 13) + CNLM_SHUFFLE(a, b, 2, 10, 3, 11, 6, 14, 7, 15);
   sums += CNLM_SHUFFLE(sums, sums, 4, 5, 6, 7, 0, 1, 2, 3);
   sums += CNLM_SHUFFLE(sums, sums, 2, 3, 0, 1, 6, 7, 4, 5);
-  return {sums[0], sums[1]};
+  return {float{sums[0]}, float{sums[1]}};
 }
 
 CNLM_INLINE void set_hidden(const Clues& clues, const Row* weights, Hidden& hidden) {

@@ -5,7 +5,7 @@
 #include <span>
 #include <vector>
 
-#include "document/records.hpp"
+#include "document/undoable_table.hpp"
 #include "model/scorer.hpp"
 #include "simd/lanes.hpp"
 
@@ -95,8 +95,8 @@ class DocumentMemory {
 
   Word begin_;
   std::vector<TokenProbability> tokens_;  // With room to spare.
-  Records<WordRecord> words_;
-  Records<PairRecord> pairs_;
+  UndoableTable<WordRecord> words_;
+  UndoableTable<PairRecord> pairs_;
   Present present_;
   Present marked_;
 };

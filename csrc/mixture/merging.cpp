@@ -114,7 +114,8 @@ NgramLists merge_parts(const Mixture& mixture, std::span<const NgramSource> sour
     set_mixed_probabilities(mixture, ngrams, lists[length], runner);
     if (length > 1) set_backoffs(lists, length);
   }
-  lists[1][kBegin].probability = 1;  // As in lmplz.
+  if (order == 1) lists.begin_list();  // KenLM loads nothing below order 2.
+  lists[1][kBegin].probability = 1;    // As in lmplz.
   return lists;
 }
 

@@ -73,7 +73,7 @@ NgramSource source_of(py::handle part) {
 void export_mixture(const OpenScorer& open, const py::list& parts, size_t order, const py::object& write,
                     unsigned threads, const py::object& progress) {
   const auto* mixture = dynamic_cast<const Mixture*>(open.scorer.get());
-  if (mixture == nullptr || parts.size() != mixture->file().parts().size() || order < 2 || order > kMaxOrder)
+  if (mixture == nullptr || parts.size() != mixture->file().parts().size() || order < 1 || order > kMaxOrder)
     throw py::value_error("these are not a mixture, its parts and an order");
   std::vector<NgramSource> sources;
   for (const py::handle part : parts) sources.push_back(source_of(part));

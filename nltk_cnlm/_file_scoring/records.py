@@ -2,12 +2,16 @@
 
 import json
 import math
+import re
 from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
 
 from .._models.scores import LineTotals
 from .._text.reader import Record
 from .._util.checks import warn
+
+_DECODER = json.JSONDecoder(strict=False)
+_BEFORE_ITEM = re.compile(r"\s*[{,:]\s*")
 
 
 class LineSums:
@@ -50,22 +54,31 @@ class Copier:
         return "".join(f"{copy}, {row[1:]}\n" if self._as_json else f"{row}\t{copy}\n" for row, copy in pairs)
 
     def _copy_of(self, record: Record) -> str:
-        fields = {name: self._value(record, name) for name in self._fields} or record.fields
-        if not self._as_json:
-            return "\t".join(map(_as_cell, fields.values()))
-        for name in self._score_names:
-            if name in fields:
+        """Nothing is written anew, which could change a number."""
+        for name in self._score_names if self._as_json else ():
+            if name in (self._fields or record.fields):
                 raise ValueError(f"{record.place}: a score would overwrite the field {name!r}; give --prefix")
-        # A whole record is not written anew, which could change its numbers.
-        return (json.dumps(fields, ensure_ascii=False) if self._fields else record.line.strip())[:-1]
+        if not self._fields:
+            return record.line.strip()[:-1]
+        for name in self._fields:
+            if name not in record.fields and name not in self._missed:
+                self._missed.add(name)
+                warn(f"{record.place}: no field {name!r} among {', '.join(map(repr, record.fields))}; it is null")
+        written = dict.fromkeys(self._fields, "null") | dict(_members(record.line))
+        if self._as_json:
+            return "{" + ", ".join(f"{json.dumps(name)}: {written[name]}" for name in self._fields)
+        return "\t".join(_as_cell(record.fields.get(name), written[name]) for name in self._fields)
 
-    def _value(self, record: Record, name: str) -> object:
-        if name not in record.fields and name not in self._missed:
-            self._missed.add(name)
-            warn(f"{record.place}: no field {name!r} among {', '.join(map(repr, record.fields))}; it is null")
-        return record.fields.get(name)
+
+def _members(line: str) -> Iterator[tuple[str, str]]:
+    """The names in a valid JSON object, and their values as written."""
+    items, end = [], 0
+    while (before := _BEFORE_ITEM.match(line, end)) is not None:
+        item, end = _DECODER.raw_decode(line, before.end())
+        items.append((item, line[before.end() : end]))
+    return ((name, value) for (name, _), (_, value) in zip(items[::2], items[1::2], strict=True))
 
 
-def _as_cell(value: object) -> str:
+def _as_cell(value: object, written: str) -> str:
     is_plain = isinstance(value, str) and value.isprintable() and not value.startswith('"')
-    return str(value) if is_plain else json.dumps(value, ensure_ascii=False)
+    return str(value) if is_plain else written.replace("\t", "\\t" if isinstance(value, str) else " ")

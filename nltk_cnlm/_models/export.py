@@ -15,7 +15,7 @@ from typing import Any
 from .. import _core
 from .._text.file_kinds import FileKind, refuse_to_replace
 from .._text.unpacking import zstd
-from .._util.checks import thread_count, warn, whole_number
+from .._util.checks import in_order, thread_count, warn, whole_number
 from .._util.output import StrPath, replace_atomically
 from .._util.progress import Progress, progress_bars
 from .backoff import Backoff
@@ -89,7 +89,7 @@ def _require_exportable(model: Trained | Backoff, order: int | None) -> None:
     if isinstance(model, Backoff):
         if not model.lists_ngrams:
             raise ValueError(
-                "a part of the mixture is a binary, which cannot list its n-grams; mix its ARPA file instead"
+                "a part of the mixture cannot list its n-grams; mix its ARPA file instead, given by its path"
             )
         return
     require_arpa_method(model.recipe.method)
@@ -126,7 +126,7 @@ def _write_mixture(mixture: Mixture, order: int, write: Callable[[bytes], object
         mixture = Mixture.of(parts, mixture.tokenizer)
     _warn_of_order(longest := min(order, mixture.order, _core.MAX_ORDER))
     cores = [model.core for _, model in mixture.parts]
-    _core.write_mixed_arpa(mixture.scorer, cores, max(longest, 2), write, thread_count(None), progress)
+    _core.write_mixed_arpa(mixture.scorer, cores, longest, write, thread_count(None), progress)
 
 
 def export_arpa(
@@ -145,7 +145,7 @@ def export_arpa(
     for part in [each.model for each in model.parts] if isinstance(model, Mixture) else [model]:
         _require_exportable(part, order)
     order = model.order if order is None else whole_number("order", order, 1)
-    thresholds = thresholds_from(prune or (), min(order, _core.MAX_ORDER))
+    thresholds = thresholds_from(() if prune is None else in_order("prune", prune), min(order, _core.MAX_ORDER))
     most = None if max_ngrams is None else min(whole_number("max_ngrams", max_ngrams, 1), 2**63)
     if path != "-":
         refuse_to_replace(path, [FileKind.MODEL, *keep])

@@ -10,7 +10,7 @@ from .._text.sentences import Text, sentences_of
 from .._text.streams import display_name
 from .._text.tokenizer import BEGIN, END, Tokenizer, split_lines, split_tokens, tokenise_block
 from .._text.unknown import UnknownWatch
-from .._util.checks import real_number, thread_count, warn
+from .._util.checks import in_order, real_number, thread_count, warn
 from .._util.output import StrPath
 from .._util.paths import existing_paths
 from .._util.progress import Progress
@@ -36,7 +36,7 @@ _COMMON_WORDS = 50
 
 
 def _normalised(weights: Iterable[float], models: int) -> list[float]:
-    given = [real_number("each weight", weight) for weight in weights]
+    given = [real_number("each weight", weight) for weight in in_order("weights", weights)]
     if len(given) != models:
         raise ValueError(f"there are {models} models and {len(given)} weights; give one for each, in the same order")
     if min(given) <= 0 or min(given) / max(given) < 1e-30:
@@ -103,10 +103,12 @@ def _check_parts(models: Sequence[OpenModel], names: Sequence[str]) -> None:
             )
         if not model.sums_to_1:
             warn(f"{name} does not sum to 1, so the mixture does not either")
-    common = [word for word, _ in likeliest(models[0].words, models[0].distribution(()), _COMMON_WORDS)]
-    for name, model in zip(names[1:], models[1:], strict=True):
-        if len(common) == _COMMON_WORDS and 4 * sum(map(model.knows, common)) < len(common):
-            warn(f"{name} lacks most of the commonest words of {names[0]}; check their case and tokenizer")
+    for name, model in zip(names, models, strict=True):
+        common = [word for word, _ in likeliest(model.words, model.distribution(()), _COMMON_WORDS)]
+        for other_name, other in zip(names, models, strict=True):
+            if len(common) == _COMMON_WORDS and 4 * sum(map(other.knows, common)) < len(common):
+                warn(f"{other_name} lacks most of the commonest words of {name}; check their case and tokenizer")
+                return
 
 
 def _parts_of(weight: float, model: OpenModel) -> list[Part]:
@@ -125,11 +127,7 @@ def mix_models(
     threads: int | None = None,
     progress: Progress | None = None,
 ) -> Mixture:
-    listed = (
-        [sources]
-        if isinstance(sources, str | bytes | os.PathLike) or not isinstance(sources, Iterable)
-        else list(sources)
-    )
+    listed = [sources] if isinstance(sources, str | bytes | os.PathLike) else in_order("models", sources)
     if len(listed) < 2:
         raise ValueError("a mixture needs at least two models; give another")
     if dev is not None and weights is not None:

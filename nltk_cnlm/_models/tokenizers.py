@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from .._text.pieces import is_piece
 from .._text.tokenizer import Tokenizer, rules_of
+from .conventions import Conventions
 from .model import OpenModel
 
 _SAMPLE_WORDS = 2000
@@ -27,7 +28,8 @@ def _could_have_made(tokenizer: Tokenizer, model: OpenModel) -> bool:
         fitting = sum(len(word) == 1 or is_piece(tokenizer.pieces, word) for word in words)
     else:
         fitting = sum(len(word) == 1 or tokenizer.name != "char" for word in words)
-    return fitting >= 0.7 * len(words)
+    cased = sum(word != word.lower() for word in words) if tokenizer.lowercase else 0
+    return fitting >= 0.7 * len(words) and cased <= 0.05 * len(words)
 
 
 def shared_tokenizer(models: Sequence[OpenModel], names: Sequence[str], given: Tokenizer | None) -> Tokenizer:
@@ -47,6 +49,12 @@ def shared_tokenizer(models: Sequence[OpenModel], names: Sequence[str], given: T
                 f"the tokenizers differ: the words of {name} cannot have come from {rules_of(tokenizer)}; "
                 "train the models with the same one"
             )
+    in_pieces = {Conventions(model, Tokenizer()).is_of_pieces: name for name, model in named}
+    if len(in_pieces) > 1 and tokenizer.name not in ("char", "sentencepiece"):
+        raise ValueError(
+            f"the tokenizers differ: {in_pieces[True]} is of pieces or characters, and {in_pieces[False]} of whole "
+            "words; train the models with the same one"
+        )
     return replace(
         tokenizer, keep_unicode=tokenizer.keep_unicode or any(each.tokenizer.keep_unicode for each in models)
     )

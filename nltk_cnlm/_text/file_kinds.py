@@ -1,6 +1,7 @@
 """Tells what a file is from its first bytes."""
 
 import os
+import re
 from collections.abc import Collection
 from contextlib import suppress
 from enum import Enum
@@ -12,12 +13,15 @@ from .streams import read_chunks
 
 # Any text may come before ARPA's first line, which must be within this.
 HEAD_BYTES = 1 << 20
+# In protobuf: a spelling, a score of 0, and a kind that is not the ordinary one.
+_FIRST_PIECE = re.compile(rb"\n.\n..{1,60}\x15\0{4}\x18[\x02-\x06]", re.DOTALL)
 
 
 class FileKind(Enum):
     MODEL = "a model"
     KENLM_BINARY = "a KenLM model"
     ARPA = "an ARPA model"
+    PIECES = "a SentencePiece model"
     TEXT = "a text file"
     OTHER = "a file"
 
@@ -27,6 +31,8 @@ def kind_of_bytes(head: bytes) -> FileKind:
         return FileKind.MODEL
     if head.startswith(KENLM_MAGIC):
         return FileKind.KENLM_BINARY
+    if _FIRST_PIECE.match(head):
+        return FileKind.PIECES
     if b"\\data\\" in head[:HEAD_BYTES]:
         return FileKind.ARPA
     return FileKind.TEXT if b"\n" in head and b"\0" not in head else FileKind.OTHER

@@ -31,7 +31,7 @@ _OTHER_ARCHIVES = (b"\x04\x22\x4d\x18", b"\x5d\0\0", b"LZIP\x01", b"7z\xbc\xaf",
 
 
 def require_text(head: bytes, name: str) -> None:
-    if (kind := kind_of_bytes(head)) in (FileKind.MODEL, FileKind.KENLM_BINARY):
+    if (kind := kind_of_bytes(head)) in (FileKind.MODEL, FileKind.KENLM_BINARY, FileKind.PIECES):
         raise ValueError(f"{name} is {kind.value}, where text was expected; are the arguments swapped?")
     if head.startswith(b"PK\x03\x04"):
         raise ValueError(f"{name} is a zip archive or an office document; unpack it, or save it as plain text")
@@ -187,10 +187,10 @@ class Reader:
     def lines(self, path: StrPath, progress: Progress | None = None) -> Iterator[str]:
         return chain.from_iterable(map(split_lines, self.batches(path, progress)))
 
-    def records(self, path: StrPath, progress: Progress | None = None) -> Iterator[list[str]]:
-        """Runs of the texts of JSON Lines records, which may hold line feeds."""
+    def records(self, path: StrPath, progress: Progress | None = None, as_written: bool = False) -> Iterator[list[str]]:
+        """Runs of the texts of JSON Lines records, which may hold line feeds. ``as_written`` keeps their returns."""
         assert self.field is not None
-        return self._records(path, self.field, progress)
+        return self._records(path, self.field, progress, as_written)
 
     def uninterpreted(self, path: StrPath, progress: Progress | None = None) -> Iterator[str]:
         """Runs of whole lines, whether or not they are JSON."""
@@ -208,7 +208,9 @@ class Reader:
                 _check_not_json(block, name)
             yield block
 
-    def _records(self, path: StrPath, field: str, progress: Progress | None) -> Iterator[list[str]]:
+    def _records(
+        self, path: StrPath, field: str, progress: Progress | None, as_written: bool = False
+    ) -> Iterator[list[str]]:
         name, first = display_name(path), 1
         for block in self.uninterpreted(path, progress):
             lines = split_lines(block)
@@ -216,5 +218,5 @@ class Reader:
             if records := [_record_of(line, field, f"{name}, line {number}") for number, line in numbered]:
                 if self.on_records is not None:
                     self.on_records(records)
-                yield [record.text for record in records]
+                yield [record.fields[field] if as_written else record.text for record in records]
             first += len(lines)

@@ -5,9 +5,13 @@ import numbers
 import os
 import sys
 import warnings
+from collections.abc import Iterable, Mapping, Set
 from importlib import import_module
 from pathlib import Path
 from types import ModuleType
+from typing import TypeVar
+
+Item = TypeVar("Item")
 
 _MOST_THREADS = 256
 
@@ -29,6 +33,12 @@ def real_number(name: str, value: object, least: float = -math.inf, most: float 
     if not least <= float(value) <= most:
         raise ValueError(f"{name} must be from {least:g} to {most:g}, not {value}")
     return float(value)
+
+
+def in_order(name: str, items: Iterable[Item]) -> list[Item]:
+    if not isinstance(items, Iterable) or isinstance(items, Mapping | Set):
+        raise TypeError(f"{name} must be a list, not a {type(items).__name__}")
+    return list(items)
 
 
 def thread_count(threads: int | None) -> int:

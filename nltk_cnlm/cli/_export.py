@@ -1,7 +1,6 @@
 """Write a model as ARPA, for decoders that link KenLM."""
 
 from argparse import ArgumentParser, Namespace
-from collections.abc import Sequence
 from pathlib import Path
 
 from .._models.export import export_arpa
@@ -14,6 +13,8 @@ from .._text.tokenizer import tokenise_block
 from .._util.checks import thread_count, warn
 from .._util.paths import check_output, check_redirection
 from . import _shared
+
+_KEPT = (FileKind.TEXT, FileKind.KENLM_BINARY, FileKind.PIECES)
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -31,13 +32,15 @@ def configure(parser: ArgumentParser) -> None:
     _shared.add_reader_flags(parser)
 
 
-def _perplexities(models: Sequence[OpenModel], blocks: Sequence[bytes]) -> list[float]:
-    """On the tokens that all of them know."""
-    import numpy as np
-
-    scores = [model.token_scores(b"".join(blocks)) for model in models]
-    known = ~np.logical_or.reduce([each.unknown for each in scores])
-    return [float(10 ** -each.log10s[known].mean()) for each in scores]
+def _change(model: OpenModel, exported: OpenModel, lines: bytes) -> str:
+    old, new = model.token_scores(lines), exported.token_scores(lines)
+    known = ~(old.unknown | new.unknown)
+    before, after = (10 ** -each.log10s[known].mean() for each in (old, new))
+    lost = (new.unknown & ~old.unknown).sum()
+    return (
+        f"perplexity on the {known.sum():,} of {len(known):,} dev tokens that both know: {before:.2f} as it was, "
+        f"{after:.2f} as ARPA ({after / before - 1:+.1%})"
+    ) + (f"\nthis flatters the ARPA file, since it leaves out {lost:,} tokens whose words were pruned" if lost else "")
 
 
 def run(args: Namespace) -> None:
@@ -54,10 +57,9 @@ def run(args: Namespace) -> None:
         dev = [tokenise_block(model.tokenizer, block, thread_count(None)) for block in blocks]
         if not any(map(bytes.strip, dev)):
             raise ValueError("the dev text has no words; give at least one sentence, or leave it out")
-    export_arpa(model, args.arpa, args.order, args.prune, args.max_ngrams, keep=[FileKind.TEXT])
+    export_arpa(model, args.arpa, args.order, args.prune, args.max_ngrams, keep=_KEPT)
     if dev:
-        before, after = _perplexities([model, open_file(args.arpa)], dev)
-        print(f"perplexity on the dev text: {before:.2f} as it was, {after:.2f} as ARPA ({after / before - 1:+.1%})")
+        print(_change(model, open_file(args.arpa), b"".join(dev)))
     elif isinstance(model, Mixture):
         warn(
             "ARPA has a mixture's exact probabilities only for the n-grams that it lists; --dev TEXT measures the loss"

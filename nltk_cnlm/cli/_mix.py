@@ -3,6 +3,7 @@
 from argparse import ArgumentParser, Namespace
 
 from .._models.mixing import mix_models
+from .._text.file_kinds import FileKind, refuse_to_replace
 from .._util.progress import progress_bars
 from . import _shared
 
@@ -25,6 +26,7 @@ def run(args: Namespace) -> None:
     if inputs.count("-") > 1:
         raise ValueError("standard input can be read only once; give the others as files")
     _shared.check_model_output(args.model, inputs)
+    refuse_to_replace(args.model, [FileKind.KENLM_BINARY])
     tokenizer, reader = _shared.given_tokenizer(args), _shared.reader_from(args)
     with progress_bars() as progress:
         mixture = mix_models(args.models, args.dev, args.weights, tokenizer, reader, args.threads, progress)

@@ -4,6 +4,7 @@ from argparse import ArgumentParser, Namespace, _ActionsContainer
 from collections.abc import Iterable
 
 from .._text.file_kinds import FileKind, refuse_to_replace
+from .._text.fit_of_tokenizer import check_language
 from .._text.reader import Reader
 from .._text.tokenizer import NAMES, Tokenizer
 from .._util.paths import check_output
@@ -38,6 +39,7 @@ def tokenizer_from(args: Namespace) -> Tokenizer:
 def given_tokenizer(args: Namespace) -> Tokenizer | None:
     """None if no flag names one."""
     tokenizer = tokenizer_from(args)
+    check_language(tokenizer)
     return None if args.tokenizer is None and tokenizer == Tokenizer() else tokenizer
 
 
@@ -47,4 +49,4 @@ def add_threads_flag(parser: ArgumentParser) -> None:
 
 def check_model_output(output: str, inputs: Iterable[str]) -> None:
     check_output(output, inputs)
-    refuse_to_replace(output, [FileKind.TEXT, FileKind.ARPA])
+    refuse_to_replace(output, [FileKind.TEXT, FileKind.ARPA, FileKind.PIECES])

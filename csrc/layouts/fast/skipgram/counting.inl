@@ -66,8 +66,10 @@ class PlainCounts : public matching::Matcher<ContextRow, MostTokens> {
     const IntLanes is_repeat = repeated > shorter;
     const IntLanes occurs = lanes_at<IntLanes>(&longest[first]) > shorter;
     const IntLanes unique = unique_context(length, (repeated < shorter) & 1);
-    return {(is_repeat ? CNLM_SHUFFLE(low, high, 1, 3, 5, 7, 9, 11, 13, 15) : unique) & occurs,
-            (is_repeat ? CNLM_SHUFFLE(low, high, 0, 2, 4, 6, 8, 10, 12, 14) : IntLanes{} + 1) & occurs};
+    const IntLanes links = CNLM_SHUFFLE(low, high, 1, 3, 5, 7, 9, 11, 13, 15);
+    const IntLanes values = CNLM_SHUFFLE(low, high, 0, 2, 4, 6, 8, 10, 12, 14);
+    const IntLanes ones = IntLanes{} + 1;
+    return {(is_repeat ? links : unique) & occurs, (is_repeat ? values : ones) & occurs};
   }
 
   size_t skipped_ = 0;

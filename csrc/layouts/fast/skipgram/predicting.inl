@@ -129,6 +129,7 @@ class Predictor {
     if (source == Lattice::Source::kSentence) return evaluate_sentence<Outputs>(node);
     const auto depth = static_cast<u32>(nodes_[node].pattern.context.size());
     Inputs inputs;
+    inputs.ids = inputs.own_ids.data();
     inputs.dishes = inputs.found;
     if (source == Lattice::Source::kTable) {
       inputs.pattern = &model_.patterns.maps[map];
@@ -154,7 +155,7 @@ class Predictor {
 
   struct Inputs {
     const Array<ContextRow>* rows = nullptr;
-    const u32* ids = own_ids.data();
+    const u32* ids = nullptr;
     const DishLanes* dishes = nullptr;
     const PatternMap* pattern = nullptr;
     const Row* absent = nullptr;  // The logits of an absent context, where its row lacks them.

@@ -12,13 +12,13 @@ namespace cnlm {
 
 // A Record has a `key`, which `Record::hash` spreads evenly, and starts as zeros.
 template <class Record>
-class Records {
+class UndoableTable {
  public:
   using Key = decltype(Record::key);
   // What `find` gives for an absent key.
   static constexpr u32 kNothing = 0;
 
-  explicit Records(size_t slots) : records_(1), slots_(slots) {}
+  explicit UndoableTable(size_t slots) : records_(1), slots_(slots) {}
 
   Record& operator[](u32 i) { return records_[i]; }
   const Record& operator[](u32 i) const { return records_[i]; }
