@@ -8,6 +8,12 @@
 
 namespace cnlm {
 
+// Clang will not return a vector from a function for one processor to one for another, even if it is inlined.
+template <auto Function, class Result, class... Arguments>
+CNLM_INLINE void call_into(Result& result, const Arguments&... arguments) {
+  result = Function(arguments...);
+}
+
 // In each namespace, `lane_bits` has a bit for each lane that is true, `high_products` the top halves of unsigned
 // products, and `fused(a, b, c)` is a * b + c, rounded once.
 namespace portable {

@@ -60,7 +60,7 @@ class Predictor : public matching::Matcher<RuleStep, MostTokens> {
     }
     static constexpr double kAsNumber[] = {0, 1};
     for (u32 length = std::max(repeated_[i], 1U); length <= longest; ++length) {
-      const u32 unique = unique_context(length, u32{length > repeated + 1});
+      const u32 unique = unique_context(length, length > repeated + 1);
       const RuleStep& step = contexts.element(unique ^ ((unique ^ context(i - 1, length)) & -u32{length <= repeated}));
       result = step.own_once * kAsNumber[length < matched] + step.backoff * result;
     }

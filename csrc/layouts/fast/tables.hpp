@@ -15,10 +15,7 @@ inline constexpr u32 kNowhere = ~u32{0};
 
 // The id of a context that changes nothing. Those that occur once follow it, two for each length.
 inline constexpr u32 kNoContext = 0;
-template <class Number>
-[[gnu::always_inline]] inline Number unique_context(u32 length, Number as_parent) {
-  return as_parent + static_cast<int>(2 * length - 1);
-}
+inline u32 unique_context(u32 length, bool as_parent) { return 2 * length - 1 + u32{as_parent}; }
 
 // The tables hold one kind of context, which many contexts share: this one, or skipgram's ContextRow.
 //

@@ -65,7 +65,7 @@ class PlainCounts : public matching::Matcher<ContextRow, MostTokens> {
     const int shorter = static_cast<int>(length) - 1;
     const IntLanes is_repeat = repeated > shorter;
     const IntLanes occurs = lanes_at<IntLanes>(&longest[first]) > shorter;
-    const IntLanes unique = unique_context(length, (repeated < shorter) & 1);
+    const IntLanes unique = ((repeated < shorter) & 1) + static_cast<int>(unique_context(length, false));
     const IntLanes links = CNLM_SHUFFLE(low, high, 1, 3, 5, 7, 9, 11, 13, 15);
     const IntLanes values = CNLM_SHUFFLE(low, high, 0, 2, 4, 6, 8, 10, 12, 14);
     const IntLanes ones = IntLanes{} + 1;

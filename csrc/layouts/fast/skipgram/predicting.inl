@@ -1,5 +1,6 @@
 // skipgram's probabilities from the fast layout. Each restaurant is worked out for all the queries before the next.
 
+#include "layouts/fast/skipgram/borrowing.inl"
 #include "layouts/fast/skipgram/id_lookup.inl"
 #include "layouts/fast/skipgram/window.inl"
 // These need those.
@@ -99,21 +100,21 @@ class Predictor {
 #pragma GCC unroll 3
       for (u32 depth = 1; depth <= 3; ++depth) {
         const IntLanes sizes = plain.totals(plain.contexts(depth, first)) & (kMaxRows >> 1);
-        description.features[depth - 1] = history_feature(depth - 1, sizes);
+        description.features[depth - 1] = borrowed<history_feature>(depth - 1, sizes);
       }
-      description.features[3] = history_feature(3, plain.context_lengths(first));
-      description.features[4] = history_feature(4, window.known(first));
+      description.features[3] = borrowed<history_feature>(3, plain.context_lengths(first));
+      description.features[4] = borrowed<history_feature>(4, window.known(first));
       const auto last_classes = lanes_at<IntLanes>(window.symbols(View::kBroadClass) + first - 1);
       store_at(&description.last_classes, last_classes & (window.known(first) > 0));
 
       const DishLanes words = plain.dishes(0, first);
       roots_[group].count = words.count & can_follow(first);
       roots_[group].extensions = words.extensions & can_follow(first);
-      const Lanes weight = WordClasses::weights(roots_[group].count, roots_[group].extensions);
+      const Lanes weight = borrowed<WordClasses::weights>(roots_[group].count, roots_[group].extensions);
       Lanes classes[kLanes];
 #pragma GCC unroll 8
       for (size_t lane = 0; lane < kLanes; ++lane)
-        classes[lane] = lanes_at<Lanes>(&model_.classes[window.symbols(View::kClass)[first + lane]]);
+        classes[lane] = lanes_at<Lanes>(&model_.classes[window.symbols(View::kClass)[first + lane]].weights);
       transpose(classes);
 #pragma GCC unroll 2
       for (size_t i = 0; i < 2; ++i) {

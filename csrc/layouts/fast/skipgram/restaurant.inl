@@ -65,7 +65,7 @@ class Restaurant {
 #pragma GCC unroll 8
     for (size_t i = 0; i < kHistoryFeatures; ++i) add(description.features[i], weights_[kCountFeatures + 1 + i]);
 #pragma GCC unroll 8
-    for (size_t i = 0; i < Outputs; ++i) values_[i] = output_of(i, quick_exp2(values_[i], logit_limit));
+    for (size_t i = 0; i < Outputs; ++i) values_[i] = borrowed<output_of>(i, quick_exp2(values_[i], logit_limit));
 
     const IntLanes m = dish.extensions;
     const Lanes discount = m > 2   ? values_[kDiscount3]
