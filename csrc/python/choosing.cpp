@@ -10,9 +10,9 @@
 namespace cnlm {
 namespace {
 
-using Probabilities = py::array_t<double, py::array::c_style | py::array::forcecast>;
+using ProbabilityArray = py::array_t<double, py::array::c_style | py::array::forcecast>;
 
-std::span<const double> values_of(const Probabilities& array) {
+std::span<const double> values_of(const ProbabilityArray& array) {
   return {array.data(), static_cast<size_t>(array.size())};
 }
 
@@ -31,7 +31,7 @@ size_t next_above(std::span<const double> values, size_t i, double least) {
 }
 
 // Likeliest first, and of equals the earlier.
-std::vector<size_t> likeliest(const Probabilities& array, size_t count) {
+std::vector<size_t> likeliest(const ProbabilityArray& array, size_t count) {
   const auto values = values_of(array);
   count = std::min(count, values.size());
   if (count == 0) return {};
@@ -51,7 +51,7 @@ std::vector<size_t> likeliest(const Probabilities& array, size_t count) {
 }
 
 // The first place at which the running sum reaches this share of the whole.
-size_t place_of_share(const Probabilities& array, double share) {
+size_t place_of_share(const ProbabilityArray& array, double share) {
   const auto values = values_of(array);
   std::array<Pair, kValuesAtOnce / 2> sums{};
   size_t i = 0;
