@@ -59,15 +59,17 @@ class SkipgramScorer final : public TableScorer<ContextRow> {
   SkipgramScorer(const Image& image, const Index& index, const Skipgram& method)
       : TableScorer(image, index), model_(image, index, tables_, method) {
     Workspace work;
-    begin_scale_ = 1 / step({}, kBegin, sentence_start_, work).probability;
+    begin_probability_ = step({}, kBegin, sentence_start_, work).probability;
+    begin_scale_ = 1 / begin_probability_;
   }
 
   void predict_tokens(Workspace& work, bool with_lengths) const override {
-    // A leading <s> is certain, and would only take up a lane.
+    // A leading <s> always scores the same, and would only take up a lane.
     const size_t skipped = !work.tokens.empty() && work.tokens[0] == kBegin ? 1 : 0;
     CNLM_BEST(fast_skipgram::predict)(model_, work.tokens, skipped, with_lengths, space(), work);
     for (size_t i = 0; i < work.tokens.size(); ++i)
-      work.probabilities[i] = i < skipped ? 1 : bounded(work.probabilities[i], work.tokens[i], begin_scale_);
+      work.probabilities[i] =
+          bounded(i < skipped ? begin_probability_ : work.probabilities[i], work.tokens[i], begin_scale_);
   }
   double predict_last(Workspace& work) const override {
     const auto tokens = last_ngram(work);
@@ -86,6 +88,7 @@ class SkipgramScorer final : public TableScorer<ContextRow> {
   }
 
   FastSkipgram model_;
+  double begin_probability_ = 1;
   double begin_scale_ = 1;
 };
 
