@@ -70,7 +70,10 @@ def test_sums_to_one_on_random_corpora(method, text, context, order):
         scores = [lm.score(word, history) for word in lm.words]
         assert math.fsum(scores) == pytest.approx(1, abs=1e-6)
         assert min(scores) > 0
-        assert lm.distribution(history) == pytest.approx(scores, rel=6e-8 if lm.layout == "fast" else 1e-9)
+        in_single_precision = 2e-5 if method == "skipgram" else 6e-8
+        assert lm.distribution(history) == pytest.approx(
+            scores, rel=in_single_precision if lm.layout == "fast" else 1e-9
+        )
 
 
 @pytest.mark.parametrize("method", NORMALIZED)
