@@ -104,7 +104,6 @@ def test_bad_pieces_get_one_line(pieces, train, train_file, tmp_path, monkeypatc
     assert "leave the tokenizer out" in cnlm_error("score", pieces / "ours", train_file, *other)
     for command in (["train", train_file, "--model"], ["export", pieces / "ours", "-o", 2]):
         assert "a SentencePiece model, and would be" in cnlm_error(*command, tmp_path / "other.model")
-    assert "would be overwritten" in cnlm_error("export", pieces / "ours", "-o", 2, pieces / "kenlm.bin")
     of_words = ROOT / "tests" / "kenlm_files" / "model.arpa"
     assert "is of pieces" in cnlm_error("mix", of_words, pieces / "kenlm.bin", "--model", tmp_path / "mixed")
     cnlm(*training, *other)

@@ -66,6 +66,12 @@ class SizePruner {
     return size;
   }
 
+  u64 size() const {
+    u64 ngrams = 0;
+    for (size_t length = 1; length <= all_.order(); ++length) ngrams += all_[length].size();
+    return ngrams;
+  }
+
   NgramLists chosen() {
     NgramLists lists;
     std::vector<Word> ngram;
@@ -186,7 +192,10 @@ NgramLists prune_to_size(const Index& index, const BackoffMethod& method, u64 mo
                                 " words, each of which is an n-gram; allow more n-grams, or train with --vocabulary");
   }
   SizePruner pruner(index, method, runner);
-  if (pruner.choose(-HUGE_VAL, 0) <= most) return pruner.chosen();
+  if (pruner.size() <= most) {
+    pruner.choose(-HUGE_VAL, 0);
+    return pruner.chosen();
+  }
 
   // Bisection comes near, and bigrams make up the rest.
   constexpr u64 kRounds = 24;

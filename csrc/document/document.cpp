@@ -113,16 +113,16 @@ std::span<const TokenProbability> Document::keep_trial() {
 Document::Adjustment Document::adjustment(std::span<const TokenProbability> context, bool begins_sentence) {
   try_out(context, begins_sentence, nullptr);
   const DocumentMemory& memory = shared_->memory;
-  const auto predict = [&](Word word, double model_probability) {
-    std::array clues{memory.clues_to(word)};
-    clues[0].model_probability = model_probability;
-    double probability = 0;
-    gates_->predict(clues, {&probability, 1});
-    return probability;
-  };
   // No guess has the unknown word.
-  Adjustment adjustment{predict(kUnknown, 1), memory.words(), {}};
-  for (const Word word : adjustment.words) adjustment.additions.push_back(predict(word, 0));
+  Clues certain = memory.clues_to(kUnknown);
+  certain.model_probability = 1;
+  const Row odds = gates_->odds(certain);
+  Adjustment adjustment{Gates::predict(odds, certain), memory.words(), {}};
+  for (const Word word : adjustment.words) {
+    Clues clues = memory.clues_to(word);
+    clues.model_probability = 0;
+    adjustment.additions.push_back(Gates::predict(odds, clues));
+  }
   return adjustment;
 }
 

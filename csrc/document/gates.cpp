@@ -127,6 +127,16 @@ void Gates::predict(std::span<const Clues> clues, std::span<double> probabilitie
   });
 }
 
+Row Gates::odds(const Clues& clues) const {
+  Hidden hidden;
+  set_hidden(clues, weights_.data(), hidden);
+  Row odds;
+  store(odds, odds_of(logits_of(hidden, weights_.data()), clues));
+  return odds;
+}
+
+double Gates::predict(const Row& odds, const Clues& clues) { return mixed(to_lanes(odds), clues); }
+
 Gates Gates::fitted(std::span<Clues> examples, Fitting fitting, const Runner& runner) const {
   Random(0).shuffle(examples);
   const auto add_gradient = [&](size_t begin, size_t end, const Row* weights, Row* gradient) {

@@ -21,6 +21,9 @@ class Gates {
 
   // For as many as DocumentMemory takes at once.
   void predict(std::span<const Clues> clues, std::span<double> probabilities) const;
+  // The same in two steps, of which the first does not depend on the word.
+  Row odds(const Clues& clues) const;
+  static double predict(const Row& odds, const Clues& clues);
 
   struct Fitting {
     size_t passes;

@@ -62,9 +62,11 @@ NgramSource source_of(py::handle part) {
     if (!image) throw py::value_error("a KenLM binary cannot list its n-grams");
     return [image](size_t length, std::vector<Word>& words) { append_listed_ngrams(*image, length, words); };
   }
-  return [model = part.cast<std::shared_ptr<Model>>()](size_t length, std::vector<Word>& words) {
+  return [model = part.cast<std::shared_ptr<Model>>(), unpacked = std::shared_ptr<Unpacked>()](
+             size_t length, std::vector<Word>& words) mutable {
     if (length > model->index().totals().size()) return;
-    Unpacked(model->index()).for_each_ngram(length, [&](std::span<const Word> ngram, u32 /*count*/) {
+    if (!unpacked) unpacked = std::make_shared<Unpacked>(model->index());
+    unpacked->for_each_ngram(length, [&](std::span<const Word> ngram, u32 /*count*/) {
       words.insert(words.end(), ngram.begin(), ngram.end());
     });
   };

@@ -29,7 +29,7 @@ class DocumentScorer:
         self._stream.score([], [0, 0])  # A file ends a document.
         if self._reader.field is None:
             return (self._by_line(watch(block)) for block in self._reader.batches(path, progress))
-        return (self._by_record(texts, watch) for texts in self._reader.records(path, progress))
+        return (self._by_record([each.text for each in run], watch) for run in self._reader.records(path, progress))
 
     def _by_line(self, block: str) -> LineTotals:
         """A blank line is a document of its own."""

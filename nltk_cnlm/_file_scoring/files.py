@@ -89,7 +89,7 @@ def score_batches(
         return scored(of_each_file(lambda path: map(watched, reader.batches(path, progress))))
     sums = LineSums()
     return sums.by_record(
-        scored(of_each_file(lambda path: map(watched, map(sums.lines_of, reader.records(path, progress, True)))))
+        scored(of_each_file(lambda path: map(watched, map(sums.lines_of, reader.records(path, progress)))))
     )
 
 

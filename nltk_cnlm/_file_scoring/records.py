@@ -20,7 +20,8 @@ class LineSums:
     def __init__(self) -> None:
         self._sizes: deque[int] = deque()
 
-    def lines_of(self, texts: list[str]) -> str:
+    def lines_of(self, records: list[Record]) -> str:
+        texts = [record.written_text for record in records]
         self._sizes.extend(text.count("\n") + 1 for text in texts)
         return "".join(text + "\n" for text in texts)
 

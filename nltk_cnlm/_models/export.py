@@ -118,8 +118,9 @@ def _warn_of_order(longest: int) -> None:
 
 def _write_mixture(mixture: Mixture, order: int, write: Callable[[bytes], object], progress: Progress | None) -> None:
     def shortened(model: Trained | Backoff) -> Trained | Backoff:
-        is_longer = isinstance(model, Trained) and (model.is_infinite or model.order > order)
-        return _at_order(model, order, progress) if isinstance(model, Trained) and is_longer else model
+        if isinstance(model, Trained) and (model.is_infinite or model.order > order):
+            return _at_order(model, order, progress)
+        return model
 
     parts = [Part(weight, shortened(model)) for weight, model in mixture.parts]
     if parts != mixture.parts:
@@ -161,10 +162,7 @@ def export_arpa(
         _warn_of_order(longest := len(trained.core.ngram_totals()))
         if most is not None:
             _core.write_arpa_to_size(trained.core, most, stream.write, thread_count(None), progress)
-        else:  # KenLM loads nothing below order 2.
-            write_arpa(
-                trained,
-                Pruning((thresholds * 2 if order == 1 else thresholds)[: max(longest, 2)]),
-                stream.write,
-                progress=progress,
-            )
+        else:
+            lengths = range(max(longest, 2))  # KenLM loads nothing below order 2.
+            pruning = Pruning([thresholds[min(i, len(thresholds) - 1)] for i in lengths])
+            write_arpa(trained, pruning, stream.write, progress=progress)

@@ -33,7 +33,7 @@ def sizes_between_blanks(lines: Iterable[str]) -> list[int]:
 def read_documents(reader: Reader, path: StrPath) -> Iterator[list[str]]:
     """The sentences of each."""
     if reader.field is not None:
-        return map(sentences_of_record, chain.from_iterable(reader.records(path)))
+        return (sentences_of_record(record.text) for record in chain.from_iterable(reader.records(path)))
     return (list(lines) for blank, lines in groupby(reader.lines(path), is_blank) if not blank)
 
 

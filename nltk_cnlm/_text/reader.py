@@ -127,6 +127,7 @@ class Record(NamedTuple):
     line: str
     fields: dict[str, Any]
     text: str
+    written_text: str  # With its returns and marks.
     place: str
 
 
@@ -142,7 +143,7 @@ def _record_of(line: str, field: str, place: str) -> Record:
         raise ValueError(f"{place}: no field {field!r} ({fields}); check --field")
     if not isinstance(record[field], str):
         raise ValueError(f"{place}: field {field!r} is not a string; point --field at the text")
-    return Record(line, record, _without_marks(re.sub(r"\r\n?", "\n", record[field])), place)
+    return Record(line, record, _without_marks(re.sub(r"\r\n?", "\n", record[field])), record[field], place)
 
 
 def _check_not_json(start: str, name: str) -> None:
@@ -173,24 +174,29 @@ class Reader:
         """Yield runs of whole lines, each ending in a line feed. A JSON field may hold several lines."""
         if self.field is None:
             return self._plain_blocks(path, progress)
-        return (
-            "".join(text.rstrip("\n") + "\n" for text in texts) for texts in self._records(path, self.field, progress)
-        )
+        return ("".join(each.text.rstrip("\n") + "\n" for each in run) for run in self.records(path, progress))
 
     def batches(self, path: StrPath, progress: Progress | None = None) -> Iterator[str]:
         """The same, but with one line for each line of the file, or for each record."""
         if self.field is None:
             return self._plain_blocks(path, progress)
-        records = self._records(path, self.field, progress)
-        return ("".join(text.replace("\n", " ") + "\n" for text in texts) for texts in records)
+        return ("".join(each.text.replace("\n", " ") + "\n" for each in run) for run in self.records(path, progress))
 
     def lines(self, path: StrPath, progress: Progress | None = None) -> Iterator[str]:
         return chain.from_iterable(map(split_lines, self.batches(path, progress)))
 
-    def records(self, path: StrPath, progress: Progress | None = None, as_written: bool = False) -> Iterator[list[str]]:
-        """Runs of the texts of JSON Lines records, which may hold line feeds. ``as_written`` keeps their returns."""
+    def records(self, path: StrPath, progress: Progress | None = None) -> Iterator[list[Record]]:
+        """Runs of JSON Lines records, whose texts may hold line feeds."""
         assert self.field is not None
-        return self._records(path, self.field, progress, as_written)
+        name, first = display_name(path), 1
+        for block in self.uninterpreted(path, progress):
+            lines = split_lines(block)
+            numbered = (each for each in enumerate(lines, first) if each[1].strip())
+            if records := [_record_of(line, self.field, f"{name}, line {number}") for number, line in numbered]:
+                if self.on_records is not None:
+                    self.on_records(records)
+                yield records
+            first += len(lines)
 
     def uninterpreted(self, path: StrPath, progress: Progress | None = None) -> Iterator[str]:
         """Runs of whole lines, whether or not they are JSON."""
@@ -207,16 +213,3 @@ class Reader:
             if number == 0:
                 _check_not_json(block, name)
             yield block
-
-    def _records(
-        self, path: StrPath, field: str, progress: Progress | None, as_written: bool = False
-    ) -> Iterator[list[str]]:
-        name, first = display_name(path), 1
-        for block in self.uninterpreted(path, progress):
-            lines = split_lines(block)
-            numbered = (each for each in enumerate(lines, first) if each[1].strip())
-            if records := [_record_of(line, field, f"{name}, line {number}") for number, line in numbered]:
-                if self.on_records is not None:
-                    self.on_records(records)
-                yield [record.fields[field] if as_written else record.text for record in records]
-            first += len(lines)

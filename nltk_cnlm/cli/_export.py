@@ -14,7 +14,7 @@ from .._util.checks import thread_count, warn
 from .._util.paths import check_output, check_redirection
 from . import _shared
 
-_KEPT = (FileKind.TEXT, FileKind.KENLM_BINARY, FileKind.PIECES)
+_KEPT = (FileKind.TEXT, FileKind.PIECES)
 
 
 def configure(parser: ArgumentParser) -> None:
