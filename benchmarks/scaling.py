@@ -1,7 +1,8 @@
 #!/usr/bin/env python3
-"""How training grows with the text, how a large model opens, and what very repetitive text costs."""
+"""How training grows with the text and keeps to a budget, how a large model opens, and what repeats cost."""
 
 import argparse
+import hashlib
 import re
 import subprocess
 import sys
@@ -46,6 +47,19 @@ def growth(method: str, layout: str, shares: list[int]) -> None:
     measure.print_table(
         [f"`{method}`, {layout}, on kernel", "tokens", "s", "peak MiB", "ns a token", "bytes a token"], rows
     )
+
+
+def budgets(layout: str, memory: str) -> None:
+    """The same training in each way."""
+    text, rows, sums = measure.corpus("kernel", "train"), [], set()
+    path, tokens = measure.model_path(f"kernel.expected.{layout}"), measure.count_tokens(text)
+    for flags in ([], ["--memory", memory], ["--workers", "2"]):
+        cost = measure.train(text, path, "--layout", layout, *flags)
+        sums.add(hashlib.sha256(path.read_bytes()).digest())
+        peak = [f"{cost.peak_bytes / 2**20:,.0f}", f"{cost.peak_bytes / tokens:.1f}"]
+        rows.append([f"`{' '.join(flags)}`" if flags else "no flag", f"{cost.seconds:.1f}", *peak])
+    measure.print_table([f"`expected`, {layout}, on kernel", "s", "peak MiB of a process", "bytes a token"], rows)
+    print("The files are the same." if len(sums) == 1 else "The files DIFFER.")
 
 
 def opening(layout: str) -> None:
@@ -103,13 +117,16 @@ def repeats(layout: str) -> None:
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("what", choices=["growth", "opening", "repeats"])
+    parser.add_argument("what", choices=["growth", "budgets", "opening", "repeats"])
     parser.add_argument("--method", default="expected", help="for growth")
     parser.add_argument("--layout", choices=["fast", "compact"], default="compact")
     parser.add_argument("--shares", type=int, nargs="+", default=[10, 1], help="for growth: 10 is a tenth of kernel")
+    parser.add_argument("--memory", default="750M", help="for budgets")
     args = parser.parse_args()
     measure.print_hardware()
     if args.what == "growth":
         growth(args.method, args.layout, args.shares)
+    elif args.what == "budgets":
+        budgets(args.layout, args.memory)
     else:
         {"opening": opening, "repeats": repeats}[args.what](args.layout)

@@ -1,15 +1,19 @@
-"""Scoring on a real local Dask cluster."""
+"""Scoring and training on a real local Dask cluster."""
 
 import os
 import signal
 import subprocess
 import sys
 from contextlib import contextmanager
+from types import SimpleNamespace
 
 import pytest
-from support import as_text, cnlm, cnlm_error, need_module
+from support import TOY, as_text, cnlm, cnlm_error, file_bytes, need_module
 
-from nltk_cnlm import score_files
+from nltk_cnlm import CNLanguageModel, score_files
+from nltk_cnlm._models.training_parts import _SharedFolder
+
+LOOPBACK = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
 
 
 @pytest.fixture(scope="module")
@@ -33,8 +37,7 @@ def test_a_killed_worker_loses_nothing(model_file, files):
 
         return _worker_model.cache_info().misses
 
-    settings = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
-    with distributed.LocalCluster(**settings) as cluster, distributed.Client(cluster) as client:
+    with distributed.LocalCluster(**LOOPBACK) as cluster, distributed.Client(cluster) as client:
         scores = score_files(model_file, files, scheduler=cluster.scheduler_address)
         first = [next(scores) for _ in range(3000)]
         os.kill(next(iter(client.run(os.getpid).values())), signal.SIGKILL)
@@ -87,3 +90,58 @@ def test_a_scheduler_without_workers_gets_one_line(model_file, files, tmp_path):
     with bare_scheduler(tmp_path) as address:
         impatient = {**os.environ, "DASK_CNLM__WORKER_WAIT": "1"}
         assert "no workers for 1 s" in cnlm_error("score", model_file, files[0], "--scheduler", address, env=impatient)
+
+
+def test_workers_tokenise_and_train_the_same_file(files, tmp_path):
+    need_module("distributed")
+    (tmp_path / "odd").write_text("Cafe\u0301, 20\xa0km.\n\n<s> A b </s>\n", "utf-8")
+    training = ["train", *files[:3], tmp_path / "odd", "--tokenizer", "char", "--lowercase", "--keep-blank", "-o", 7]
+    alone = cnlm(*training, "--model", tmp_path / "alone")
+    shared = cnlm(*training, "--model", tmp_path / "shared", "--workers", 2, "--temp-dir", tmp_path)
+    assert (tmp_path / "shared").read_bytes() == (tmp_path / "alone").read_bytes()
+    assert "respelled" in shared.stderr
+    assert shared.stderr == alone.stderr
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["alone", "odd", "shared"]
+
+
+def test_training_survives_workers_killed_in_the_midst_of_it(files, tmp_path):
+    distributed = need_module("distributed")
+    (scratch := tmp_path / "scratch").mkdir()
+
+    class Killer(distributed.WorkerPlugin):
+        """A worker dies after its first pieces of each of these, and before it can say that they are done."""
+
+        def setup(self, worker):
+            from nltk_cnlm._models import training_parts
+
+            def opened(folder, usual=training_parts._SharedFolder.open):
+                def run(stage, settings, pieces):
+                    usual(folder).run(stage, settings, pieces[:1])
+                    if stage in ("sorting", "finding repeats") and not (tmp_path / stage).exists():
+                        (tmp_path / stage).touch()
+                        os.kill(os.getpid(), signal.SIGKILL)
+                    usual(folder).run(stage, settings, pieces[1:])
+
+                return SimpleNamespace(run=run) if sys._getframe(1).f_code.co_name == "_run_pieces" else usual(folder)
+
+            training_parts._SharedFolder.open = opened
+
+    alone, shared = CNLanguageModel(method="mkn"), CNLanguageModel(method="mkn")
+    for lm in (alone, shared):
+        lm.fit(TOY)
+    alone.fit_files(files)
+    with distributed.LocalCluster(**LOOPBACK) as cluster, distributed.Client(cluster) as client:
+        client.register_plugin(Killer())
+        shared.fit_files(files, scheduler=cluster.scheduler_address, temp_dir=scratch)
+        assert file_bytes(shared) == file_bytes(alone)
+        assert sorted(path.name for path in tmp_path.rglob("*")) == ["finding repeats", "scratch", "sorting"]
+
+        (tmp_path / "bad").write_text("x" * (2**20 + 1))
+        with pytest.raises(ValueError, match=r"bad: a token of \d+ bytes"):
+            shared.fit_files(tmp_path / "bad", scheduler=cluster.scheduler_address, temp_dir=scratch)
+        assert not any(scratch.iterdir())
+
+
+def test_a_worker_that_cannot_see_the_folder_says_so(tmp_path):
+    with pytest.raises(OSError, match="give --temp-dir a folder that every worker has"):
+        _SharedFolder(bytes(tmp_path / "elsewhere"), None).open()

@@ -28,18 +28,20 @@ bool CountPruning::changes_nothing() const {
          padded_vocabulary == 0 && interpolates_unigrams;
 }
 
+// A prefix is at least as common, so this length's threshold can already rule it out.
+Unpacked::NgramFilter CountPruning::filter(size_t length) const {
+  return [this, length, threshold = thresholds[length - 1]](std::span<const Word> ngram, u64 count) {
+    const Word word = ngram.back();
+    if (word <= kEnd) return length == 1 || count > threshold;
+    return (count > threshold || threshold == 0) && (allowed_words.empty() || allowed_words[word]);
+  };
+}
+
 NgramLists prune_by_count(const Estimates& estimates, const CountPruning& pruning, const Runner& runner) {
   NgramLists lists;
   for (size_t length = 1; length <= pruning.thresholds.size(); ++length) {
-    // A prefix is at least as common, so this length's threshold can already rule it out.
-    const u64 threshold = pruning.thresholds[length - 1];
-    const auto keeps = [&](std::span<const Word> ngram, u32 count) {
-      const Word word = ngram.back();
-      if (word <= kEnd) return length == 1 || count > threshold;
-      return (count > threshold || threshold == 0) && (pruning.allowed_words.empty() || pruning.allowed_words[word]);
-    };
     lists.begin_list();
-    estimates.for_each(length, keeps, runner, [&](std::span<const EstimateBatch> batches) {
+    estimates.for_each(length, pruning.filter(length), runner, [&](std::span<const EstimateBatch> batches) {
       for (const EstimateBatch& batch : batches) {
         for (size_t i = 0; i < batch.size(); ++i) {
           lists.add(batch.ngram(i)).probability = batch.estimates[i].own;

@@ -17,6 +17,7 @@ struct CountPruning {
   bool interpolates_unigrams = true;
 
   bool changes_nothing() const;
+  Unpacked::NgramFilter filter(size_t length) const;
 };
 
 // The list's probabilities come in as their own parts. What those leave over becomes its contexts' weights.

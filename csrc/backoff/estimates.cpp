@@ -14,7 +14,7 @@ void Estimates::for_each(size_t length, const Unpacked::NgramFilter& filter, con
     visit(batches);
     batches.clear();
   };
-  const auto add = [&](std::span<const Word> ngram, u32 /*count*/) {
+  const auto add = [&](std::span<const Word> ngram, u64 /*count*/) {
     if (batches.empty() || batches.back().words.size() >= kBatchWords) {
       if (batches.size() == most_batches) finish();
       batches.emplace_back().length = length;

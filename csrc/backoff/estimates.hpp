@@ -25,7 +25,8 @@ struct EstimateBatch {
 class Estimates {
  public:
   // Both must outlive it.
-  Estimates(const Index& index, const BackoffMethod& method) : index_(index), method_(method), unpacked_(index) {}
+  Estimates(const Index& index, const BackoffMethod& method, const Runner& runner = {})
+      : index_(index), method_(method), unpacked_(index, runner) {}
 
   const Index& index() const { return index_; }
 

@@ -36,6 +36,8 @@ u32 NgramLists::follower(size_t length, u32 context, Word word) const {
 }
 
 ListedNgram& NgramLists::add(std::span<const Word> ngram) {
+  if (lists_.back().size() == ~u32{0})
+    throw std::invalid_argument("over 4 billion n-grams of one length would be kept; prune more of them");
   const auto context = ngram.first(ngram.size() - 1);
   if (!std::ranges::equal(context, last_context_)) {
     last_context_.assign(context.begin(), context.end());

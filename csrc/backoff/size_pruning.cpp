@@ -26,11 +26,14 @@ struct Standing {
 class SizePruner {
  public:
   SizePruner(const Index& index, const BackoffMethod& method, const Runner& runner)
-      : index_(index), method_(method), runner_(runner), standings_{{{index.predicted_tokens(), 0, 0, 0, 0, true}}} {
+      : index_(index),
+        method_(method),
+        runner_(runner),
+        standings_{{{static_cast<u32>(index.predicted_tokens()), 0, 0, 0, 0, true}}} {
     list_all();
     choose(-HUGE_VAL, 0);
     for (size_t length = 1; length <= all_.order(); ++length) {
-      for_each_step(length, [&](size_t i, Interpolation step, u32) {
+      for_each_step(length, [&](size_t i, Interpolation step, u64) {
         ListedNgram& ngram = all_[length][i];
         ngram.probability = step(length == 1 ? uniform_probability(index) : all_[length - 1][ngram.suffix].probability);
       });
@@ -77,7 +80,7 @@ class SizePruner {
     std::vector<Word> ngram;
     for (size_t length = 1; length <= all_.order(); ++length) {
       if (length > 2 && std::ranges::none_of(standings_[length], &Standing::stays)) break;
-      for_each_step(length, [&](size_t i, Interpolation step, u32) { all_[length][i].probability = step.own; });
+      for_each_step(length, [&](size_t i, Interpolation step, u64) { all_[length][i].probability = step.own; });
       lists.begin_list();
       ngram.resize(length);
       for (u32 i = 0; i < standings_[length].size(); ++i) {
@@ -102,9 +105,9 @@ class SizePruner {
     for (size_t length = 1; length <= index_.totals().size(); ++length) {
       all_.begin_list();
       std::vector<Standing>& standings = standings_.emplace_back();
-      const auto add = [&](std::span<const Word> ngram, u32 count) {
+      const auto add = [&](std::span<const Word> ngram, u64 count) {
         all_.add(ngram);
-        standings.push_back({count, 0, 0, 0, 0, true});
+        standings.push_back({static_cast<u32>(count), 0, 0, 0, 0, true});
         if (standings.size() % (1 << 16) == 0)
           runner_.report("listing " + std::to_string(length) + "-grams", standings.size(),
                          index_.totals()[length - 1].types);
@@ -129,7 +132,7 @@ class SizePruner {
         const u32 context = ngrams[i].context;
         const u32 total = standings_[length - 1][context].count;
         const bool as_parent = length > 2 && standings_[length - 2][all_[length - 1][context].suffix].count == total;
-        levels.push_back({0, 0, as_parent, static_cast<u8>(length - 1), 0, total, followers_[context], follows(i).count,
+        levels.push_back({0, as_parent, static_cast<u8>(length - 1), 0, 0, total, followers_[context], follows(i).count,
                           follows(i).customers});
       }
       std::vector<Interpolation> steps(levels.size());
@@ -140,12 +143,12 @@ class SizePruner {
 
   // An n-gram's worth is what its context's customers would lose in likelihood if it alone went.
   void appraise(size_t length) {
-    for_each_step(length, [&](size_t i, Interpolation step, u32 customers) {
+    for_each_step(length, [&](size_t i, Interpolation step, u64 customers) {
       const double shorter = all_[length - 1][all_[length][i].suffix].probability;
       const double with = std::min(step(shorter), 1 - 1e-9);
       const double without = std::min((step.own + step.backoff) * shorter, with);
-      const double loss =
-          customers * (with * std::log(with / without) + (1 - with) * std::log((1 - with) / (1 - without)));
+      const double loss = static_cast<double>(customers) *
+                          (with * std::log(with / without) + (1 - with) * std::log((1 - with) / (1 - without)));
       // Many are worth exactly the same, and would all go together.
       const double jitter = 1 + static_cast<double>(mix(length, i) >> 54) * 1e-6;
       standings_[length][i].worth = static_cast<float>(std::max(loss, kLeastWorth) * jitter);
@@ -191,6 +194,9 @@ NgramLists prune_to_size(const Index& index, const BackoffMethod& method, u64 mo
     throw std::invalid_argument("the model has " + std::to_string(index.vocabulary().size()) +
                                 " words, each of which is an n-gram; allow more n-grams, or train with --vocabulary");
   }
+  if (index.is_large())
+    throw std::invalid_argument("--max-ngrams takes a model of up to " + std::to_string(kMaxSmallRows) +
+                                " tokens; use --prune");
   SizePruner pruner(index, method, runner);
   if (pruner.size() <= most) {
     pruner.choose(-HUGE_VAL, 0);

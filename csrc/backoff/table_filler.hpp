@@ -41,7 +41,7 @@ class TableFiller {
   u64 capacity_ = 0;
   Writer table_;
   std::span<Bucket> buckets_;
-  BucketFiller filler_{{}, 0};
+  BucketFiller filler_{std::span<Bucket>(), 0};
 };
 
 }  // namespace cnlm

@@ -15,16 +15,16 @@ std::optional<Suffixes> match(const Index& index, std::span<const Word> context,
 
 }  // namespace
 
-std::vector<std::pair<Word, u32>> count_followers(const Index& index, std::span<const Word> context) {
+std::vector<std::pair<Word, u64>> count_followers(const Index& index, std::span<const Word> context) {
   constexpr Word kWordsAtOnce = 1024;
-  std::vector<std::pair<Word, u32>> followers;
+  std::vector<std::pair<Word, u64>> followers;
   RankQueries queries;
   queries.with_room(size_t{2} * kWordsAtOnce);
   Walker walker;
   const std::optional<Suffixes> suffixes = match(index, context, walker);
   if (!suffixes) return followers;
   for (Word word = 0; word < index.vocabulary().size(); ++word) {
-    if (const u32 count = index.rows_of(word).size(); count > 0) followers.emplace_back(word, count);
+    if (const u64 count = index.rows_of(word).size(); count > 0) followers.emplace_back(word, count);
   }
   if (context.empty()) return followers;
 
@@ -38,8 +38,7 @@ std::vector<std::pair<Word, u32>> count_followers(const Index& index, std::span<
       queries.set(2 * i + 1, key + rows.total, low, high);
     }
     index.successors().answer(queries, 2 * some.size());
-    for (size_t i = 0; i < some.size(); ++i)
-      some[i].second = static_cast<u32>(queries.rank(2 * i + 1) - queries.rank(2 * i));
+    for (size_t i = 0; i < some.size(); ++i) some[i].second = queries.rank(2 * i + 1) - queries.rank(2 * i);
   }
   std::erase_if(followers, [](const auto& follower) { return follower.second == 0; });
   return followers;

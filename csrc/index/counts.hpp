@@ -9,6 +9,6 @@
 namespace cnlm {
 
 // The words that follow a context, with their counts, in order of id.
-std::vector<std::pair<Word, u32>> count_followers(const Index& index, std::span<const Word> context);
+std::vector<std::pair<Word, u64>> count_followers(const Index& index, std::span<const Word> context);
 
 }  // namespace cnlm

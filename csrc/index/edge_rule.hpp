@@ -8,8 +8,8 @@
 
 namespace cnlm {
 
-inline u32 slot_of(u32 begin, u32 end, u32 parent_begin) {
-  return static_cast<u32>(portable::slot_below(begin, end - begin, parent_begin));
+inline u64 slot_of(u64 begin, u64 end, u64 parent_begin) {
+  return portable::slot_below(begin, end - begin, parent_begin);
 }
 
 }  // namespace cnlm

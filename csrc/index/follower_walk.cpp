@@ -12,7 +12,7 @@ constexpr size_t kFollowersAtOnce = 128;
 // A model of prose has fewer rows than this for each word, and is listed at once. Others wait for more calls.
 constexpr u64 kRowsForAWordTried = 512;
 // Past this, the lists would take gigabytes.
-constexpr u64 kMostRowsListed = 1 << 29;
+constexpr u64 kMostRowsListed = Follower::kUnknownRow;
 
 portable::TreePlace place_of_word(const Index& index, Word word) {
   const auto [begin, end] = index.rows_of(word);
@@ -29,12 +29,12 @@ void set_extensions(const Index& index, size_t length, std::span<Follower> follo
     if (length < index.order()) {
       for (size_t i = 0; i < some.size(); ++i) {
         const auto place = place_of(first + i);
-        nodes.set(i, static_cast<u32>(place.slot & kMaxRows), some[i].count, static_cast<u32>(place.descent));
+        nodes.set(i, place.slot & kMaxRows, some[i].count, place.descent);
       }
       index.nodes().answer(nodes, some.size());
     }
     for (size_t i = 0; i < some.size(); ++i)
-      some[i].extensions = length < index.order() ? nodes.degree(i) : some[i].count;
+      some[i].extensions = length < index.order() ? nodes.degree(i) : u64{some[i].count};
   }
 }
 
@@ -46,7 +46,7 @@ std::span<const Follower> FollowerLists::of_root() const {
   std::vector<Follower> root;
   for (Word word = 0; word < index_.vocabulary().size(); ++word) {
     if (const Index::Range rows = index_.rows_of(word); rows.size() > 0 && word != kBegin)
-      root.push_back({word, rows.begin, rows.size(), 0});
+      root.push_back({word, rows.begin, rows.size()});
   }
   NodeQueries nodes;
   set_extensions(index_, 1, root, nodes, [&](size_t i) { return place_of_word(index_, root[i].word); });
@@ -68,7 +68,7 @@ void FollowerLists::list_bigrams(const Runner& runner) const {
   const u64 rows = index_.rows();
   const Word words = index_.vocabulary().size();
   std::vector<u32> row_ends(words);
-  for (Word word = 0; word < words; ++word) row_ends[word] = index_.rows_of(word).end;
+  for (Word word = 0; word < words; ++word) row_ends[word] = static_cast<u32>(index_.rows_of(word).end);
   Buffer<Follower> bigrams;
   Buffer<Word> first_words;
   std::vector<u32> starts(words + 1);
@@ -87,13 +87,13 @@ void FollowerLists::list_bigrams(const Runner& runner) const {
       Word first = stretch_words[row_before >> kStretchBits];
       while (row_ends[first] <= row_before) ++first;
       next_key = index_.key(second, row_ends[first]);
-      bigrams.push_back({second, static_cast<u32>(row), 0, 0, static_cast<u32>(row_before)});
+      bigrams.push_back({second, row, 0, row_before});
       first_words.push_back(first);
       ++starts[first + 1];
     }
     Follower& bigram = bigrams[bigrams.size() - 1];
     ++bigram.count;
-    bigram.last_before = static_cast<u32>(key - index_.key(second, 0));
+    bigram.last_before = key - index_.key(second, 0);
   });
   runner.for_slices(bigrams.size(), 1 << 14, [&](size_t begin, size_t end) {
     NodeQueries nodes;
@@ -126,7 +126,7 @@ FollowerWalk::Place FollowerWalk::place_of(size_t i) const {
   if (!places_.empty()) return places_[i];
   portable::TreePlace place = place_of_word(lists_.index(), followers_[i].word);
   if (depth_ == 1) place = place.longer(followers_[i].first_row, followers_[i].count);
-  return {static_cast<u32>(place.slot), static_cast<u32>(place.descent)};
+  return {place.slot, place.descent};
 }
 
 // Common words come first, so a rare context's occurrences are soon all accounted for.
@@ -136,22 +136,22 @@ void FollowerWalk::descend() {
   std::vector<Follower> found;
   std::vector<Place> places;
   u64 occurrences = 0;
-  const auto add = [&](size_t i, u32 begin, u32 end) {
+  const auto add = [&](size_t i, u64 begin, u64 end) {
     const Follower& shorter = followers_[i];
     const Place above = place_of(i);
     const auto place =
         portable::TreePlace{shorter.first_row, shorter.count, above.slot, above.descent}.longer(begin, end - begin);
-    found.push_back({shorter.word, begin, end - begin, 0});
-    places.push_back({static_cast<u32>(place.slot), static_cast<u32>(place.descent)});
+    found.push_back({shorter.word, begin, end - begin});
+    places.push_back({place.slot, place.descent});
     occurrences += end - begin;
   };
-  const auto ask = [&](size_t query, size_t i, u32 row) {
+  const auto ask = [&](size_t query, size_t i, u64 row) {
     const Follower& shorter = followers_[i];
     ranks_.set(query, index.key(shorter.word, row), shorter.first_row, u64{shorter.first_row} + shorter.count);
   };
 
   ranks_.with_room(kFollowersAtOnce);
-  std::array<std::pair<size_t, u32>, kFollowersAtOnce> ends;  // Each candidate, and where its rows end.
+  std::array<std::pair<size_t, u64>, kFollowersAtOnce> ends;  // Each candidate, and where its rows end.
   for (size_t next = 0; next < followers_.size() && occurrences < context.total;) {
     size_t count = 0;
     for (; count < kFollowersAtOnce && next < followers_.size(); ++next) {

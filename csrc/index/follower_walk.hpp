@@ -12,18 +12,22 @@ namespace cnlm {
 
 // A word, and the n-gram that it ends.
 struct Follower {
-  Word word;
-  u32 first_row;
-  u32 count;
-  u32 extensions;
+  static constexpr u64 kUnknownRow = (1 << 28) - 1;
+
+  u64 word : 28;
+  u64 first_row : 36;
+  u64 count : 36;
   // Of the rows that it follows, where they are known. For most bigrams they are all of them.
-  u32 first_before = 0;
-  u32 last_before = ~u32{0};
+  u64 first_before : 28 = 0;
+  u64 extensions : 36 = 0;
+  u64 last_before : 28 = kUnknownRow;
 
   bool may_follow(const Level& context) const {
-    const auto is_within = [&](u32 row) { return row - context.first_row < context.total; };
-    const bool surrounds = (first_before < context.first_row) & (context.first_row <= last_before);
-    return is_within(first_before) | is_within(last_before) | (surrounds & ((count > 2) | (last_before == ~u32{0})));
+    const u64 first = first_before;
+    const u64 last = last_before;
+    const auto is_within = [&](u64 row) { return row - context.first_row < context.total; };
+    const bool surrounds = (first < context.first_row) & (context.first_row <= last);
+    return (last == kUnknownRow) | is_within(first) | is_within(last) | (surrounds & (count > 2));
   }
 };
 
@@ -65,8 +69,8 @@ class FollowerWalk {
 
  private:
   struct Place {
-    u32 slot;  // These two as in NodeQueries.
-    u32 descent;
+    u64 slot;  // These two as in NodeQueries.
+    u64 descent;
   };
 
   Place place_of(size_t i) const;

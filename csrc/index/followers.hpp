@@ -1,5 +1,7 @@
 #pragma once
 
+#include <array>
+
 #include "util/types.hpp"
 
 namespace cnlm {
@@ -7,19 +9,22 @@ namespace cnlm {
 // What follows a context u. For a word w, let m be the number of distinct tokens seen before uw, or the
 // count of uw itself where u is as long as it can be: it begins with <s>, or reaches the model's order.
 struct Followers {
-  u32 continuations;  // The sum of m.
-  u32 once;           // Words with m = 1,
-  u32 twice;          // m = 2,
-  u32 more;           // and m > 2.
+  u64 continuations;  // The sum of m.
+  u64 once;           // Words with m = 1,
+  u64 twice;          // m = 2,
+  u64 more;           // and m > 2.
 
-  u32 types() const { return once + twice + more; }
+  u64 types() const { return once + twice + more; }
+  std::array<u32, 4> low_halves() const {
+    return {static_cast<u32>(continuations), static_cast<u32>(once), static_cast<u32>(twice), static_cast<u32>(more)};
+  }
 
   // Records that one word's m has changed.
-  void change(u32 from, u32 to) {
+  void change(u64 from, u64 to) {
     continuations += to - from;
-    once += u32{to == 1} - u32{from == 1};
-    twice += u32{to == 2} - u32{from == 2};
-    more += u32{to > 2} - u32{from > 2};
+    once += u64{to == 1} - u64{from == 1};
+    twice += u64{to == 2} - u64{from == 2};
+    more += u64{to > 2} - u64{from > 2};
   }
 };
 

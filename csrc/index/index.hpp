@@ -1,22 +1,28 @@
 // The compressed suffix tree of a text's contexts. See docs/architecture.md.
 #pragma once
 
+#include <array>
 #include <span>
-#include <vector>
 
-#include "index/corpus.hpp"
 #include "index/node_table.hpp"
-#include "index/tree_builder.hpp"
 #include "index/vocabulary.hpp"
 #include "succinct/key_set.hpp"
 
 namespace cnlm {
 
+// The n-grams of one length. The unigram <s> is not among them.
+struct NgramTotals {
+  u64 occurrences;
+  u64 types;
+  std::array<u64, 4> with_m;  // Types with m = 1, 2, 3 and 4 (see Followers).
+};
+
+// A row is one token of the text, <s> and </s> included. Rows are sorted by the context that ends there, nearest token
+// first. Contexts stop at <s>, and equal ones keep the order of their sentences.
 class Index {
  public:
-  // Consumes the text, to keep the peak of memory low, unless `kept` is to have it. The vocabulary's section is
-  // written before.
-  static void write(Sections& out, RankedText ranked, u32 order, const Runner& runner, SortedText* kept = nullptr);
+  // A file has the low 32 bits of the root's counts, and then the rest if the index is large.
+  using HalfOfRoot = std::array<u32, 4>;
 
   // The image must outlive the index.
   explicit Index(const Image& image);
@@ -26,28 +32,29 @@ class Index {
   u32 order() const { return order_; }
   // An entry for each length of n-gram that occurs, from 1.
   std::span<const NgramTotals> totals() const { return totals_; }
-  u32 rows() const { return static_cast<u32>(successors_.size()); }
-  u32 sentences() const { return sentences_; }
-  u32 predicted_tokens() const { return rows() - sentences_; }
+  u64 rows() const { return successors_.size(); }
+  bool is_large() const { return rows() > kMaxSmallRows; }
+  u64 sentences() const { return sentences_; }
+  u64 predicted_tokens() const { return rows() - sentences_; }
   // Of the empty context.
   const Followers& root() const { return root_; }
 
   struct Range {
-    u32 begin;
-    u32 end;
+    u64 begin;
+    u64 end;
 
-    u32 size() const { return end - begin; }
+    u64 size() const { return end - begin; }
   };
   // The rows whose context ends in the word.
   Range rows_of(Word word) const {
     const auto [begin, end] = starts_.pair(word);
     require_intact(begin <= end && end <= rows(), "a range of rows is impossible");
-    return {static_cast<u32>(begin), static_cast<u32>(end)};
+    return {begin, end};
   }
 
   // The rank of key(w, row) is the row of that context extended by w.
   const KeySet& successors() const { return successors_; }
-  u64 key(Word word, u32 row) const { return u64{word} * successors_.size() + row; }
+  u64 key(Word word, u64 row) const { return u64{word} * successors_.size() + row; }
   const NodeTable& nodes() const { return nodes_; }
 
  private:
@@ -58,7 +65,7 @@ class Index {
   KeySet successors_;
   NodeTable nodes_;
   u32 order_;
-  u32 sentences_ = 0;
+  u64 sentences_ = 0;
   Followers root_{};
   std::span<const NgramTotals> totals_;
 };

@@ -5,30 +5,14 @@
 // Other nodes take a code byte, which points into that dictionary or at a record near their group's.
 #pragma once
 
-#include <span>
-#include <vector>
+#include <array>
 
 #include "index/followers.hpp"
 #include "index/word.hpp"
 #include "simd/columns.hpp"
 #include "succinct/ranked_bits.hpp"
-#include "util/interner.hpp"
 
 namespace cnlm {
-
-struct Signature {
-  u32 size;
-  u32 edge;  // Its depth less its parent's, less one.
-  u32 degree;
-  Followers followers;
-};
-
-// The nodes whose slots lie in one range of rows.
-struct NodeChunk {
-  Interner<Signature> signatures;
-  std::vector<bool> is_slot;  // For each row.
-  std::vector<u32> nodes;     // Ids in `signatures`, in order of slot.
-};
 
 // Each asks about one context: a node, a leaf, or a point on the edge above either.
 class NodeQueries : public Columns<12> {
@@ -49,7 +33,7 @@ class NodeQueries : public Columns<12> {
   };
 
   // `descent` is how many tokens longer the context is than the shortest one with the same rows.
-  void set(size_t query, u32 slot, u32 size, u32 descent) {
+  void set(size_t query, u64 slot, u64 size, u64 descent) {
     const Cells row = cells() + query;
     *row[kSlot] = slot;
     *row[kSize] = size;
@@ -59,13 +43,13 @@ class NodeQueries : public Columns<12> {
   // Tokens from the context down to its node.
   u8 edge(size_t query) { return static_cast<u8>(at(kEdge, query)); }
   // Distinct tokens seen before the context.
-  u32 degree(size_t query) { return at(kDegree, query); }
+  u64 degree(size_t query) { return at(kDegree, query); }
   Followers followers(size_t query) {
     return {at(kContinuations, query), at(kOnce, query), at(kTwice, query), at(kMore, query)};
   }
 
  private:
-  u32 at(Column column, size_t query) { return static_cast<u32>(cells()[column][query]); }
+  u64 at(Column column, size_t query) { return cells()[column][query]; }
 };
 
 struct NodeTable {
@@ -74,12 +58,10 @@ struct NodeTable {
   static constexpr u32 kGroupNodes = 32;
   static constexpr size_t kRecordReach = 32;
 
-  static constexpr unsigned field_width(u32 size) { return bits_for(size | (kSmall - 1)); }
+  static constexpr unsigned field_width(u64 size) { return bits_for(size | (kSmall - 1)); }
   // What the code of a large node counts in: coarse enough that a byte reaches a group's last record.
   static constexpr u32 kLargestWithUnit1 = (1 << 9) - 1;
   static constexpr u32 kLargestWithUnit2 = (1 << 20) - 1;
-
-  static void write(Writer& out, std::span<const NodeChunk> chunks);
 
   explicit NodeTable(Reader& in);
 

@@ -21,21 +21,16 @@ struct Passage {
 // The passage that predicts positions [begin, end) of a text, which must lie in one sentence.
 Passage passage_at(const Text& text, size_t begin, size_t end);
 
+inline constexpr size_t kLongestStretch = 1024;
+
 // Calls `visit(begin, end)` on stretches that cover every predicted position, none too long to walk at once.
 template <class Visit>
 void for_each_stretch(const Text& text, Visit&& visit) {
-  constexpr size_t kLongest = 1024;
   for (size_t begin = 1, end = 1; begin < text.size(); begin = end) {
     end = begin + 1;
-    while (text[end - 1] != kEnd && end - begin < kLongest) ++end;
+    while (text[end - 1] != kEnd && end - begin < kLongestStretch) ++end;
     visit(begin, end);
   }
 }
-
-// How often each word occurs. Both <s> and </s> occur once a sentence.
-std::vector<u32> count_words(const Text& text, size_t words);
-
-// Passages from all over a text, with about `tokens` predictions in all, or the whole of a shorter one.
-std::vector<Passage> sample_passages(const Text& text, size_t tokens);
 
 }  // namespace cnlm

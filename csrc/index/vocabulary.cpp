@@ -1,33 +1,23 @@
 #include "index/vocabulary.hpp"
 
-#include <string>
-
+#include "index/letters.hpp"
 #include "util/cpu.hpp"
-#include "util/hash.hpp"
 
 namespace cnlm {
-namespace {
 
-// Most words are short, and calling memcmp costs more than comparing them.
-bool same_letters(std::string_view a, std::string_view b) {
-  if (a.size() != b.size()) return false;
-  return a.size() > 8 ? a == b : pack_short(a) == pack_short(b);
-}
-
-}  // namespace
-
-void Vocabulary::write(Writer& out, std::span<const std::string_view> spellings) {
-  std::string letters;
-  std::vector<u64> starts{0};
-  std::vector<Word> slots(spellings.size() * 5 / 4 + 1);
-  for (Word word = 0; word < spellings.size(); ++word) {
-    letters += spellings[word];
-    starts.push_back(letters.size());
-    size_t i = scale_hash(hash_bytes(spellings[word]), slots.size());
+void Vocabulary::write(Writer& out, Word words, const std::function<std::string_view(Word)>& spelling) {
+  Buffer<char> letters(0, Use::kSparse);
+  std::vector<u64> starts(size_t{words} + 1);
+  std::vector<Word> slots(size_t{words} * 5 / 4 + 1);
+  for (Word word = 0; word < words; ++word) {
+    const std::string_view spelt = spelling(word);
+    letters.grow_to(starts[word + 1] = starts[word] + spelt.size());
+    std::ranges::copy(spelt, letters.data() + starts[word]);
+    size_t i = scale_hash(hash_bytes(spelt), slots.size());
     while (slots[i] != kUnknown) i = (i + 1) % slots.size();
     slots[i] = word;
   }
-  out.array(letters);
+  out.array(std::move(letters));
   PackedInts::write(out, starts);
   PackedInts::write(out, slots);
 }

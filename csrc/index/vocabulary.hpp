@@ -1,6 +1,7 @@
 // A model's words, and the hash table that finds their ids.
 #pragma once
 
+#include <functional>
 #include <span>
 #include <string_view>
 #include <vector>
@@ -13,7 +14,10 @@ namespace cnlm {
 class Vocabulary {
  public:
   // Words with low ids are found fastest.
-  static void write(Writer& out, std::span<const std::string_view> spellings);
+  static void write(Writer& out, std::span<const std::string_view> spellings) {
+    write(out, static_cast<Word>(spellings.size()), [&](Word word) { return spellings[word]; });
+  }
+  static void write(Writer& out, Word words, const std::function<std::string_view(Word)>& spelling);
 
   explicit Vocabulary(Reader& in);
 

@@ -10,7 +10,7 @@ using enum WalkSpace::GramColumn;
 using Node = NodeQueries::Column;
 using Rank = RankQueries::Column;
 
-constexpr u64 kNever = u64{1} << 32;
+constexpr u64 kNever = kMaxRows + 1;
 
 inline unsigned lanes_before(size_t rest) { return (1U << std::min(rest, kWidth)) - 1; }
 inline unsigned lanes_equal(Wide a, Wide b) { return lanes_of(less(a ^ b, all(1))); }  // Below 2^63.
@@ -140,15 +140,15 @@ class Walk {
     for (size_t i = 0; i < unigrams_; ++i) {
       Level& level = levels[static_cast<u32>(grams[kPlace][i])];
       if (tokens_[level.query] == kBegin) continue;  // It has rows, but follows nothing.
-      level.count = static_cast<u32>(grams[kSize][i]);
-      level.extensions = static_cast<u32>(degrees[i]);
+      level.count = grams[kSize][i];
+      level.extensions = degrees[i];
     }
   }
 
-  // Builds each Level as five words.
+  // Builds each Level as nine words.
   size_t list_deeper_levels(Level* levels, size_t contexts) const {
-    static_assert(sizeof(Level) == 40 && offsetof(Level, as_parent) == 8 && offsetof(Level, edge) == 10 &&
-                  offsetof(Level, total) == 12 && offsetof(Level, count) == 32);
+    static_assert(sizeof(Level) == 72 && offsetof(Level, edge) == 10 && offsetof(Level, query) == 12 &&
+                  offsetof(Level, count) == 56);
     const Cells grams = space_.grams.cells();
     const Cells nodes = space_.nodes.cells();
     size_t count = 0;
@@ -159,19 +159,23 @@ class Walk {
       const unsigned grew = lanes_before(contexts - i) & lanes_equal(get(gram[kGrew]), all(1));
       const unsigned usable = lanes_before(contexts - i) & ~lanes_of(less(get(gram[kSize]), get(gram[kLeast])));
       const Wide words[] = {
-          ((place + 1) & 0xFFFFFFFF) | get(gram[kFirst]) << 32,
-          lesser(get(gram[kDescent]), all(1)) | (place >> 32) << 8 | get(node[Node::kEdge]) << 16 |
-              get(gram[kSize]) << 32,
-          get(node[Node::kContinuations]) | get(node[Node::kOnce]) << 32,
-          get(node[Node::kTwice]) | get(node[Node::kMore]) << 32,
-          expand(grew, get(grams[kSize] + longer) | get(nodes[Node::kDegree] + longer) << 32, Wide{})};
+          get(gram[kFirst]),
+          lesser(get(gram[kDescent]), all(1)) | (place >> 32) << 8 | get(node[Node::kEdge]) << 16 | (place + 1) << 32,
+          get(gram[kSize]),
+          get(node[Node::kContinuations]),
+          get(node[Node::kOnce]),
+          get(node[Node::kTwice]),
+          get(node[Node::kMore]),
+          expand(grew, get(grams[kSize] + longer), Wide{}),
+          expand(grew, get(nodes[Node::kDegree] + longer), Wide{})};
       longer += size_of(grew);
 
       u64 columns[std::size(words)][kWidth];
+#pragma GCC unroll 9
       for (size_t word = 0; word < std::size(words); ++word) put(columns[word], compress(usable, words[word]));
       for (size_t lane = 0; lane < kWidth; ++lane) {
         auto* level = reinterpret_cast<u8*>(levels + count + lane);
-#pragma GCC unroll 5
+#pragma GCC unroll 9
         for (size_t word = 0; word < std::size(words); ++word) std::memcpy(level + 8 * word, &columns[word][lane], 8);
       }
       count += size_of(usable);

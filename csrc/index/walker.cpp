@@ -10,10 +10,10 @@ inline Walker::Gram Walker::Gram::of_word(const Index& index, Word word, size_t 
   return {begin, end, slot_of(begin, end, 0), 0, word, static_cast<u32>(level)};
 }
 
-inline Walker::Gram Walker::Gram::grown(std::pair<u32, u32> rows) const {
+inline Walker::Gram Walker::Gram::grown(std::pair<u64, u64> rows) const {
   const auto place =
       portable::TreePlace{begin, end - begin, slot, descent}.longer(rows.first, rows.second - rows.first);
-  return {rows.first, rows.second, static_cast<u32>(place.slot), static_cast<u32>(place.descent), word, level + 1};
+  return {rows.first, rows.second, place.slot, place.descent, word, level + 1};
 }
 
 // Two rank queries extend a context's rows by a word. Their answers lie within the rows of any suffix.
@@ -23,7 +23,7 @@ inline void Walker::aim(const Index& index, size_t search, const Level& context,
   space_.ranks.set(2 * search + 1, key + context.total, suffix.begin, suffix.end);
 }
 
-inline std::pair<u32, u32> Walker::answer(size_t search) {
+inline std::pair<u64, u64> Walker::answer(size_t search) {
   return {space_.ranks.rank(2 * search), space_.ranks.rank(2 * search + 1)};
 }
 
@@ -99,14 +99,8 @@ std::span<const Level> Walker::step(const Index& index, const Suffixes& before, 
   after.resize(word == kEnd ? 0 : with_nodes);
   for (size_t i = 0; i < after.size(); ++i) {
     const Gram& gram = grams_[i];
-    after[i] = {0,
-                gram.begin,
-                gram.descent > 0,
-                static_cast<u8>(i + 1),
-                space_.nodes.edge(i),
-                gram.end - gram.begin,
-                space_.nodes.followers(i),
-                0,
+    after[i] = {gram.begin, gram.descent > 0,      static_cast<u8>(i + 1),    space_.nodes.edge(i),
+                0,          gram.end - gram.begin, space_.nodes.followers(i), 0,
                 0};
   }
   return levels;

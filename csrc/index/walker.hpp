@@ -11,19 +11,19 @@ namespace cnlm {
 
 // One context of one query, with the counts of the queried word in it.
 struct Level {
-  u32 query;
-  u32 first_row;   // With the depth, this names the context.
+  u64 first_row;   // With the depth, this names the context.
   bool as_parent;  // Whether the context one token shorter has the same occurrences.
   u8 depth;
-  u8 edge;    // Tokens from here down to where the context branches or can grow no longer.
-  u32 total;  // Occurrences of the context.
+  u8 edge;  // Tokens from here down to where the context branches or can grow no longer.
+  u32 query;
+  u64 total;  // Occurrences of the context.
   Followers followers;
-  u32 count;       // Occurrences of the context followed by the word,
-  u32 extensions;  // and their m.
+  u64 count;       // Occurrences of the context followed by the word,
+  u64 extensions;  // and their m.
 };
 
 inline Level root_level(const Index& index) {
-  return {0, 0, false, 0, 0, index.predicted_tokens(), index.root(), 0, 0};
+  return {0, false, 0, 0, 0, index.predicted_tokens(), index.root(), 0, 0};
 }
 
 // The suffixes of a history that occur in the training text, from length 1. Their queries and counts are ignored.
@@ -65,19 +65,19 @@ class Walker {
  private:
   // An n-gram that ends in a queried word.
   struct Gram {
-    u32 begin;  // Its rows.
-    u32 end;
-    u32 slot;  // These two as in NodeQueries.
-    u32 descent;
+    u64 begin;  // Its rows.
+    u64 end;
+    u64 slot;  // These two as in NodeQueries.
+    u64 descent;
     Word word;
     u32 level;  // The one that it is the count of.
 
     static Gram of_word(const Index& index, Word word, size_t level);
-    Gram grown(std::pair<u32, u32> rows) const;
+    Gram grown(std::pair<u64, u64> rows) const;
   };
 
   void aim(const Index& index, size_t search, const Level& context, const Gram& suffix);
-  std::pair<u32, u32> answer(size_t search);
+  std::pair<u64, u64> answer(size_t search);
   std::span<const Level> list_levels(const Index& index, const Suffixes& history, size_t queries, size_t with_nodes);
 
   std::vector<Gram> grams_;

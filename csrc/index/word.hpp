@@ -18,7 +18,9 @@ inline constexpr std::array<std::string_view, 3> kSpecialWords{"<unk>", "<s>", "
 // The longest n-gram the index knows. It bounds the work for a token, however long the match.
 inline constexpr u32 kMaxOrder = 255;
 // Tokens, counting <s> and </s>.
-inline constexpr u64 kMaxRows = (u64{1} << 31) - 1;
+inline constexpr u64 kMaxRows = (u64{1} << 36) - 1;
+// Up to here every count fits a lane of 32 bits. The fast layout and the slower methods go no further.
+inline constexpr u32 kMaxSmallRows = (u32{1} << 31) - 1;
 inline constexpr u64 kMaxWords = 100'000'000;
 inline constexpr size_t kMaxWordBytes = 1 << 20;
 

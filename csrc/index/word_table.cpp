@@ -3,7 +3,7 @@
 #include <stdexcept>
 #include <string>
 
-#include "util/hash.hpp"
+#include "index/letters.hpp"
 
 namespace cnlm {
 namespace {
@@ -20,13 +20,28 @@ WordTable::WordTable() : starts_(1), slots_(1024) {
 size_t WordTable::slot_of(std::string_view spelling, u32 tag) const {
   for (size_t i = home_of(tag, slots_.size());; i = (i + 1) & (slots_.size() - 1)) {
     const Slot slot = slots_[i];
-    if (slot.tag == 0 || (slot.tag == tag && (*this)[slot.word] == spelling)) return i;
+    if (slot.tag == 0 || (slot.tag == tag && same_letters((*this)[slot.word], spelling))) return i;
   }
 }
 
 Word WordTable::find(std::string_view spelling) const {
   const Slot slot = slots_[slot_of(spelling, tag_of(spelling))];
   return slot.tag == 0 ? kAbsent : slot.word;
+}
+
+void WordTable::find(std::span<const std::string_view> spellings, Word* words) const {
+  std::array<u32, kWordsAtOnce> tags;  // NOLINT(*-member-init)
+  for (size_t i = 0; i < spellings.size(); ++i)
+    prefetch_line(&slots_[home_of(tags[i] = tag_of(spellings[i]), slots_.size())]);
+  for (size_t i = 0; i < spellings.size(); ++i) {
+    size_t place = home_of(tags[i], slots_.size());
+    while (slots_[place].tag != tags[i] && slots_[place].tag != 0) place = (place + 1) & (slots_.size() - 1);
+    prefetch_line(&starts_[words[i] = slots_[place].word]);
+  }
+  for (size_t i = 0; i < spellings.size(); ++i) prefetch_line(letters_.data() + starts_[words[i]]);
+  for (size_t i = 0; i < spellings.size(); ++i) {
+    if (!same_letters((*this)[words[i]], spellings[i])) words[i] = find(spellings[i]);
+  }
 }
 
 Word WordTable::insert(std::string_view spelling) {

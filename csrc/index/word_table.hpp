@@ -13,17 +13,23 @@ namespace cnlm {
 class WordTable {
  public:
   static constexpr Word kAbsent = std::numeric_limits<Word>::max();
+  static constexpr size_t kWordsAtOnce = 128;
 
   // Starts with the special words.
   WordTable();
 
   // Safe from several threads while none inserts.
   Word find(std::string_view spelling) const;
+  // The same for up to kWordsAtOnce, whose cache misses overlap.
+  void find(std::span<const std::string_view> spellings, Word* words) const;
   Word insert(std::string_view spelling);
 
   std::string_view operator[](Word word) const {
     return {letters_.data() + starts_[word], starts_[word + 1] - starts_[word]};
   }
+  u64 letters() const { return letters_.size(); }
+  // Frees memory. Nothing can be found or inserted afterwards.
+  void forget_slots() { slots_ = {}; }
   Word size() const { return static_cast<Word>(starts_.size() - 1); }
 
  private:

@@ -32,7 +32,7 @@ std::span<Level> leave_out(std::span<Level> path, u32 order) {
     if (level.total == 1) return path.first(depth);
     // m falls if the word was alone in the child context. Where there is no child, m is the count.
     const bool falls = depth + 1 == path.size() || depth + 1 == order || path[depth + 1].count == 1;
-    const u32 extensions = level.extensions - (falls ? 1 : 0);
+    const u64 extensions = level.extensions - (falls ? 1 : 0);
     level.followers.change(level.extensions, extensions);
     level.extensions = extensions;
     --level.count;
@@ -43,64 +43,83 @@ std::span<Level> leave_out(std::span<Level> path, u32 order) {
 
 class Examples {
  public:
-  explicit Examples(const Training& training) : uniform_(uniform_probability(training.index)) {
+  explicit Examples(const Training& training)
+      : uniform_(uniform_probability(training.index)), is_large_(training.index.is_large()) {
     const bool held_out = !training.dev.empty();
     Walker walker;
-    std::vector<Level> levels;
-    std::vector<std::pair<size_t, size_t>> ranges;
     for (const Passage& passage : held_out ? training.dev : training.sample) {
-      if (levels.size() > kMostLevels) break;
+      if (levels_.size() > kMostLevels) break;
+      training.runner.report("gathering", levels_.size(), 0);
       Paths paths(walker.walk(training.index, passage.tokens, held_out ? 1 : 2), passage.tokens.size());
       for (size_t query = passage.context; query < passage.tokens.size(); ++query) {
         const auto path = held_out ? paths[query] : leave_out(paths[query], training.index.order());
         if (path.empty()) continue;
-        ranges.emplace_back(levels.size(), path.size());
-        levels.insert(levels.end(), path.begin(), path.end());
+        paths_.emplace_back(levels_.size(), path.size());
+        for (const Level& level : path) levels_.push_back(level);
       }
     }
-    Random(0).shuffle(std::span(ranges));
-    levels_.reserve(levels.size());
-    for (const auto& [start, size] : ranges) {
-      std::ranges::copy(std::span(levels).subspan(start, size), std::back_inserter(levels_));
-      starts_.push_back(levels_.size());
-    }
+    Random(0).shuffle(std::span(paths_));
   }
 
-  size_t size() const { return starts_.size() - 1; }
+  size_t size() const { return paths_.size(); }
 
   void add_gradient(size_t begin, size_t end, const Row* weights, Row* gradient) const {
     // Small groups stay in the cache between the way down and the way back.
     constexpr size_t kGroup = 32;
-    Scratch<Learned> learned;
+    std::vector<Level> levels;
+    Scratch<Eight> eights;
     Scratch<Flow> flows;
     Scratch<InterpolationLanes> steps;
     for (; begin < end; begin += kGroup) {
-      const auto starts = std::span(starts_).subspan(begin, std::min(kGroup, end - begin) + 1);
-      const std::span levels(levels_.data() + starts.front(), levels_.data() + starts.back());
-      const size_t eights = ceil_div(levels.size(), kLanes);
-      learned.with_room(eights);
-      steps.with_room(eights);
-      flows.with_room(eights)[eights - 1] = {};
+      const auto paths = std::span(paths_).subspan(begin, std::min(kGroup, end - begin));
+      levels.clear();
+      for (const auto& [first, size] : paths) levels.insert(levels.end(), &levels_[first], &levels_[first] + size);
+      const size_t count = ceil_div(levels.size(), kLanes);
+      eights.with_room(count);
+      steps.with_room(count);
+      flows.with_room(count)[count - 1] = {};
       size_t i = 0;
       for_each_eight(levels, [&](std::span<const Level> some) {
-        const LevelLanes counts = to_lanes(some);
-        steps[i] = evaluate(some, counts, weights, learned[i]).at(counts);
+        prefetch_path(begin + kGroup + i);
+        steps[i] = go_down(some, weights, eights[i]);
         ++i;
       });
-      for (size_t example = 0; example + 1 < starts.size(); ++example) {
-        trace_back(starts[example] - starts.front(), starts[example + 1] - starts.front(), steps.data(), flows.data());
+      for (size_t first = 0; const auto& path : paths) {
+        trace_back(first, first + path.second, steps.data(), flows.data());
+        first += path.second;
       }
       i = 0;
       for_each_eight(levels, [&](std::span<const Level> some) {
+        prefetch_path(begin + 2 * kGroup - 1 - i % kGroup);
         Lanes slopes[kLanes]{};
-        learned[i].add_gradient(to_lanes(some), flows[i], slopes,
-                                [&](size_t lane) { return gradient + weights_at(in_lane(some, lane).depth); });
+        eights[i].learned.add_gradient(eights[i].counts, eights[i].repeats, flows[i], slopes,
+                                       [&](size_t lane) { return gradient + weights_at(in_lane(some, lane).depth); });
         ++i;
       });
     }
   }
 
  private:
+  struct Eight {
+    LevelLanes counts;
+    RepeatCounts repeats;
+    Learned learned;
+  };
+
+  CNLM_INLINE void prefetch_path(size_t example) const {
+    const auto [first, size] = paths_[std::min(example, paths_.size() - 1)];
+    for (size_t i = 0; i < size; ++i) prefetch_line(&levels_[first + i].followers);
+  }
+
+  CNLM_INLINE InterpolationLanes go_down(std::span<const Level> some, const Row* weights, Eight& eight) const {
+    eight.counts = to_lanes(some);
+    LargeCounts exact;  // NOLINT(*-member-init)
+    if (is_large_) exact = LargeCounts::of(some, eight.counts);
+    eight.repeats = is_large_ ? RepeatCounts::of(exact) : RepeatCounts::of(eight.counts);
+    const Smoothing smoothing = evaluate(some, eight.counts, weights, eight.learned);
+    return is_large_ ? smoothing.at(eight.counts, exact) : smoothing.at(eight.counts);
+  }
+
   // Sets the flows of one example's levels.
   void trace_back(size_t begin, size_t end, const InterpolationLanes* steps, Flow* flows) const {
     std::array<double, kMaxOrder + 1> probabilities;
@@ -115,8 +134,9 @@ class Examples {
   }
 
   double uniform_;
-  std::vector<Level> levels_;
-  std::vector<size_t> starts_{0};
+  bool is_large_;
+  Buffer<Level> levels_;
+  std::vector<std::pair<size_t, size_t>> paths_;  // Each example's first level, and how many it has.
 };
 
 struct Expected {
@@ -151,7 +171,13 @@ MethodEntry expected_method() {
           .train = train_expected,
           .open = open_expected,
           .uses_dev = true,
-          .has_fast_layout = true};
+          .has_fast_layout = true,
+          .takes_large_text = true,
+          .memory = [](u64 tokens, const Options&) -> u64 {
+            // Only repetitive text has longer paths.
+            constexpr u64 kLevelsAToken = 16;
+            return std::min<u64>(kMostLevels + kMostLevels / 5, kLevelsAToken * tokens) * sizeof(Level);
+          }};
 }
 
 }  // namespace cnlm

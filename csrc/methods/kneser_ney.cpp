@@ -91,7 +91,12 @@ std::unique_ptr<Method> modified_kneser_ney(const Index& index) {
 }
 
 MethodEntry kn_method() {
-  return {.name = "kn", .summary = "Kneser-Ney", .train = train_kn, .open = open_kneser_ney, .has_fast_layout = true};
+  return {.name = "kn",
+          .summary = "Kneser-Ney",
+          .train = train_kn,
+          .open = open_kneser_ney,
+          .has_fast_layout = true,
+          .takes_large_text = true};
 }
 
 MethodEntry mkn_method() {
@@ -101,7 +106,8 @@ MethodEntry mkn_method() {
           .open = open_kneser_ney,
           .options = {{"discounts", Option::Kind::kDiscountsByOrder, "[]",
                        "for each order, from unigrams up; the rest are estimated"}},
-          .has_fast_layout = true};
+          .has_fast_layout = true,
+          .takes_large_text = true};
 }
 
 }  // namespace cnlm

@@ -61,6 +61,27 @@ struct Flow {
   }
 };
 
+// What the share of repeats acts on.
+struct alignas(32) RepeatCounts {
+  Lanes continuations;
+  Lanes of_context;
+  Lanes of_dish;
+
+  CNLM_INLINE static RepeatCounts of(const LevelLanes& levels) {
+    return {to_real(levels.continuations), to_real(levels.total - levels.continuations),
+            to_real(levels.count - levels.extensions)};
+  }
+  CNLM_INLINE static RepeatCounts of(const LargeCounts& counts) {
+    RepeatCounts repeats{};
+    for (size_t i = 0; i < kLanes; ++i) {
+      repeats.continuations[i] = static_cast<float>(counts.continuations[i]);
+      repeats.of_context[i] = static_cast<float>(counts.total[i] - counts.continuations[i]);
+      repeats.of_dish[i] = static_cast<float>(counts.count[i] - counts.extensions[i]);
+    }
+    return repeats;
+  }
+};
+
 // Eight restaurants, a lane each.
 template <size_t Features, size_t Outputs = kFirstSpareOutput>
 struct LearnedSmoothing {
@@ -93,10 +114,9 @@ struct LearnedSmoothing {
   // Adds the gradient of the log-likelihood to `gradient_of(lane)`. The caller sets the spare `slopes`: the
   // derivatives by the logs of those outputs. Afterwards `slopes[lane]` is the gradient for that offset.
   template <class GradientOf>
-  CNLM_INLINE void add_gradient(const LevelLanes& levels, const Flow& flow, Lanes (&slopes)[kLanes],
-                                GradientOf gradient_of) const {
-    const Lanes repeats = to_real(levels.total - levels.continuations);
-    const Lanes share = 1.0F / (to_real(levels.continuations) + to_lanes(outputs[kRepeatShare]) * repeats +
+  CNLM_INLINE void add_gradient(const LevelLanes& levels, const RepeatCounts& repeats, const Flow& flow,
+                                Lanes (&slopes)[kLanes], GradientOf gradient_of) const {
+    const Lanes share = 1.0F / (repeats.continuations + to_lanes(outputs[kRepeatShare]) * repeats.of_context +
                                 to_lanes(outputs[kConcentration]));
     const Lanes scale = to_lanes(flow.scale);
     const Lanes parent = to_lanes(flow.scaled_parent);
@@ -105,7 +125,7 @@ struct LearnedSmoothing {
     slopes[kDiscount1] = to_real(levels.once) * parent - scale * indicator(m == 1);
     slopes[kDiscount2] = to_real(levels.twice) * parent - scale * indicator(m == 2);
     slopes[kDiscount3] = to_real(levels.more) * parent - scale * indicator(m > 2);
-    slopes[kRepeatShare] = scale * to_real(levels.count - m) - result * repeats;
+    slopes[kRepeatShare] = scale * repeats.of_dish - result * repeats.of_context;
     slopes[kConcentration] = parent - result;
     for (size_t i = 0; i < kFirstSpareOutput; ++i) {
       const Lanes output = to_lanes(outputs[i]);

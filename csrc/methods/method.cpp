@@ -18,7 +18,7 @@ void BackoffMethod::add_own_parts(FollowerWalk& followers, size_t depth, double 
   for (size_t i = 0; i < all.size(); ++i) {
     u32 unshared = 0;
     u32& place =
-        (all[i].count | all[i].extensions) < kSmall ? known[all[i].count * kSmall + all[i].extensions] : unshared;
+        (all[i].count | all[i].extensions) < kSmall ? known[u64{all[i].count} * kSmall + all[i].extensions] : unshared;
     if (place == 0) {
       place = static_cast<u32>(levels.size());
       Level& level = levels.emplace_back(levels[0]);

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "index/follower_walk.hpp"
+#include "index/text.hpp"
 #include "methods/options.hpp"
 #include "model/rule.hpp"
 
@@ -82,9 +83,12 @@ struct MethodEntry {
   std::vector<Option> options{};
 
   bool uses_dev = false;
-  bool is_plain = true;          // Whether its only contexts are the last words in a row.
-  bool is_quick = true;          // Whether a comparison can afford to train it at many orders.
-  bool has_fast_layout = false;  // Any BackoffMethod can; another needs its own tables and scorer.
+  bool is_plain = true;           // Whether its only contexts are the last words in a row.
+  bool is_quick = true;           // Whether a comparison can afford to train it at many orders.
+  bool has_fast_layout = false;   // Any BackoffMethod can; another needs its own tables and scorer.
+  bool takes_large_text = false;  // Past kMaxSmallRows. A SmoothedMethod can.
+  // About how many bytes training takes, beside the index.
+  u64 (*memory)(u64 tokens, const Options& options) = [](u64, const Options&) { return u64{0}; };
   std::string_view not_arpa_because{};
   // Throws std::invalid_argument if the options do not go together.
   void (*check)(const Options& options) = [](const Options&) {};

@@ -30,4 +30,12 @@ const MethodEntry* find_method(std::string_view name) {
   return found == methods.end() ? nullptr : &*found;
 }
 
+std::unique_ptr<Method> open_method(const Image& image, const Index& index) {
+  Reader in(image, "method");
+  const MethodEntry* method = find_method(in.text());
+  if (method == nullptr) throw FormatError("the model's method is unknown to this release; upgrade nltk-cnlm");
+  require_intact(method->takes_large_text || !index.is_large(), "the index is too large for its method");
+  return method->open(in, index);
+}
+
 }  // namespace cnlm

@@ -13,16 +13,16 @@ namespace cnlm {
 template <class Smoother>
 class SmoothedMethod final : public BackoffMethod {
  public:
-  SmoothedMethod(Smoother smoother, const Index& index) : smoother_(std::move(smoother)) {
+  SmoothedMethod(Smoother smoother, const Index& index) : smoother_(std::move(smoother)), is_large_(index.is_large()) {
     const std::array root{root_level(index)};
-    root_ = smoother_(root, to_lanes(root));
+    if (!is_large_) root_ = smoother_(root, to_lanes(root));
   }
 
   void predict(const Batch& batch, std::span<double> probabilities) const override {
     on_best_cpu([&] {
       for_each_eight(batch.levels, [&](std::span<const Level> some) {
         // A quarter of all levels are the root, whose smoothing is known.
-        const bool all_root = batch.running && some.back().depth == 0;
+        const bool all_root = batch.running && some.back().depth == 0 && !is_large_;
         apply(all_root ? root_.at(to_lanes(some)) : steps_of(some), some, probabilities);
       });
     });
@@ -40,11 +40,16 @@ class SmoothedMethod final : public BackoffMethod {
 
  private:
   CNLM_INLINE InterpolationLanes steps_of(std::span<const Level> some) const {
-    const LevelLanes counts = to_lanes(some);
-    return smoother_(some, counts).at(counts);
+    LevelLanes counts = to_lanes(some);
+    if (!is_large_) [[likely]] {
+      return smoother_(some, counts).at(counts);
+    }
+    const LargeCounts exact = LargeCounts::of(some, counts);
+    return smoother_(some, counts).at(counts, exact);
   }
 
   Smoother smoother_;
+  bool is_large_;
   Smoothing root_{};
 };
 

@@ -17,7 +17,10 @@ void summarise(State& state) {
   if (std::ranges::all_of(state.parts, is_empty)) return;
   for (const State& part : state.parts) {
     state.recent.push_back(static_cast<Word>(part.suffixes.size() << 16 | part.recent.size()));
-    if (!part.suffixes.empty()) state.recent.push_back(part.suffixes.back().first_row);
+    if (!part.suffixes.empty()) {
+      const u64 row = part.suffixes.back().first_row;
+      state.recent.insert(state.recent.end(), {static_cast<Word>(row), static_cast<Word>(row >> 32)});
+    }
     state.recent.insert(state.recent.end(), part.recent.begin(), part.recent.end());
   }
 }

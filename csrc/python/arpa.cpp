@@ -43,9 +43,23 @@ void export_arpa(const Model& model, std::vector<u64> thresholds, const py::obje
   const WithoutGil released;
   const Runner runner = make_runner(threads, progress);
   const auto given = discounts.empty() ? nullptr : kneser_ney_with(discounts, model.index());
-  const Estimates estimates(model.index(), given ? *given : model.backoff_method());
+  const Estimates estimates(model.index(), given ? *given : model.backoff_method(), runner);
   if (pruning.changes_nothing()) return write_arpa(estimates, pruning.thresholds.size(), sink_of(write), runner);
   write_arpa(prune_by_count(estimates, pruning, runner), model.vocabulary(), sink_of(write), runner);
+}
+
+u64 count_kept(const Model& model, std::vector<u64> thresholds, const py::object& progress) {
+  const CountPruning pruning = make_pruning(model, std::move(thresholds), py::none(), 0, true);
+  const WithoutGil released;
+  const Runner runner = make_runner(1, progress);
+  const Unpacked unpacked(model.index(), runner);
+  u64 kept = 0;
+  const auto count = [&](std::span<const Word> /*ngram*/, u64 /*count*/) {
+    if (++kept % (1 << 16) == 0) runner.report("counting n-grams", kept, 0);
+  };
+  for (size_t length = 1; length <= pruning.thresholds.size(); ++length)
+    unpacked.for_each_ngram(length, count, pruning.filter(length));
+  return kept;
 }
 
 void export_to_size(const Model& model, u64 most, const py::object& write, unsigned threads,
@@ -66,7 +80,7 @@ NgramSource source_of(py::handle part) {
              size_t length, std::vector<Word>& words) mutable {
     if (length > model->index().totals().size()) return;
     if (!unpacked) unpacked = std::make_shared<Unpacked>(model->index());
-    unpacked->for_each_ngram(length, [&](std::span<const Word> ngram, u32 /*count*/) {
+    unpacked->for_each_ngram(length, [&](std::span<const Word> ngram, u64 /*count*/) {
       words.insert(words.end(), ngram.begin(), ngram.end());
     });
   };
@@ -84,7 +98,7 @@ void export_mixture(const OpenScorer& open, const py::list& parts, size_t order,
   write_arpa(merge_parts(*mixture, sources, order, runner), mixture->file().vocabulary(), sink_of(write), runner);
 }
 
-std::vector<std::pair<u64, u64>> lmplz_miscounts(const Corpus& corpus, u32 order) {
+std::vector<std::pair<u64, u64>> lmplz_miscounts(Corpus& corpus, u32 order) {
   std::vector<std::pair<u64, u64>> pairs;
   for (const auto& [right, taken] : kenlm::find_miscounts(corpus, order)) pairs.emplace_back(right, taken);
   return pairs;
@@ -104,6 +118,7 @@ std::vector<std::optional<Discounts>> lmplz_discounts(const Model& model, std::v
 void bind_arpa(py::module_& module) {
   const py::call_guard<WithoutGil> released;
   module.def("write_arpa", export_arpa);
+  module.def("count_kept", count_kept);
   module.def("write_arpa_to_size", export_to_size);
   module.def("write_mixed_arpa", export_mixture);
   module.def("add_lmplz_lines", kenlm::add_lines, released);

@@ -48,6 +48,7 @@ void bind_methods(py::module_& module) {
       .def_readonly("is_plain", &MethodEntry::is_plain)
       .def_readonly("is_quick", &MethodEntry::is_quick)
       .def_readonly("has_fast_layout", &MethodEntry::has_fast_layout)
+      .def_readonly("takes_large_text", &MethodEntry::takes_large_text)
       .def_readonly("not_arpa_because", &MethodEntry::not_arpa_because)
       .def("check", [](const MethodEntry& method, Values values) { method.check({std::move(values)}); })
       .def("sums_to_1", [](const MethodEntry& method, Values values) { return method.sums_to_1({std::move(values)}); })

@@ -82,10 +82,10 @@ OpenScorer plain_scorer_of(const std::shared_ptr<Model>& model, bool composes) {
   return {{plain, &plain->scorer}, ~model->image().fingerprint() | 1, composes};
 }
 
-std::vector<std::pair<std::vector<Word>, u32>> ngrams(const Model& model, size_t length) {
-  std::vector<std::pair<std::vector<Word>, u32>> all;
+std::vector<std::pair<std::vector<Word>, u64>> ngrams(const Model& model, size_t length) {
+  std::vector<std::pair<std::vector<Word>, u64>> all;
   if (length > model.index().order()) return all;
-  Unpacked(model.index()).for_each_ngram(length, [&](std::span<const Word> ngram, u32 count) {
+  Unpacked(model.index()).for_each_ngram(length, [&](std::span<const Word> ngram, u64 count) {
     all.emplace_back(std::vector(ngram.begin(), ngram.end()), count);
   });
   return all;
@@ -103,7 +103,15 @@ void bind_model(py::module_& module) {
   const py::call_guard<WithoutGil> released;
   py::class_<Image>(module, "File", py::buffer_protocol())
       .def_buffer(to_buffer)
-      .def("verify", &Image::verify_all, released)
+      .def(
+          "verify", [](const Image& image) { image.pour([](std::span<const u8>) {}); }, released)
+      .def("write_to",
+           [](const Image& image, const py::object& write) {
+             image.pour([&](std::span<const u8> bytes) {
+               if (PyErr_CheckSignals() != 0) throw py::error_already_set();
+               write(py::bytes(reinterpret_cast<const char*>(bytes.data()), bytes.size()));
+             });
+           })
       .def_property_readonly("version", &Image::version)
       .def("sections", list_sections);
   py::class_<Model, std::shared_ptr<Model>>(module, "Model", py::buffer_protocol())

@@ -3,6 +3,7 @@
 #include "formats/kenlm/binary.hpp"
 #include "index/characters.hpp"
 #include "methods/samplers/special.hpp"
+#include "pieces/scratch_folder.hpp"
 #include "python/bindings.hpp"
 #include "python/convert.hpp"
 #include "python/spelling.hpp"
@@ -12,12 +13,16 @@ PYBIND11_MODULE(_core, module) {
   using namespace cnlm;
   static const py::handle format_error = py::register_exception<FormatError>(
       module, "FormatError", py::make_tuple(py::handle(PyExc_OSError), py::handle(PyExc_ValueError)));
+  static const py::handle scratch_error = py::exception<ScratchError>(module, "ScratchError", PyExc_OSError).release();
   py::register_local_exception_translator(
       [](std::exception_ptr thrown) {  // NOLINT(performance-unnecessary-value-param)
         try {
           if (thrown) std::rethrow_exception(thrown);
         } catch (const FormatError& error) {
           py::set_error(format_error, printable(error.what()));
+        } catch (const ScratchError& error) {
+          errno = error.code().value();
+          PyErr_SetFromErrno(scratch_error.ptr());
         } catch (const std::system_error& error) {
           errno = error.code().value();
           PyErr_SetFromErrno(errno == ENOMEM ? PyExc_MemoryError : PyExc_OSError);
@@ -28,6 +33,7 @@ PYBIND11_MODULE(_core, module) {
   module.attr("KENLM_MAGIC") = py::bytes(kKenlmMagic);
   module.attr("MAGIC") = py::bytes(kMagic.data(), kMagic.size());
   module.attr("MAX_ORDER") = kMaxOrder;
+  module.attr("MAX_SMALL_ROWS") = kMaxSmallRows;
   module.def("cpu", [] { return std::array{"portable", "avx2", "avx512"}[static_cast<size_t>(best_cpu())]; });
   module.def("composed", composed);
   module.def("split_characters", [](const py::bytes& lines, unsigned threads) {

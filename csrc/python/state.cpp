@@ -16,7 +16,7 @@ PyTypeObject* state_type = nullptr;
 auto identity(const StateValue& value) {
   const State& state = value.state;
   const bool empty = state.suffixes.empty() && state.recent.empty();
-  return std::tuple<size_t, u32, const std::vector<Word>&, u64>(
+  return std::tuple<size_t, u64, const std::vector<Word>&, u64>(
       state.suffixes.size(), state.suffixes.empty() ? 0 : state.suffixes.back().first_row, state.recent,
       empty ? 0 : value.owner);
 }
@@ -28,7 +28,7 @@ PyObject* compare_states(PyObject* left, PyObject* right, int operation) {
 
 Py_hash_t hash_state(PyObject* object) {
   const auto [length, row, recent, owner] = identity(StateHolder::of(object));
-  u64 hash = mix(length << 32 | row, owner);
+  u64 hash = mix(length << 40 | row, owner);
   for (const Word word : recent) hash = mix(hash, word);
   return static_cast<Py_hash_t>(hash >> 1);
 }

@@ -1,6 +1,5 @@
 #include <pybind11/stl.h>
 
-#include "index/unpacked.hpp"
 #include "python/bindings.hpp"
 #include "python/convert.hpp"
 #include "trained/train.hpp"
@@ -13,7 +12,7 @@ void add_sentence(Corpus& corpus, const py::object& tokens, const py::str& unkno
   for_each_item(tokens, [&](py::handle token) {
     require_token(token);
     const Utf8 spelling(token);
-    corpus.add(spelling.view() == label.view() ? kUnknown : corpus.words().insert(spelling.view()));
+    corpus.add(spelling.view() == label.view() ? kUnknown : corpus.id_of(spelling.view()));
   });
   corpus.end_sentence(false);
 }
@@ -24,8 +23,14 @@ void add_lines(Corpus& corpus, const py::bytes& lines, bool keep_blank, unsigned
   corpus.add_lines(text, keep_blank, make_runner(threads));
 }
 
+void add_text_of(Corpus& corpus, const Model& model, const py::object& progress) {
+  const WithoutGil released;
+  corpus.add_text_of(model.index(), make_runner(1, progress));
+  model.image().release_pages();
+}
+
 py::dict word_counts(const Corpus& corpus) {
-  const std::vector<u32> counts = count_words(corpus.text(), corpus.words().size());
+  const Buffer<u64>& counts = corpus.counts().of_words;
   py::dict by_word;
   for (Word word = 0; word < counts.size(); ++word) {
     if (counts[word] > 0) by_word[to_str(corpus.words()[word])] = counts[word];
@@ -35,38 +40,90 @@ py::dict word_counts(const Corpus& corpus) {
 
 Layout to_layout(bool fast) { return fast ? Layout::kFast : Layout::kCompact; }
 
-std::shared_ptr<Model> convert_model(const Model& model, bool fast, unsigned threads, const py::object& progress) {
-  const WithoutGil released;
-  return std::make_shared<Model>(convert(model, to_layout(fast), make_runner(threads, progress)));
+Recipe make_recipe(std::string method, u32 order, decltype(Options::values) options, std::string metadata, bool fast) {
+  return {std::move(method), order, {std::move(options)}, std::move(metadata), to_layout(fast)};
 }
 
-std::shared_ptr<Model> train_model(Corpus& corpus, const Corpus& dev, std::string method, u32 order,
-                                   decltype(Options::values) options, std::string metadata, bool fast, unsigned threads,
-                                   const py::object& progress) {
-  const Recipe recipe{std::move(method), order, {std::move(options)}, std::move(metadata), to_layout(fast)};
+std::pair<u64, u64> as_pair(Needs needs) { return {needs.memory, needs.scratch}; }
+
+std::shared_ptr<Model> convert_model(const Model& model, bool fast, Shelf& shelf, u64 memory, unsigned threads,
+                                     const py::object& progress) {
   const WithoutGil released;
-  return std::make_shared<Model>(train(corpus, dev, recipe, make_runner(threads, progress)));
+  return std::make_shared<Model>(convert(model, to_layout(fast), {shelf, make_runner(threads, progress), memory}));
+}
+
+std::shared_ptr<Model> train_model(Corpus& corpus, Corpus& dev, const Recipe& recipe, u64 memory, unsigned threads,
+                                   const py::object& progress, const py::object& elsewhere) {
+  Crew crew{corpus.shelf(), make_runner(threads, progress), memory};
+  if (!elsewhere.is_none()) {
+    crew.elsewhere = [&](std::string_view stage, std::string_view settings, size_t pieces) {
+      const WithGilAgain gil;
+      elsewhere(stage, py::bytes(std::string(settings)), pieces);
+    };
+  }
+  const WithoutGil released;
+  return std::make_shared<Model>(train(corpus, dev, recipe, crew));
 }
 
 }  // namespace
 
 void bind_training(py::module_& module) {
+  const py::call_guard<WithoutGil> released;
+  module.attr("SCRATCH_PREFIX") = ScratchFolder::kPrefix;
+  module.attr("SCRATCH_LOCK") = ScratchFolder::kLock;
+  py::class_<Shelf, std::shared_ptr<Shelf>>(module, "Shelf")
+      .def(py::init<std::string, u64>())
+      .def(py::init<std::string>())
+      .def("folder", [](Shelf& shelf) { return py::bytes(shelf.folder()); })
+      .def("bytes_in_files", &Shelf::bytes_in_files)
+      .def("set_room", &Shelf::set_room, released)
+      .def("clear", &Shelf::clear, released)
+      .def(
+          "run",
+          [](Shelf& shelf, const std::string& stage, const std::string& settings, const std::vector<size_t>& pieces) {
+            run_pieces(shelf, stage, settings, pieces);
+          },
+          released);
+  py::class_<TextSize>(module, "TextSize")
+      .def_readwrite("tokens", &TextSize::tokens)
+      .def_readwrite("sentences", &TextSize::sentences)
+      .def_readwrite("words", &TextSize::words)
+      .def_readwrite("letters", &TextSize::letters)
+      .def_readwrite("bytes", &TextSize::bytes);
+  py::class_<Recipe>(module, "Recipe")
+      .def(py::init(&make_recipe))
+      .def("needs",
+           [](const Recipe& recipe, const TextSize& size) { return as_pair(needs_of_training(size, recipe)); });
   py::class_<Corpus>(module, "Corpus")
       .def(py::init())
+      .def(py::init<std::shared_ptr<Shelf>>())
+      .def(py::init<std::shared_ptr<Shelf>, size_t>())
       .def("add_sentence", add_sentence)
       .def("add_lines", add_lines)
-      .def(
-          "add_text_of", [](Corpus& corpus, const Model& model) { add_to_corpus(model.index(), corpus); },
-          py::call_guard<WithoutGil>())
+      .def("add_text_of", add_text_of)
+      .def("reserve_part", &Corpus::reserve_part)
+      .def("leave_part", &Corpus::leave_part, released)
+      .def("add_part", &Corpus::add_part, released)
       .def("close_vocabulary",
            [](Corpus& corpus, const py::object& words) { corpus.close_vocabulary(Utf8List(words).views()); })
+      .def("close_vocabulary_as",
+           [](Corpus& corpus, const Model& model) {
+             std::vector<std::string_view> spellings(model.vocabulary().size());
+             for (Word word = 0; word < spellings.size(); ++word) spellings[word] = model.vocabulary()[word];
+             corpus.close_vocabulary(spellings);
+           })
       .def("word_counts", word_counts)
+      .def("size", &Corpus::size)
       .def("__contains__",
            [](const Corpus& corpus, const py::str& word) {
              return corpus.words().find(Utf8(word).view()) != WordTable::kAbsent;
            })
-      .def_property_readonly("sentences", &Corpus::sentences)
-      .def_property_readonly("tokens", [](const Corpus& corpus) { return corpus.text().size() - 1; });
+      .def_property_readonly("sentences", [](const Corpus& corpus) { return corpus.counts().sentences(); })
+      .def_property_readonly("tokens", [](const Corpus& corpus) { return corpus.counts().tokens; });
+  module.def("needs_of_converting",
+             [](const Model& model, bool fast) { return as_pair(needs_of_converting(model, to_layout(fast))); });
+  module.def("size_of_text", [](const Model& model) { return size_of_text(model.index()); });
+  module.def("memory_of_unpacking", memory_of_unpacking);
   module.def("convert", convert_model);
   module.def("train", train_model);
 }

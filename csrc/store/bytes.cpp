@@ -20,7 +20,8 @@ Bytes Bytes::map(int descriptor, [[maybe_unused]] Paging paging) {
   void* start = mmap(nullptr, size, PROT_READ, flags, descriptor, 0);
   if (start == MAP_FAILED) throw std::system_error(errno, std::generic_category());
   return {{static_cast<const u8*>(start), size},
-          std::shared_ptr<void>(start, [size](void* mapped) { munmap(mapped, size); })};
+          std::shared_ptr<void>(start, [size](void* mapped) { munmap(mapped, size); }),
+          true};
 }
 
 Bytes Bytes::copy(std::span<const u8> bytes) {
@@ -29,9 +30,14 @@ Bytes Bytes::copy(std::span<const u8> bytes) {
   return own(std::move(copied));
 }
 
-Bytes Bytes::own(Buffer<u8> bytes) {
-  const auto owner = std::make_shared<const Buffer<u8>>(std::move(bytes));
-  return {std::span(*owner), owner};
+void Bytes::pour(const ByteSink& sink) const {
+  constexpr size_t kStretchBytes = 1 << 22;
+  for (size_t begin = 0, end = 0; begin < view.size(); begin = end) {
+    const auto address = reinterpret_cast<std::uintptr_t>(&view[begin]);
+    end = std::min(view.size(), begin + kStretchBytes - address % kStretchBytes);
+    sink(view.subspan(begin, end - begin));
+    if (is_expendable) discard_pages(view.subspan(begin, end - begin));
+  }
 }
 
 void Bytes::prefer_huge_pages() const {

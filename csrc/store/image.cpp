@@ -53,32 +53,45 @@ Header read_header(std::span<const u8> bytes) {
 
 }  // namespace
 
-std::shared_ptr<const Image> Image::seal(std::span<const std::span<const u8>> parts, u32 version, Copied copied) {
-  constexpr size_t kStretchBytes = 1 << 24;
+Image::Head Image::write(std::span<const Bytes> parts, u32 version, const ByteSink& sink) {
+  constexpr size_t kBatchBytes = 16 * kBlockBytes;
   Header header{};
   std::ranges::copy(kMagic, header.magic);
   header.version = version;
-  for (const auto& part : parts) header.payload_bytes += part.size();
-  const size_t blocks = block_count(header.payload_bytes);
-
-  Buffer<u8> bytes(sizeof(Header) + header.payload_bytes + blocks * sizeof(u32));
-  u8* sums = bytes.data() + sizeof(Header);
-  const std::span<const u8> payload(sums, header.payload_bytes);
-  for (std::span<const u8> rest : parts) {
-    while (!rest.empty()) {
-      const auto stretch = rest.first(std::min(rest.size(), kStretchBytes));
-      sums = std::ranges::copy(stretch, sums).out;
-      if (copied != nullptr) copied(stretch);
-      rest = rest.subspan(stretch.size());
-    }
+  std::vector<u32> sums;
+  std::vector<u8> batch;
+  const auto flush = [&] {
+    for (size_t block = 0; block < block_count(batch.size()); ++block) sums.push_back(block_checksum(batch, block));
+    header.payload_bytes += batch.size();
+    sink(batch);
+    batch.clear();
+  };
+  sink(Head{});
+  for (const Bytes& part : parts) {
+    part.pour([&](std::span<const u8> rest) {
+      while (!rest.empty()) {
+        const auto some = rest.first(std::min(rest.size(), kBatchBytes - batch.size()));
+        batch.insert(batch.end(), some.begin(), some.end());
+        rest = rest.subspan(some.size());
+        if (batch.size() == kBatchBytes) flush();
+      }
+    });
   }
-  for (size_t block = 0; block < blocks; ++block) {
-    const u32 sum = block_checksum(payload, block);
-    std::memcpy(sums + block * sizeof(u32), &sum, sizeof(u32));
-  }
-  header.sums_checksum = checksum({sums, blocks * sizeof(u32)});
+  flush();
+  const std::span table(reinterpret_cast<const u8*>(sums.data()), sums.size() * sizeof(u32));
+  sink(table);
+  header.sums_checksum = checksum(table);
   header.header_checksum = checksum_of(header);
-  std::memcpy(bytes.data(), &header, sizeof(Header));
+  return std::bit_cast<Head>(header);
+}
+
+std::shared_ptr<const Image> Image::seal(std::span<const Bytes> parts, u32 version) {
+  size_t payload_bytes = 0;
+  for (const Bytes& part : parts) payload_bytes += part.view.size();
+  Buffer<u8> bytes(sizeof(Header) + payload_bytes + block_count(payload_bytes) * sizeof(u32));
+  u8* next = bytes.data();
+  const Head head = write(parts, version, [&](std::span<const u8> more) { next = std::ranges::copy(more, next).out; });
+  std::ranges::copy(head, bytes.data());
   return open(Bytes::own(std::move(bytes)));
 }
 
@@ -115,6 +128,16 @@ bool Image::verify(const void* begin, size_t size) const {
 
 void Image::verify_all() const {
   for (size_t block = 0; block < verified_.size(); ++block) verify_block(block);
+  all_verified_ = true;
+}
+
+void Image::pour(const ByteSink& sink) const {
+  size_t block = 0;
+  bytes_.pour([&](std::span<const u8> stretch) {
+    const u8* const end = stretch.data() + stretch.size();
+    while (block < verified_.size() && payload_.data() + block * kBlockBytes < end) verify_block(block++);
+    sink(stretch);
+  });
   all_verified_ = true;
 }
 

@@ -1,6 +1,7 @@
 // The bytes of a model file, mapped or in memory, and their checksums. See docs/file-format.md.
 #pragma once
 
+#include <array>
 #include <atomic>
 #include <memory>
 #include <span>
@@ -15,6 +16,7 @@ namespace cnlm {
 // A file has the first version that can hold it, so that it opens in as many releases as possible.
 inline constexpr u32 kFirstVersion = 1;
 inline constexpr u32 kVersionOfBackoffTables = 2;
+inline constexpr u32 kVersionOfLargeIndexes = 2;
 inline constexpr u32 kFormatVersion = 2;
 inline constexpr std::string_view kMagic{
     "\x89"
@@ -23,16 +25,18 @@ inline constexpr std::string_view kMagic{
 
 class Image {
  public:
-  // Called with each stretch of the parts once it has been copied.
-  using Copied = void (*)(std::span<const u8> stretch);
-  // Wraps the concatenated parts in a header and checksums.
-  static std::shared_ptr<const Image> seal(std::span<const std::span<const u8>> parts, u32 version = kFirstVersion,
-                                           Copied copied = nullptr);
+  using Head = std::array<u8, 64>;
+
+  // Wraps the concatenated parts in a header and checksums. The sink gets zeros for the header, which is returned.
+  static Head write(std::span<const Bytes> parts, u32 version, const ByteSink& sink);
+  // The same in memory.
+  static std::shared_ptr<const Image> seal(std::span<const Bytes> parts, u32 version = kFirstVersion);
   static std::shared_ptr<const Image> open(Bytes bytes) { return std::make_shared<const Image>(std::move(bytes)); }
 
   explicit Image(Bytes bytes);
 
   std::span<const u8> bytes() const { return bytes_.view; }
+  const Bytes& file() const { return bytes_; }
   u32 version() const { return version_; }
   // Tells files with different content apart.
   u64 fingerprint() const;
@@ -44,6 +48,12 @@ class Image {
   // Checks the blocks under a part of the payload, and returns whether the whole file is now checked.
   bool verify(const void* begin, size_t size) const;
   void verify_all() const;
+  // Gives out the file, verified, without holding a mapped one in memory.
+  void pour(const ByteSink& sink) const;
+  // Those of a mapped file are read again when they are needed.
+  void release_pages() const {
+    if (bytes_.is_expendable) discard_pages(bytes_.view);
+  }
 
  private:
   void verify_block(size_t block) const;

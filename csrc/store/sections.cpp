@@ -7,9 +7,36 @@ namespace cnlm {
 
 void Writer::append(const void* data, size_t size) {
   if (size == 0) return;
-  const size_t start = bytes_.size();
-  bytes_.grow_to(start + round_up(size, sizeof(u64)));
-  std::memcpy(bytes_.data() + start, data, size);
+  bytes_.grow_to(bytes_.size() + size);
+  std::memcpy(bytes_.end() - size, data, size);
+  pad_to(sizeof(u64));
+}
+
+void Writer::append(const Writer& other) {
+  for (const Bytes& part : other.parts()) {
+    bytes_.grow_to(bytes_.size() + part.view.size());
+    std::ranges::copy(part.view, bytes_.end() - part.view.size());
+  }
+}
+
+void Writer::include(Bytes bytes) {
+  included_bytes_ += bytes.view.size();
+  included_.emplace_back(bytes_.size(), std::move(bytes));
+}
+
+std::vector<Bytes> Writer::parts(bool is_last_use) const {
+  std::vector<Bytes> all;
+  size_t done = 0;
+  const auto add_own = [&](size_t end) {
+    all.push_back({std::span(bytes_).subspan(done, end - done), nullptr, is_last_use});
+    done = end;
+  };
+  for (const auto& [place, bytes] : included_) {
+    add_own(place);
+    all.push_back({bytes.view, nullptr, is_last_use && bytes.is_expendable});
+  }
+  add_own(bytes_.size());
+  return all;
 }
 
 Reader::Reader(const Image& image, std::string_view section) : Reader(image) {
@@ -62,38 +89,39 @@ const u8* Reader::take(size_t size, bool verify) {
   return start;
 }
 
-std::shared_ptr<const Image> Sections::seal(std::span<const Section> first) const {
-  return seal(first, kFirstVersion, nullptr);
-}
+std::shared_ptr<const Image> Sections::seal() const { return Image::seal(parts(false)); }
 
 std::shared_ptr<const Image> Sections::seal_and_clear(u32 version) {
-  return std::exchange(*this, {}).seal({}, version, discard_pages);
+  return Image::seal(std::exchange(*this, {}).parts(true), version);
 }
 
-std::shared_ptr<const Image> Sections::seal(std::span<const Section> first, u32 version, Image::Copied copied) const {
-  std::deque<Writer> heads;
-  std::vector<std::span<const u8>> parts;
+Image::Head Sections::write_and_clear(u32 version, const ByteSink& sink) {
+  return Image::write(std::exchange(*this, {}).parts(true), version, sink);
+}
+
+std::vector<Bytes> Sections::parts(bool is_last_use) const {
+  std::vector<Bytes> all;
   size_t offset = 0;
   const auto head_size = [](std::string_view name) { return 2 * sizeof(u64) + round_up(name.size(), sizeof(u64)); };
-  const auto append = [&](const Section& section) {
-    Writer& head = heads.emplace_back();
-    head.array(section.name);
-    head.number(section.bytes.size());
-    parts.push_back(head.bytes());
-    parts.push_back(section.bytes);
-    offset += head.bytes().size() + section.bytes.size();
+  const auto append = [&](std::string_view name, size_t size, const std::vector<Bytes>& body) {
+    const auto head = std::make_shared<Writer>();
+    head->array(name);
+    head->number(size);
+    all.push_back({head->parts().front().view, head});
+    all.insert(all.end(), body.begin(), body.end());
+    offset += head->size() + size;
   };
-  std::ranges::for_each(first, append);
   for (const auto& [name, body] : sections_) {
     if (body.is_aligned()) {
       // A section without a name is padding.
       static constexpr std::array<u8, kCacheLine> kZeros{};
       const size_t start = offset + head_size("") + head_size(name);
-      append({"", std::span(kZeros).first(round_up(start, kCacheLine) - start)});
+      const size_t size = round_up(start, kCacheLine) - start;
+      append("", size, {{std::span(kZeros).first(size), nullptr}});
     }
-    append({name, body.bytes()});
+    append(name, body.size(), body.parts(is_last_use));
   }
-  return Image::seal(parts, version, copied);
+  return all;
 }
 
 }  // namespace cnlm

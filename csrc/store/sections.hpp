@@ -26,26 +26,53 @@ class Writer {
     append(std::ranges::data(items), std::ranges::size(items) * sizeof(std::ranges::range_value_t<Range>));
   }
 
+  // These hold the bytes where they are, rather than copy them.
+  template <class T>
+  void array(Buffer<T>&& items) {
+    joined_array<T>({Bytes::own(std::move(items)).expendable()});
+  }
+  template <class T>
+  void joined_array(std::vector<Bytes> parts, bool aligned = false) {
+    size_t bytes = 0;
+    for (const Bytes& part : parts) bytes += part.view.size();
+    number(bytes / sizeof(T));
+    if (aligned) align();
+    for (Bytes& part : parts) include(std::move(part));
+    pad_to(sizeof(u64));
+  }
+  void include(Bytes bytes);
+
   // An array of zeros that starts a cache line, to be filled in before the next write.
   template <class T>
   std::span<T> aligned_array(size_t size) {
     number(size);
-    aligned_ = true;
-    const size_t start = round_up(bytes_.size(), kCacheLine);
-    bytes_.grow_to(start + round_up(size * sizeof(T), sizeof(u64)));
-    return {reinterpret_cast<T*>(bytes_.data() + start), size};
+    align();
+    Buffer<T> items(size);
+    const std::span<T> filled(items);
+    include(Bytes::own(std::move(items)).expendable());
+    pad_to(sizeof(u64));
+    return filled;
   }
   bool is_aligned() const { return aligned_; }
 
-  void append(const Writer& other) { append(other.bytes_.data(), other.bytes_.size()); }
-  std::span<const u8> bytes() const { return bytes_; }
+  void append(const Writer& other);
+  size_t size() const { return bytes_.size() + included_bytes_; }
+  // With `is_last_use`, reading them frees them.
+  std::vector<Bytes> parts(bool is_last_use = false) const;
   // A copy that a Reader can read back.
-  std::shared_ptr<const Image> sealed() const { return Image::seal(std::array{bytes()}); }
+  std::shared_ptr<const Image> sealed() const { return Image::seal(parts()); }
 
  private:
   void append(const void* data, size_t size);
+  void pad_to(size_t unit) { bytes_.grow_to(bytes_.size() + round_up(size(), unit) - size()); }
+  void align() {
+    aligned_ = true;
+    pad_to(kCacheLine);
+  }
 
-  Buffer<u8> bytes_;
+  Buffer<u8> bytes_{0, Use::kSparse};
+  std::vector<std::pair<size_t, Bytes>> included_;  // Each comes after so many of `bytes_`.
+  size_t included_bytes_ = 0;
   bool aligned_ = false;
 };
 
@@ -99,13 +126,14 @@ class Reader {
 class Sections {
  public:
   Writer& add(std::string name) { return sections_.emplace_back(std::move(name), Writer()).second; }
-  // The sections of another file, which must be verified and hold no aligned array, may go first.
-  std::shared_ptr<const Image> seal(std::span<const Section> first = {}) const;
-  // Frees the sections as it goes, so that memory never holds the file twice.
+  void append(Sections more) { std::ranges::move(more.sections_, std::back_inserter(sections_)); }
+  std::shared_ptr<const Image> seal() const;
+  // These free the sections as they go, so that memory never holds the file twice.
   std::shared_ptr<const Image> seal_and_clear(u32 version);
+  Image::Head write_and_clear(u32 version, const ByteSink& sink);
 
  private:
-  std::shared_ptr<const Image> seal(std::span<const Section> first, u32 version, Image::Copied copied) const;
+  std::vector<Bytes> parts(bool is_last_use) const;
 
   std::deque<std::pair<std::string, Writer>> sections_;
 };

@@ -1,6 +1,8 @@
 // Bit fields in byte arrays, least significant bit first.
 #pragma once
 
+#include <algorithm>
+#include <span>
 #include <vector>
 
 #include "util/types.hpp"
@@ -32,6 +34,12 @@ class BitWriter {
   void align() { skip_to_byte(byte_size()); }
   u64 byte_size() const { return ceil_div(bits_, 8); }
   void set_byte(u64 byte, u8 value) { bytes_[byte] = value; }
+
+  std::span<const u8> bytes() const { return {bytes_.data(), byte_size()}; }
+  void clear() {
+    std::fill_n(bytes_.begin(), std::min<size_t>(bytes_.size(), byte_size()), 0);
+    bits_ = 0;
+  }
 
   // `padding` zero bytes let readers load whole words at the end.
   std::vector<u8> finish(size_t padding) && {

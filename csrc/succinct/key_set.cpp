@@ -18,7 +18,11 @@ void write_split(BitWriter& out, const u64* keys, size_t stride) {
   SplitType::write(out, bounds);
 }
 
-void write_page(BitWriter& out, const u64* keys) {
+}  // namespace
+
+u64 KeySet::padding(u64 rank, u64 size, u64 limit) { return limit + rank - (size - 1) / kChunkKeys * kChunkKeys; }
+
+void KeySet::write_page(BitWriter& out, const u64* keys) {
   const u64 page_start = out.byte_size();
   out.put(0, 8 * Pages::kSizeBytes);
   write_split<Split8>(out, keys, Pages::kBlockKeys);
@@ -32,8 +36,6 @@ void write_page(BitWriter& out, const u64* keys) {
   }
 }
 
-}  // namespace
-
 void KeySet::write(Writer& out, size_t size, const Source& fill, const Runner& runner) {
   const size_t pages = ceil_div(size, Pages::kKeys);
   std::vector<u64> firsts(pages + 1);
@@ -45,8 +47,7 @@ void KeySet::write(Writer& out, size_t size, const Source& fill, const Runner& r
         std::vector<u64> keys(round_up(end - begin, Pages::kKeys) + 1);
         const size_t known = std::min(keys.size(), size - begin);
         fill(begin, std::span(keys).first(known));
-        // Padding lies above every key, so that no query counts it.
-        for (size_t i = known; i < keys.size(); ++i) keys[i] = kKeyLimit + i;
+        for (size_t i = known; i < keys.size(); ++i) keys[i] = padding(begin + i, size);
         BitWriter bits;
         for (size_t i = 0; begin + i < end; i += Pages::kKeys) {
           firsts[(begin + i) / Pages::kKeys] = keys[i];
@@ -65,10 +66,15 @@ void KeySet::write(Writer& out, size_t size, const Source& fill, const Runner& r
     bytes.grow_to(start + chunks[chunk].size());
     std::ranges::copy(std::exchange(chunks[chunk], {}), bytes.data() + start);
   }
-  bytes.grow_to(bytes.size() + Pages::kReach);
+  write(out, size, firsts, offsets, {Bytes::own(std::move(bytes))});
+}
+
+void KeySet::write(Writer& out, size_t size, std::span<const u64> firsts, std::span<const u64> offsets,
+                   std::vector<Bytes> pages) {
   out.array(firsts);
   PackedInts::write(out, offsets);
-  out.array(bytes);
+  pages.push_back(Bytes::own(Buffer<u8>(Pages::kReach, Use::kSparse)));
+  out.joined_array<u8>(std::move(pages));
   out.number(size);
 }
 
@@ -76,24 +82,29 @@ KeySet::KeySet(Reader& in)
     : pages_{in.array<u64>(), PackedInts(in), in.array<u8>()},
       size_(in.number(0, pages_.offsets.size() * Pages::kKeys)) {}
 
-void KeySet::for_each(const std::function<void(size_t, u64)>& visit) const {
-  for (size_t rank = 0; rank < size_;) {
-    const size_t page = rank / Pages::kKeys;
-    const u8* page_bytes = pages_.bytes.at(pages_.offsets[page], Pages::kReach);
-    const u64 page_span = pages_.firsts[page + 1] - pages_.firsts[page] - Pages::kKeys;
-    const Split8::Bounds blocks = Split8::read(page_bytes + Pages::kSizeBytes, 0, page_span);
-    const u8* bytes = page_bytes + Pages::kSizeBytes + ceil_div(Split8::size_in_bits(bits_for(page_span)), 8);
-    for (size_t block = 0; block < 8; bytes += page_bytes[block++]) {
-      const Split8::Bounds leaves = Split8::read(bytes, 0, blocks[block + 1] - blocks[block]);
-      u64 bit = Split8::size_in_bits(bits_for(leaves.back()));
-      for (size_t leaf = 0; leaf < 8; ++leaf) {
-        const Split4::Bounds keys = Split4::read(bytes, bit, leaves[leaf + 1] - leaves[leaf]);
-        bit += Split4::size_in_bits(bits_for(keys.back()));
-        for (size_t i = 0; i < Pages::kLeafKeys && rank < size_; ++i, ++rank) {
-          visit(rank, pages_.firsts[page] + blocks[block] + leaves[leaf] + keys[i] + rank % Pages::kKeys);
-        }
-      }
+std::span<const u64> KeySet::read_page(size_t page, PageKeys& keys) const {
+  const u8* page_bytes = pages_.bytes.at(pages_.offsets[page], Pages::kReach);
+  const u64 first = pages_.firsts[page];
+  const u64 page_span = pages_.firsts[page + 1] - first - Pages::kKeys;
+  const Split8::Bounds blocks = Split8::read(page_bytes + Pages::kSizeBytes, 0, page_span);
+  const u8* bytes = page_bytes + Pages::kSizeBytes + ceil_div(Split8::size_in_bits(bits_for(page_span)), 8);
+  for (size_t block = 0, rank = 0; block < 8; bytes += page_bytes[block++]) {
+    const Split8::Bounds leaves = Split8::read(bytes, 0, blocks[block + 1] - blocks[block]);
+    u64 bit = Split8::size_in_bits(bits_for(leaves.back()));
+    for (size_t leaf = 0; leaf < 8; ++leaf) {
+      const Split4::Bounds cuts = Split4::read(bytes, bit, leaves[leaf + 1] - leaves[leaf]);
+      bit += Split4::size_in_bits(bits_for(cuts.back()));
+      for (size_t i = 0; i < Pages::kLeafKeys; ++i, ++rank)
+        keys[rank] = first + blocks[block] + leaves[leaf] + cuts[i] + rank;
     }
+  }
+  return std::span(keys).first(std::min<size_t>(Pages::kKeys, size_ - page * Pages::kKeys));
+}
+
+void KeySet::for_each(const std::function<void(size_t, u64)>& visit) const {
+  PageKeys keys{};
+  for (size_t page = 0, rank = 0; page < pages(); ++page) {
+    for (const u64 key : read_page(page, keys)) visit(rank++, key);
   }
 }
 

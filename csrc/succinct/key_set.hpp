@@ -29,10 +29,10 @@ class KeySet {
   void for_each(const std::function<void(size_t, u64)>& visit) const;
   // Finds how many keys lie below each target. That must be in [low, high], where low < high.
   void answer(RankQueries& queries, size_t count) const;
-  // Sets a query that looks for one key, and reads its answer: the key's rank, or kAbsent.
+  // In a set of under 2^32, these look for one key, and read the answer: the key's rank, or kAbsent.
   void ask(RankQueries& queries, size_t query, u64 key) const { queries.set(query, key + 1, 0, size_); }
   static u32 place(RankQueries& queries, size_t query) {
-    return queries.remainder(query) == 1 ? queries.rank(query) - 1 : kAbsent;
+    return queries.remainder(query) == 1 ? static_cast<u32>(queries.rank(query) - 1) : kAbsent;
   }
 
   struct Pages {
@@ -48,6 +48,20 @@ class KeySet {
     PackedInts offsets;
     Array<u8> bytes;
   };
+  using PageKeys = std::array<u64, Pages::kKeys>;
+
+  size_t pages() const { return ceil_div(size_, Pages::kKeys); }
+  u64 first_of_page(size_t page) const { return pages_.firsts[page]; }
+  // Without the padding.
+  std::span<const u64> read_page(size_t page, PageKeys& keys) const;
+
+  // The steps of `write`, for a set that is made in pieces. Keys past its size are padding, from a limit that no query
+  // reaches and that is at most 2^58 above the last key.
+  static u64 padding(u64 rank, u64 size, u64 limit = kKeyLimit);
+  // It also reads the first key of the next page.
+  static void write_page(BitWriter& out, const u64* keys);
+  static void write(Writer& out, size_t size, std::span<const u64> firsts, std::span<const u64> offsets,
+                    std::vector<Bytes> pages);
 
  private:
   Pages pages_;

@@ -13,6 +13,8 @@ namespace cnlm {
 
 class PackedInts {
  public:
+  static constexpr size_t kPadding = 2 * sizeof(u64);
+
   template <class Range>
   static void write(Writer& out, const Range& values) {
     unsigned width = 1;
@@ -20,8 +22,14 @@ class PackedInts {
     BitWriter bits;
     for (const u64 value : values) bits.put(value, width);
     out.number(width);
-    out.array(std::move(bits).finish(2 * sizeof(u64)));
+    out.array(std::move(bits).finish(kPadding));
     out.number(std::size(values));
+  }
+  // From bits that are packed and padded.
+  static void write(Writer& out, unsigned width, size_t size, Bytes bits) {
+    out.number(width);
+    out.joined_array<u8>({std::move(bits)});
+    out.number(size);
   }
 
   explicit PackedInts(Reader& in)

@@ -10,7 +10,6 @@ class RankQueries : public Columns<5> {
   // The first three are the question, and kLow and kTarget become the answer.
   enum Column : u8 { kTarget, kLow, kHigh, kOffset, kSpan };
 
-  // Ranks are below 2^32.
   void set(size_t query, u64 target, u64 low, u64 high) {
     const Cells row = cells() + query;
     *row[kTarget] = target;
@@ -18,7 +17,7 @@ class RankQueries : public Columns<5> {
     *row[kHigh] = high;
   }
 
-  u32 rank(size_t query) { return static_cast<u32>(cells()[kLow][query]); }
+  u64 rank(size_t query) { return cells()[kLow][query]; }
   // The target, less the last element that the search passed.
   u64 remainder(size_t query) { return cells()[kTarget][query]; }
 };

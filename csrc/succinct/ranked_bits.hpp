@@ -14,25 +14,29 @@ struct RankedBits {
 
   class Builder {
    public:
-    void push_back(bool bit) {
-      if (filled_ == kWordBits) {
-        if (words_.size() % kGroupWords == 0) groups_.push_back(ones_);
-        words_.push_back(u64{ones_ - groups_.back()} << kWordBits);
-        filled_ = 0;
-      }
-      words_.back() |= u64{bit} << filled_++;
-      ones_ += u32{bit};
+    // Positions must rise.
+    void set(u64 position) {
+      grow_to(position + 1);
+      words_[position / kWordBits] |= u64{1} << position % kWordBits;
+      ++ones_;
     }
-    void write(Writer& out) const {
-      out.array(words_);
+    void write(Writer& out, u64 size) && {
+      grow_to(size);
+      out.array(std::move(words_));
       PackedInts::write(out, groups_);
     }
 
    private:
-    std::vector<u64> words_;
-    std::vector<u32> groups_;
-    u32 filled_ = kWordBits;
-    u32 ones_ = 0;
+    void grow_to(u64 size) {
+      while (words_.size() * kWordBits < size) {
+        if (words_.size() % kGroupWords == 0) groups_.push_back(ones_);
+        words_.push_back((ones_ - groups_.back()) << kWordBits);
+      }
+    }
+
+    Buffer<u64> words_;
+    std::vector<u64> groups_;
+    u64 ones_ = 0;
   };
 
   explicit RankedBits(Reader& in) : words(in.array<u64>()), groups(in) {}

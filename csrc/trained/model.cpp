@@ -4,16 +4,6 @@
 #include "methods/registry.hpp"
 
 namespace cnlm {
-namespace {
-
-std::unique_ptr<Method> open_method(const Image& image, const Index& index) {
-  Reader in(image, "method");
-  const MethodEntry* method = find_method(in.text());
-  if (method == nullptr) throw FormatError("the model's method is unknown to this release; upgrade nltk-cnlm");
-  return method->open(in, index);
-}
-
-}  // namespace
 
 Model::Model(std::shared_ptr<const Image> image)
     : image_(std::move(image)),

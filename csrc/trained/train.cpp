@@ -3,7 +3,7 @@
 #include <stdexcept>
 
 #include "index/unpacked.hpp"
-#include "layouts/fast/table_builder.hpp"
+#include "layouts/fast/building/table_builder.hpp"
 #include "layouts/fast/tables.hpp"
 #include "methods/registry.hpp"
 
@@ -12,68 +12,150 @@ namespace {
 
 constexpr size_t kSampleTokens = 200'000;
 
-std::vector<Passage> sample_dev(const Corpus& dev, const Vocabulary& vocabulary) {
-  std::vector<Passage> passages = sample_passages(dev.text(), kSampleTokens);
+const MethodEntry& method_named(std::string_view name, Layout layout) {
+  const MethodEntry* method = find_method(name);
+  if (method == nullptr) throw std::invalid_argument("there is no method named " + std::string(name));
+  if (layout == Layout::kFast && !method->has_fast_layout)
+    throw std::invalid_argument("this method has no fast layout; use the compact one");
+  return *method;
+}
+
+std::vector<Passage> sample_dev(Corpus& dev, const Vocabulary& vocabulary, const Runner& runner) {
+  Shelf shelf;
+  TextWriter text(shelf, dev.words().size());
+  dev.for_each_sentence([&](std::span<const Word> words) { text.add(words); });
+  const u64 tokens = text.finish().tokens;
+  std::vector<Passage> passages = PackedText(shelf.whole(kTextOnShelf)).sample(tokens, kSampleTokens, runner);
   for (Passage& passage : passages) {
     for (Word& word : passage.tokens) word = vocabulary.find(dev.words()[word]);
   }
   return passages;
 }
 
-std::vector<Section> compact_sections(const Image& image) {
-  image.verify_all();
-  std::vector<Section> sections = Reader::sections(image);
-  std::erase_if(sections, is_fast_section);
+// They hold on to the bytes, which must be verified.
+Sections compact_sections(const Bytes& file) {
+  Sections sections;
+  for (const Section& section : Reader::sections(Image(file))) {
+    if (!is_fast_section(section))
+      sections.add(std::string(section.name)).include({section.bytes, file.owner, file.is_expendable});
+  }
   return sections;
 }
 
-std::shared_ptr<const Image> with_tables(const Model& model, SortedText sorted, const Runner& runner) {
+u64 compact_bytes(const Image& image) {
+  u64 bytes = 0;
+  for (const Section& section : Reader::sections(image)) bytes += is_fast_section(section) ? 0 : section.bytes.size();
+  return bytes;
+}
+
+Bytes bytes_of(const std::shared_ptr<const Image>& image) { return {image->bytes(), image}; }
+
+std::shared_ptr<const Image> with_tables(const TextCounts& counts, const Crew& crew) {
   Sections tables;
-  write_tables(tables, model.index(), model.method(), std::move(sorted), runner);
+  write_tables(tables, counts, crew);
+  Sections sections = compact_sections(crew.shelf.take(kModelOnShelf));
+  sections.append(std::move(tables));
   trim_heap();
-  return tables.seal(compact_sections(model.image()));
+  ShelfWriter out(crew.shelf, kModelOnShelf, Use::kDense);
+  out.close(sections.write_and_clear(kFirstVersion, [&](std::span<const u8> bytes) {
+    crew.runner.report("joining the tables", out.size(), 0);
+    out.bytes(bytes);
+  }));
+  Bytes file = crew.shelf.whole(kModelOnShelf);
+  crew.shelf.remove(kModelOnShelf);
+  return Image::open(std::move(file));
+}
+
+Needs needs_with_tables(const TextSize& size, u64 memory, Layout layout) {
+  const Needs of_index = needs_of_index(size, Crew::kLeastRows);
+  const Needs of_tables = layout == Layout::kFast ? needs_of_tables(size) : Needs{};
+  const u64 of_words = bytes_of_vocabulary(size) + sizeof(u64) * size.words;
+  return {std::max({memory, of_words + of_index.memory, of_tables.memory}),
+          std::max(of_index.scratch, of_tables.scratch)};
 }
 
 }  // namespace
 
-std::shared_ptr<const Image> train(Corpus& corpus, const Corpus& dev, const Recipe& recipe, const Runner& runner) {
-  const MethodEntry* method = find_method(recipe.method);
-  if (method == nullptr) throw std::invalid_argument("there is no method named " + recipe.method);
+TextSize size_of_text(const Index& index) {
+  TextSize size{index.predicted_tokens(), index.sentences(), index.vocabulary().size(), 0, 0, true};
+  for (Word word = 0; word < size.words; ++word) {
+    size.letters += index.vocabulary()[word].size();
+    size.bytes += word == kBegin ? 0 : index.rows_of(word).size() * WordCode::size_of(word);
+  }
+  return size;
+}
+
+Needs needs_of_training(const TextSize& size, const Recipe& recipe) {
+  const MethodEntry& method = method_named(recipe.method, recipe.layout);
+  if (size.rows() > kMaxSmallRows && !method.takes_large_text) {
+    throw std::invalid_argument("method '" + recipe.method + "' takes up to " + std::to_string(kMaxSmallRows) +
+                                " tokens, counting <s> and </s>; use expected, kn or mkn, or a part of the text");
+  }
+  const u64 of_fitting = bytes_of_vocabulary(size) + sizeof(u64) * size.words + bytes_of_index(size) +
+                         method.memory(size.tokens, recipe.options);
+  return needs_with_tables(size, std::max(Corpus::memory(size), of_fitting), recipe.layout);
+}
+
+u64 memory_of_unpacking(const Model& model) { return Unpacked::memory(model.index(), compact_bytes(model.image())); }
+
+Needs needs_of_converting(const Model& model, Layout layout) {
+  if (layout == Layout::kCompact) return {compact_bytes(model.image()), 0};
+  return needs_with_tables(size_of_text(model.index()), memory_of_unpacking(model), layout);
+}
+
+std::shared_ptr<const Image> train(Corpus& corpus, Corpus& dev, const Recipe& recipe, const Crew& crew) {
+  const MethodEntry& method = method_named(recipe.method, recipe.layout);
   if (recipe.order < 1 || recipe.order > kMaxOrder) throw std::invalid_argument("the order is out of range");
   corpus.end_sentence(false);
-  if (corpus.sentences() == 0)
+  if (corpus.counts().sentences() == 0)
     throw std::invalid_argument("the training text has no words; give at least one sentence");
+  const TextSize size = corpus.size(false);
+  needs_of_training(size, recipe);
+  const u32 version = size.rows() > kMaxSmallRows ? kVersionOfLargeIndexes : kFirstVersion;
 
   Sections sections;
   sections.add("metadata").array(recipe.metadata);
-  RankedText ranked = corpus.take(sections.add("vocabulary"), runner);
-  const std::vector<Passage> sample = sample_passages(ranked.text, kSampleTokens);
-  SortedText sorted;
-  Index::write(sections, std::move(ranked), recipe.order, runner, recipe.layout == Layout::kFast ? &sorted : nullptr);
+  const TextCounts counts = corpus.take(sections.add("vocabulary"), crew);
+  const std::vector<Passage> sample =
+      PackedText(crew.shelf.whole(kTextOnShelf)).sample(counts.tokens, kSampleTokens, crew.runner);
+  Crew for_index = crew;
+  for_index.memory = crew.memory_past(bytes_of_vocabulary(size) + sizeof(u64) * size.words);
+  write_index(sections, counts, recipe.order, recipe.layout == Layout::kFast ? Keep::kPositions : Keep::kNothing,
+              for_index);
   {
-    const std::shared_ptr<const Image> image = sections.seal();
+    const std::shared_ptr<const Image> image = sections.seal_and_clear(version);
+    trim_heap();
     const Index index(*image);
+    sections = compact_sections(bytes_of(image).expendable());
     Writer& out = sections.add("method");
     out.array(recipe.method);
-    method->train(out, {index, recipe.options, sample, sample_dev(dev, index.vocabulary()), runner});
+    method.train(out, {index, recipe.options, sample, sample_dev(dev, index.vocabulary(), crew.runner), crew.runner});
   }
-  if (recipe.layout == Layout::kCompact) return sections.seal();
-  const Model compact(std::exchange(sections, {}).seal());
-  return with_tables(compact, std::move(sorted), runner);
+  trim_heap();
+  if (recipe.layout == Layout::kCompact) return sections.seal_and_clear(version);
+  crew.shelf.put(kModelOnShelf, bytes_of(sections.seal_and_clear(version)));
+  return with_tables(counts, crew);
 }
 
-std::shared_ptr<const Image> convert(const Model& model, Layout layout, const Runner& runner) {
-  if (layout == Layout::kCompact) return Sections().seal(compact_sections(model.image()));
-  require_fast_layout(model.method());
-  model.image().verify_all();
-  Text text = Unpacked(model.index()).text();
-  const u32 sentences = model.index().sentences();
-  require_intact(sentences > 0 && text.size() - 1 + sentences == model.index().rows(),
-                 "the text disagrees with its counts");
-  const std::vector<u32> counts = count_words(text, model.vocabulary().size());
-  for (Word word = 0; word < counts.size(); ++word)
-    require_intact(counts[word] == model.index().rows_of(word).size(), "the text disagrees with its counts");
-  return with_tables(model, sort_contexts(std::move(text), counts, runner), runner);
+std::shared_ptr<const Image> convert(const Model& model, Layout layout, const Crew& crew) {
+  const Image& image = model.image();
+  method_named(Reader(image, "method").text(), layout);
+  image.pour([](std::span<const u8>) {});  // That verifies it.
+  const auto compact = [&] { return compact_sections(image.file()).seal_and_clear(image.version()); };
+  if (layout == Layout::kCompact) return compact();
+
+  const Index& index = model.index();
+  needs_of_tables(size_of_text(index));
+  crew.shelf.put(kModelOnShelf, bytes_of(compact()));
+  TextWriter text(crew.shelf, index.vocabulary().size());
+  Unpacked(index, crew.runner).for_each_sentence([&](std::span<const Word> words) { text.add(words); }, crew.runner);
+  const TextCounts counts = text.finish();
+  require_intact(counts.sentences() > 0, "the text disagrees with its counts");
+  for (Word word = 0; word < counts.of_words.size(); ++word)
+    require_intact(counts.of_words[word] == index.rows_of(word).size(), "the text disagrees with its counts");
+  image.release_pages();
+  sort_rows(counts, index.order(), Keep::kOnlyPositions, crew);
+  return with_tables(counts, crew);
 }
 
 }  // namespace cnlm

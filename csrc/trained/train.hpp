@@ -3,7 +3,9 @@
 
 #include <string>
 
-#include "index/corpus.hpp"
+#include "building/corpus.hpp"
+#include "building/index_builder.hpp"
+#include "methods/method.hpp"
 #include "trained/model.hpp"
 
 namespace cnlm {
@@ -16,10 +18,20 @@ struct Recipe {
   Layout layout = Layout::kCompact;
 };
 
-// Takes the text out of `corpus`. `dev` may be empty.
-std::shared_ptr<const Image> train(Corpus& corpus, const Corpus& dev, const Recipe& recipe, const Runner& runner);
+TextSize size_of_text(const Index& index);
+// These throw std::invalid_argument if the method or the layout cannot take such a text.
+Needs needs_of_training(const TextSize& size, const Recipe& recipe);
+Needs needs_of_converting(const Model& model, Layout layout);
+u64 memory_of_unpacking(const Model& model);
+
+// Takes the text out of `corpus`, whose shelf is the crew's. `dev` may be empty. The result may be mapped from a file
+// that is no longer on the shelf.
+std::shared_ptr<const Image> train(Corpus& corpus, Corpus& dev, const Recipe& recipe, const Crew& crew);
 
 // The file that training in that layout would have given.
-std::shared_ptr<const Image> convert(const Model& model, Layout layout, const Runner& runner);
+std::shared_ptr<const Image> convert(const Model& model, Layout layout, const Crew& crew);
+
+// For another process's crew. The pieces must rise.
+void run_pieces(Shelf& shelf, std::string_view stage, std::string_view settings, std::span<const size_t> pieces);
 
 }  // namespace cnlm

@@ -25,9 +25,9 @@ inline void trim_heap() {
 #endif
 }
 
-// Frees the whole pages within a part of a Buffer that will not be read again.
+// Frees the whole pages within a part of a Buffer that will not be read again, or of a mapped file.
 inline void discard_pages(std::span<const u8> part) {
-  constexpr size_t kUnit = 1 << 21;
+  constexpr size_t kUnit = 1 << 16;
   const auto address = reinterpret_cast<std::uintptr_t>(part.data());
   const size_t skipped = round_up(address, kUnit) - address;
   if (skipped < part.size())

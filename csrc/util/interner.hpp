@@ -1,6 +1,8 @@
-// Numbers distinct values in order of first sight, and counts them.
+// Numbers distinct values in order of first sight, and counts them up to 2^32 - 1.
 #pragma once
 
+#include <algorithm>
+#include <span>
 #include <string_view>
 #include <type_traits>
 #include <vector>
@@ -21,19 +23,14 @@ class Interner {
       counts_.push_back(0);
       slot = static_cast<u32>(values_.size());
     }
-    counts_[slot - 1] += times;
+    counts_[slot - 1] += std::min(times, ~counts_[slot - 1]);
     return slot - 1;
-  }
-
-  // Frees the room for more. Nothing may be added afterwards.
-  void shrink() {
-    slots_ = std::vector<u32>();
-    values_.shrink_to_fit();
-    counts_.shrink_to_fit();
   }
 
   const T& operator[](u32 id) const { return values_[id]; }
   u32 count(u32 id) const { return counts_[id]; }
+  std::span<const T> values() const { return values_; }
+  std::span<const u32> counts() const { return counts_; }
   u32 size() const { return static_cast<u32>(values_.size()); }
 
  private:

@@ -4,14 +4,13 @@
 #include <array>
 #include <numeric>
 #include <span>
-#include <vector>
 
 #include "util/types.hpp"
 
 namespace cnlm {
 
-// Sorts items that are already in order of their bits below `shift`. `spare` is working space.
-inline void sort_by_high_bits(std::span<u64> items, unsigned shift, std::vector<u64>& spare) {
+// Sorts items that are already in order of their bits below `shift`. `spare` is working space for as many.
+inline void sort_by_high_bits(std::span<u64> items, unsigned shift, std::span<u64> spare) {
   constexpr size_t kFewItems = 96;
   constexpr unsigned kWidestDigit = 11;
   if (std::ranges::is_sorted(items)) return;
@@ -21,7 +20,6 @@ inline void sort_by_high_bits(std::span<u64> items, unsigned shift, std::vector<
   const u64 passes = ceil_div(bits, std::min(kWidestDigit, static_cast<unsigned>(std::bit_width(items.size()))));
   const auto digit_bits = static_cast<unsigned>(ceil_div(bits, passes));
   const u64 digits = u64{1} << digit_bits;
-  if (spare.size() < items.size()) spare.resize(items.size());
   std::span<u64> from = items;
   std::span<u64> to(spare.data(), items.size());
   std::array<u32, 1 << kWidestDigit> next;

@@ -85,9 +85,10 @@ class Trainer:
     def ours(self, name: str, recipe: Recipe) -> Contender:
         self._trained += 1
         path, start = self._folder / f"{self._trained}.cnlm", time.perf_counter()
-        training = Training(replace(recipe, tokenizer=_AS_GIVEN), self._threads, self._progress)
-        training.read(self._text, None, Reader())
-        training.finish().save(path)
+        with Training(replace(recipe, tokenizer=_AS_GIVEN), self._threads, self._progress) as training:
+            training.read(self._text, None, Reader())
+            trained = training.finish()
+        trained.save(path)
         return Contender(name, path, time.perf_counter() - start, recipe)
 
     def at_order(self, contender: Contender, order: int | None) -> Contender:

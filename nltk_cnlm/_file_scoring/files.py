@@ -14,6 +14,7 @@ from .._text.reader import Reader
 from .._text.tokenizer import Tokenizer, lines_with_text, split_lines, tokenise_block
 from .._text.unknown import UnknownWatch
 from .._util.checks import thread_count
+from .._util.cluster import check_cluster
 from .._util.output import StrPath
 from .._util.paths import Paths, existing_paths
 from .._util.progress import Progress
@@ -44,8 +45,7 @@ class Scoring:
             raise ValueError("documents are scored on this machine's threads; leave out the scheduler or the workers")
         if self.dev is not None and not self.documents:
             raise ValueError("dev text is for documents; add --documents, or leave it out")
-        if self.scheduler is not None and self.workers is not None:
-            raise ValueError("workers starts a cluster and scheduler joins one; give only one of them")
+        check_cluster(self.scheduler, self.workers)
         if self.documents and self.sum_lines:
             raise ValueError(
                 "--documents sums a record's lines already, each given those before; give only one of them"

@@ -19,6 +19,7 @@ from .._util.checks import in_order, thread_count, warn, whole_number
 from .._util.output import StrPath, replace_atomically
 from .._util.progress import Progress, progress_bars
 from .backoff import Backoff
+from .budget import Budget, Limits, Needs
 from .layouts import COMPACT
 from .methods import METHODS
 from .mixture import Mixture, Part
@@ -26,6 +27,7 @@ from .trained import Trained
 from .training import Training
 
 _KENLM_DEFAULT_MAX_ORDER = 6
+_BYTES_TO_RANK_AN_NGRAM, _BYTES_TO_KEEP_AN_NGRAM = 80, 56
 _FITS_ARPA = re.compile("[^\0 \t-\r\ud800-\udfff]+").fullmatch
 _PACKERS: dict[str, Callable[[Any], Any]] = {
     ".gz": lambda file: gzip.GzipFile("", "wb", 4, file, mtime=0),
@@ -102,13 +104,28 @@ def _require_exportable(model: Trained | Backoff, order: int | None) -> None:
         )
 
 
-def _at_order(trained: Trained, order: int, progress: Progress | None) -> Trained:
+def _at_order(trained: Trained, order: int, progress: Progress | None, limits: Limits) -> Trained:
     if order == trained.recipe.order:
         return trained
-    training = Training(replace(trained.recipe, order=order, layout=COMPACT), progress=progress)
-    training.corpus.add_text_of(trained.core)
-    training.corpus.close_vocabulary(trained.core.words())
-    return training.finish()
+    with Training(replace(trained.recipe, order=order, layout=COMPACT), None, progress, limits) as training:
+        training.add_text_of(trained)
+        training.corpus.close_vocabulary_as(trained.core)
+        return training.finish()
+
+
+def _require_memory(
+    trained: Trained, thresholds: Sequence[int] | None, progress: Progress | None, limits: Limits
+) -> None:
+    """With no thresholds, it is to be pruned to a size."""
+    budget, unpacking = Budget(limits), _core.memory_of_unpacking(trained.core)
+    if thresholds is None:
+        listed = _BYTES_TO_RANK_AN_NGRAM * sum(types for _, types in trained.core.ngram_totals())
+    elif any(thresholds) and budget.is_strict:
+        listed = _BYTES_TO_KEEP_AN_NGRAM * _core.count_kept(trained.core, thresholds, progress)
+    else:
+        listed = 0
+    cure = ", or use --prune with higher counts, since pruning holds n-grams in memory" if listed else ""
+    budget.require(Needs(unpacking + listed), "exporting this model", cure)
 
 
 def _warn_of_order(longest: int) -> None:
@@ -116,10 +133,12 @@ def _warn_of_order(longest: int) -> None:
         warn(f"KenLM loads order {longest} only if built with KENLM_MAX_ORDER={longest}")
 
 
-def _write_mixture(mixture: Mixture, order: int, write: Callable[[bytes], object], progress: Progress | None) -> None:
+def _write_mixture(
+    mixture: Mixture, order: int, write: Callable[[bytes], object], progress: Progress | None, limits: Limits
+) -> None:
     def shortened(model: Trained | Backoff) -> Trained | Backoff:
         if isinstance(model, Trained) and (model.is_infinite or model.order > order):
-            return _at_order(model, order, progress)
+            return _at_order(model, order, progress, limits)
         return model
 
     parts = [Part(weight, shortened(model)) for weight, model in mixture.parts]
@@ -137,8 +156,16 @@ def export_arpa(
     prune: Iterable[object] | None = None,
     max_ngrams: int | None = None,
     keep: Collection[FileKind] = (),
+    limits: Limits | None = None,
 ) -> None:
     """It never replaces a model of ours, nor a file of the kinds in ``keep``."""
+    limits = limits or Limits()
+    if isinstance(model, Mixture):
+        limits.require_none("exporting a mixture")
+    else:
+        model.file.verify()  # Now, or that would bring all of a fast file into memory.
+        if max_ngrams is not None and model.core.ngram_totals()[0][0] + model.core.sentences > _core.MAX_SMALL_ROWS:
+            raise ValueError(f"--max-ngrams takes a model of up to {_core.MAX_SMALL_ROWS:,} tokens; use --prune")
     if prune is not None and max_ngrams is not None:
         raise ValueError("--prune and --max-ngrams are two ways to choose the n-grams; give only one of them")
     if isinstance(model, Mixture) and (prune is not None or max_ngrams is not None):
@@ -156,13 +183,15 @@ def export_arpa(
     output = nullcontext(sys.stdout.buffer) if path == "-" else replace_atomically(path)
     with progress_bars() as progress, output as file, pack(file) as stream:
         if isinstance(model, Mixture):
-            _write_mixture(model, order, stream.write, progress)
+            _write_mixture(model, order, stream.write, progress, limits)
             return
-        trained = _at_order(model, order, progress)
+        trained = _at_order(model, order, progress, limits)
         _warn_of_order(longest := len(trained.core.ngram_totals()))
         if most is not None:
+            _require_memory(trained, None, progress, limits)
             _core.write_arpa_to_size(trained.core, most, stream.write, thread_count(None), progress)
         else:
             lengths = range(max(longest, 2))  # KenLM loads nothing below order 2.
             pruning = Pruning([thresholds[min(i, len(thresholds) - 1)] for i in lengths])
+            _require_memory(trained, pruning.thresholds, progress, limits)
             write_arpa(trained, pruning, stream.write, progress=progress)

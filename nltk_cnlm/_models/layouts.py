@@ -4,7 +4,7 @@ from .._util.checks import warn
 from .methods import METHODS
 
 FAST, COMPACT = LAYOUTS = ("fast", "compact")
-# The fast layout takes several times the memory to build, which past this a common machine lacks.
+# The fast layout is several times the size, and past this a common machine cannot hold it.
 MOST_TOKENS_FAST_BY_DEFAULT = 250_000_000
 
 
@@ -16,13 +16,14 @@ def check_layout(layout: str | None, method: str) -> None:
         raise ValueError(f"method {method!r} has no fast layout; use the compact one, or one of the methods {able}")
 
 
-def default_layout(method: str, tokens: int) -> str:
+def default_layout(method: str, tokens: int, warns: bool = True) -> str:
     if not METHODS[method].has_fast_layout:
         return COMPACT
     if tokens <= MOST_TOKENS_FAST_BY_DEFAULT:
         return FAST
-    warn(
-        f"the text has {tokens:,} tokens, and past {MOST_TOKENS_FAST_BY_DEFAULT:,} the default layout is compact, "
-        "which scores more slowly; choose one with --layout or layout=, or change it later with `cnlm convert`"
-    )
+    if warns:
+        warn(
+            f"the text has {tokens:,} tokens, and past {MOST_TOKENS_FAST_BY_DEFAULT:,} the default layout is compact, "
+            "which scores more slowly; choose one with --layout or layout=, or change it later with `cnlm convert`"
+        )
     return COMPACT

@@ -11,6 +11,7 @@ from .._text.reader import require_text
 from .._text.streams import display_name, read_chunks
 from .._util.checks import warn
 from .._util.progress import Progress
+from .budget import Limits
 from .export import Pruning, require_arpa_method, write_arpa
 from .layouts import COMPACT
 from .recipe import Recipe
@@ -61,17 +62,18 @@ class Lmplz:
     discount_fallback: Sequence[float] | None = None
     skips_symbols: bool = False
     has_verbose_header: bool = False
+    limits: Limits | None = None
 
     def run(self, text: str, write: Callable[[bytes], object], threads: int | None, progress: Progress | None) -> None:
         require_arpa_method(self.method)
         order = len(self.pruning.thresholds)
-        training = Training(Recipe(self.method, order, layout=COMPACT), threads, progress)
-        self._read(text, training.corpus, progress)
-        tokens = training.corpus.tokens - training.corpus.sentences
-        if not tokens:
-            raise ValueError(f"there are no words in {display_name(text)}; give text with at least one sentence")
-        miscounts = _core.lmplz_miscounts(training.corpus, order)
-        trained = training.finish()
+        with Training(Recipe(self.method, order, layout=COMPACT), threads, progress, self.limits) as training:
+            self._read(text, training, progress)
+            tokens = training.corpus.tokens - training.corpus.sentences
+            if not tokens:
+                raise ValueError(f"there are no words in {display_name(text)}; give text with at least one sentence")
+            miscounts = _core.lmplz_miscounts(training.corpus, order)
+            trained = training.finish()
         discounts = list(self._discounts(trained, miscounts)) if self.method == "mkn" else []
         if self.has_verbose_header:
             smoothing = "Modified Kneser-Ney" if self.method == "mkn" else self.method
@@ -79,13 +81,14 @@ class Lmplz:
             write(header.encode(errors="replace"))
         write_arpa(trained, self.pruning, write, discounts, threads, progress)
 
-    def _read(self, text: str, corpus: _core.Corpus, progress: Progress | None) -> None:
+    def _read(self, text: str, training: Training, progress: Progress | None) -> None:
         for lines in _runs_of_lines(text, progress):
-            if (symbol := _core.add_lmplz_lines(corpus, lines)) and not self.skips_symbols:
+            if (symbol := _core.add_lmplz_lines(training.corpus, lines)) and not self.skips_symbols:
                 raise ValueError(
                     f"{display_name(text)} has the word {symbol}, which lmplz does not allow; "
                     "remove it, or pass --skip_symbols to read it as a space"
                 )
+            training.check_budget()
 
     def _discounts(self, trained: Trained, miscounts: list[tuple[int, int]]) -> Iterator[Sequence[float]]:
         for length, discounts in enumerate(_core.lmplz_discounts(trained.core, miscounts), 1):

@@ -10,6 +10,7 @@ from .._text.sentences import token_list
 from .._text.tokenizer import BEGIN, END, UNKNOWN, Tokenizer, facts_of, settings_of, tokenizer_of
 from .._util.progress import Progress
 from .backoff import Backoff
+from .budget import Limits
 from .layouts import FAST
 from .methods import METHODS
 from .model import Context, OpenModel
@@ -118,12 +119,15 @@ class Mixture(OpenModel):
             facts[f"part_{number}"] = {"weight": float(f"{weight:.6g}"), **own}
         return facts
 
-    def converted(self, layout: str, threads: int | None = None, progress: Progress | None = None) -> "Mixture":
+    def converted(
+        self, layout: str, threads: int | None = None, progress: Progress | None = None, limits: Limits | None = None
+    ) -> "Mixture":
         """Each part that has the layout gets it."""
+        (limits or Limits()).require_none("converting a mixture")
 
         def changed(model: Trained | Backoff) -> Trained | Backoff:
             if isinstance(model, Trained) and (layout != FAST or METHODS[model.recipe.method].has_fast_layout):
-                return model.converted(layout, threads, progress)
+                return model.converted(layout, threads, progress, limits)
             return model
 
         return Mixture.of([Part(weight, changed(model)) for weight, model in self.parts], self._tokenizer)

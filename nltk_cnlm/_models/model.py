@@ -12,6 +12,7 @@ from .._text.tokenizer import BEGIN, END, Tokenizer
 from .._util.checks import thread_count, whole_number
 from .._util.output import StrPath, replace_atomically
 from .._util.progress import Progress
+from .budget import Limits
 from .layouts import FAST
 from .refusals import Ability, refusal
 from .scores import LineTotals, Summary, TokenScores
@@ -102,11 +103,12 @@ class OpenModel(ABC):
     def save(self, path: StrPath) -> None:
         if self.file is None:
             raise refusal(Ability.SAVE)
-        self.file.verify()  # Damage in a mapped file must not replace a good one.
         with replace_atomically(path) as output:
-            output.write(memoryview(self.file))
+            self.file.write_to(output.write)  # It verifies, so damage cannot replace a good file.
 
-    def converted(self, layout: str, threads: int | None = None, progress: Progress | None = None) -> "OpenModel":
+    def converted(
+        self, layout: str, threads: int | None = None, progress: Progress | None = None, limits: Limits | None = None
+    ) -> "OpenModel":
         if layout != FAST:
             raise refusal(Ability.COMPACT)
         return self

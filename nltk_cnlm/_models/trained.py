@@ -9,6 +9,7 @@ from .. import _core
 from .._text.tokenizer import Tokenizer, facts_of, is_composed
 from .._util.checks import thread_count
 from .._util.progress import Progress
+from .budget import Budget, Limits, Needs
 from .layouts import COMPACT, FAST, check_layout
 from .methods import METHODS, for_core
 from .model import Context, OpenModel
@@ -63,11 +64,20 @@ class Trained(OpenModel):
             facts["log_likelihoods"] = [round(value, 1) for value in log_likelihoods]
         return facts
 
-    def converted(self, layout: str, threads: int | None = None, progress: Progress | None = None) -> "Trained":
+    def converted(
+        self, layout: str, threads: int | None = None, progress: Progress | None = None, limits: Limits | None = None
+    ) -> "Trained":
         check_layout(layout, self.recipe.method)
         if layout == self.recipe.layout:
             return self
-        return Trained(_core.convert(self.core, layout == FAST, thread_count(threads), progress))
+        self.file.verify()
+        with Budget(limits or Limits()) as budget:
+            needs = Needs(*_core.needs_of_converting(self.core, layout == FAST))
+            budget.require(needs, "converting this model")
+            memory = budget.set_aside(needs)
+            return Trained(
+                _core.convert(self.core, layout == FAST, budget.shelf, memory, thread_count(threads), progress)
+            )
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Trained.from_bytes, (bytes(self.core),)

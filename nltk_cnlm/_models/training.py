@@ -1,33 +1,61 @@
 """Gathers text and trains a model on it."""
 
-from collections.abc import Sequence
+import os
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import ExitStack
 from dataclasses import replace
+from typing import Any
 
 from .. import _core
-from .._core import composed
 from .._text.fit_of_tokenizer import SpacingWatch, check_language
 from .._text.reader import Reader
 from .._text.streams import display_name
-from .._text.tokenizer import UNKNOWN, tokenise_block
+from .._text.tokenizer import UNKNOWN, warn_of_no_break_space
 from .._util.checks import thread_count, warn
+from .._util.cluster import connect
+from .._util.memory import spelt_size
 from .._util.output import StrPath
 from .._util.paths import Paths, existing_paths
-from .._util.progress import Progress
-from .layouts import FAST, default_layout
+from .._util.progress import Progress, ShareRead
+from .budget import Budget, Limits, Needs
+from .layouts import COMPACT, FAST, default_layout
 from .methods import METHODS, for_core
 from .recipe import Recipe, VocabularyRecord
 from .trained import Trained
+from .training_parts import BlockReader, ClusterCrew
+
+_TOKENS_BETWEEN_CHECKS = 200_000
+# For guessing at the text that is yet to be read. Both are on the high side.
+_BYTES_A_TOKEN, _GROWTH_OF_VOCABULARY = 1.9, 0.85
 
 
 class Training:
-    """One run: add text to ``corpus``, and perhaps to ``dev``, then call ``finish``."""
+    """One run: add text, and perhaps some to ``dev``, then call ``finish``. Leaving its block cleans up."""
 
-    def __init__(self, recipe: Recipe, threads: int | None = None, progress: Progress | None = None) -> None:
+    def __init__(
+        self, recipe: Recipe, threads: int | None = None, progress: Progress | None = None, limits: Limits | None = None
+    ) -> None:
         self.recipe = recipe
-        self.corpus = _core.Corpus()
-        self.dev = _core.Corpus()
         self._threads = thread_count(threads)
         self._progress = progress
+        self._budget = Budget(limits or Limits())
+        self.corpus = _core.Corpus(self._budget.shelf)
+        self.dev = _core.Corpus()
+        self._held = ExitStack()
+        self._crew: ClusterCrew | None = None
+        self._checked_tokens = 0
+
+    def __enter__(self) -> "Training":
+        with ExitStack() as held:
+            held.enter_context(self._budget)
+            if (limits := self._budget.limits).is_on_cluster:
+                cluster = held.enter_context(connect(limits.scheduler, limits.workers, "training on a cluster"))
+                self._crew = ClusterCrew(cluster, self._budget.shelf, self._progress)
+            self._held = held.pop_all()
+        return self
+
+    def __exit__(self, *error: Any) -> None:
+        self._held.__exit__(*error)
 
     def read(self, paths: Paths, dev: Paths | None, reader: Reader, keep_blank: bool = False) -> None:
         self.recipe = replace(self.recipe, composed=not self.recipe.tokenizer.keep_unicode)
@@ -36,6 +64,34 @@ class Training:
             self.require_dev_use()
             self._read_into(self.dev, existing_paths(dev), reader, keep_blank)
         self._read_into(self.corpus, existing_paths(paths), reader, keep_blank)
+
+    def add_text_of(self, trained: Trained) -> None:
+        trained.file.verify()
+        size = _core.size_of_text(trained.core)
+        unpacking = Needs(_core.memory_of_unpacking(trained.core) + size.letters + 48 * size.words)
+        training = self._needs(size, self.recipe.layout)
+        needs = Needs(max(unpacking.memory, training.memory), training.scratch)
+        if not self._budget.allows(needs):
+            self._budget.require(needs, "training again on the model's text")
+        self._budget.set_aside(needs)
+        self.corpus.add_text_of(trained.core, self._progress)
+
+    def check_budget(self, share_read: float | None = None) -> None:
+        """Call it as text is added. It refuses as soon as the text so far is too much."""
+        if self.corpus.tokens < self._checked_tokens + _TOKENS_BETWEEN_CHECKS or share_read == 1:
+            return
+        self._checked_tokens = self.corpus.tokens
+        size = self.corpus.size(False)
+        if self._budget.allows(needs := self._needs(size, self.recipe.layout)):
+            self._budget.set_aside(needs)
+        elif not share_read:
+            self._require(self.corpus.size(True), self.recipe.layout, "more than ")
+        else:
+            size.tokens, size.sentences = (int(each / share_read) for each in (size.tokens, size.sentences))
+            size.bytes = int(_BYTES_A_TOKEN * size.tokens)
+            growth = share_read**-_GROWTH_OF_VOCABULARY
+            size.words, size.letters = (int(each * growth) for each in (size.words, size.letters))
+            self._require(size, self.recipe.layout or default_layout(self.recipe.method, size.tokens, False), "about ")
 
     def require_dev_use(self) -> None:
         if not METHODS[self.recipe.method].uses_dev:
@@ -53,7 +109,7 @@ class Training:
         unseen = {word: 1 for word in words if word not in counts}  # NLTK's vocabulary has only what it has counted.
         self.recipe = replace(self.recipe, vocabulary=VocabularyRecord(counts=unseen))
 
-    def finish(self) -> Trained:
+    def finish(self, announce: Callable[[Needs], object] | None = None) -> Trained:
         if self.recipe.fitted_on_dev and not self.dev.sentences:
             warn("the model was fitted on dev text, which is not stored, and is now fitted without")
         recipe = replace(self.recipe, fitted_on_dev=self.dev.sentences > 0)
@@ -64,13 +120,15 @@ class Training:
         if recipe.vocabulary.counts is None and recipe.vocabulary.unk_label in self.corpus:
             # A file has the label as an ordinary word, as it would be for lmplz.
             recipe = replace(recipe, vocabulary=VocabularyRecord(UNKNOWN))
-        order = min(recipe.order or _core.MAX_ORDER, _core.MAX_ORDER)
-        options = for_core(recipe.options)
-        fast = (recipe.layout or default_layout(recipe.method, self.corpus.tokens)) == FAST
-        core = _core.train(
-            self.corpus, self.dev, recipe.method, order, options, recipe.to_json(), fast, self._threads, self._progress
+        layout = recipe.layout or default_layout(recipe.method, self.corpus.tokens)
+        needs = self._require(self.corpus.size(True), layout)
+        if announce is not None:
+            announce(needs)
+        memory, elsewhere = self._budget.set_aside(needs), None if self._crew is None else self._crew.run
+        for_training = _for_core(recipe, layout, recipe.to_json())
+        return Trained(
+            _core.train(self.corpus, self.dev, for_training, memory, self._threads, self._progress, elsewhere)
         )
-        return Trained(core)
 
     def note_respelling(self, source: str) -> None:
         if not self.recipe.respelled:
@@ -80,19 +138,45 @@ class Training:
                 "to what it scores, but for an export, or for ids written as characters, use --keep-unicode"
             )
 
+    def _needs(self, size: _core.TextSize, layout: str | None) -> Needs:
+        return Needs(*_for_core(self.recipe, layout).needs(size))
+
+    def _require(self, size: _core.TextSize, layout: str | None, amount: str = "") -> Needs:
+        needs, compact = self._needs(size, layout), self._needs(size, COMPACT)
+        if not METHODS[self.recipe.method].takes_large_text:
+            cure = ", or use expected, kn or mkn, which need less"
+        elif compact.memory < 0.9 * needs.memory:
+            cure = f", or use --layout compact, which needs {amount}{spelt_size(compact.whole_memory)}"
+        else:
+            cure = ""
+        self._budget.require(needs, f"training {self.recipe.method} on this text", cure, amount)
+        return needs
+
     def _read_into(self, corpus: _core.Corpus, paths: list[StrPath], reader: Reader, keep_blank: bool) -> None:
-        spacing = SpacingWatch()
+        spacing, share = SpacingWatch(), ShareRead(list(map(os.fsdecode, paths)), self._progress)
         for path in paths:
-            for block in reader.blocks(path, self._progress):
-                spelt = composed(block) if self.recipe.composed else block
-                if corpus is self.corpus and spelt != block:
-                    self.note_respelling(display_name(path))
-                lines = tokenise_block(self.recipe.tokenizer, spelt, self._threads, keep_wrapping=True)
-                spacing.add(lines)
-                try:
-                    corpus.add_lines(lines, keep_blank, self._threads)
-                except ValueError as error:
-                    raise ValueError(f"{display_name(path)}: {error}") from None
+            adding = BlockReader(self.recipe.tokenizer, keep_blank, display_name(path))
+            blocks = self._watched(reader.blocks(path, share.of_file()))
+            if self._crew is None or corpus is self.dev:
+                added: Iterable[tuple[bool, bytes]] = (adding.add(block, corpus, self._threads) for block in blocks)
+            else:
+                added = self._crew.read(blocks, adding, corpus)
+            for respelled, sample in added:
+                if respelled and corpus is self.corpus:
+                    self.note_respelling(adding.source)
+                spacing.add(sample)
+                self.check_budget(share.value)
         if not corpus.sentences:
             names = ", ".join(map(display_name, paths)) or "an empty list of files"
             raise ValueError(f"there are no words in {names}; give text with at least one sentence")
+
+    def _watched(self, blocks: Iterable[str]) -> Iterator[str]:
+        for block in blocks:
+            if self.recipe.tokenizer.name == "whitespace":
+                warn_of_no_break_space(block)
+            yield block
+
+
+def _for_core(recipe: Recipe, layout: str | None, metadata: str = "") -> _core.Recipe:
+    order = min(recipe.order or _core.MAX_ORDER, _core.MAX_ORDER)
+    return _core.Recipe(recipe.method, order, for_core(recipe.options), metadata, layout == FAST)

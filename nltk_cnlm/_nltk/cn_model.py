@@ -11,6 +11,7 @@ from typing import Any, cast
 from nltk.lm import NgramCounter, Vocabulary
 
 from .. import _core
+from .._models.budget import Limits
 from .._models.export import export_arpa
 from .._models.model import Context
 from .._models.opening import open_trained
@@ -116,14 +117,25 @@ class CNLanguageModel(SentenceModel):
         *,
         prune: Iterable[int] | None = None,
         max_ngrams: int | None = None,
+        memory: int | str | None = None,
+        temp_dir: StrPath | None = None,
     ) -> None:
         """Write ARPA, as ``cnlm export`` does. With an ``order`` other than its own, the model is estimated again."""
-        export_arpa(self._model, path, order, prune, max_ngrams)
+        export_arpa(self._model, path, order, prune, max_ngrams, limits=Limits(memory, temp_dir))
 
-    def fit(self, text: Text, vocabulary_text: Iterable[str] | None = None, *, dev: Text | None = None) -> None:
+    def fit(
+        self,
+        text: Text,
+        vocabulary_text: Iterable[str] | None = None,
+        *,
+        dev: Text | None = None,
+        memory: int | str | None = None,
+        temp_dir: StrPath | None = None,
+    ) -> None:
         """Train on token lists, or on each sentence's n-grams. A later call adds to the text.
 
-        ``dev`` is held-out text, in the same forms, to fit the smoothing on.
+        ``dev`` is held-out text, in the same forms, to fit the smoothing on. ``memory`` is the most to take, in bytes
+        or as in "8G"; what does not fit goes to scratch files in ``temp_dir``.
         """
 
         def add_text(training: Training) -> None:
@@ -138,8 +150,9 @@ class CNLanguageModel(SentenceModel):
                 if (spelt := self._spelt(tokens)) is not tokens and spelt != list(tokens):
                     training.note_respelling("the text")
                 training.corpus.add_sentence(spelt, label)
+                training.check_budget()
 
-        self._refit(add_text, vocabulary_text)
+        self._refit(add_text, vocabulary_text, Limits(memory, temp_dir))
 
     def fit_files(
         self,
@@ -149,25 +162,37 @@ class CNLanguageModel(SentenceModel):
         encoding: str | None = None,
         field: str | None = None,
         keep_blank: bool = False,
+        memory: int | str | None = None,
+        temp_dir: StrPath | None = None,
+        workers: int | None = None,
+        scheduler: str | None = None,
     ) -> None:
-        """Train on files with a sentence a line, as ``cnlm train`` does, split by the model's ``tokenizer``."""
+        """Train on files with a sentence a line, as ``cnlm train`` does, split by the model's ``tokenizer``.
+
+        ``scheduler`` is the address of a Dask cluster that shares ``temp_dir``, and ``workers`` starts a local one.
+        """
 
         def add_text(training: Training) -> None:
             training.recipe = replace(training.recipe, tokenizer=self.tokenizer)
             training.read(paths, dev, Reader(encoding, field), keep_blank)
 
-        self._refit(add_text, None)
+        self._refit(add_text, None, Limits(memory, temp_dir, workers, scheduler))
 
     def _spelt(self, tokens: Sequence[str]) -> Sequence[str]:
         if not self._recipe.composed:
             return tokens
         return list(map(_core.composed if self._fit is None else self._model.scorer.spelt, tokens))
 
-    def _refit(self, add_text: Callable[[Training], None], vocabulary_text: Iterable[str] | None) -> None:
-        with _fit_locks.setdefault(self, threading.RLock()), progress_bars() as progress:
-            training = Training(self._recipe, self._threads, progress)
+    def _refit(
+        self, add_text: Callable[[Training], None], vocabulary_text: Iterable[str] | None, limits: Limits
+    ) -> None:
+        with (
+            _fit_locks.setdefault(self, threading.RLock()),
+            progress_bars() as progress,
+            Training(self._recipe, self._threads, progress, limits) as training,
+        ):
             if self._fit is not None:
-                training.corpus.add_text_of(self._model.core)
+                training.add_text_of(self._model)
             add_text(training)
 
             vocabulary = self._fixed_vocabulary(vocabulary_text is not None)
@@ -211,7 +236,7 @@ class CNLanguageModel(SentenceModel):
         if self._fit is None:
             self._recipe = recipe
         elif recipe.order != self._recipe.order:
-            self._refit(change_order, None)
+            self._refit(change_order, None, Limits())
 
     @property
     def method(self) -> str:

@@ -5,7 +5,7 @@ import re
 from .._util.checks import warn
 from .tokenizer import Tokenizer, split_tokens
 
-_SAMPLE_BYTES = 20_000
+SAMPLE_BYTES = 20_000
 # Scripts without spaces, and a mean length of token that their words do not reach.
 _UNSPACED = (
     (re.compile("[\u3040-\u30ff\u3400-\u9fff\uf900-\ufaff\U00020000-\U0003ffff]"), 4),  # Kana and Han.
@@ -36,7 +36,7 @@ class SpacingWatch:
         self._warned = False
 
     def add(self, lines: bytes) -> None:
-        if self._warned or (sample := lines[:_SAMPLE_BYTES]).isascii():
+        if self._warned or (sample := lines[:SAMPLE_BYTES]).isascii():
             return
         text = sample.decode(errors="ignore")
         for script, longest_mean in _UNSPACED:

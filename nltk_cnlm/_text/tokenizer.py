@@ -52,7 +52,7 @@ def moses(lang: str) -> Callable[[str], list[str]]:
     return partial(MosesTokenizer(lang).tokenize, escape=False)
 
 
-def _warn_of_no_break_space(text: str) -> None:
+def warn_of_no_break_space(text: str) -> None:
     if "\N{NO-BREAK SPACE}" in text:
         warnings.warn(
             "the text has no-break spaces (U+00A0), which as in KenLM do not part tokens; "
@@ -170,7 +170,7 @@ def tokenise_lines(tokenizer: Tokenizer, lines: list[str], threads: int = 1) -> 
     elif tokenizer.name == "char":
         lines = split_lines(_by_characters("".join(line.replace("\n", " ") + "\n" for line in lines), threads))
     else:
-        _warn_of_no_break_space("".join(lines))
+        warn_of_no_break_space("".join(lines))
     # Case goes last, because Moses tells abbreviations by it.
     return [line.lower() for line in lines] if tokenizer.lowercase else lines
 
@@ -179,11 +179,12 @@ def tokenise_line(tokenizer: Tokenizer, sentence: str) -> str:
     return tokenise_lines(tokenizer, [sentence])[0]
 
 
-def tokenise_block(tokenizer: Tokenizer, lines: str, threads: int = 1, keep_wrapping: bool = False) -> bytes:
-    """The same for a run of whole lines, as UTF-8. In training, <s> and </s> do no harm, and are quicker kept."""
+def tokenise_block(tokenizer: Tokenizer, lines: str, threads: int = 1, for_training: bool = False) -> bytes:
+    """The same for a run of whole lines, as UTF-8. Training keeps <s> and </s>, and does its own warning."""
     is_plain = ">" not in lines or "s>" not in lines
-    if tokenizer.name == "whitespace" and (keep_wrapping or is_plain):
-        _warn_of_no_break_space(lines)
+    if tokenizer.name == "whitespace" and (for_training or is_plain):
+        if not for_training:
+            warn_of_no_break_space(lines)
         return as_utf8(_prepared(tokenizer, lines).lower() if tokenizer.lowercase else lines)
     if tokenizer.name == "char" and is_plain and not tokenizer.lowercase:
         return split_characters(as_utf8(_prepared(tokenizer, lines)), threads)

@@ -107,8 +107,10 @@ def main(argv: Sequence[str] | None = None) -> int:
         sys.stdout = io.StringIO()
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace")
-    # As an exception, a polite kill still removes a half-written file.
-    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+    # As an exception, a polite kill still removes scratch files and a half-written model.
+    for kill in (signal.SIGTERM, signal.SIGHUP):
+        if signal.getsignal(kill) != signal.SIG_IGN:  # As under nohup.
+            signal.signal(kill, lambda number, _: sys.exit(128 + number))
     try:
         with warnings.catch_warnings():
             warnings.showwarning = _show_warning

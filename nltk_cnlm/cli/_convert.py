@@ -3,6 +3,7 @@
 from argparse import ArgumentParser, Namespace
 
 from .. import _core
+from .._models.budget import Limits
 from .._models.layouts import FAST, LAYOUTS
 from .._models.opening import open_source
 from .._text.file_kinds import FileKind, kind_of_file
@@ -15,13 +16,17 @@ def configure(parser: ArgumentParser) -> None:
     parser.add_argument("out", metavar="OUT", help="the file to write, which may be MODEL if that is ours")
     parser.add_argument("--layout", choices=LAYOUTS, default=FAST, help="default: %(default)s")
     _shared.add_threads_flag(parser)
+    _shared.add_memory_flags(parser)
 
 
 def run(args: Namespace) -> None:
     _shared.check_model_output(args.out, [] if kind_of_file(args.model) is FileKind.MODEL else [args.model])
+    limits = Limits(args.memory, args.temp_dir)
+    if kind_of_file(args.model) is not FileKind.MODEL:
+        limits.require_none("converting ARPA, or a model that is packed or in a pipe,")
     with progress_bars() as progress:
         model = open_source(args.model, progress=progress)
         try:
-            model.converted(args.layout, args.threads, progress).save(args.out)
+            model.converted(args.layout, args.threads, progress, limits).save(args.out)
         except _core.FormatError as error:
             raise _core.FormatError(f"{args.model}: {error}") from None

@@ -3,6 +3,7 @@
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
+from .._models.budget import Limits
 from .._models.export import export_arpa
 from .._models.mixture import Mixture
 from .._models.model import OpenModel
@@ -30,6 +31,7 @@ def configure(parser: ArgumentParser) -> None:
     pruning.add_argument("--max-ngrams", type=int, metavar="N", help="keep the N n-grams that matter most")
     parser.add_argument("--dev", metavar="TEXT", help="print its perplexity under the model and under the ARPA file")
     _shared.add_reader_flags(parser)
+    _shared.add_memory_flags(parser)
 
 
 def _change(model: OpenModel, exported: OpenModel, lines: bytes) -> str:
@@ -49,15 +51,16 @@ def run(args: Namespace) -> None:
         check_redirection([args.model])
     else:
         check_output(args.arpa, [args.model, *filter(None, [args.dev])])
-    dev = []
+    dev, limits = [], Limits(args.memory, args.temp_dir)
     if args.dev is not None:
+        limits.require_none("reading the ARPA file back for --dev")
         if args.arpa == "-" or (Path(args.arpa).exists() and not Path(args.arpa).is_file()):
             raise ValueError("--dev reads the ARPA file back; write it to a file")
         blocks = _shared.reader_from(args).blocks(args.dev)
         dev = [tokenise_block(model.tokenizer, block, thread_count(None)) for block in blocks]
         if not any(map(bytes.strip, dev)):
             raise ValueError("the dev text has no words; give at least one sentence, or leave it out")
-    export_arpa(model, args.arpa, args.order, args.prune, args.max_ngrams, keep=_KEPT)
+    export_arpa(model, args.arpa, args.order, args.prune, args.max_ngrams, _KEPT, limits)
     if dev:
         print(_change(model, open_file(args.arpa), b"".join(dev)))
     elif isinstance(model, Mixture):

@@ -3,13 +3,16 @@
 import sys
 from argparse import SUPPRESS, ArgumentParser, Namespace
 from contextlib import nullcontext
+from pathlib import Path
 
 from .. import _core
+from .._models.budget import Limits
 from .._models.export import Pruning, thresholds_from
 from .._models.lmplz import Lmplz, words_in
 from .._models.methods import METHODS
 from .._text.file_kinds import FileKind, refuse_to_replace
 from .._util.checks import real_number, warn, whole_number
+from .._util.memory import size_in_bytes
 from .._util.output import replace_atomically
 from .._util.paths import check_output, check_redirection
 from .._util.progress import progress_bars
@@ -53,11 +56,11 @@ def configure(parser: ArgumentParser) -> None:
     )
     parser.add_argument("--skip_symbols", action="store_true", help="read <s>, </s> and <unk> as spaces")
     parser.add_argument("--verbose_header", action="store_true", help="begin with comments on the text")
+    parser.add_argument("-S", "--memory", metavar="SIZE", help="to keep within if it can, such as 4G or 80%%")
+    parser.add_argument("-T", "--temp_prefix", metavar="PATH", help="scratch files go in this folder, or beside it")
     _shared.add_threads_flag(parser)
     unused = parser.add_argument_group("accepted, with no effect")
     for flags in (
-        "-S --memory",
-        "-T --temp_prefix",
         "--minimum_block",
         "--sort_block",
         "--block_count",
@@ -98,6 +101,20 @@ def _pruning(args: Namespace) -> Pruning:
     )
 
 
+def _limits(args: Namespace) -> Limits:
+    """In lmplz, a size with no unit is in kilobytes."""
+    memory = None
+    if args.memory:
+        try:
+            memory = size_in_bytes("-S", args.memory + "K" * args.memory[-1:].isdigit())
+        except ValueError:
+            warn(f"-S {args.memory} is no size such as 4G or 80%, and is ignored")
+    folder = Path(args.temp_prefix) if args.temp_prefix else None
+    if folder is not None and not folder.is_dir() and not (folder := folder.parent).is_dir():
+        raise ValueError(f"-T {args.temp_prefix} is in no folder that exists; create it first")
+    return Limits(memory, folder, is_advice=True)
+
+
 def run(args: Namespace) -> None:
     for flag in ("intermediate", "collapse_values"):
         if getattr(args, flag):
@@ -105,7 +122,7 @@ def run(args: Namespace) -> None:
     if stray := next(filter(None, args.stray), None):
         warn(f"as in lmplz, the argument {stray!r} is ignored; name files with --text and --arpa")
     fallback = None if args.discount_fallback is None else _fallback(args.discount_fallback)
-    lmplz = Lmplz(args.method, _pruning(args), fallback, args.skip_symbols, args.verbose_header)
+    lmplz = Lmplz(args.method, _pruning(args), fallback, args.skip_symbols, args.verbose_header, _limits(args))
     inputs = [args.text, *filter(None, [args.limit_vocab_file])]
     if args.arpa == "-":
         check_redirection(inputs)

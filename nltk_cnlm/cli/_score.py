@@ -23,9 +23,7 @@ def configure(parser: ArgumentParser) -> None:
         "--documents", action="store_true", help="remember the earlier lines of a record, or those since a blank line"
     )
     parser.add_argument("--dev", metavar="TEXT", help="documents to fit that on")
-    cluster = parser.add_mutually_exclusive_group()
-    cluster.add_argument("--scheduler", metavar="ADDRESS", help="score on this Dask cluster")
-    cluster.add_argument("--workers", type=int, metavar="N", help="score on a local Dask cluster of N processes")
+    _shared.add_cluster_flags(parser)
     _shared.add_reader_flags(parser)
     records = parser.add_argument_group("with --field")
     records.add_argument(

@@ -47,6 +47,19 @@ def add_threads_flag(parser: ArgumentParser) -> None:
     parser.add_argument("--threads", type=int, metavar="N", help="default: every core")
 
 
+def add_memory_flags(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--memory", metavar="SIZE", help="the most to use, such as 750M or 8G; default: 80%% of what is free"
+    )
+    parser.add_argument("--temp-dir", metavar="DIR", help="for scratch files; default: $TMPDIR, or /tmp")
+
+
+def add_cluster_flags(parser: ArgumentParser) -> None:
+    cluster = parser.add_mutually_exclusive_group()
+    cluster.add_argument("--workers", type=int, metavar="N", help="start a local Dask cluster")
+    cluster.add_argument("--scheduler", metavar="ADDRESS", help="use a running Dask cluster")
+
+
 def check_model_output(output: str, inputs: Iterable[str]) -> None:
     check_output(output, inputs)
     refuse_to_replace(output, [FileKind.TEXT, FileKind.ARPA, FileKind.PIECES])

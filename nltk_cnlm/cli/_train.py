@@ -1,12 +1,15 @@
 """Train a model on text with one sentence a line."""
 
+import sys
 from argparse import ArgumentParser, Namespace
 
+from .._models.budget import Limits, Needs
 from .._models.layouts import LAYOUTS, MOST_TOKENS_FAST_BY_DEFAULT
 from .._models.methods import METHODS
 from .._models.recipe import Recipe
 from .._models.training import Training
 from .._text.word_lists import read_word_list
+from .._util.memory import GIB, spelt_size
 from .._util.progress import progress_bars
 from . import _method_flags, _shared
 
@@ -27,6 +30,8 @@ def configure(parser: ArgumentParser) -> None:
     _shared.add_tokenizer_flags(parser)
     _shared.add_reader_flags(parser)
     _shared.add_threads_flag(parser)
+    _shared.add_memory_flags(parser)
+    _shared.add_cluster_flags(parser)
     _method_flags.add_to(parser)
 
 
@@ -38,9 +43,15 @@ def run(args: Namespace) -> None:
     if args.vocabulary == "-" and "-" in args.text:
         raise ValueError("standard input can be read only once; give the text or --vocabulary as a file")
     words = None if args.vocabulary is None else read_word_list(args.vocabulary, args.encoding, recipe.tokenizer)
-    with progress_bars() as progress:
-        training = Training(recipe, args.threads, progress)
+    limits = Limits(args.memory, args.temp_dir, args.workers, args.scheduler)
+
+    def announce(needs: Needs) -> None:
+        if not METHODS[args.method].takes_large_text and (progress or args.memory or needs.whole_memory > GIB):
+            print(f"cnlm: {args.method} needs about {spelt_size(needs.whole_memory)} of memory", file=sys.stderr)
+
+    with progress_bars() as progress, Training(recipe, args.threads, progress, limits) as training:
         training.read(args.text, args.dev, _shared.reader_from(args), args.keep_blank)
         if words is not None:
             training.fix_vocabulary(words)
-        training.finish().save(args.model)
+        trained = training.finish(announce)
+    trained.save(args.model)

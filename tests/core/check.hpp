@@ -46,11 +46,18 @@ inline std::string random_text(Random& random, size_t tokens, u64 words, u64 mea
   return joined;
 }
 
-inline Model train_on(const std::string& text, const Recipe& recipe, unsigned threads = 1) {
+inline Model train_on(const std::string& text, const Recipe& recipe, unsigned threads = 1,
+                      u64 least_rows = Crew::kLeastRows) {
   Corpus corpus;
+  Corpus dev;
   const Runner runner{threads, {}};
   corpus.add_lines(text, false, runner);
-  return Model(train(corpus, Corpus(), recipe, runner));
+  return Model(train(corpus, dev, recipe, {corpus.shelf(), runner, kUnlimited, {}, least_rows}));
+}
+
+inline std::shared_ptr<const Image> made_fast(const Model& model) {
+  Shelf shelf;
+  return convert(model, Layout::kFast, {shelf, {}});
 }
 
 // Leaves each token's results in the workspace, and returns their number.

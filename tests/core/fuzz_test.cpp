@@ -24,9 +24,9 @@ void use(const Model& model, const std::string& text) {
   });
   is_refused([&] {
     const Unpacked unpacked(model.index());
-    unpacked.for_each_ngram(3, [](std::span<const Word>, u32) {});
+    unpacked.for_each_ngram(3, [](std::span<const Word>, u64) {});
     Corpus corpus;
-    add_to_corpus(model.index(), corpus);
+    corpus.add_text_of(model.index(), {});
   });
 }
 
@@ -64,8 +64,7 @@ TEST(fuzz_converting_a_damaged_file_does_no_harm) {
   const Model model = train_on(random_text(random, 600, 20, 8), {"kn", kMaxOrder, {}, ""});
   u64 converted = 0;
   for (u64 round = 0; round < fuzz_rounds(); ++round)
-    converted +=
-        is_refused([&] { convert(Model(damaged_and_sealed(model.image(), random)), Layout::kFast, {}); }) ? 0 : 1;
+    converted += is_refused([&] { made_fast(Model(damaged_and_sealed(model.image(), random))); }) ? 0 : 1;
   CHECK(converted > 0 && converted < fuzz_rounds());
 }
 
@@ -75,8 +74,8 @@ TEST(converting_a_file_without_sentences_is_refused) {
   Reader successors(model.image(), "successors");
   const auto starts = PackedInts(successors).bytes().all();
   std::fill_n(&payload[starts.data() - model.image().payload().data()], starts.size(), 0);
-  const Model damaged(Image::seal(std::array{std::span<const u8>(payload)}));
-  CHECK(is_refused([&] { convert(damaged, Layout::kFast, {}); }));
+  const Model damaged(Image::seal(std::array{Bytes{payload, nullptr}}));
+  CHECK(is_refused([&] { made_fast(damaged); }));
 }
 
 TEST(fuzz_any_bytes_are_read_as_text) {

@@ -48,7 +48,7 @@ inline void damage(std::vector<u8>& bytes, Random& random) {
 inline std::shared_ptr<const Image> damaged_and_sealed(const Image& image, Random& random) {
   std::vector<u8> payload(image.payload().begin(), image.payload().end());
   damage(payload, random);
-  return image_of(Image::seal(std::array{std::span<const u8>(payload)})->bytes());
+  return image_of(Image::seal(std::array{Bytes{payload, nullptr}})->bytes());
 }
 
 }  // namespace cnlm::test

@@ -85,9 +85,9 @@ TEST(branch_chain_visits_each_seating_as_often_as_it_should) {
   std::deque<Stirling> stirling;
   for (const double discount : d) stirling.emplace_back(discount, settings.most_tables);
   // The word has 2 customers at the root, 1 in a context inside an edge, and 6 in the longest context.
-  const std::vector<Level> path{{0, 0, false, 0, 0, 30, {7, 2, 1, 1}, 9, 2},
-                                {0, 0, false, 1, 1, 9, {3, 3, 0, 0}, 6, 1},
-                                {0, 0, true, 2, 0, 9, {9, 1, 1, 1}, 6, 6}};
+  const std::vector<Level> path{{0, false, 0, 0, 0, 30, {7, 2, 1, 1}, 9, 2},
+                                {0, false, 1, 1, 0, 9, {3, 3, 0, 0}, 6, 1},
+                                {0, true, 2, 0, 0, 9, {9, 1, 1, 1}, 6, 6}};
 
   Weights exact;
   for (u32 top = 1; top <= 4; ++top) {

@@ -10,7 +10,7 @@ std::string_view add_lines(Corpus& corpus, std::string_view lines) {
   for (size_t start = 0, end = 0; start < lines.size(); start = ++end) {
     while (end < lines.size() && !parts_words(lines[end])) ++end;
     if (end > start) {
-      const Word word = corpus.words().insert(lines.substr(start, end - start));
+      const Word word = corpus.id_of(lines.substr(start, end - start));
       if (word > kEnd) corpus.add(word);
       if (word <= kEnd && special.empty()) special = kSpecialWords[word];
     }
@@ -19,12 +19,16 @@ std::string_view add_lines(Corpus& corpus, std::string_view lines) {
   return special;
 }
 
-std::vector<Miscount> find_miscounts(const Corpus& corpus, u32 order) {
-  const Text& text = corpus.text();
+std::vector<Miscount> find_miscounts(Corpus& corpus, u32 order) {
+  // The newest word is seldom in more than one sentence.
+  Word first = corpus.words().size() - 1;
+  std::vector<Word> text{kEnd};
+  corpus.for_each_sentence([&](std::span<const Word> words) {
+    if (std::ranges::count(words, first) > 0) text.insert(text.end(), words.begin(), words.end());
+  });
   // Before another token, a kEnd stands for <s>.
   const auto before = [&](size_t position) { return text[position - 1] == kEnd ? kBegin : text[position - 1]; };
 
-  Word first = std::ranges::max(text);
   std::vector<size_t> starts;  // Of the occurrences of the n-gram that sorts last.
   for (size_t position = 1; position < text.size(); ++position) {
     if (text[position] == first) starts.push_back(position);

@@ -4,6 +4,7 @@
 #include <optional>
 #include <vector>
 
+#include "building/corpus.hpp"
 #include "methods/kneser_ney.hpp"
 
 namespace cnlm::kenlm {
@@ -19,7 +20,7 @@ struct Miscount {
   u64 taken;
 };
 // From length 1.
-std::vector<Miscount> find_miscounts(const Corpus& corpus, u32 order);
+std::vector<Miscount> find_miscounts(Corpus& corpus, u32 order);
 // None where lmplz gives up.
 std::optional<Discounts> estimate_discounts(NgramTotals totals, Miscount miscount);
 

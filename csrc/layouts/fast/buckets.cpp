@@ -14,15 +14,17 @@ size_t BucketFiller::buckets_for(size_t repeats, size_t uniques) {
 
 std::pair<Bucket*, unsigned> BucketFiller::claim(u64 hash, u16 Bucket::* passed) {
   for (size_t i = Bucket::home(hash, buckets_.size());; i = Bucket::after(i, buckets_.size())) {
-    Bucket& bucket = buckets_[i];
-    const unsigned slot = portable::first_equal<Bucket::kSlots>(&bucket, u16{0});
-    if (slot < Bucket::kSlots) return {&bucket, slot};
-    bucket.*passed |= Bucket::passing_bit(hash);
+    Bucket* const bucket = buckets_.find(i);
+    if (bucket == nullptr) return {};
+    const unsigned slot = portable::first_equal<Bucket::kSlots>(bucket, u16{0});
+    if (slot < Bucket::kSlots) return {bucket, slot};
+    bucket->*passed |= Bucket::passing_bit(hash);
   }
 }
 
 void BucketFiller::add_repeat(u64 hash, u32 value, u32 link) {
   const auto [bucket, slot] = claim(hash, &Bucket::repeats_passed);
+  if (bucket == nullptr) return;
   const u32 tag = Bucket::repeat_tag(hash);
   std::memcpy(&bucket->tags[slot], &tag, sizeof(tag));
   bucket->values[slot] = value;
@@ -34,6 +36,7 @@ void BucketFiller::add_repeat(u64 hash, u32 value, u32 link) {
 
 void BucketFiller::add_unique(u64 hash, u32 position) {
   const auto [bucket, slot] = claim(hash, &Bucket::uniques_passed);
+  if (bucket == nullptr) return;
   bucket->tags[slot] = Bucket::unique_tag(hash);
   bucket->values[slot] = position;
 }

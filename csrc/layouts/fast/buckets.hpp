@@ -43,6 +43,23 @@ static_assert(sizeof(Bucket) == 64);
 inline const Bucket& bucket_at(const Array<Bucket>& buckets, size_t i) { return buckets.element(i); }
 inline const Bucket& bucket_at(std::span<const Bucket> buckets, size_t i) { return buckets[i]; }
 
+// A run of a table's buckets, which may go round its end. The others read as empty.
+struct BucketWindow {
+  std::span<Bucket> buckets;
+  size_t first;
+  size_t table_size;
+
+  size_t size() const { return table_size; }
+  size_t place_of(size_t i) const { return i - first + (i < first ? table_size : 0); }
+  Bucket* find(size_t i) const { return place_of(i) < buckets.size() ? &buckets[place_of(i)] : nullptr; }
+};
+
+inline const Bucket& bucket_at(const BucketWindow& window, size_t i) {
+  static constexpr Bucket kEmpty{};
+  const Bucket* const bucket = window.find(i);
+  return bucket == nullptr ? kEmpty : *bucket;
+}
+
 // Calls `visit` on the home bucket, and on the later ones that such an entry may have gone to, until it is true.
 template <class Buckets, class Visit>
 [[gnu::always_inline]] inline bool search_buckets(const Buckets& buckets, u64 hash, u16 Bucket::* passed, Visit visit) {
@@ -79,9 +96,14 @@ class BucketFiller {
  public:
   static size_t buckets_for(size_t repeats, size_t uniques);
 
-  BucketFiller(std::span<Bucket> buckets, u32 links) : buckets_(buckets), links_(links) {}
+  BucketFiller(std::span<Bucket> buckets, u32 links) : BucketFiller({buckets, 0, buckets.size()}, links) {}
+  // Entries that go past the window are lost.
+  BucketFiller(BucketWindow window, u32 links) : buckets_(window), links_(links) {}
 
-  void prefetch(u64 hash) const { prefetch_line(&buckets_[Bucket::home(hash, buckets_.size())]); }
+  bool holds(u64 hash) const {
+    return buckets_.place_of(Bucket::home(hash, buckets_.size())) < buckets_.buckets.size();
+  }
+  void prefetch(u64 hash) const { prefetch_line(buckets_.find(Bucket::home(hash, buckets_.size()))); }
   void add_repeat(u64 hash, u32 value, u32 link);
   void add_unique(u64 hash, u32 position);
 
@@ -89,18 +111,33 @@ class BucketFiller {
     u32* value;
     u32 link;
   };
-  // The repeat must be there. Threads may find repeats and set their values at once.
+  // The repeat must be there.
   Found find_repeat(u64 hash) const;
   // For a builder that numbers its links as it goes.
   void set_links(u32 links) { links_ = links; }
   void relink(u64 hash, u32 link) { find_repeat(hash).value[1] = link ^ Bucket::link_mask(hash); }
 
  private:
-  // The first free slot, in the home bucket or after.
+  // The first free slot, in the home bucket or after. The bucket is null if that is past the window.
   std::pair<Bucket*, unsigned> claim(u64 hash, u16 Bucket::* passed);
 
-  std::span<Bucket> buckets_;
+  BucketWindow buckets_;
   u32 links_;
 };
+
+// Calls `place` on the items whose hashes are wanted, once their buckets have had time to arrive.
+template <class Item, class IsWanted, class Place>
+void place_each(const BucketFiller& table, std::span<Item> items, IsWanted is_wanted, Place place) {
+  constexpr size_t kAhead = 16;
+  size_t count = 0;
+  for (const Item item : items) {
+    items[count] = item;
+    count += is_wanted(item.hash) ? 1 : 0;
+  }
+  for (size_t i = 0; i < count + kAhead; ++i) {
+    if (i < count) table.prefetch(items[i].hash);
+    if (i >= kAhead) place(items[i - kAhead]);
+  }
+}
 
 }  // namespace cnlm

@@ -96,6 +96,7 @@ class SkipgramScorer final : public TableScorer<ContextRow> {
 
 std::unique_ptr<IdScorer> open_tables(const Image& image, const Index& index, const Method& method) {
   if (std::ranges::none_of(Reader::sections(image), is_fast_section)) return nullptr;
+  require_intact(!index.is_large(), "the index is too large for its tables");
   image.prefer_huge_pages();
   if (const auto* skipgram = dynamic_cast<const Skipgram*>(&method))
     return std::make_unique<SkipgramScorer>(image, index, *skipgram);

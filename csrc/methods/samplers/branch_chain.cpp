@@ -13,11 +13,12 @@ void BranchChain::start(std::span<const Level> path) {
   path_.clear();
   for (const Level& level : path) {
     const bool raw = settings_.raw_top && &level == &path.back();
-    const u32 dish_customers = raw ? level.count : level.extensions;
+    const auto dish_customers = static_cast<u32>(raw ? level.count : level.extensions);
     require_intact(path_.empty() || dish_customers == 0 || path_.back().dish_customers > 0,
                    "a count exceeds its suffix's");
-    path_.push_back({dish_customers, std::min(dish_customers, 1U), raw ? level.total : level.followers.continuations,
-                     level.followers.types(), concentration});
+    path_.push_back({dish_customers, std::min(dish_customers, 1U),
+                     static_cast<u32>(raw ? level.total : level.followers.continuations),
+                     static_cast<u32>(level.followers.types()), concentration});
   }
 }
 

@@ -97,7 +97,7 @@ class Gibbs final : public Method {
     for (size_t i = 0; i < visits.size(); ++i) {
       visits[i].restaurant = KeySet::place(queries, i);
       dish_keys_.ask(queries, i,
-                     u64{visits[i].restaurant & kMaxRows} * vocabulary_size_ + words[visits[i].level->query]);
+                     u64{visits[i].restaurant & kMaxSmallRows} * vocabulary_size_ + words[visits[i].level->query]);
     }
     dish_keys_.answer(queries, visits.size());
     for (size_t i = 0; i < visits.size(); ++i) visits[i].dish = KeySet::place(queries, i);

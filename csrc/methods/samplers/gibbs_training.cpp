@@ -159,6 +159,9 @@ MethodEntry gibbs_method() {
                       {"concentrations", kByDepth, "null", "fixes them likewise", 0, kLargestParameter},
                       seed_option()},
           .is_quick = false,
+          .memory = [](u64 tokens, const Options& options) -> u64 {
+            return tokens * (70 + 4 * u64{options.integer("samples")});
+          },
           .not_arpa_because = kSampledSeatings,
           .check = require_new_tables};
 }

@@ -182,7 +182,7 @@ class LatticeCounts::Gathering {
       const size_t query = first + lane;
       const auto levels = path(query);
       for (size_t depth = 1; depth <= 3 && depth < levels.size(); ++depth)
-        sizes[depth - 1][lane] = static_cast<int>(levels[depth].total & (kMaxRows >> 1));
+        sizes[depth - 1][lane] = static_cast<int>(levels[depth].total & (kMaxSmallRows >> 1));
       sizes[3][lane] = static_cast<int>(levels.size()) - 1;
       sizes[4][lane] = static_cast<int>(known_[query]);
       const double weight = WordClasses::weight(levels[0].count, levels[0].extensions);

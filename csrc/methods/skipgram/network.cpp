@@ -159,7 +159,8 @@ void Network::add_gradient(const Evidence& evidence, const Evidence::Group& grou
       }
       Lanes slopes[kLanes];
       for (size_t output = 0; output < kLanes; ++output) slopes[output] = to_lanes(step.gate_slopes[output]);
-      step.learned.add_gradient(made_safe(all_levels[i]), flow, slopes,
+      const LevelLanes levels = made_safe(all_levels[i]);
+      step.learned.add_gradient(levels, RepeatCounts::of(levels), flow, slopes,
                                 [&](size_t) { return gradient + unit.weights; });
       for (size_t lane = 0; lane < kLanes; ++lane) {
         Row& offset = gradient[offset_row(unit, group, lane)];

@@ -79,6 +79,7 @@ void write_dishes(Writer& out, const Occurrences& occurrences, const Pattern& pa
       items.push_back(u64{classes[text[position]][static_cast<size_t>(pattern.target)]} << word_bits |
                       witness(position));
     }
+    spare.resize(std::max(spare.size(), items.size()));
     sort_by_high_bits(items, 0, spare);
 
     const auto first_dish = static_cast<u32>(dishes.size());
@@ -97,8 +98,8 @@ void write_dishes(Writer& out, const Occurrences& occurrences, const Pattern& pa
       total += count;
       followers.change(0, extensions);
     }
-    contexts.push_back(
-        context_counts.add({total, followers.continuations, followers.once, followers.twice, followers.more}));
+    const auto [continuations, once, twice, more] = followers.low_halves();
+    contexts.push_back(context_counts.add({total, continuations, once, twice, more}));
     contexts.push_back(first_dish);
   }
 

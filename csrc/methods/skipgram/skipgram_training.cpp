@@ -1,3 +1,4 @@
+#include "building/index_builder.hpp"
 #include "index/unpacked.hpp"
 #include "methods/optimizer.hpp"
 #include "methods/skipgram/network.hpp"
@@ -27,24 +28,22 @@ Backoff backoff_of(const Options& options) {
 // Classes that were learned on a token flatter it, so leave-one-out will not do. Whole blocks are held
 // out, as a document would be.
 struct HeldOut {
-  RankedText rest;
+  Text rest;
   std::vector<Passage> passages;
 
-  HeldOut(const Text& text, u32 words) {
+  explicit HeldOut(const Text& text) {
     constexpr size_t kMostTokens = 200'000;
     const size_t block = std::clamp<size_t>(text.size() / 200, 1, 2500);
     const size_t period = std::max<size_t>(8, text.size() / kMostTokens);
-    Text& kept = rest.text;
-    kept.push_back(kEnd);
+    rest.push_back(kEnd);
     for_each_stretch(text, [&](size_t begin, size_t end) {
       if (begin / block % period == period / 2) {
         passages.push_back(passage_at(text, begin, end));
-        if (kept[kept.size() - 1] != kEnd) kept.push_back(kEnd);
+        if (rest[rest.size() - 1] != kEnd) rest.push_back(kEnd);
       } else {
-        for (size_t i = begin; i < end; ++i) kept.push_back(text[i]);
+        for (size_t i = begin; i < end; ++i) rest.push_back(text[i]);
       }
     });
-    rest.counts = count_words(kept, words);
   }
 };
 
@@ -111,13 +110,17 @@ std::vector<Row> fit(const Writer& counted, const Index& index, std::span<const 
 
 std::vector<Row> fit_on_held_out(const Text& text, Counter& counter, const Training& training) {
   const Vocabulary& vocabulary = training.index.vocabulary();
-  HeldOut held_out(text, vocabulary.size());
+  HeldOut held_out(text);
   Random(0).shuffle(std::span(held_out.passages));
   Sections sections;
   std::vector<std::string_view> spellings(vocabulary.size());
   for (Word word = 0; word < vocabulary.size(); ++word) spellings[word] = vocabulary[word];
   Vocabulary::write(sections.add("vocabulary"), spellings);
-  Index::write(sections, std::move(held_out.rest), training.index.order(), training.runner);
+  Shelf shelf;
+  TextWriter packed(shelf, vocabulary.size());
+  packed.add(std::span(held_out.rest).subspan(1));
+  held_out.rest = {};
+  write_index(sections, packed.finish(), training.index.order(), Keep::kNothing, {shelf, training.runner});
   const auto image = sections.seal();
   const Index index(*image);
 
@@ -148,7 +151,7 @@ std::optional<u32> skipgram_order(const Options& options) {
 
 MethodEntry skipgram_method() {
   using enum Option::Kind;
-  constexpr double kMostCount = kMaxRows + 1;
+  constexpr double kMostCount = kMaxSmallRows + 1.0;
   Option backoff{"backoff", kChoice, R"("learned")", "learned, or a strategy of Onrust et al."};
   for (const auto& [name, value] : kBackoffs) backoff.choices.emplace_back(name);
   return {
@@ -166,6 +169,10 @@ MethodEntry skipgram_method() {
       .is_plain = false,
       .is_quick = false,
       .has_fast_layout = true,
+      .memory = [](u64 tokens, const Options& options) -> u64 {
+        const u64 patterns = backoff_of(options) == Backoff::kLearned ? options.integer("patterns") : 8;
+        return tokens * (35 + 3 * patterns) + std::min<u64>(tokens, 200'000) * (500 + 40 * patterns);
+      },
       .not_arpa_because = "it mixes contexts with skips and classes, and ARPA has only contiguous n-grams",
       .sums_to_1 = [](const Options& options) { return backoff_of(options) != Backoff::kLimited; },
       .default_order = skipgram_order};

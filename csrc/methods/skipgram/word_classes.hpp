@@ -4,6 +4,7 @@
 #include <array>
 
 #include "index/index.hpp"
+#include "index/text.hpp"
 #include "methods/skipgram/pattern.hpp"
 #include "simd/lanes.hpp"
 

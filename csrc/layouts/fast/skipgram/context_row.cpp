@@ -8,9 +8,9 @@ ContextRow ContextRow::of(const ContextCounts& counts, const Row* weights) {
   ContextRow row{
       {}, real(continuations), real(counts.total - continuations), real(once), real(twice), real(more), counts.total, 0,
       0};
-  if (weights == nullptr || (counts.total > 0 && counts.followers.types() == 0)) return row;
+  if (weights == nullptr || (counts.total > 0 && counts.types() == 0)) return row;
 
-  const std::array levels{Level{0, 0, counts.as_parent != 0, 0, 0, counts.total, counts.followers, 0, 0}};
+  const std::array levels{counts.level(0, 0)};
   std::array<Row, kCountFeatures> features{};
   set_count_features(made_safe(to_lanes(levels)), features.data());
   Lanes logits = counts.total == 0 ? to_lanes(weights[kCountFeatures]) : Lanes{};

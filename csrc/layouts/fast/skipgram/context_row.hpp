@@ -4,7 +4,7 @@
 
 #include <span>
 
-#include "layouts/fast/repeats.hpp"
+#include "layouts/fast/context_counts.hpp"
 #include "layouts/fast/tables.hpp"
 #include "methods/skipgram/skipgram.hpp"
 

@@ -14,7 +14,7 @@ std::vector<std::pair<u32, u32>> table_nodes(const Lattice& lattice) {
 }
 
 u32 last_id(size_t size) {
-  require_intact(size > 0 && size <= kMaxRows / 2, "a pattern has no counts");
+  require_intact(size > 0 && size <= kMaxSmallRows / 2, "a pattern has no counts");
   return static_cast<u32>(size - 1);
 }
 
@@ -92,7 +92,7 @@ PatternMap::PatternMap(Reader& in, const LatticeCounts& counts, u32 node, u32 fi
 
 void write_pattern_maps(Writer& out, const Index& index, const Skipgram& method, const Runner& runner) {
   const Lattice& lattice = method.counts().lattice();
-  const ContextCounts root{index.predicted_tokens(), index.root(), 0, 0};
+  const ContextCounts root{static_cast<u32>(index.predicted_tokens()), index.root().low_halves(), 0, 0};
   for (size_t node = 0; ContextRow& row : out.aligned_array<ContextRow>(lattice.nodes.size())) {
     const bool is_root =
         lattice.nodes[node].source == Lattice::Source::kTree && lattice.nodes[node].pattern.context.empty();

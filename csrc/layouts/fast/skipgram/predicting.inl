@@ -99,7 +99,7 @@ class Predictor {
       Description& description = descriptions_[group];
 #pragma GCC unroll 3
       for (u32 depth = 1; depth <= 3; ++depth) {
-        const IntLanes sizes = plain.totals(plain.contexts(depth, first)) & (kMaxRows >> 1);
+        const IntLanes sizes = plain.totals(plain.contexts(depth, first)) & (kMaxSmallRows >> 1);
         description.features[depth - 1] = borrowed<history_feature>(depth - 1, sizes);
       }
       description.features[3] = borrowed<history_feature>(3, plain.context_lengths(first));

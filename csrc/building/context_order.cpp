@@ -1,0 +1,115 @@
+#include "building/context_order.hpp"
+
+#include <numeric>
+
+namespace cnlm {
+
+// The period is `root` squared. A block's samples are its first `root` bytes, and every `root`th one after.
+class ContextOrder::Samples {
+ public:
+  static constexpr u32 kNone = ~u32{0};
+
+  Samples(const PackedText& text, u64 memory) : text_(text) {
+    constexpr u64 kBytesASample = 16;
+    for (root_bits_ = 4;; ++root_bits_) {
+      find_blocks();
+      if (size() * kBytesASample <= memory && size() < kNone) break;
+    }
+  }
+
+  void set_ranks(Bytes ranks) { ranks_ = (stored_ = std::move(ranks)).as<u32>().data(); }
+
+  // By prefix doubling.
+  Buffer<u32> rank() {
+    Buffer<u32> ranks(size());
+    ranks_ = ranks.data();
+    std::vector<u32> order(size());
+    std::iota(order.begin(), order.end(), 0);
+    std::vector<bool> is_first(size());
+    std::vector<std::pair<u32, u32>> ties{{0, static_cast<u32>(size())}};
+    for (u64 known = 0; !ties.empty(); known = std::max(period(), 2 * known)) {
+      const auto is_less = [&](u32 first, u32 second) {
+        const u64 a = position_of(first) - known;
+        const u64 b = position_of(second) - known;
+        if (a == b) return false;
+        return known > 0 && has(a) && has(b) ? rank_at(a) < rank_at(b) : text_.compare(a, b, period()) < 0;
+      };
+      for (const auto& [begin, end] : std::exchange(ties, {})) {
+        std::sort(order.begin() + begin, order.begin() + end, is_less);
+        for (u32 i = begin + 1; i < end; ++i) is_first[i] = is_less(order[i - 1], order[i]);
+        for (u32 first = begin, i = begin; i < end; ++i) {
+          if (is_first[i]) first = i;
+          ranks[order[i]] = first;
+          if (i > first && (i + 1 == end || is_first[i + 1])) ties.emplace_back(first, i + 1);
+        }
+      }
+    }
+    return ranks;
+  }
+
+  bool less(u64 a, u64 b) const {
+    // A block without samples has the end of a sentence, so this goes round only a few times.
+    for (u64 step = (a - ((a - b) & (root() - 1))) & (period() - 1);; step = period()) {
+      if (const int order = text_.compare(a, b, step); order != 0) return order < 0;
+      a -= step;
+      b -= step;
+      if (has(a) && has(b)) return rank_at(a) < rank_at(b);
+    }
+  }
+
+ private:
+  u64 root() const { return u64{1} << root_bits_; }
+  u64 period() const { return root() << root_bits_; }
+  u64 in_a_block() const { return 2 * root() - 1; }
+  u64 size() const { return blocks_.size() * in_a_block(); }
+
+  void find_blocks() {
+    blocks_.clear();
+    numbers_.assign(text_.last() / period() + 1, kNone);
+    for (u32 block = 0; block + 1 < numbers_.size(); ++block) {
+      if (std::memchr(text_.data() + block * period(), PackedText::kEndByte, period()) != nullptr) continue;
+      numbers_[block] = static_cast<u32>(blocks_.size());
+      blocks_.push_back(block);
+    }
+  }
+
+  u64 position_of(u32 sample) const {
+    const u32 place = sample % static_cast<u32>(in_a_block());
+    return blocks_[sample / static_cast<u32>(in_a_block())] * period() +
+           (place < root() ? place : (place + 1 - root()) * root());
+  }
+  bool has(u64 position) const { return numbers_[position >> 2 * root_bits_] != kNone; }
+  u32 rank_at(u64 position) const {
+    const u64 offset = position & (period() - 1);
+    return ranks_[numbers_[position >> 2 * root_bits_] * in_a_block() +
+                  (offset < root() ? offset : root() - 1 + (offset >> root_bits_))];
+  }
+
+  const PackedText& text_;
+  unsigned root_bits_ = 0;
+  std::vector<u32> blocks_;   // Those that have samples,
+  std::vector<u32> numbers_;  // and each block's place among them.
+  Bytes stored_;
+  const u32* ranks_ = nullptr;
+};
+
+void ContextOrder::rank_samples() const {
+  const std::scoped_lock lock(mutex_);
+  if (has_samples_) return;
+  const auto samples = std::make_shared<Samples>(text_, memory_for_samples(text_.last()));
+  if (!shelf_.has(kSampleRanksOnShelf)) shelf_.put(kSampleRanksOnShelf, Bytes::own(samples->rank()));
+  samples->set_ranks(shelf_.whole(kSampleRanksOnShelf));
+  samples_ = samples;
+  has_samples_ = true;
+}
+
+bool ContextOrder::less(u64 a, u64 b) const {
+  constexpr u64 kBytesWorthComparing = 4096;
+  if (a == b) return false;
+  const bool has_samples = has_samples_;
+  if (const int order = text_.compare(a, b, has_samples ? 1 : kBytesWorthComparing); order != 0) return order < 0;
+  if (!has_samples) rank_samples();
+  return samples_->less(a, b);
+}
+
+}  // namespace cnlm

@@ -1,0 +1,273 @@
+#include "building/corpus.hpp"
+
+#include <algorithm>
+#include <numeric>
+#include <stdexcept>
+#include <string>
+
+#include "index/unpacked.hpp"
+
+namespace cnlm {
+namespace {
+
+constexpr size_t kPieceBytes = 1 << 17;
+constexpr Word kLineEnd = WordTable::kAbsent - 1;
+
+// Whole lines, looked up on a thread of their own. New words wait, so that ids follow the text's order.
+struct Piece {
+  std::string_view lines;
+  std::vector<Word> words;
+  std::vector<std::string_view> new_words;
+
+  void look_up(const WordTable& table) {
+    constexpr size_t kTokensAtOnce = WordTable::kWordsAtOnce;
+    std::array<std::string_view, kTokensAtOnce> tokens;
+    std::array<size_t, kTokensAtOnce> places;  // NOLINT(*-member-init)
+    size_t waiting = 0;
+    const auto find_waiting = [&] {
+      std::array<Word, kTokensAtOnce> found;  // NOLINT(*-member-init)
+      table.find(std::span(tokens).first(waiting), found.data());
+      for (size_t i = 0; i < waiting; ++i) {
+        words[places[i]] = found[i];
+        if (found[i] == WordTable::kAbsent) new_words.push_back(tokens[i]);
+      }
+      waiting = 0;
+    };
+    words.reserve(lines.size() / 3);
+    for (std::string_view rest = lines; !rest.empty();) {
+      const size_t length = std::min(rest.find('\n'), rest.size());
+      for_each_token(rest.substr(0, length), [&](std::string_view token) {
+        tokens[waiting] = token;
+        places[waiting] = words.size();
+        words.push_back(WordTable::kAbsent);
+        if (++waiting == kTokensAtOnce) find_waiting();
+      });
+      words.push_back(kLineEnd);
+      rest.remove_prefix(std::min(length + 1, rest.size()));
+    }
+    find_waiting();
+  }
+};
+
+// Rewrites one part in the final ids.
+Stage::Worker open_packing(Shelf& shelf, std::string_view /*settings*/) {
+  return [&shelf, ranks = shelf.whole("ranks")](size_t part) {
+    std::span<const Word> rank_of = ranks.as<Word>();
+    std::vector<Word> own;
+    if (shelf.has(numbered("numbering", part))) {
+      own = ShelfReader(shelf, numbered("numbering", part)).array<Word>();
+      for (Word& word : own) word = rank_of[word];
+      rank_of = own;
+    }
+    std::vector<WordCode> codes_of_first(std::min<size_t>(rank_of.size(), 1 << 15));
+    std::ranges::transform(rank_of.first(codes_of_first.size()), codes_of_first.begin(), WordCode::of);
+    ShelfWriter out(shelf, numbered("packed", part));
+    for (ShelfReader in(shelf, numbered("ids", part)); !in.at_end();) {
+      const u64 id = in.number();
+      const WordCode code = id < codes_of_first.size() ? codes_of_first[id] : WordCode::of(rank_of[id]);
+      out.low_bytes(code.bytes, code.size);
+    }
+    out.close();
+  };
+}
+
+}  // namespace
+
+const Stage kPacking{"packing", open_packing};
+
+void Corpus::add_lines(std::string_view lines, bool keep_blank, const Runner& runner) {
+  std::vector<Piece> pieces;
+  while (!lines.empty()) {
+    const size_t length = std::min(lines.find('\n', kPieceBytes), lines.size() - 1) + 1;
+    pieces.emplace_back().lines = lines.substr(0, length);
+    lines.remove_prefix(length);
+  }
+  runner.for_each(pieces.size(), [&](size_t i, unsigned) { pieces[i].look_up(words_); });
+
+  for (const Piece& piece : pieces) {
+    auto new_word = piece.new_words.begin();
+    u64 line_start = counts_.tokens;
+    for (size_t i = 0; i < piece.words.size(); ++i) {
+      const Word later = piece.words[std::min(i + 24, piece.words.size() - 1)];
+      prefetch_line(&counts_.of_words[later < kLineEnd ? later : 0]);
+      if (const Word word = piece.words[i]; word == kLineEnd) {
+        end_sentence(keep_blank && counts_.tokens == line_start);
+        line_start = counts_.tokens;
+      } else {
+        add(word == WordTable::kAbsent ? id_of(*new_word++) : word);
+      }
+    }
+  }
+}
+
+void Corpus::add_text_of(const Index& index, const Runner& runner) {
+  // Words are added as the text brings them, so that a refit numbers them as one fit on all the text would.
+  std::vector<Word> ids(index.vocabulary().size(), WordTable::kAbsent);
+  const auto add_sentence = [&](std::span<const Word> words) {
+    for (const Word word : words.first(words.size() - 1)) {
+      if (ids[word] == WordTable::kAbsent) ids[word] = id_of(index.vocabulary()[word]);
+      add(ids[word]);
+    }
+    end_sentence(true);
+  };
+  Unpacked(index, runner).for_each_sentence(add_sentence, runner);
+}
+
+Word Corpus::id_of(std::string_view spelling) {
+  const Word word = words_.insert(spelling);
+  counts_.of_words.grow_to(words_.size());
+  return word;
+}
+
+void Corpus::begin_part() {
+  if (!renamed_.empty()) throw std::logic_error("text was added after the vocabulary was closed");
+  part_ = std::make_unique<ShelfWriter>(*shelf_, numbered("ids", parts_++));
+}
+
+void Corpus::end_sentence(bool keep_empty) {
+  if (counts_.unfinished == 0 && !keep_empty) return;
+  write(kEnd);
+  check_size();
+  // Parts grow with the text, so that there are never very many.
+  if (!is_one_part_ && part_->size() >= std::max<u64>(1 << 19, counts_.tokens / 32)) end_part();
+}
+
+void Corpus::check_size() const {
+  if (counts_.tokens + counts_.sentences() > kMaxRows) {
+    throw std::invalid_argument("the text is past the limit of " + std::to_string(kMaxRows) +
+                                " tokens, counting <s> and </s>; train on a part of it");
+  }
+}
+
+void Corpus::end_part() {
+  if (part_) std::exchange(part_, nullptr)->close();
+}
+
+size_t Corpus::reserve_part() {
+  end_sentence(false);
+  end_part();
+  return parts_++;
+}
+
+void Corpus::leave_part() {
+  end_sentence(false);
+  if (!part_) begin_part();
+  end_part();
+  ShelfWriter out(*shelf_, numbered("words", parts_ - 1));
+  out.number(counts_.tokens);
+  for (const u64 count : counts_.of_lengths) out.number(count);
+  for (Word word = 0; word < words_.size(); ++word) {
+    out.array(words_[word]);
+    out.number(counts_.of_words[word]);
+  }
+  out.close();
+}
+
+void Corpus::add_part(size_t part) {
+  ShelfReader in(*shelf_, numbered("words", part));
+  counts_.tokens += in.number();
+  for (u64& count : counts_.of_lengths) count += in.number();
+  std::vector<Word> ids;
+  for (std::string spelling; !in.at_end();) {
+    spelling.resize(in.number());
+    in.bytes({reinterpret_cast<u8*>(spelling.data()), spelling.size()});
+    ids.push_back(id_of(spelling));
+    counts_.of_words[ids.back()] += in.number();
+  }
+  check_size();
+  ShelfWriter out(*shelf_, numbered("numbering", part));
+  out.array(ids);
+  out.close();
+  shelf_->remove(numbered("words", part));
+}
+
+void Corpus::close_vocabulary(std::span<const std::string_view> spellings) {
+  end_sentence(false);
+  end_part();
+  std::vector<bool> kept(words_.size());
+  for (const std::string_view spelling : spellings) {
+    if (const Word word = words_.find(spelling); word != WordTable::kAbsent) kept[word] = true;
+  }
+  WordTable closed;
+  std::vector<Word> renamed(words_.size(), kUnknown);
+  for (Word word = 0; word < words_.size(); ++word) {
+    if (kept[word] || word <= kEnd) renamed[word] = closed.insert(words_[word]);
+  }
+  for (const std::string_view spelling : spellings) closed.insert(spelling);
+  Buffer<u64> counts(closed.size(), Use::kSparse);
+  for (Word word = 0; word < words_.size(); ++word) counts[renamed[word]] += counts_.of_words[word];
+  for (Word& word : renamed_) word = renamed[word];
+  if (renamed_.empty()) renamed_ = std::move(renamed);
+  counts_.of_words = std::move(counts);
+  words_ = std::move(closed);
+}
+
+std::vector<Word> Corpus::words_by_rank() const {
+  std::vector<Word> by_rank(words_.size());
+  std::iota(by_rank.begin(), by_rank.end(), 0);
+  std::stable_sort(by_rank.begin() + kSpecialWords.size(), by_rank.end(),
+                   [&](Word a, Word b) { return counts_.of_words[a] > counts_.of_words[b]; });
+  return by_rank;
+}
+
+TextSize Corpus::size(bool is_complete) const {
+  TextSize size{counts_.tokens,   counts_.sentences(), words_.size(),
+                words_.letters(), counts_.tokens,      counts_.of_lengths.back() > 0};
+  if (!is_complete) return size;
+  for (Word rank = 0; const Word word : words_by_rank())
+    size.bytes += counts_.of_words[word] * (WordCode::size_of(rank++) - 1);
+  return size;
+}
+
+void Corpus::for_each_sentence(const std::function<void(std::span<const Word>)>& visit) {
+  end_sentence(false);
+  end_part();
+  std::vector<Word> sentence;
+  for (size_t part = 0; part < parts_; ++part) {
+    for (ShelfReader in(*shelf_, numbered("ids", part)); !in.at_end();) {
+      const auto word = static_cast<Word>(in.number());
+      sentence.push_back(renamed_.empty() ? word : renamed_[word]);
+      if (word != kEnd) continue;
+      visit(sentence);
+      sentence.clear();
+    }
+  }
+}
+
+TextCounts Corpus::take(Writer& vocabulary, const Crew& crew) {
+  end_sentence(false);
+  end_part();
+  const std::vector<Word> by_rank = words_by_rank();
+  words_.forget_slots();
+  Vocabulary::write(vocabulary, words_.size(), [&](Word rank) { return words_[by_rank[rank]]; });
+  words_ = {};
+
+  TextCounts ranked = std::exchange(counts_, {});
+  Buffer<u64> counts(by_rank.size(), Use::kSparse);
+  Buffer<Word> ranks(by_rank.size(), Use::kSparse);
+  for (Word rank = 0; rank < by_rank.size(); ++rank) {
+    ranks[by_rank[rank]] = rank;
+    counts[rank] = ranked.of_words[by_rank[rank]];
+  }
+  ranked.of_words = std::move(counts);
+  for (Word& word : renamed_) word = ranks[word];
+  shelf_->put("ranks", renamed_.empty() ? Bytes::own(std::move(ranks))
+                                        : Bytes::copy({reinterpret_cast<const u8*>(renamed_.data()),
+                                                       renamed_.size() * sizeof(Word)}));
+  renamed_ = {};
+
+  const size_t parts = std::exchange(parts_, 0);
+  crew.run(kPacking, parts, {0, 0});
+  shelf_->remove("ranks");
+  shelf_->remove("ids", parts);
+  shelf_->remove("numbering", parts);
+  TextWriter text(*shelf_, kSpecialWords.size());
+  for (size_t part = 0; part < parts; ++part) {
+    crew.runner.report("joining the text", part, parts);
+    shelf_->take(numbered("packed", part)).pour([&](std::span<const u8> codes) { text.add_codes(codes); });
+  }
+  text.finish();
+  return ranked;
+}
+
+}  // namespace cnlm

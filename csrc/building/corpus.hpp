@@ -1,0 +1,77 @@
+// Collects training text on a shelf, as word ids in order of first sight.
+#pragma once
+
+#include <string_view>
+
+#include "building/packed_text.hpp"
+#include "index/index.hpp"
+#include "index/word_table.hpp"
+#include "pieces/crew.hpp"
+
+namespace cnlm {
+
+// A literal <s> or </s> ends the sentence so far, so text that has them reads as text that has none.
+class Corpus {
+ public:
+  // The most memory that it takes, apart from its shelf.
+  static u64 memory(const TextSize& size) { return 3 * size.letters + 72 * size.words; }
+
+  explicit Corpus(std::shared_ptr<Shelf> shelf = std::make_shared<Shelf>()) : shelf_(std::move(shelf)) {}
+  // One part of another process's corpus, with a number from its `reserve_part`.
+  Corpus(std::shared_ptr<Shelf> shelf, size_t part) : shelf_(std::move(shelf)), parts_(part), is_one_part_(true) {}
+
+  // A sentence a line. The last line needs no line end.
+  void add_lines(std::string_view lines, bool keep_blank, const Runner& runner);
+  void add_text_of(const Index& index, const Runner& runner);
+  Word id_of(std::string_view spelling);
+  void add(Word word) {
+    if (word == kBegin || word == kEnd) return end_sentence(false);
+    write(word);
+  }
+  void end_sentence(bool keep_empty);
+
+  // A part is reserved here, read and left elsewhere, and then added here in its turn.
+  size_t reserve_part();
+  void leave_part();
+  void add_part(size_t part);
+
+  // Makes these the vocabulary: other words become unknown, and those that do not occur are kept. No text may follow.
+  void close_vocabulary(std::span<const std::string_view> spellings);
+
+  Shelf& shelf() const { return *shelf_; }
+  const WordTable& words() const { return words_; }
+  const TextCounts& counts() const { return counts_; }
+  // Its bytes are a lower bound, unless it `is_complete`.
+  TextSize size(bool is_complete) const;
+  // Of a corpus that was read here. Each has its </s>.
+  void for_each_sentence(const std::function<void(std::span<const Word>)>& visit);
+
+  // Gives up everything: the vocabulary to its section of a model file, and the text to the shelf, packed, with
+  // lower ids for commoner words.
+  TextCounts take(Writer& vocabulary, const Crew& crew);
+
+ private:
+  void write(Word word) {
+    if (!part_) [[unlikely]] {
+      begin_part();
+    }
+    part_->number(word);
+    counts_.add(word);
+  }
+  void begin_part();
+  void end_part();
+  void check_size() const;
+  std::vector<Word> words_by_rank() const;
+
+  std::shared_ptr<Shelf> shelf_;
+  WordTable words_;
+  TextCounts counts_;
+  std::vector<Word> renamed_;  // Once the vocabulary is closed, for each id on the shelf.
+  size_t parts_ = 0;
+  bool is_one_part_ = false;
+  std::unique_ptr<ShelfWriter> part_;
+};
+
+extern const Stage kPacking;
+
+}  // namespace cnlm

@@ -1,0 +1,131 @@
+// A stretch's result is the offset of each piece's list, and then the lists, as differences.
+#include "building/dealing.hpp"
+
+#include "building/context_order.hpp"
+
+namespace cnlm {
+namespace {
+
+class Dealer {
+ public:
+  explicit Dealer(Shelf& shelf)
+      : shelf_(shelf), plan_(shelf), contexts_(shelf, shelf.whole(kTextOnShelf)), chunk_of_word_(plan_.words()) {
+    for (size_t chunk = 0; chunk < plan_.chunks(); ++chunk) {
+      std::fill(chunk_of_word_.begin() + plan_.cuts[chunk].first_word,
+                chunk_of_word_.begin() + plan_.cuts[chunk + 1].first_word, chunk);
+    }
+    for (const u64 end : plan_.splitters) keys_.push_back(end == 0 ? 0 : contexts_.text().key(end));
+    for (size_t chunk = 0; chunk < plan_.chunks(); ++chunk)
+      first_step_ = std::max<size_t>(
+          first_step_, std::bit_floor(plan_.cuts[chunk + 1].first_piece - plan_.cuts[chunk].first_piece - 1));
+    keys_.resize(keys_.size() + first_step_ + 1);
+  }
+
+  void deal(size_t stretch) const {
+    const PackedText& text = contexts_.text();
+    const u64 size = text.last() - PackedText::kFirst;
+    const auto start_of = [&](u64 number) {
+      return text.position_of(PackedText::kFirst + size * number / plan_.stretches);
+    };
+    std::vector<List> lists(plan_.pieces());
+    // Tokens of chunks that are one piece, and those of the others, each get a loop that branches little.
+    constexpr size_t kBatch = 1024;
+    std::array<std::array<Token, 2 * kBatch>, 2> batches;  // NOLINT(*-member-init)
+    for (u64 position = start_of(stretch), end = start_of(stretch + 1); position < end;) {
+      std::array<size_t, 2> sizes{};
+      const auto add = [&](Word word, bool counts) {
+        const u16 chunk = chunk_of_word_[word];
+        const size_t is_cut = plan_.cuts[chunk + 1].first_piece - plan_.cuts[chunk].first_piece > 1 ? 1 : 0;
+        batches[0][sizes[0]] = batches[1][sizes[1]] = {position, chunk};
+        sizes[0] += (1 - is_cut) & size_t{counts};
+        sizes[1] += is_cut & size_t{counts};
+      };
+      for (size_t i = 0; i < kBatch && position < end; ++i) {
+        add(kBegin, text.is_end(position));
+        const WordCode code = text.after(position);
+        position += code.size;
+        add(code.word(), true);
+      }
+      for (const Token& token : std::span(batches[0]).first(sizes[0]))
+        lists[plan_.cuts[token.chunk].first_piece].add(token.position);
+      for (const Token& token : std::span(batches[1]).first(sizes[1]))
+        lists[piece_of(token.chunk, token.position - plan_.bytes_skipped(token.chunk))].add(token.position);
+    }
+
+    ShelfWriter out(shelf_, numbered("dealt", stretch));
+    u64 offset = (lists.size() + 1) * sizeof(u64);
+    out.value(offset);
+    for (const List& list : lists) out.value(offset += list.size);
+    for (const List& list : lists) out.bytes({list.bytes.data(), list.size});
+    out.close();
+  }
+
+ private:
+  struct Token {
+    u64 position : 48;
+    u64 chunk : 16;
+  };
+  struct List {
+    std::vector<u8> bytes;
+    size_t size = 0;
+    u64 last = 0;
+
+    void add(u64 position) {
+      if (size + kLongestNumber > bytes.size()) bytes.resize(size + size / 2 + 64);
+      size = write_number(position - std::exchange(last, position), &bytes[size]) - bytes.data();
+    }
+  };
+
+  size_t piece_of(size_t chunk, u64 end) const {
+    size_t piece = plan_.cuts[chunk].first_piece;
+    const size_t next = plan_.cuts[chunk + 1].first_piece;
+    const u64 key = contexts_.text().key(end);
+    for (size_t step = first_step_; step > 0; step /= 2)
+      piece += step * (size_t{piece + step < next} & size_t{keys_[piece + step] < key});
+    size_t high = piece + 1;
+    while (keys_[high] == key && high < next) ++high;
+    while (piece + 1 < high) {
+      const size_t middle = (piece + high) / 2;
+      (contexts_.less(end, plan_.splitters[middle]) ? high : piece) = middle;
+    }
+    return piece;
+  }
+
+  Shelf& shelf_;
+  Plan plan_;
+  ContextOrder contexts_;
+  std::vector<u16> chunk_of_word_;
+  std::vector<u64> keys_;  // Of the splitters.
+  size_t first_step_ = 0;  // Every search among them takes as many steps.
+};
+
+Stage::Worker open_dealing(Shelf& shelf, std::string_view /*settings*/) {
+  return [dealer = std::make_shared<const Dealer>(shelf)](size_t stretch) { dealer->deal(stretch); };
+}
+
+}  // namespace
+
+const Stage kDealing{"dealing", open_dealing};
+
+Footprint footprint_of_dealing(const TextSize& size, u64 least_rows) {
+  return {size.bytes + ContextOrder::memory(size) + 2 * size.words,
+          6 * std::min(size.bytes, std::max(8 * least_rows, size.bytes / Plan::kUsualChunks))};
+}
+
+void collect_positions(Shelf& shelf, const Plan& plan, size_t piece,
+                       const std::function<void(std::span<const u64>)>& add) {
+  std::vector<u64> positions;
+  for (size_t stretch = 0; stretch < plan.stretches; ++stretch) {
+    const auto [begin, end] =
+        ShelfReader(shelf, numbered("dealt", stretch), piece * sizeof(u64), 0).value<std::array<u64, 2>>();
+    if (begin == end) continue;
+    ShelfReader in(shelf, numbered("dealt", stretch), begin, end - begin);
+    for (u64 position = 0; in.offset() < end;) positions.push_back(position += in.number());
+    add(positions);
+    positions.clear();
+  }
+}
+
+void remove_dealt(Shelf& shelf, const Plan& plan) { shelf.remove("dealt", plan.stretches); }
+
+}  // namespace cnlm

@@ -1,0 +1,26 @@
+// Makes the index of the text on a shelf, stage by stage. See docs/architecture.md.
+#pragma once
+
+#include "building/plan.hpp"
+#include "store/sections.hpp"
+
+namespace cnlm {
+
+// What a task takes at its peak, in bytes, with one thread and nothing of the shelf in memory.
+struct Needs {
+  u64 memory;
+  u64 scratch;
+};
+
+// These are generous estimates. The first is without the vocabulary.
+u64 bytes_of_index(const TextSize& size);
+u64 bytes_of_vocabulary(const TextSize& size);
+Needs needs_of_index(const TextSize& size, u64 least_rows);
+
+// Leaves the sorted rows on the shelf.
+Plan sort_rows(const TextCounts& counts, u32 order, Keep keep, const Crew& crew);
+
+// The vocabulary's section is written before. The text stays on the shelf only if the positions do.
+void write_index(Sections& out, const TextCounts& counts, u32 order, Keep keep, const Crew& crew);
+
+}  // namespace cnlm

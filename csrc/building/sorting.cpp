@@ -1,0 +1,263 @@
+// A radix sort, eight bytes of context at a time, finds the shared lengths on the way.
+#include "building/sorting.hpp"
+
+#include <numeric>
+
+#include "building/context_order.hpp"
+#include "building/dealing.hpp"
+#include "util/radix_sort.hpp"
+
+namespace cnlm {
+namespace {
+
+constexpr unsigned kSuccessorBits = 64 - PackedText::kPositionBits;
+static_assert(kMaxWords <= u64{1} << kSuccessorBits);
+constexpr size_t kPositionBytes = 6;
+constexpr size_t kRowsAhead = 16;
+
+struct SortItem {
+  u64 key;
+  u64 rest;
+
+  u64 end() const { return rest >> kSuccessorBits; }
+  Word successor() const { return rest & ((1 << kSuccessorBits) - 1); }
+};
+
+// Stable.
+void sort_by_key(SortItem* items, size_t size, SortItem* spare) {
+  constexpr size_t kFewItems = 24;
+  if (size <= kFewItems) {
+    for (size_t i = 1; i < size; ++i) {
+      const SortItem item = items[i];
+      size_t place = i;
+      for (; place > 0 && items[place - 1].key > item.key; --place) items[place] = items[place - 1];
+      items[place] = item;
+    }
+    return;
+  }
+  u64 differences = 0;
+  for (size_t i = 1; i < size; ++i) differences |= items[i].key ^ items[0].key;
+  if (differences == 0) return;
+  const auto width = static_cast<unsigned>(std::bit_width(differences));
+  const unsigned digit_bits = std::min({width, 8U, static_cast<unsigned>(std::bit_width(size)) + 1});
+  const unsigned shift = width - digit_bits;
+  const size_t digits = size_t{1} << digit_bits;
+  std::array<u32, 256> next;  // NOLINT(*-member-init)
+  std::fill_n(next.begin(), digits, 0);
+  for (size_t i = 0; i < size; ++i) ++next[items[i].key >> shift & (digits - 1)];
+  std::exclusive_scan(next.begin(), next.begin() + digits, next.begin(), 0U);
+  for (size_t i = 0; i < size; ++i) spare[next[items[i].key >> shift & (digits - 1)]++] = items[i];
+  std::copy_n(spare, size, items);
+  if (shift == 0) return;
+  for (size_t digit = 0, first = 0; digit < digits; first = next[digit++]) {
+    if (next[digit] - first > 1) sort_by_key(items + first, next[digit] - first, spare);
+  }
+}
+
+// Of two keys that differ, after so many tokens that have begun.
+u8 tokens_shared(u64 a, u64 b, u32 begun) {
+  const int bits = std::countl_zero(a ^ b) & ~7;
+  const bool is_within_token = (a << bits) >> 63 == 0;
+  return static_cast<u8>(std::min(begun + WordCode::ends_in(a & ~(~u64{0} >> bits)) - u32{is_within_token}, kMaxOrder));
+}
+
+const char* name_of_rows(RowValue value) { return value == RowValue::kSuccessor ? "successors" : "positions"; }
+
+struct SortingInput {
+  explicit SortingInput(Shelf& shelf) : plan(shelf), contexts(shelf, shelf.load(kTextOnShelf)) {}
+
+  Plan plan;
+  ContextOrder contexts;
+};
+
+class PieceSorter {
+ public:
+  PieceSorter(Shelf& shelf, const SortingInput& input)
+      : shelf_(shelf), plan_(input.plan), contexts_(input.contexts), text_(contexts_.text()) {}
+
+  void run(size_t piece) {
+    const size_t chunk = plan_.chunk_of(piece);
+    const u64 skipped = plan_.bytes_skipped(chunk);
+    size_ = 0;
+    collect_positions(shelf_, plan_, piece, [&](std::span<const u64> positions) { add(positions, skipped); });
+    spare_.grow_to(std::max(spare_.size(), size_));
+    shared_.grow_to(std::max(shared_.size(), size_));
+    sort(0, size_, 0, static_cast<u32>(skipped));
+    const bool ends_chunk = piece + 1 == plan_.cuts[chunk + 1].first_piece;
+    shared_[size_ - 1] =
+        ends_chunk ? 0 : shared_by(items_[size_ - 1].end(), plan_.splitters[piece + 1], static_cast<u32>(skipped));
+
+    if (plan_.keep != Keep::kNothing) write_positions(piece, skipped);
+    if (plan_.keep == Keep::kOnlyPositions) return;
+    write_successors(piece);
+    write_run(piece);
+  }
+
+ private:
+  void add(std::span<const u64> positions, u64 skipped) {
+    items_.grow_to(std::max(items_.size(), size_ + positions.size()));
+    for (size_t i = 0; i < positions.size(); ++i) {
+      const u64 later = positions[std::min(i + kRowsAhead, positions.size() - 1)];
+      text_.prefetch(later - 7);
+      text_.prefetch(later + 8);
+      const Word successor = skipped > 0 ? kBegin : text_.after(positions[i]).word();
+      items_[size_++] = {text_.key(positions[i] - skipped), (positions[i] - skipped) << kSuccessorBits | successor};
+    }
+  }
+
+  // The rows are in the text's order, share `depth` bytes in which `begun` tokens begin, and have their next keys.
+  void sort(size_t begin, size_t end, u64 depth, u32 begun) {
+    SortItem* const items = items_.data();
+    sort_by_key(items + begin, end - begin, spare_.data());
+    const u64 deeper = depth + sizeof(u64);
+    for (size_t first = begin, last = begin, ahead = begin + 1; first < end; first = last) {
+      const u64 key = items[first].key;
+      for (last = first + 1; last < end && items[last].key == key;) ++last;
+      if (last < end) shared_[last - 1] = tokens_shared(key, items[last].key, begun);
+      for (ahead = std::max(ahead, last + 1); depth == 0 && ahead < std::min(end, last + 2 * kRowsAhead); ++ahead) {
+        if (items[ahead].key != items[ahead - 1].key) continue;
+        text_.prefetch(items[ahead - 1].end() - deeper);
+        text_.prefetch(items[ahead].end() - deeper);
+      }
+      if (last - first == 1) continue;
+
+      const u32 tokens = begun + WordCode::ends_in(key);
+      if (PackedText::is_whole(key) || tokens > kMaxOrder) {
+        std::fill(&shared_[first], &shared_[last - 1], std::min(tokens, kMaxOrder));
+        if (!PackedText::is_whole(key)) settle_tie(first, last, deeper);
+        continue;
+      }
+      for (size_t i = first; i < last; ++i) {
+        text_.prefetch(items[std::min(i + kRowsAhead, last - 1)].end() - deeper);
+        items[i].key = text_.key(items[i].end() - deeper);
+      }
+      sort(first, last, deeper, tokens);
+    }
+  }
+
+  void settle_tie(size_t begin, size_t end, u64 depth) {
+    std::sort(items_.data() + begin, items_.data() + end,
+              [&](const SortItem& a, const SortItem& b) { return contexts_.less(a.end() - depth, b.end() - depth); });
+  }
+
+  u8 shared_by(u64 a, u64 b, u32 begun) const {
+    for (u64 depth = 0; begun <= kMaxOrder; depth += sizeof(u64)) {
+      const u64 key = text_.key(a - depth);
+      if (const u64 other = text_.key(b - depth); key != other) return tokens_shared(key, other, begun);
+      begun += WordCode::ends_in(key);
+      if (PackedText::is_whole(key)) break;
+    }
+    return static_cast<u8>(std::min(begun, kMaxOrder));
+  }
+
+  void write_positions(size_t piece, u64 skipped) const {
+    ShelfWriter out(shelf_, numbered(name_of_rows(RowValue::kPosition), piece));
+    out.number(size_);
+    for (size_t i = 0; i < size_; ++i) out.low_bytes((items_[i].end() + skipped) << 8 | shared_[i], kPositionBytes);
+    out.close();
+  }
+
+  void write_successors(size_t piece) const {
+    ShelfWriter out(shelf_, numbered(name_of_rows(RowValue::kSuccessor), piece));
+    out.number(size_);
+    for (size_t i = 0; i < size_; ++i) {
+      const WordCode code = WordCode::of(items_[i].successor());
+      out.low_bytes(code.bytes << 8 | shared_[i], code.size + 1);
+    }
+    out.close();
+  }
+
+  // The run is the steps between its items, up to a 0. A cut is its offset, and the item before, for each chunk.
+  void write_run(size_t piece) {
+    const std::span items(reinterpret_cast<u64*>(spare_.data()), size_);
+    for (size_t i = 0; i < size_; ++i) items[i] = u64{items_[i].successor()} << 32 | i;
+    sort_by_high_bits(items, 32, {items.data() + size_, size_});
+    ShelfWriter run(shelf_, numbered("run", piece));
+    ShelfWriter cuts(shelf_, numbered("run_cuts", piece));
+    u64 last = 0;
+    size_t i = 0;
+    for (const Plan::Chunk& chunk : plan_.cuts) {
+      for (; i < size_ && items[i] >> 32 < chunk.first_word; ++i) {
+        const u64 item = items[i] + 1;
+        run.number(item - std::exchange(last, item));
+      }
+      cuts.value(run.size());
+      cuts.value(last);
+    }
+    run.number(0);
+    run.close();
+    cuts.close();
+  }
+
+  Shelf& shelf_;
+  const Plan& plan_;
+  const ContextOrder& contexts_;
+  const PackedText& text_;
+  size_t size_ = 0;
+  Buffer<SortItem> items_;
+  Buffer<SortItem> spare_;
+  Buffer<u8> shared_;
+};
+
+Stage::Worker open_sorting(Shelf& shelf, std::string_view /*settings*/) {
+  return [&shelf, input = std::make_shared<const SortingInput>(shelf),
+          sorter = std::shared_ptr<PieceSorter>()](size_t piece) mutable {
+    if (!sorter) sorter = std::make_shared<PieceSorter>(shelf, *input);
+    sorter->run(piece);
+  };
+}
+
+}  // namespace
+
+const Stage kSorting{"sorting", open_sorting};
+
+Footprint footprint_of_sorting(const TextSize& size, u64 least_rows) {
+  const u64 rows = std::min(size.rows(), 2 * Plan::rows_a_piece(size.rows(), least_rows));
+  return {size.bytes + ContextOrder::memory(size), rows * (2 * sizeof(SortItem) + 2)};
+}
+
+void for_each_row(Shelf& shelf, const Plan& plan, size_t chunk, RowValue value,
+                  const std::function<void(std::span<const SortedRow>)>& visit) {
+  std::array<SortedRow, 1024> rows;  // NOLINT(*-member-init)
+  for (size_t piece = plan.cuts[chunk].first_piece; piece < plan.cuts[chunk + 1].first_piece; ++piece) {
+    ShelfReader in(shelf, numbered(name_of_rows(value), piece));
+    for (u64 left = in.number(); left > 0;) {
+      const auto some = std::span(rows).first(std::min<u64>(left, rows.size()));
+      for (SortedRow& row : some) {
+        const u8* const bytes = in.peek();
+        if (value == RowValue::kPosition) {
+          row = {in.low_bytes(kPositionBytes) >> 8, *bytes};
+        } else {
+          const WordCode code = WordCode::at(bytes + 1);
+          row = {code.word(), *bytes};
+          in.skip(code.size + 1);
+        }
+      }
+      visit(some);
+      left -= some.size();
+    }
+  }
+}
+
+void remove_rows(Shelf& shelf, const Plan& plan, RowValue value) { shelf.remove(name_of_rows(value), plan.pieces()); }
+
+u64 SuccessorRun::rows_of_piece(Shelf& shelf, size_t piece) {
+  return ShelfReader(shelf, numbered(name_of_rows(RowValue::kSuccessor), piece), 0, 0).number();
+}
+
+void SuccessorRun::remove_all(Shelf& shelf, const Plan& plan) {
+  shelf.remove("run", plan.pieces());
+  shelf.remove("run_cuts", plan.pieces());
+}
+
+SuccessorRun::SuccessorRun(Shelf& shelf, size_t piece, size_t chunk)
+    : SuccessorRun(
+          shelf, piece,
+          ShelfReader(shelf, numbered("run_cuts", piece), 2 * sizeof(u64) * chunk, 0).value<std::array<u64, 3>>()) {}
+
+SuccessorRun::SuccessorRun(Shelf& shelf, size_t piece, const std::array<u64, 3>& cut)
+    : in_(shelf, numbered("run", piece), cut[0], std::min<u64>(cut[2] - cut[0], 1 << 14)), item_(cut[1]) {
+  advance();
+}
+
+}  // namespace cnlm

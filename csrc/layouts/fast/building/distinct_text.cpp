@@ -1,0 +1,72 @@
+#include "layouts/fast/building/distinct_text.hpp"
+
+#include "building/sorting.hpp"
+#include "succinct/packed_ints.hpp"
+
+namespace cnlm {
+namespace {
+
+// Marks the </s> of each. Equal sentences are neighbours among the rows of </s>, and share everything back to their
+// <s>.
+std::vector<bool> find_copies(const PackedText& text, const Plan& plan, Shelf& shelf) {
+  std::vector<bool> is_copy(text.last() + 1);
+  size_t chunk = 0;
+  while (!plan.is_of(chunk, kEnd)) ++chunk;
+  u64 shared = 0;
+  for_each_row(shelf, plan, chunk, RowValue::kPosition, [&](std::span<const SortedRow> rows) {
+    for (size_t i = 0; i < rows.size(); shared = rows[i++].shared) {
+      text.prefetch(rows[std::min(i + 16, rows.size() - 1)].value);
+      if (shared < 2) continue;
+      u64 oldest = rows[i].value;
+      for (u64 tokens = 1; tokens < shared; ++tokens) oldest = text.before(oldest);
+      if (text.is_end(oldest)) is_copy[rows[i].value] = true;
+    }
+  });
+  return is_copy;
+}
+
+}  // namespace
+
+void DistinctText::write(Writer& out, const Plan& plan, const TextCounts& counts, const Crew& crew) {
+  const PackedText text(crew.shelf.whole(kTextOnShelf));
+  const std::vector<bool> is_copy = find_copies(text, plan, crew.shelf);
+  u64 last_word = counts.of_words.size() - 1;
+  while (counts.of_words[last_word] == 0) --last_word;
+  const unsigned width = bits_for(last_word);
+
+  Buffer<Block> blocks(text.last() / 64 + 1);
+  ShelfWriter packed(crew.shelf, "distinct_text");
+  BitWriter bits;
+  u64 size = 0;
+  const auto keep = [&](u64 position, Word word) {
+    blocks[position / 64].kept |= u64{1} << position % 64;
+    bits.put(word, width);
+    if (++size % (1 << 16) != 0) return;
+    crew.runner.report("copying the text", position, text.last());
+    packed.bytes(bits.bytes());
+    bits.clear();
+  };
+  keep(PackedText::kFirst, kEnd);
+  for (u64 position = PackedText::kFirst, end = 0; position < text.last(); position = end) {
+    end =
+        static_cast<const u8*>(std::memchr(text.data() + position + 1, PackedText::kEndByte, text.last() - position)) -
+        text.data();
+    while (position < end && !is_copy[end]) {
+      const WordCode code = text.after(position);
+      keep(position += code.size, code.word());
+    }
+  }
+  packed.bytes(std::move(bits).finish(PackedInts::kPadding));
+  packed.close();
+  PackedInts::write(out, width, size, crew.shelf.take("distinct_text"));
+
+  for (size_t i = 1; i < blocks.size(); ++i)
+    blocks[i].kept_before = blocks[i - 1].kept_before + std::popcount(blocks[i - 1].kept);
+  crew.shelf.put("kept_tokens", Bytes::own(std::move(blocks)));
+}
+
+void DistinctText::remove(Shelf& shelf) { shelf.remove("kept_tokens"); }
+
+DistinctText::DistinctText(Shelf& shelf) : bytes_(shelf.whole("kept_tokens")), blocks_(bytes_.as<Block>().data()) {}
+
+}  // namespace cnlm

@@ -1,0 +1,36 @@
+// The text without second copies of sentences, in which no n-gram is unique and none is first.
+// Sentences too long for the rows to compare whole are all kept.
+#pragma once
+
+#include "building/plan.hpp"
+#include "store/sections.hpp"
+
+namespace cnlm {
+
+class DistinctText {
+ public:
+  static u64 memory(const TextSize& size) { return size.bytes / 64 * sizeof(Block); }
+  // Writes its section, and leaves the rest on the shelf.
+  static void write(Writer& out, const Plan& plan, const TextCounts& counts, const Crew& crew);
+  static void remove(Shelf& shelf);
+
+  explicit DistinctText(Shelf& shelf);
+
+  // The place of a token that is kept, from its position in the packed text.
+  u32 operator[](u64 position) const {
+    const Block& block = blocks_[position / 64];
+    return static_cast<u32>(block.kept_before + std::popcount(block.kept & ((u64{1} << position % 64) - 1)));
+  }
+  void prefetch(u64 position) const { prefetch_line(&blocks_[position / 64]); }
+
+ private:
+  struct Block {
+    u64 kept;
+    u64 kept_before;
+  };
+
+  Bytes bytes_;
+  const Block* blocks_;
+};
+
+}  // namespace cnlm

@@ -1,0 +1,239 @@
+#include "layouts/fast/building/probabilities.hpp"
+
+#include <limits>
+#include <numeric>
+#include <stdexcept>
+
+#include "layouts/fast/building/entries.hpp"
+#include "methods/registry.hpp"
+
+namespace cnlm {
+namespace {
+
+u32 to_stored(double probability) {
+  if (probability < std::numeric_limits<float>::min()) {
+    throw std::invalid_argument(
+        "a probability is too small for the fast layout; lower the discounts, or use the compact one");
+  }
+  return std::bit_cast<u32>(static_cast<float>(probability));
+}
+
+struct PrefixPass {
+  u64 chunks;
+  u64 entries;
+  u64 links;
+  u64 tables;  // In all the passes.
+  u64 first_table;
+  u64 end_table;
+
+  u64 table_of(u64 hash) const { return scale_hash(hash * 0xD1342543DE82EF95, tables); }
+  bool is_last() const { return end_table == tables; }
+  // With room for a table that gets far more than its share.
+  u64 buckets_a_table() const { return (entries / tables + 1000) * 4 / 3 / Bucket::kPairs; }
+  static std::string name_of_found(u64 end, size_t chunk) { return numbered(numbered("found_prefixes", end), chunk); }
+};
+
+Stage::Worker open_hashing_prefixes(Shelf& shelf, std::string_view settings) {
+  return [&shelf, pass = load<PrefixPass>(settings.data())](size_t piece) {
+    const u64 number = pass.first_table + piece;
+    Buffer<Bucket> buckets(pass.buckets_a_table());
+    BucketFiller table(buckets, static_cast<u32>(pass.links));
+    u64 placed = 0;
+    for (size_t chunk = 0; chunk < pass.chunks; ++chunk) {
+      for_each_entry(shelf, chunk, [&](std::span<ListedEntry> entries) {
+        place_each(
+            table, entries, [&](u64 hash) { return pass.table_of(hash) == number; },
+            [&](const ListedEntry& entry) {
+              if (++placed == buckets.size() * Bucket::kPairs)
+                throw std::invalid_argument("too many n-grams hash alike for the fast layout; use the compact one");
+              table.add_repeat(entry.hash, 0, entry.link);
+            });
+      });
+    }
+    shelf.put(numbered("prefixes", number), Bytes::own(std::move(buckets)));
+  };
+}
+
+struct PassInput {
+  PassInput(Shelf& shelf, const PrefixPass& pass)
+      : pass(pass),
+        sorted(shelf),
+        method(open_method(sorted.image, sorted.index)),
+        links(shelf),
+        unigrams(shelf.whole("unigrams")) {
+    for (u64 table = pass.first_table; table < pass.end_table; ++table)
+      tables.push_back(shelf.load(numbered("prefixes", table)));
+  }
+
+  // Empty if it is another pass's.
+  std::span<const Bucket> table_of(u64 hash) const {
+    const u64 place = pass.table_of(hash) - pass.first_table;
+    return place < tables.size() ? tables[place].as<Bucket>() : std::span<const Bucket>();
+  }
+
+  PrefixPass pass;
+  SortedText sorted;
+  std::unique_ptr<Method> method;
+  Links links;
+  Bytes unigrams;
+  std::vector<Bytes> tables;
+};
+
+struct ExactUnigram {
+  double probability;
+  u64 context;
+};
+
+// One pass over a chunk. The last writes probabilities, and the others the prefixes that have been found so far: each
+// is the number of repeats since the one before, and a link.
+class ProbabilityPass {
+ public:
+  ProbabilityPass(const PassInput& input, size_t chunk)
+      : input_(input),
+        method_(dynamic_cast<const BackoffMethod&>(*input.method)),
+        links_(input.links),
+        unigrams_(input.unigrams.as<ExactUnigram>()),
+        found_(input.sorted.shelf, PrefixPass::name_of_found(input.pass.first_table, chunk)),
+        out_(input.sorted.shelf, input.pass.is_last() ? numbered(kProbabilitiesOnShelf, chunk)
+                                                      : PrefixPass::name_of_found(input.pass.end_table, chunk)),
+        next_found_(input.pass.first_table > 0 ? 0 : kUnlimited) {
+    for_each_repeat(input.sorted, chunk, [&](std::span<const Repeat> repeats) { add(repeats); });
+    out_.close();
+  }
+
+ private:
+  static constexpr u32 kNotFound = ~u32{0};
+
+  void add(std::span<const Repeat> repeats) {
+    for (const Repeat& repeat : repeats) {
+      if (repeat.entry == Repeat::Entry::kInEdge || repeat.counts.length <= 2) continue;
+      if (const auto table = input_.table_of(repeat.prefix_hash); !table.empty())
+        prefetch_line(&table[Bucket::home(repeat.prefix_hash, table.size())]);
+    }
+    contexts_.clear();
+    for (const Repeat& repeat : repeats) {
+      if (repeat.entry != Repeat::Entry::kUnigram) links_.prefetch(contexts_.emplace_back(context_of(repeat)));
+    }
+    if (!input_.pass.is_last()) return;
+    levels_.clear();
+    for (const Repeat& repeat : repeats) {
+      if (repeat.entry != Repeat::Entry::kUnigram)
+        levels_.push_back(links_.level(contexts_[levels_.size()], repeat.counts.total, repeat.extensions));
+    }
+    steps_.resize(levels_.size());
+    method_.interpolations(levels_, steps_);
+
+    auto step = steps_.begin();
+    for (const Repeat& repeat : repeats) {
+      const u32 length = repeat.counts.length;
+      by_length_[length] = length == 1 ? unigrams_[repeat.word].probability : (*step++)(by_length_[length - 1]);
+      if (repeat.entry == Repeat::Entry::kOwn) out_.value(to_stored(by_length_[length]));
+    }
+  }
+
+  // Where an n-gram branches its prefix does too. So a prefix lacks an entry only if the repeat before this
+  // one is its suffix, whose prefix was on the same edge.
+  u32 context_of(const Repeat& repeat) {
+    ++repeats_;
+    if (repeat.counts.as_parent == 0 || repeat.counts.length == 2) left_on_edge_ = 0;
+    if (repeat.counts.length == 2) return static_cast<u32>(unigrams_[repeat.previous].context);
+    if (left_on_edge_ > 0) {
+      --left_on_edge_;
+      return next_on_edge_++;
+    }
+    const u32 link = link_of_prefix(repeat.prefix_hash);
+    const Edge* edge = link == kNotFound ? nullptr : links_.edge(link);
+    if (edge == nullptr) return link;
+    left_on_edge_ = edge->ngrams - 1;
+    next_on_edge_ = edge->later_contexts;
+    return edge->first_context;
+  }
+
+  u32 link_of_prefix(u64 hash) {
+    while (next_found_ < repeats_) read_found();
+    u32 link = next_found_ == repeats_ ? next_link_ : kNotFound;
+    if (const auto table = input_.table_of(hash); !table.empty()) {
+      if (const RepeatEntry entry = find_repeat(table, hash, links_.size()); entry.value != nullptr) link = entry.link;
+    }
+    if (link != kNotFound && !input_.pass.is_last()) {
+      out_.number(repeats_ - std::exchange(last_written_, repeats_));
+      out_.number(link);
+    }
+    return link;
+  }
+
+  void read_found() {
+    if (found_.at_end()) {
+      next_found_ = kUnlimited;
+      return;
+    }
+    next_found_ += found_.number();
+    next_link_ = static_cast<u32>(found_.number());
+  }
+
+  const PassInput& input_;
+  const BackoffMethod& method_;
+  const Links& links_;
+  std::span<const ExactUnigram> unigrams_;
+  ShelfReader found_;
+  ShelfWriter out_;
+  u64 next_found_;
+  u64 repeats_ = 0;
+  u32 next_link_ = 0;
+  u64 last_written_ = 0;
+
+  std::vector<u32> contexts_;
+  std::vector<Level> levels_;
+  std::vector<Interpolation> steps_;
+  std::array<double, kMaxOrder + 1> by_length_{};  // The probabilities of the last repeat and its suffixes.
+  u32 left_on_edge_ = 0;
+  u32 next_on_edge_ = 0;
+};
+
+Stage::Worker open_finding_probabilities(Shelf& shelf, std::string_view settings) {
+  return [input = std::make_shared<const PassInput>(shelf, load<PrefixPass>(settings.data()))](size_t chunk) {
+    const ProbabilityPass pass(*input, chunk);
+  };
+}
+
+}  // namespace
+
+const Stage kHashingPrefixes{"hashing prefixes", open_hashing_prefixes};
+const Stage kFindingProbabilities{"working out probabilities", open_finding_probabilities};
+
+void set_unigram_probabilities(const Index& index, const BackoffMethod& method, std::span<Unigram> unigrams,
+                               const Crew& crew) {
+  Buffer<ExactUnigram> exact(unigrams.size());
+  crew.runner.for_slices(unigrams.size(), 1024, [&](size_t begin, size_t end) {
+    std::vector<Word> words(end - begin);
+    std::iota(words.begin(), words.end(), static_cast<Word>(begin));
+    std::vector<double> probabilities(words.size(), uniform_probability(index));
+    Walker walker;
+    method.predict({words, walker.try_each(index, {}, words), false, {}}, probabilities);
+    for (const Word word : words) {
+      exact[word] = {word == kBegin ? 1 : probabilities[word - begin],
+                     unigrams[word].context};  // <s> has only backoff weights.
+      unigrams[word].value = to_stored(exact[word].probability);
+    }
+  });
+  crew.shelf.put("unigrams", Bytes::own(std::move(exact)));
+}
+
+void find_probabilities(const ProbabilityWork& work, const Crew& crew) {
+  PrefixPass pass{work.chunks, work.entries, work.links, 1, 0, 0};
+  const u64 bytes = pass.buckets_a_table() * sizeof(Bucket);
+  const Crew::Cut cut = crew.cut(bytes, work.footprint.least());
+  const u64 table_bytes = bytes / (pass.tables = cut.pieces);
+  for (; pass.first_table < pass.tables; pass.first_table = pass.end_table) {
+    pass.end_table = pass.first_table + cut.at_once;
+    crew.run(kHashingPrefixes, cut.at_once, {0, table_bytes}, as_settings(pass));
+    crew.run(kFindingProbabilities, work.chunks,
+             {work.footprint.shared + cut.at_once * table_bytes, work.footprint.each_thread}, as_settings(pass));
+    crew.shelf.remove("prefixes", pass.end_table);
+    for (size_t chunk = 0; chunk < work.chunks; ++chunk)
+      crew.shelf.remove(PrefixPass::name_of_found(pass.first_table, chunk));
+  }
+  crew.shelf.remove("unigrams");
+}
+
+}  // namespace cnlm

@@ -1,0 +1,90 @@
+#include "layouts/fast/building/uniques.hpp"
+
+#include "building/sorting.hpp"
+#include "layouts/fast/buckets.hpp"
+#include "layouts/fast/building/distinct_text.hpp"
+
+namespace cnlm {
+namespace {
+
+class UniqueFinder {
+ public:
+  UniqueFinder(Shelf& shelf, u64 stretches)
+      : shelf_(shelf), stretches_(stretches), plan_(shelf), text_(shelf.whole(kTextOnShelf)), distinct_(shelf) {}
+
+  void run(size_t stretch) const {
+    const u64 begin = start_of(stretch);
+    const u64 end = start_of(stretch + 1);
+    const Buffer<u8> repeats = longest_repeats(begin, end + 1);
+    const size_t begins = plan_.is_of(0, kBegin) ? 0 : 1;
+    const u32 repeat_at_begin = plan_.cuts[begins + 1].first_row - plan_.cuts[begins].first_row > 1 ? 1 : 0;
+
+    ShelfWriter uniques(shelf_, numbered(kUniquesOnShelf, stretch));
+    ShelfWriter single_words(shelf_, numbered(kSingleWordsOnShelf, stretch));
+    // The latest tokens, with a <s> for each </s> before the last.
+    std::array<Word, kMaxOrder + 1> latest{};
+    u8 next = 0;
+    for (u64 position = begin, back = 1; back <= kMaxOrder; position = text_.before(position)) {
+      latest[static_cast<u8>(next - back++)] = text_.is_end(position) ? kBegin : text_.at(position);
+      if (text_.is_end(position)) break;
+    }
+    for (u64 position = begin; position < end;) {
+      const u32 prefix = text_.is_end(position) ? repeat_at_begin : repeats[position - begin];
+      const WordCode code = text_.after(position);
+      const Word word = code.word();
+      const u32 repeat = repeats[(position += code.size) - begin];
+      if (repeat == 0) single_words.value(SingleWord{word, distinct_[position]});
+      if ((repeat > 0) & (repeat <= prefix) & (repeat < plan_.order)) {
+        u64 hash = hash_of_last(word);
+        for (u32 back = 1; back <= repeat; ++back) hash = hash_with_older(hash, latest[static_cast<u8>(next - back)]);
+        uniques.value(Unique{hash, distinct_[position]});
+      }
+      latest[next++] = word == kEnd ? kBegin : word;
+    }
+    uniques.close();
+    single_words.close();
+  }
+
+ private:
+  u64 start_of(u64 stretch) const {
+    return text_.position_of(PackedText::kFirst + (text_.last() - PackedText::kFirst) * stretch / stretches_);
+  }
+
+  // For each position from `begin` on, the length of the longest n-gram that ends there and repeats.
+  Buffer<u8> longest_repeats(u64 begin, u64 end) const {
+    // The last place takes the positions outside, which saves a branch.
+    Buffer<u8> lengths(end - begin + 1);
+    const auto place_of = [&](const SortedRow& row) { return std::min(row.value - begin, end - begin); };
+    for (size_t chunk = 0; chunk < plan_.chunks(); ++chunk) {
+      if (plan_.is_of(chunk, kBegin)) continue;
+      u8 before = 0;
+      for_each_row(shelf_, plan_, chunk, RowValue::kPosition, [&](std::span<const SortedRow> rows) {
+        for (size_t i = 0; i < rows.size(); ++i) {
+          prefetch_line(&lengths[place_of(rows[std::min(i + 32, rows.size() - 1)])]);
+          const u8 after = rows[i].shared;
+          lengths[place_of(rows[i])] = std::max(before, after);
+          before = after;
+        }
+      });
+    }
+    return lengths;
+  }
+
+  Shelf& shelf_;
+  u64 stretches_;
+  Plan plan_;
+  PackedText text_;
+  DistinctText distinct_;
+};
+
+Stage::Worker open_finding_uniques(Shelf& shelf, std::string_view settings) {
+  return [finder = std::make_shared<const UniqueFinder>(shelf, load<u64>(settings.data()))](size_t stretch) {
+    finder->run(stretch);
+  };
+}
+
+}  // namespace
+
+const Stage kFindingUniques{"finding unique n-grams", open_finding_uniques};
+
+}  // namespace cnlm

@@ -1,0 +1,111 @@
+"""Turns blocks of raw text into parts of a corpus, and runs the stages of training, here or on a cluster."""
+
+import os
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from importlib import metadata
+from pathlib import Path
+from typing import NamedTuple
+
+from .. import _core
+from .._text.fit_of_tokenizer import SAMPLE_BYTES
+from .._text.tokenizer import Tokenizer, tokenise_block
+from .._util.cluster import Cluster
+from .._util.progress import Progress
+
+_LARGEST_PART = 16 << 20
+_TASKS_A_THREAD = 4
+
+
+class Remarks(NamedTuple):
+    """What a block gives cause to warn of."""
+
+    respelled: bool
+    sample: bytes
+
+
+@dataclass(frozen=True)
+class BlockReader:
+    tokenizer: Tokenizer
+    keep_blank: bool
+    source: str
+
+    def add(self, block: str, corpus: _core.Corpus, threads: int) -> Remarks:
+        spelt = block if self.tokenizer.keep_unicode else _core.composed(block)
+        lines = tokenise_block(self.tokenizer, spelt, threads, for_training=True)
+        try:
+            corpus.add_lines(lines, self.keep_blank, threads)
+        except ValueError as error:
+            raise ValueError(f"{self.source}: {error}") from None
+        return Remarks(spelt != block, lines[:SAMPLE_BYTES])
+
+
+def _own_version() -> str | None:
+    return next((each.version for each in metadata.distributions(name="nltk-cnlm")), None)
+
+
+@dataclass(frozen=True)
+class _SharedFolder:
+    path: bytes
+    version: str | None
+
+    def open(self) -> _core.Shelf:
+        folder = Path(os.fsdecode(self.path))
+        if not (folder / _core.SCRATCH_LOCK).exists():
+            raise OSError(
+                f"a worker cannot see the scratch files in {folder.parent}; give --temp-dir a folder that every worker "
+                "has at the same path, and run them as the same user"
+            )
+        if (own := _own_version()) != self.version:
+            raise OSError(f"a worker has nltk-cnlm {own}, not {self.version}; install the same version everywhere")
+        return _core.Shelf(self.path)
+
+
+def _read_part(folder: _SharedFolder, part: int, reader: BlockReader, block: str) -> tuple[int, Remarks]:
+    corpus = _core.Corpus(folder.open(), part)
+    remarks = reader.add(block, corpus, 1)
+    corpus.leave_part()
+    return part, remarks
+
+
+def _run_pieces(folder: _SharedFolder, stage: str, settings: bytes, pieces: range) -> int:
+    folder.open().run(stage, settings, list(pieces))
+    return len(pieces)
+
+
+class ClusterCrew:
+    """The text travels inside the tasks, and all else through the shelf's folder."""
+
+    def __init__(self, cluster: Cluster, shelf: _core.Shelf, progress: Progress | None) -> None:
+        self._cluster, self._progress = cluster, progress
+        self._folder = _SharedFolder(shelf.folder(), _own_version())
+        self._characters = 0
+
+    def read(self, blocks: Iterable[str], reader: BlockReader, corpus: _core.Corpus) -> Iterator[Remarks]:
+        jobs = ((self._folder, corpus.reserve_part(), reader, text) for text in self._joined(blocks))
+        for part, remarks in self._cluster.map(_read_part, jobs):
+            corpus.add_part(part)
+            yield remarks
+
+    def run(self, stage: str, settings: bytes, pieces: int) -> None:
+        """The first pieces are the largest, so each task takes some from all along."""
+        tasks, done = min(pieces, _TASKS_A_THREAD * self._cluster.threads), 0
+        jobs = ((self._folder, stage, settings, range(task, pieces, tasks)) for task in range(tasks))
+        if self._progress:
+            self._progress(stage, done, pieces)
+        for count in self._cluster.map(_run_pieces, jobs):
+            done += count
+            if self._progress:
+                self._progress(stage, done, pieces)
+
+    def _joined(self, blocks: Iterable[str]) -> Iterator[str]:
+        """Parts grow with the text, since each one's vocabulary must be merged."""
+        waiting, start = [], self._characters
+        for block in blocks:
+            waiting.append(block)
+            self._characters += len(block)
+            if self._characters - start >= min(_LARGEST_PART, max(1 << 19, start // 16)):
+                yield "".join(waiting)
+                waiting, start = [], self._characters
+        if waiting:
+            yield "".join(waiting)

@@ -1,0 +1,90 @@
+"""Amounts of memory: as people write them, and as the machine or its container has them."""
+
+import math
+import os
+import re
+import resource
+from collections.abc import Iterator
+from contextlib import suppress
+from pathlib import Path
+
+from .checks import whole_number
+
+MIB, GIB = 1 << 20, 1 << 30
+_MOST_BYTES = 1 << 60
+_SIZE = re.compile(r"(\d{1,20}(?:\.\d*)?|\.\d+) ?(%|[kmgtp](?:i?b)?|b?)", re.IGNORECASE | re.ASCII)
+# For each version of control groups: where they are mounted, the files of the limit and the use, and the part of that
+# use which is only cache.
+_GROUPS = {
+    "": ("", "memory.max", "memory.current", ("active_file", "inactive_file")),
+    "memory": (
+        "memory",
+        "memory.limit_in_bytes",
+        "memory.usage_in_bytes",
+        ("total_active_file", "total_inactive_file"),
+    ),
+}
+
+
+def size_in_bytes(name: str, size: int | str) -> int:
+    """Units are powers of 1,024, and a percentage is of what is free.
+
+    >>> size_in_bytes("memory", "1.5M"), size_in_bytes("memory", "2GiB")
+    (1572864, 2147483648)
+    """
+    if not isinstance(size, str):
+        return min(whole_number(name, size, 1), _MOST_BYTES)
+    if (parts := _SIZE.fullmatch(size.strip())) is None or float(parts[1]) == 0:
+        raise ValueError(f"{name} must be a size such as 750M, 8G or 50%, not {size!r}")
+    unit = free_memory() / 100 if parts[2] == "%" else 1024 ** "bkmgtp".index(parts[2][:1].lower())
+    return min(math.ceil(float(parts[1]) * unit), _MOST_BYTES)
+
+
+def spelt_size(size: float) -> str:
+    """Rounded up, so that it can be given back as enough.
+
+    >>> spelt_size(5 * MIB + 1), spelt_size(12.01 * GIB)
+    ('6M', '12.1G')
+    """
+    return f"{math.ceil(size / MIB)}M" if size < 10 * GIB else f"{math.ceil(10 * size / GIB) / 10:g}G"
+
+
+def _numbers_in(path: Path) -> dict[str, int]:
+    pairs = re.findall(r"^(\w+):?[ \t]+(\d+)", path.read_text(errors="replace"), re.MULTILINE)
+    return {name: int(number) for name, number in pairs}
+
+
+def _free_in_groups(root: Path) -> Iterator[int]:
+    """A container sees its own group at the top, and any group is also bound by those above it."""
+    for line in (root / "proc/self/cgroup").read_text().splitlines():
+        _, controllers, own = line.split(":", 2)
+        for mount, limit, use, cache in (_GROUPS[each] for each in controllers.split(",") if each in _GROUPS):
+            for group in (Path(own.lstrip("/")), *Path(own.lstrip("/")).parents):
+                with suppress(OSError, ValueError):  # It has no limit.
+                    folder = root / "sys/fs/cgroup" / mount / group
+                    free = int((folder / limit).read_text()) - int((folder / use).read_text())
+                    details = _numbers_in(folder / "memory.stat")
+                    yield free + sum(details.get(name, 0) for name in cache)
+
+
+def free_memory(root: Path = Path("/")) -> int:
+    """What this process can take without being killed or refused."""
+    amounts = [os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")]
+    with suppress(OSError, KeyError):
+        amounts.append(1024 * _numbers_in(root / "proc/meminfo")["MemAvailable"])
+    with suppress(OSError, ValueError):
+        amounts.extend(_free_in_groups(root))
+    if (addresses := resource.getrlimit(resource.RLIMIT_AS)[0]) != resource.RLIM_INFINITY:
+        with suppress(OSError, KeyError):  # Half, since threads and mapped files take addresses that they do not fill.
+            amounts.append((addresses - 1024 * _numbers_in(root / "proc/self/status")["VmSize"]) // 2)
+    return max(min(amounts), 0)
+
+
+def is_in_memory(folder: Path) -> bool:
+    """Whether its files take memory, as on tmpfs."""
+    with suppress(OSError):
+        device = folder.stat().st_dev
+        for line in Path("/proc/self/mountinfo").read_text(errors="replace").splitlines():
+            if line.split()[2] == f"{os.major(device)}:{os.minor(device)}":
+                return line.partition(" - ")[2].startswith(("tmpfs ", "ramfs "))
+    return False

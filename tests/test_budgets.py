@@ -1,0 +1,236 @@
+"""Training and export within a budget of memory, and what they leave on disk."""
+
+import os
+import re
+import resource
+import shutil
+import signal
+import subprocess
+import sys
+import time
+from types import SimpleNamespace
+
+import pytest
+from support import CNLM, TOY, as_text, cnlm, cnlm_error, file_bytes, fitted, run
+
+from nltk_cnlm import CNLanguageModel, mix
+from nltk_cnlm._models import budget
+from nltk_cnlm._util.memory import GIB, MIB, free_memory, size_in_bytes
+
+# A child's peak starts at its parent's, so a small process starts it.
+PEAK = """import os, sys
+_, status, usage = os.wait4(os.posix_spawn(sys.argv[1], sys.argv[1:], os.environ), 0)
+print(usage.ru_maxrss * 1024)
+sys.exit(status != 0)"""
+
+
+@pytest.fixture(scope="module")
+def text(tmp_path_factory, ptb):
+    """Four million tokens, in sentences that are halves of two others."""
+    lines, path = ptb["train"], tmp_path_factory.mktemp("budget") / "text"
+    halves = (one[:9] + other[9:] for shift in range(4) for one, other in zip(lines, lines[shift:], strict=False))
+    path.write_text(as_text(halves))
+    return path
+
+
+@pytest.fixture
+def scratch(tmp_path):
+    (tmp_path / "scratch").mkdir()
+    return tmp_path / "scratch"
+
+
+def least_memory(*command):
+    """What a refusal asks for."""
+    return re.search(r"needs (?:about )?(\d+M) of memory", cnlm_error(*command, "--memory", "1M"))[1]
+
+
+def run_within(memory, *command):
+    peak = int(run(sys.executable, "-S", "-c", PEAK, *CNLM, *command, "--memory", memory).stdout)
+    assert sys.platform != "linux" or peak <= size_in_bytes("memory", memory)
+    return peak
+
+
+@pytest.mark.parametrize(("method", "layout"), [("expected", "compact"), ("mkn", "fast")])
+def test_the_memory_that_a_refusal_names_is_kept_to_and_gives_the_same_file(method, layout, text, scratch, tmp_path):
+    training = ["train", text, "--method", method, "--layout", layout, "--temp-dir", scratch, "--model"]
+    tight = run_within(least_memory(*training, tmp_path / "tight"), *training, tmp_path / "tight")
+    free = run_within("4G", *training, tmp_path / "free")
+    assert (tmp_path / "tight").read_bytes() == (tmp_path / "free").read_bytes()
+    assert layout == "compact" or tight < 0.75 * free
+    assert not any(scratch.iterdir())
+
+
+def test_export_and_convert_keep_to_a_budget(train_file, scratch, tmp_path):
+    cnlm("train", train_file, "--model", tmp_path / "model", "--method", "kn", "--layout", "compact")
+    for command, flags in [("export", ["-o", 3]), ("convert", [])]:
+        tight = [command, tmp_path / "model", tmp_path / f"{command}.tight", *flags, "--temp-dir", scratch]
+        run_within(least_memory(*tight), *tight)
+        cnlm(command, tmp_path / "model", tmp_path / f"{command}.free", *flags)
+        assert (tmp_path / f"{command}.tight").read_bytes() == (tmp_path / f"{command}.free").read_bytes()
+    assert not any(scratch.iterdir())
+
+
+@pytest.mark.parametrize("pruning", [{"max_ngrams": 50_000}, {"prune": [0, 0, 0, 1]}])
+def test_pruning_says_what_it_needs(pruning, train, tmp_path):
+    lm = fitted(train, 4, method="kn")
+    lm.export_arpa(tmp_path / "whole", memory="60M")
+    with pytest.raises(ValueError, match=r"needs \d+M of memory.*pruning holds"):
+        lm.export_arpa(tmp_path / "pruned", memory="60M", **pruning)
+    assert [path.name for path in tmp_path.iterdir()] == ["whole"]
+
+
+def test_a_budget_from_python_gives_the_same_model_also_on_a_refit(train, scratch):
+    tight, free = CNLanguageModel(method="kn"), fitted(train * 2, method="kn")
+    with pytest.raises(ValueError, match=r"needs (\d+M)") as refusal:
+        tight.fit(train * 2, memory=MIB)
+    for _ in range(2):
+        tight.fit(train, memory=re.search(r"needs (\d+M)", str(refusal.value))[1], temp_dir=scratch)
+    assert file_bytes(tight) == file_bytes(free)
+    assert not any(scratch.iterdir())
+
+
+def test_too_much_text_is_refused_before_its_end():
+    def endless():
+        while True:
+            yield from TOY
+
+    with pytest.raises(ValueError, match=r"needs more than \d+M of memory"):
+        CNLanguageModel().fit(endless(), memory="80M")
+
+
+@pytest.mark.parametrize("method", ["skipgram", "gibbs"])
+def test_other_methods_say_what_they_need(method, train_file, tmp_path):
+    training = ["train", train_file, "--model", tmp_path / "model", "--method", method]
+    assert "or use expected, kn or mkn" in cnlm_error(*training, "--memory", "57M")
+    said = cnlm(*training, "--memory", "4G").stderr
+    run_within(re.fullmatch(rf"cnlm: {method} needs about (\d+M) of memory\n", said)[1], *training)
+
+
+def test_too_little_scratch_space_is_refused(text, scratch, monkeypatch):
+    monkeypatch.setattr(shutil, "disk_usage", lambda _: SimpleNamespace(free=MIB))
+    with pytest.raises(ValueError, match=rf"needs about \d+M of scratch space, which is \d+M more than {scratch} has"):
+        CNLanguageModel(method="kn", layout="compact").fit_files(text, memory="80M", temp_dir=scratch)
+    assert not any(scratch.iterdir())
+
+
+def test_a_small_machine_gets_scratch_files_without_being_asked(text, scratch, monkeypatch):
+    monkeypatch.setattr(budget, "free_memory", lambda: 30 * MIB)
+    monkeypatch.setenv("TMPDIR", str(scratch))
+    before = scratch.stat().st_mtime_ns
+    CNLanguageModel(method="kn", layout="compact").fit_files(text)
+    assert scratch.stat().st_mtime_ns > before
+    assert not any(scratch.iterdir())
+    monkeypatch.setattr(budget, "free_memory", lambda: 0)
+    with pytest.warns(UserWarning, match="may kill it"):
+        assert fitted(TOY).counts["cat"] == 3
+
+
+@pytest.mark.parametrize(
+    ("line", "folder", "names"),
+    [
+        ("0::/job/step", "job", ("memory.max", "memory.current", "inactive_file")),
+        ("0::/", "", ("memory.max", "memory.current", "active_file")),
+        ("4:memory:/docker/a", "memory", ("memory.limit_in_bytes", "memory.usage_in_bytes", "total_inactive_file")),
+    ],
+)
+def test_a_containers_limit_is_found(line, folder, names, tmp_path):
+    files = {"proc/self/cgroup": f"5:cpu,cpuacct:/x\n{line}\n", "proc/meminfo": "MemAvailable:     1048576 kB\n"}
+    group, (limit, use, cache) = f"sys/fs/cgroup/{folder}", names
+    files |= {f"{group}/{use}": f"{200 * MIB}\n", f"{group}/memory.stat": f"anon 5\n{cache} {150 * MIB}\n"}
+    for most, wanted in [(500 * MIB, 450 * MIB), ("max", GIB)]:
+        for name, content in (files | {f"{group}/{limit}": f"{most}\n"}).items():
+            (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+            (tmp_path / name).write_text(content)
+        assert free_memory(tmp_path) == wanted
+
+
+def spilling(text, scratch, model):
+    return [
+        "train",
+        text,
+        "--method",
+        "kn",
+        "--layout",
+        "compact",
+        "--memory",
+        "76M",
+        "--temp-dir",
+        scratch,
+        "--model",
+        model,
+    ]
+
+
+@pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGHUP, signal.SIGKILL])
+def test_a_signal_leaves_the_old_model_and_nothing_that_the_next_run_keeps(how, text, scratch, tmp_path):
+    fitted(TOY).save(model := tmp_path / "model")
+    before, heeding = model.read_bytes(), lambda: signal.signal(signal.SIGHUP, signal.SIG_DFL)
+    command = [*CNLM, *map(str, spilling(text, scratch, model))]
+    with subprocess.Popen(command, stderr=subprocess.PIPE, preexec_fn=heeding) as process:
+        while not any(scratch.glob("*/successors.*")):
+            assert process.poll() is None
+            time.sleep(0.005)
+        process.send_signal(signal.SIGSTOP)
+        CNLanguageModel().fit(TOY, temp_dir=scratch)
+        assert any(scratch.iterdir()), "a live run's files were removed"
+        process.send_signal(how)
+        process.send_signal(signal.SIGCONT)
+        assert (process.wait(60) != 0, process.stderr.read()) == (True, b"")
+    assert model.read_bytes() == before
+    assert any(scratch.iterdir()) == (how == signal.SIGKILL)
+    CNLanguageModel().fit(TOY, temp_dir=scratch)
+    assert not any(scratch.iterdir())
+
+
+def test_a_full_scratch_disk_is_named(text, scratch, tmp_path):
+    limit = lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (MIB, MIB))  # noqa: E731
+    error = cnlm_error(*spilling(text, scratch, tmp_path / "model"), preexec_fn=limit)
+    assert re.search(rf"{scratch}: .* scratch files; give --temp-dir", error)
+    assert [*tmp_path.iterdir(), *scratch.iterdir()] == [scratch]
+
+
+def test_what_is_not_ours_is_neither_removed_nor_blamed(scratch):
+    (own := scratch / "cnlm-scratch-bigrun").mkdir()
+    (own / "lock").write_text("notes")
+
+    def failing():
+        yield TOY[0]
+        raise PermissionError(13, "my database said no")
+
+    with pytest.raises(PermissionError, match=r"said no$"):
+        CNLanguageModel().fit(failing(), temp_dir=scratch)
+    assert (own / "lock").read_text() == "notes"
+
+
+def test_what_cannot_keep_to_a_budget_refuses_one(tmp_path):
+    (lm := fitted(TOY, 2)).save(tmp_path / "model")
+    lm.export_arpa(tmp_path / "m.arpa")
+    mix([lm, lm]).save(tmp_path / "mixed")
+    for command in ("convert m.arpa out", "convert mixed out", "export mixed out", "export model out --dev m.arpa"):
+        assert "leave out --memory" in cnlm_error(*command.split(), "--memory", "1G", cwd=tmp_path)
+
+
+def test_a_killed_save_is_cleared_by_the_next(tmp_path):
+    (tmp_path / ".cnlm-0123456789ab.tmp").write_bytes(b"half")
+    (tmp_path / ".cnlm-notes.tmp").write_bytes(b"not ours")
+    fitted(TOY).save(tmp_path / "model")
+    assert sorted(path.name for path in tmp_path.iterdir()) == [".cnlm-notes.tmp", "model"]
+
+
+def test_progress_shows_the_stages_and_the_time_left(text, tmp_path):
+    terminal, screen = os.openpty()
+    at_once = "import sys, tqdm, functools, nltk_cnlm.cli as cli; bar = tqdm.tqdm\n"
+    at_once += "tqdm.tqdm = lambda **given: bar(**given | {'delay': 0, 'mininterval': 0, 'ncols': 99, 'nrows': 9})\n"
+    command = [sys.executable, "-c", at_once + "sys.exit(cli.main())", "train", text, "--model", tmp_path / "model"]
+    with (
+        subprocess.Popen([*command, "--layout", "compact"], stderr=screen) as process,
+        os.fdopen(terminal, "rb", 0) as shown,
+    ):
+        os.close(screen)
+        output = b""
+        with pytest.raises(OSError, match="Input/output"):  # noqa: PT012  (That is how a terminal ends.)
+            while True:
+                output += shown.read(4096)
+    assert process.returncode == 0
+    for stage in (b"reading", b"sorting"):
+        assert re.search(stage + rb": +\d+%[^\r]*\[\d\d:\d\d<\d\d:\d\d", output)
