@@ -3,6 +3,7 @@ project(nltk_cnlm LANGUAGES CXX)
 
 option(CNLM_PYTHON "Build the Python extension" ON)
 option(CNLM_TESTS "Build the core's C++ tests" OFF)
+option(CNLM_ONLY_DIGESTS "Of those, build only the ones that compare platforms" OFF)
 option(CNLM_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
 
 if(WIN32)
@@ -58,6 +59,9 @@ endif()
 
 if(CNLM_TESTS)
   file(GLOB test_sources CONFIGURE_DEPENDS tests/core/*.cpp)
+  if(CNLM_ONLY_DIGESTS)
+    list(FILTER test_sources INCLUDE REGEX "/(main|digest_test)[.]cpp$")
+  endif()
   add_executable(core_tests ${test_sources})
   target_link_libraries(core_tests PRIVATE cnlm)
   set_target_properties(core_tests PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
