@@ -232,5 +232,5 @@ def test_progress_shows_the_stages_and_the_time_left(text, tmp_path):
             while True:
                 output += shown.read(4096)
     assert process.returncode == 0
-    for stage in (b"reading", b"sorting"):
+    for stage in (b"reading text", b"sorting"):
         assert re.search(stage + rb": +\d+%[^\r]*\[\d\d:\d\d<\d\d:\d\d", output)

@@ -242,8 +242,8 @@ def test_a_token_past_the_limit_is_refused(work):
 
 @pytest.mark.skipif(sys.platform != "linux", reason="only Linux enforces the limit")
 def test_a_limit_on_addresses_is_kept_to_or_else_is_a_message(work):
-    limit = lambda: resource.setrlimit(resource.RLIMIT_AS, (300 << 20, 300 << 20))  # noqa: E731
+    limit = lambda: resource.setrlimit(resource.RLIMIT_AS, (200 << 20, 200 << 20))  # noqa: E731
     training = ["train", "-", "--model", "model", "--method", "kn", "--threads", 1]
-    settings = {"stdin": "a b c d\n" * 8_000_000, "preexec_fn": limit}
+    settings = {"stdin": "a b c d\n" * 3_000_000, "preexec_fn": limit}
     assert "out of memory" in cnlm_error(*training, "--memory", "8G", **settings)
     cnlm(*training, "--layout", "compact", **settings)

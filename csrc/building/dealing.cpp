@@ -82,11 +82,13 @@ class Dealer {
     const u64 key = contexts_.text().key(end);
     for (size_t step = first_step_; step > 0; step /= 2)
       piece += step * (size_t{piece + step < next} & size_t{keys_[piece + step] < key});
-    size_t high = piece + 1;
-    while (keys_[high] == key && high < next) ++high;
-    while (piece + 1 < high) {
+    if (piece + 1 == next || keys_[piece + 1] != key) return piece;
+    const bool is_whole = PackedText::is_whole(key);
+    for (size_t high = next; piece + 1 < high;) {
       const size_t middle = (piece + high) / 2;
-      (contexts_.less(end, plan_.splitters[middle]) ? high : piece) = middle;
+      const u64 splitter = plan_.splitters[middle];
+      const bool is_before = keys_[middle] != key || (is_whole ? end < splitter : contexts_.less(end, splitter));
+      (is_before ? high : piece) = middle;
     }
     return piece;
   }

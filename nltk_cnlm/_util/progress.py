@@ -16,6 +16,7 @@ class ShareRead:
     def __init__(self, paths: Sequence[str], progress: Progress | None) -> None:
         are_files = all(path != "-" and Path(path).is_file() for path in paths)
         self._total = sum(Path(path).stat().st_size for path in paths) if are_files else 0
+        self._stage = f"reading {len(paths)} files" if len(paths) > 1 else None
         self._progress = progress
         self._done = 0
 
@@ -30,7 +31,7 @@ class ShareRead:
         def report(stage: str, done: int, _: int) -> None:
             self._done = before + done
             if self._progress:
-                self._progress(stage.replace(" ", ": ", 1), self._done, self._total)
+                self._progress(self._stage or stage, self._done, self._total)
 
         return report
 
