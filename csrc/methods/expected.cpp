@@ -80,17 +80,16 @@ class Examples {
       flows.with_room(count)[count - 1] = {};
       size_t i = 0;
       for_each_eight(levels, [&](std::span<const Level> some) {
-        prefetch_path(begin + kGroup + i);
         steps[i] = go_down(some, weights, eights[i]);
         ++i;
       });
-      for (size_t first = 0; const auto& path : paths) {
+      for (size_t first = 0, later = begin + kGroup; const auto& path : paths) {
+        prefetch_path(later++);
         trace_back(first, first + path.second, steps.data(), flows.data());
         first += path.second;
       }
       i = 0;
       for_each_eight(levels, [&](std::span<const Level> some) {
-        prefetch_path(begin + 2 * kGroup - 1 - i % kGroup);
         Lanes slopes[kLanes]{};
         eights[i].learned.add_gradient(eights[i].counts, eights[i].repeats, flows[i], slopes,
                                        [&](size_t lane) { return gradient + weights_at(in_lane(some, lane).depth); });
@@ -108,7 +107,7 @@ class Examples {
 
   CNLM_INLINE void prefetch_path(size_t example) const {
     const auto [first, size] = paths_[std::min(example, paths_.size() - 1)];
-    for (size_t i = 0; i < size; ++i) prefetch_line(&levels_[first + i].followers);
+    for (size_t i = 0; i < std::min(size, kLanes); ++i) prefetch_line(&levels_[first + i].followers);
   }
 
   CNLM_INLINE InterpolationLanes go_down(std::span<const Level> some, const Row* weights, Eight& eight) const {
