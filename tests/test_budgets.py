@@ -60,6 +60,12 @@ def test_the_memory_that_a_refusal_names_is_kept_to_and_gives_the_same_file(meth
     assert not any(scratch.iterdir())
 
 
+def test_long_repeats_keep_to_the_budget(train, tmp_path):
+    (tmp_path / "text").write_text(as_text([[word for words in train[:150] for word in words]] * 8))
+    training = ["train", tmp_path / "text", "--layout", "compact", "--model", tmp_path / "model"]
+    run_within(least_memory(*training), *training)
+
+
 def test_export_and_convert_keep_to_a_budget(train_file, scratch, tmp_path):
     cnlm("train", train_file, "--model", tmp_path / "model", "--method", "kn", "--layout", "compact")
     for command, flags in [("export", ["-o", 3]), ("convert", [])]:

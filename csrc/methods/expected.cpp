@@ -1,122 +1,92 @@
 // Expected seating, read off the index, with discounts and concentrations learned for each node.
+#include "methods/examples.hpp"
 #include "methods/learned_smoothing.hpp"
 #include "methods/optimizer.hpp"
-#include "methods/paths.hpp"
 #include "methods/smoothed_method.hpp"
-#include "util/random.hpp"
 
 namespace cnlm {
 namespace {
 
 constexpr size_t kPasses = 6;
 constexpr float kPriorPrecision = 0.5F;
-// Bounds the time to fit on text so repetitive that every path is long.
-constexpr size_t kMostLevels = 1'500'000;
 
 size_t weights_at(size_t depth) { return std::min(depth, kLearnedDepths - 1) * kCountFeatures; }
 
 using Learned = LearnedSmoothing<kCountFeatures>;
 
-CNLM_INLINE Smoothing evaluate(std::span<const Level> levels, const LevelLanes& counts, const Row* weights,
-                               Learned& learned) {
+template <class DepthOf>
+CNLM_INLINE Smoothing evaluate(DepthOf depth_of, const LevelLanes& counts, const Row* weights, Learned& learned) {
   set_count_features(counts, learned.features.data());
-  learned.evaluate([&](size_t lane) { return weights + weights_at(in_lane(levels, lane).depth); },
-                   [](size_t) { return Row{}; });
+  learned.evaluate([&](size_t lane) { return weights + weights_at(depth_of(lane)); }, [](size_t) { return Row{}; });
   return learned.smoothing();
 }
 
-// The path as it would be had this occurrence never been seen. Contexts that only it has are dropped.
-std::span<Level> leave_out(std::span<Level> path, u32 order) {
-  for (size_t depth = 0; depth < path.size(); ++depth) {
-    Level& level = path[depth];
-    if (level.total == 1) return path.first(depth);
-    // m falls if the word was alone in the child context. Where there is no child, m is the count.
-    const bool falls = depth + 1 == path.size() || depth + 1 == order || path[depth + 1].count == 1;
-    const u64 extensions = level.extensions - (falls ? 1 : 0);
-    level.followers.change(level.extensions, extensions);
-    level.extensions = extensions;
-    --level.count;
-    --level.total;
-  }
-  return path;
-}
-
-class Examples {
+class Likelihood {
  public:
-  explicit Examples(const Training& training)
-      : uniform_(uniform_probability(training.index)), is_large_(training.index.is_large()) {
-    const bool held_out = !training.dev.empty();
-    Walker walker;
-    for (const Passage& passage : held_out ? training.dev : training.sample) {
-      if (levels_.size() > kMostLevels) break;
-      training.runner.report("gathering", levels_.size(), 0);
-      Paths paths(walker.walk(training.index, passage.tokens, held_out ? 1 : 2), passage.tokens.size());
-      for (size_t query = passage.context; query < passage.tokens.size(); ++query) {
-        const auto path = held_out ? paths[query] : leave_out(paths[query], training.index.order());
-        if (path.empty()) continue;
-        paths_.emplace_back(levels_.size(), path.size());
-        for (const Level& level : path) levels_.push_back(level);
-      }
-    }
-    Random(0).shuffle(std::span(paths_));
-  }
+  explicit Likelihood(const Training& training) : uniform_(uniform_probability(training.index)), examples_(training) {}
 
-  size_t size() const { return paths_.size(); }
+  size_t size() const { return examples_.paths().size(); }
 
   void add_gradient(size_t begin, size_t end, const Row* weights, Row* gradient) const {
     // Small groups stay in the cache between the way down and the way back.
     constexpr size_t kGroup = 32;
-    std::vector<Level> levels;
+    Scratch<u32> levels;
     Scratch<Eight> eights;
     Scratch<Flow> flows;
     Scratch<InterpolationLanes> steps;
     for (; begin < end; begin += kGroup) {
-      const auto paths = std::span(paths_).subspan(begin, std::min(kGroup, end - begin));
-      levels.clear();
-      for (const auto& [first, size] : paths) levels.insert(levels.end(), &levels_[first], &levels_[first] + size);
-      const size_t count = ceil_div(levels.size(), kLanes);
+      const auto paths = examples_.paths().subspan(begin, std::min(kGroup, end - begin));
+      const size_t count = list_levels(paths, levels);
       eights.with_room(count);
       steps.with_room(count);
       flows.with_room(count)[count - 1] = {};
-      size_t i = 0;
-      for_each_eight(levels, [&](std::span<const Level> some) {
-        steps[i] = go_down(some, weights, eights[i]);
-        ++i;
-      });
-      for (size_t first = 0, later = begin + kGroup; const auto& path : paths) {
-        prefetch_path(later++);
-        trace_back(first, first + path.second, steps.data(), flows.data());
-        first += path.second;
+      for (size_t i = 0; i < count; ++i)
+        steps[i] = go_down(Examples::EightLevels(&levels[i * kLanes], kLanes), weights, eights[i]);
+      for (size_t first = 0, later = begin + kGroup; const Examples::Path& path : paths) {
+        examples_.prefetch(examples_.paths()[std::min(later++, size() - 1)]);
+        trace_back(first, first + path.size, steps.data(), flows.data());
+        first += path.size;
       }
-      i = 0;
-      for_each_eight(levels, [&](std::span<const Level> some) {
+      for (size_t i = 0; i < count; ++i) {
         Lanes slopes[kLanes]{};
         eights[i].learned.add_gradient(eights[i].counts, eights[i].repeats, flows[i], slopes,
-                                       [&](size_t lane) { return gradient + weights_at(in_lane(some, lane).depth); });
-        ++i;
-      });
+                                       [&](size_t lane) { return gradient + weights_at(eights[i].depths[lane]); });
+      }
     }
   }
 
  private:
   struct Eight {
     LevelLanes counts;
+    IntLanes depths;
     RepeatCounts repeats;
     Learned learned;
   };
 
-  CNLM_INLINE void prefetch_path(size_t example) const {
-    const auto [first, size] = paths_[std::min(example, paths_.size() - 1)];
-    for (size_t i = 0; i < std::min(size, kLanes); ++i) prefetch_line(&levels_[first + i].followers);
+  // Returns how many eights they fill. Spare lanes repeat the last.
+  static size_t list_levels(std::span<const Examples::Path> paths, Scratch<u32>& levels) {
+    size_t count = 0;
+    for (const auto& [first, size] : paths) {
+      u32* const next = levels.with_room(count + size + kLanes) + count;
+      for (u32 i = 0; i < size; i += kLanes)
+        store_at(next + i, IntLanes{0, 1, 2, 3, 4, 5, 6, 7} + static_cast<int>(first + i));
+      count += size;
+    }
+    std::fill_n(&levels[count], kLanes, levels[count - 1]);
+    return ceil_div(count, kLanes);
   }
 
-  CNLM_INLINE InterpolationLanes go_down(std::span<const Level> some, const Row* weights, Eight& eight) const {
-    eight.counts = to_lanes(some);
-    LargeCounts exact;  // NOLINT(*-member-init)
-    if (is_large_) exact = LargeCounts::of(some, eight.counts);
-    eight.repeats = is_large_ ? RepeatCounts::of(exact) : RepeatCounts::of(eight.counts);
-    const Smoothing smoothing = evaluate(some, eight.counts, weights, eight.learned);
-    return is_large_ ? smoothing.at(eight.counts, exact) : smoothing.at(eight.counts);
+  CNLM_INLINE InterpolationLanes go_down(Examples::EightLevels levels, const Row* weights, Eight& eight) const {
+    eight.counts = examples_.counts(levels, eight.depths);
+    const Smoothing smoothing =
+        evaluate([&](size_t lane) { return eight.depths[lane]; }, eight.counts, weights, eight.learned);
+    if (!examples_.is_large()) {
+      eight.repeats = RepeatCounts::of(eight.counts);
+      return smoothing.at(eight.counts);
+    }
+    const LargeCounts exact = examples_.exact_counts(levels);
+    eight.repeats = RepeatCounts::of(exact);
+    return smoothing.at(eight.counts, exact);
   }
 
   // Sets the flows of one example's levels.
@@ -133,9 +103,7 @@ class Examples {
   }
 
   double uniform_;
-  bool is_large_;
-  Buffer<Level> levels_;
-  std::vector<std::pair<size_t, size_t>> paths_;  // Each example's first level, and how many it has.
+  Examples examples_;
 };
 
 struct Expected {
@@ -143,7 +111,7 @@ struct Expected {
 
   CNLM_INLINE Smoothing operator()(std::span<const Level> some, const LevelLanes& counts) const {
     Learned learned;
-    return evaluate(some, counts, weights, learned);
+    return evaluate([&](size_t lane) { return in_lane(some, lane).depth; }, counts, weights, learned);
   }
 };
 
@@ -151,11 +119,11 @@ struct Expected {
 void train_expected(Writer& out, const Training& training) {
   std::vector<Row> prior(kLearnedDepths * kCountFeatures);
   for (size_t depth = 0; depth < kLearnedDepths; ++depth) prior[weights_at(depth)] = kPriorBias;
-  const Examples examples(training);
+  const Likelihood likelihood(training);
   const auto add_gradient = [&](size_t begin, size_t end, const Row* weights, Row* gradient) {
-    on_best_cpu([&] { examples.add_gradient(begin, end, weights, gradient); });
+    on_best_cpu([&] { likelihood.add_gradient(begin, end, weights, gradient); });
   };
-  out.array(maximize({examples.size(), kPasses, kPriorPrecision, add_gradient}, prior, training.runner));
+  out.array(maximize({likelihood.size(), kPasses, kPriorPrecision, add_gradient}, prior, training.runner));
 }
 
 std::unique_ptr<Method> open_expected(Reader& in, const Index& index) {
@@ -172,11 +140,7 @@ MethodEntry expected_method() {
           .uses_dev = true,
           .has_fast_layout = true,
           .takes_large_text = true,
-          .memory = [](u64 tokens, const Options&) -> u64 {
-            // Only repetitive text has longer paths.
-            constexpr u64 kLevelsAToken = 16;
-            return std::min<u64>(kMostLevels + kMostLevels / 5, kLevelsAToken * tokens) * sizeof(Level);
-          }};
+          .memory = [](u64 tokens, const Options&) { return Examples::memory(tokens); }};
 }
 
 }  // namespace cnlm

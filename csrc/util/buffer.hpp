@@ -70,6 +70,8 @@ class Buffer {
     grow_to(size_ + 1);
     data_[size_ - 1] = value;
   }
+  // Keeps its pages.
+  void clear() { std::fill_n(data_, std::exchange(size_, 0), T{}); }
 
   T& operator[](size_t i) { return data_[i]; }
   const T& operator[](size_t i) const { return data_[i]; }

@@ -1,0 +1,118 @@
+#include "methods/examples.hpp"
+
+#include "methods/paths.hpp"
+#include "util/random.hpp"
+
+namespace cnlm {
+namespace {
+
+// Bounds the time to fit on text so repetitive that every path is long.
+constexpr size_t kMostExampleLevels = 1'500'000;
+// In such text a walk takes memory for every depth of every token, so these are kept small.
+constexpr size_t kWalkers = 2;
+constexpr size_t kTokensAWalk = 96;
+
+// The path as it would be had this occurrence never been seen. Contexts that only it has are dropped.
+std::span<Level> leave_out(std::span<Level> path, u32 order) {
+  for (size_t depth = 0; depth < path.size(); ++depth) {
+    Level& level = path[depth];
+    if (level.total == 1) return path.first(depth);
+    // m falls if the word was alone in the child context. Where there is no child, m is the count.
+    const bool falls = depth + 1 == path.size() || depth + 1 == order || path[depth + 1].count == 1;
+    const u64 extensions = level.extensions - (falls ? 1 : 0);
+    level.followers.change(level.extensions, extensions);
+    level.extensions = extensions;
+    --level.count;
+    --level.total;
+  }
+  return path;
+}
+
+std::span<const Passage> take_turn(std::span<const Passage>& passages) {
+  size_t count = 0;
+  for (size_t tokens = 0; count < passages.size(); ++count) {
+    tokens += passages[count].tokens.size() - passages[count].context;
+    if (count > 0 && tokens > kLongestStretch) break;
+  }
+  return std::exchange(passages, passages.subspan(count)).first(count);
+}
+
+}  // namespace
+
+u64 Examples::memory(u64 tokens) {
+  constexpr u64 kBytesToWalkALevel = 560;
+  const auto levels = [&](u64 most_tokens) { return std::min(tokens, most_tokens) * kMaxOrder; };
+  const u64 kept = std::min<u64>(levels(tokens), kMostExampleLevels) + kWalkers * levels(kLongestStretch);
+  return kept * sizeof(IntLanes) * (2 * tokens > kMaxSmallRows ? 2 : 1) +
+         kWalkers * levels(kTokensAWalk + kMaxOrder / 2) * kBytesToWalkALevel;
+}
+
+Examples::Examples(const Training& training) : is_large_(training.index.is_large()) {
+  std::array<Walker, kWalkers> walkers;
+  std::array<Gathered, kWalkers> found;
+  std::span<const Passage> left = training.dev.empty() ? training.sample : training.dev;
+  while (!left.empty() && all_.counts.size() < kMostExampleLevels) {
+    training.runner.report("gathering", all_.counts.size(), 0);
+    std::array<std::span<const Passage>, kWalkers> turns;
+    for (auto& turn : turns) turn = take_turn(left);
+    training.runner.for_each(kWalkers, [&](size_t i, unsigned) {
+      for (const Passage& passage : turns[i]) found[i].gather(training, passage, walkers[i]);
+    });
+    for (Gathered& some : found) all_.take_from(some);
+  }
+  Random(0).shuffle(std::span(all_.paths));
+}
+
+LargeCounts Examples::exact_counts(EightLevels levels) const {
+  LargeCounts counts{};
+  for (size_t lane = 0; lane < kLanes; ++lane) {
+    const auto& [total, continuations, count, extensions] = all_.exact[levels[lane]];
+    counts.total[lane] = static_cast<double>(total);
+    counts.continuations[lane] = static_cast<double>(continuations);
+    counts.count[lane] = static_cast<double>(count);
+    counts.extensions[lane] = static_cast<double>(extensions);
+  }
+  return counts;
+}
+
+void Examples::Gathered::gather(const Training& training, const Passage& passage, Walker& walker) {
+  const bool held_out = !training.dev.empty();
+  for (size_t next = passage.context, history = next; next < passage.tokens.size();) {
+    const size_t count = std::min(kTokensAWalk, passage.tokens.size() - next);
+    const auto tokens = std::span(passage.tokens).subspan(next - history, history + count);
+    Paths walked(walker.walk(training.index, tokens, held_out ? 1 : 2), tokens.size());
+    for (size_t query = history; query < tokens.size(); ++query)
+      add(held_out ? walked[query] : leave_out(walked[query], training.index.order()), training.index.is_large());
+    next += count;
+    // A match grows by one token at most.
+    history = walked[tokens.size() - 1].size();
+  }
+}
+
+void Examples::Gathered::add(std::span<const Level> path, bool is_large) {
+  if (path.empty()) return;
+  paths.push_back({static_cast<u32>(counts.size()), static_cast<u32>(path.size())});
+  const auto capped = [](u64 value) { return static_cast<u32>(std::min<u64>(value, kMaxSmallRows)); };
+  for (const Level& level : path) {
+    const auto& [continuations, once, twice, more] = level.followers;
+    counts.push_back({2U * level.depth + (level.as_parent ? 1 : 0), capped(level.total), capped(continuations),
+                      capped(once), capped(twice), capped(more), capped(level.count), capped(level.extensions)});
+    if (is_large) exact.push_back({level.total, continuations, level.count, level.extensions});
+  }
+}
+
+void Examples::Gathered::take_from(Gathered& other) {
+  for (const auto& [first, size] : other.paths) {
+    if (counts.size() >= kMostExampleLevels) break;
+    paths.push_back({static_cast<u32>(counts.size()), size});
+    for (size_t level = first; level < first + size; ++level) {
+      counts.push_back(other.counts[level]);
+      if (other.exact.size() > 0) exact.push_back(other.exact[level]);
+    }
+  }
+  other.paths.clear();
+  other.counts.clear();
+  other.exact.clear();
+}
+
+}  // namespace cnlm

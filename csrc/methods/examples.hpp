@@ -1,0 +1,56 @@
+// What a fit learns from: the counts along the paths of dev tokens, or else of training tokens that are each left out.
+#pragma once
+
+#include "methods/method.hpp"
+#include "methods/smoothing.hpp"
+
+namespace cnlm {
+
+class Examples {
+ public:
+  struct Path {
+    u32 first;  // The number of its root level. The others follow.
+    u32 size;
+  };
+  using EightLevels = std::span<const u32, kLanes>;
+
+  // The most that gathering takes, however repetitive the text.
+  static u64 memory(u64 tokens);
+
+  explicit Examples(const Training& training);
+
+  // In random order.
+  std::span<const Path> paths() const { return all_.paths; }
+  bool is_large() const { return is_large_; }
+
+  CNLM_INLINE void prefetch(Path path) const {
+    for (u32 i = 0; i <= std::min<u32>(path.size, kLanes); i += 2) prefetch_line(all_.counts.data() + path.first + i);
+  }
+  CNLM_INLINE LevelLanes counts(EightLevels levels, IntLanes& depths) const {
+    IntLanes rows[kLanes];
+#pragma GCC unroll 8
+    for (size_t lane = 0; lane < kLanes; ++lane) rows[lane] = lanes_at<IntLanes>(&all_.counts[levels[lane]]);
+    transpose(rows);
+    depths = rows[0] >> 1;
+    return {(rows[0] & 1) != 0, rows[1], rows[2], rows[3], rows[4], rows[5], rows[6], rows[7]};
+  }
+  // Only if it is large.
+  LargeCounts exact_counts(EightLevels levels) const;
+
+ private:
+  struct Gathered {
+    std::vector<Path> paths;
+    // Under half the size of a Level. As in LevelLanes, with the depth above the lowest bit of the first.
+    Buffer<std::array<u32, kLanes>> counts;
+    Buffer<std::array<u64, 4>> exact;  // As in LargeCounts.
+
+    void gather(const Training& training, const Passage& passage, Walker& walker);
+    void add(std::span<const Level> path, bool is_large);
+    void take_from(Gathered& other);
+  };
+
+  bool is_large_;
+  Gathered all_;
+};
+
+}  // namespace cnlm
