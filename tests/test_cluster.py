@@ -1,6 +1,7 @@
 """Scoring and training on a real local Dask cluster."""
 
 import os
+import re
 import signal
 import subprocess
 import sys
@@ -140,6 +141,15 @@ def test_training_survives_workers_killed_in_the_midst_of_it(files, tmp_path):
         with pytest.raises(ValueError, match=r"bad: a token of \d+ bytes"):
             shared.fit_files(tmp_path / "bad", scheduler=cluster.scheduler_address, temp_dir=scratch)
         assert not any(scratch.iterdir())
+
+
+def test_an_early_refusal_allows_for_the_text_that_workers_have_not_finished(files, tmp_path):
+    need_module("distributed")
+    training = ["train", *files, *files, "--model", tmp_path / "model", "--method", "skipgram", "--memory", "70M"]
+    alone, shared = (
+        int(re.search(r"(\d+)M of memory", cnlm_error(*training, *more))[1]) for more in ([], ["--workers", 2])
+    )
+    assert shared == pytest.approx(alone, rel=0.25)
 
 
 def test_a_worker_that_cannot_see_the_folder_says_so(tmp_path):

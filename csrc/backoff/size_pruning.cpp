@@ -189,14 +189,18 @@ class SizePruner {
 
 }  // namespace
 
+void require_prunable_to_size(const Index& index) {
+  if (index.is_large())
+    throw std::invalid_argument("--max-ngrams takes a model of up to " + std::to_string(kMaxSmallRows) +
+                                " tokens; use --prune");
+}
+
 NgramLists prune_to_size(const Index& index, const BackoffMethod& method, u64 most, const Runner& runner) {
   if (most < index.vocabulary().size()) {
     throw std::invalid_argument("the model has " + std::to_string(index.vocabulary().size()) +
                                 " words, each of which is an n-gram; allow more n-grams, or train with --vocabulary");
   }
-  if (index.is_large())
-    throw std::invalid_argument("--max-ngrams takes a model of up to " + std::to_string(kMaxSmallRows) +
-                                " tokens; use --prune");
+  require_prunable_to_size(index);
   SizePruner pruner(index, method, runner);
   if (pruner.size() <= most) {
     pruner.choose(-HUGE_VAL, 0);

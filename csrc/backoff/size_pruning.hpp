@@ -8,6 +8,7 @@
 
 namespace cnlm {
 
+void require_prunable_to_size(const Index& index);
 // `most` counts the unigrams, which all stay. The result has at least two lists.
 NgramLists prune_to_size(const Index& index, const BackoffMethod& method, u64 most, const Runner& runner);
 

@@ -13,7 +13,8 @@ namespace cnlm {
 // A literal <s> or </s> ends the sentence so far, so text that has them reads as text that has none.
 class Corpus {
  public:
-  // The most memory that it takes, apart from its shelf.
+  // The most memory that it takes, apart from its shelf: while text is added, and at any time.
+  static u64 memory_of_reading(const TextSize& size) { return size.letters + 48 * size.words; }
   static u64 memory(const TextSize& size) { return 3 * size.letters + 72 * size.words; }
 
   explicit Corpus(std::shared_ptr<Shelf> shelf = std::make_shared<Shelf>()) : shelf_(std::move(shelf)) {}

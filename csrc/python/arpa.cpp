@@ -119,6 +119,7 @@ void bind_arpa(py::module_& module) {
   const py::call_guard<WithoutGil> released;
   module.def("write_arpa", export_arpa);
   module.def("count_kept", count_kept);
+  module.def("require_prunable_to_size", [](const Model& model) { require_prunable_to_size(model.index()); });
   module.def("write_arpa_to_size", export_to_size);
   module.def("write_mixed_arpa", export_mixture);
   module.def("add_lmplz_lines", kenlm::add_lines, released);

@@ -33,7 +33,6 @@ PYBIND11_MODULE(_core, module) {
   module.attr("KENLM_MAGIC") = py::bytes(kKenlmMagic);
   module.attr("MAGIC") = py::bytes(kMagic.data(), kMagic.size());
   module.attr("MAX_ORDER") = kMaxOrder;
-  module.attr("MAX_SMALL_ROWS") = kMaxSmallRows;
   module.def("cpu", [] { return std::array{"portable", "avx2", "avx512"}[static_cast<size_t>(best_cpu())]; });
   module.def("composed", composed);
   module.def("split_characters", [](const py::bytes& lines, unsigned threads) {

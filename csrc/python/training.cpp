@@ -123,6 +123,7 @@ void bind_training(py::module_& module) {
   module.def("needs_of_converting",
              [](const Model& model, bool fast) { return as_pair(needs_of_converting(model, to_layout(fast))); });
   module.def("size_of_text", [](const Model& model) { return size_of_text(model.index()); });
+  module.def("memory_of_reading", Corpus::memory_of_reading);
   module.def("memory_of_unpacking", memory_of_unpacking);
   module.def("convert", convert_model);
   module.def("train", train_model);

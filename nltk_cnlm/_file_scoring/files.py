@@ -85,9 +85,9 @@ def score_batches(
     if how.documents:
         scorer = DocumentScorer(opened, tokenizer, reader, how.dev, threads)
         return of_each_file(lambda path: scorer.score(path, watched, progress))
-    if not how.sum_lines:
+    if not how.sum_lines or reader.field is None:
         return scored(of_each_file(lambda path: map(watched, reader.batches(path, progress))))
-    sums = LineSums()
+    sums = LineSums(reader.field)
     return sums.by_record(
         scored(of_each_file(lambda path: map(watched, map(sums.lines_of, reader.records(path, progress)))))
     )

@@ -17,11 +17,12 @@ _BEFORE_ITEM = re.compile(r"\s*[{,:]\s*")
 class LineSums:
     """Makes each line of a record a sentence, blank ones too, as CCNet and datatrove do."""
 
-    def __init__(self) -> None:
+    def __init__(self, field: str) -> None:
+        self._field = field
         self._sizes: deque[int] = deque()
 
     def lines_of(self, records: list[Record]) -> str:
-        texts = [record.written_text for record in records]
+        texts = [record.fields[self._field] for record in records]
         self._sizes.extend(text.count("\n") + 1 for text in texts)
         return "".join(text + "\n" for text in texts)
 

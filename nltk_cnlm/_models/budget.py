@@ -75,8 +75,10 @@ class Budget:
     def __init__(self, limits: Limits) -> None:
         self.limits = limits
         self.is_strict = limits.memory is not None and not limits.is_advice
-        free = int(_SHARE_OF_FREE_MEMORY * free_memory()) + _BASE_BYTES
-        self._bytes = free if limits.memory is None else size_in_bytes("memory", limits.memory)
+        if limits.memory is None:
+            self._bytes = int(_SHARE_OF_FREE_MEMORY * free_memory()) + _BASE_BYTES
+        else:
+            self._bytes = size_in_bytes("memory", limits.memory)
         self._folder = (_usual_temp_dir() if limits.temp_dir is None else Path(os.fsdecode(limits.temp_dir))).absolute()
         remove_abandoned(self._folder, _core.SCRATCH_PREFIX + "??????*", _core.SCRATCH_LOCK)
         self.shelf = _core.Shelf(os.fsencode(self._folder), self._room_beside(Needs(0)))

@@ -164,8 +164,8 @@ def export_arpa(
         limits.require_none("exporting a mixture")
     else:
         model.file.verify()  # Now, or that would bring all of a fast file into memory.
-        if max_ngrams is not None and model.core.ngram_totals()[0][0] + model.core.sentences > _core.MAX_SMALL_ROWS:
-            raise ValueError(f"--max-ngrams takes a model of up to {_core.MAX_SMALL_ROWS:,} tokens; use --prune")
+        if max_ngrams is not None:
+            _core.require_prunable_to_size(model.core)
     if prune is not None and max_ngrams is not None:
         raise ValueError("--prune and --max-ngrams are two ways to choose the n-grams; give only one of them")
     if isinstance(model, Mixture) and (prune is not None or max_ngrams is not None):

@@ -16,14 +16,13 @@ def check_layout(layout: str | None, method: str) -> None:
         raise ValueError(f"method {method!r} has no fast layout; use the compact one, or one of the methods {able}")
 
 
-def default_layout(method: str, tokens: int, warns: bool = True) -> str:
-    if not METHODS[method].has_fast_layout:
-        return COMPACT
-    if tokens <= MOST_TOKENS_FAST_BY_DEFAULT:
-        return FAST
-    if warns:
+def default_layout(method: str, tokens: int) -> str:
+    return FAST if METHODS[method].has_fast_layout and tokens <= MOST_TOKENS_FAST_BY_DEFAULT else COMPACT
+
+
+def warn_if_too_long_for_fast(method: str, tokens: int) -> None:
+    if default_layout(method, tokens) != default_layout(method, 0):
         warn(
             f"the text has {tokens:,} tokens, and past {MOST_TOKENS_FAST_BY_DEFAULT:,} the default layout is compact, "
             "which scores more slowly; choose one with --layout or layout=, or change it later with `cnlm convert`"
         )
-    return COMPACT

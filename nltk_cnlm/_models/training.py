@@ -18,11 +18,11 @@ from .._util.output import StrPath
 from .._util.paths import Paths, existing_paths
 from .._util.progress import Progress, ShareRead
 from .budget import Budget, Limits, Needs
-from .layouts import COMPACT, FAST, default_layout
+from .layouts import COMPACT, FAST, default_layout, warn_if_too_long_for_fast
 from .methods import METHODS, for_core
 from .recipe import Recipe, VocabularyRecord
 from .trained import Trained
-from .training_parts import BlockReader, ClusterCrew
+from .training_parts import BlockReader, ClusterCrew, Remarks
 
 _TOKENS_BETWEEN_CHECKS = 200_000
 # For guessing at the text that is yet to be read. Both are on the high side.
@@ -68,7 +68,7 @@ class Training:
     def add_text_of(self, trained: Trained) -> None:
         trained.file.verify()
         size = _core.size_of_text(trained.core)
-        unpacking = Needs(_core.memory_of_unpacking(trained.core) + size.letters + 48 * size.words)
+        unpacking = Needs(_core.memory_of_unpacking(trained.core) + _core.memory_of_reading(size))
         training = self._needs(size, self.recipe.layout)
         needs = Needs(max(unpacking.memory, training.memory), training.scratch)
         if not self._budget.allows(needs):
@@ -91,7 +91,7 @@ class Training:
             size.bytes = int(_BYTES_A_TOKEN * size.tokens)
             growth = share_read**-_GROWTH_OF_VOCABULARY
             size.words, size.letters = (int(each * growth) for each in (size.words, size.letters))
-            self._require(size, self.recipe.layout or default_layout(self.recipe.method, size.tokens, False), "about ")
+            self._require(size, self.recipe.layout or default_layout(self.recipe.method, size.tokens), "about ")
 
     def require_dev_use(self) -> None:
         if not METHODS[self.recipe.method].uses_dev:
@@ -120,6 +120,8 @@ class Training:
         if recipe.vocabulary.counts is None and recipe.vocabulary.unk_label in self.corpus:
             # A file has the label as an ordinary word, as it would be for lmplz.
             recipe = replace(recipe, vocabulary=VocabularyRecord(UNKNOWN))
+        if recipe.layout is None:
+            warn_if_too_long_for_fast(recipe.method, self.corpus.tokens)
         layout = recipe.layout or default_layout(recipe.method, self.corpus.tokens)
         needs = self._require(self.corpus.size(True), layout)
         if announce is not None:
@@ -154,18 +156,19 @@ class Training:
 
     def _read_into(self, corpus: _core.Corpus, paths: list[StrPath], reader: Reader, keep_blank: bool) -> None:
         spacing, share = SpacingWatch(), ShareRead(list(map(os.fsdecode, paths)), self._progress)
+        added: Iterator[tuple[Remarks, float | None]]
         for path in paths:
             adding = BlockReader(self.recipe.tokenizer, keep_blank, display_name(path))
             blocks = self._watched(reader.blocks(path, share.of_file()))
             if self._crew is None or corpus is self.dev:
-                added: Iterable[tuple[bool, bytes]] = (adding.add(block, corpus, self._threads) for block in blocks)
+                added = ((adding.add(block, corpus, self._threads), share.value) for block in blocks)
             else:
-                added = self._crew.read(blocks, adding, corpus)
-            for respelled, sample in added:
+                added = self._crew.read(blocks, adding, corpus, share)
+            for (respelled, sample), share_added in added:
                 if respelled and corpus is self.corpus:
                     self.note_respelling(adding.source)
                 spacing.add(sample)
-                self.check_budget(share.value)
+                self.check_budget(share_added)
         if not corpus.sentences:
             names = ", ".join(map(display_name, paths)) or "an empty list of files"
             raise ValueError(f"there are no words in {names}; give text with at least one sentence")

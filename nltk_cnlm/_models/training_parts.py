@@ -1,9 +1,9 @@
 """Turns blocks of raw text into parts of a corpus, and runs the stages of training, here or on a cluster."""
 
 import os
+from collections import deque
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from importlib import metadata
 from pathlib import Path
 from typing import NamedTuple
 
@@ -11,7 +11,7 @@ from .. import _core
 from .._text.fit_of_tokenizer import SAMPLE_BYTES
 from .._text.tokenizer import Tokenizer, tokenise_block
 from .._util.cluster import Cluster
-from .._util.progress import Progress
+from .._util.progress import Progress, ShareRead
 
 _LARGEST_PART = 16 << 20
 _TASKS_A_THREAD = 4
@@ -41,6 +41,8 @@ class BlockReader:
 
 
 def _own_version() -> str | None:
+    from importlib import metadata  # It is slow to import.
+
     return next((each.version for each in metadata.distributions(name="nltk-cnlm")), None)
 
 
@@ -81,11 +83,20 @@ class ClusterCrew:
         self._folder = _SharedFolder(shelf.folder(), _own_version())
         self._characters = 0
 
-    def read(self, blocks: Iterable[str], reader: BlockReader, corpus: _core.Corpus) -> Iterator[Remarks]:
-        jobs = ((self._folder, corpus.reserve_part(), reader, text) for text in self._joined(blocks))
-        for part, remarks in self._cluster.map(_read_part, jobs):
+    def read(
+        self, blocks: Iterable[str], reader: BlockReader, corpus: _core.Corpus, share: ShareRead
+    ) -> Iterator[tuple[Remarks, float | None]]:
+        """With each part comes the share read at its end, since reading runs ahead of the workers."""
+        shares: deque[float | None] = deque()
+
+        def jobs() -> Iterator[tuple[object, ...]]:
+            for text in self._joined(blocks):
+                shares.append(share.value)
+                yield self._folder, corpus.reserve_part(), reader, text
+
+        for part, remarks in self._cluster.map(_read_part, jobs()):
             corpus.add_part(part)
-            yield remarks
+            yield remarks, shares.popleft()
 
     def run(self, stage: str, settings: bytes, pieces: int) -> None:
         """The first pieces are the largest, so each task takes some from all along."""

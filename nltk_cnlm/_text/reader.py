@@ -126,8 +126,7 @@ class Record(NamedTuple):
 
     line: str
     fields: dict[str, Any]
-    text: str
-    written_text: str  # With its returns and marks.
+    text: str  # Without its returns and marks.
     place: str
 
 
@@ -143,7 +142,7 @@ def _record_of(line: str, field: str, place: str) -> Record:
         raise ValueError(f"{place}: no field {field!r} ({fields}); check --field")
     if not isinstance(record[field], str):
         raise ValueError(f"{place}: field {field!r} is not a string; point --field at the text")
-    return Record(line, record, _without_marks(re.sub(r"\r\n?", "\n", record[field])), record[field], place)
+    return Record(line, record, _without_marks(re.sub(r"\r\n?", "\n", record[field])), place)
 
 
 def _check_not_json(start: str, name: str) -> None:

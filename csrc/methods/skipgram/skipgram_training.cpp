@@ -113,9 +113,7 @@ std::vector<Row> fit_on_held_out(const Text& text, Counter& counter, const Train
   HeldOut held_out(text);
   Random(0).shuffle(std::span(held_out.passages));
   Sections sections;
-  std::vector<std::string_view> spellings(vocabulary.size());
-  for (Word word = 0; word < vocabulary.size(); ++word) spellings[word] = vocabulary[word];
-  Vocabulary::write(sections.add("vocabulary"), spellings);
+  Vocabulary::write(sections.add("vocabulary"), vocabulary.size(), [&](Word word) { return vocabulary[word]; });
   Shelf shelf;
   TextWriter packed(shelf, vocabulary.size());
   packed.add(std::span(held_out.rest).subspan(1));
