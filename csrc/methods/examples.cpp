@@ -47,9 +47,11 @@ u64 Examples::memory(u64 tokens) {
          kWalkers * levels(kTokensAWalk + kMaxOrder / 2) * kBytesToWalkALevel;
 }
 
-Examples::Examples(const Training& training) : is_large_(training.index.is_large()) {
+Examples::Examples(const Training& training, bool is_large) {
   std::array<Walker, kWalkers> walkers;
   std::array<Gathered, kWalkers> found;
+  all_.is_large = is_large;
+  for (Gathered& some : found) some.is_large = is_large;
   std::span<const Passage> left = training.dev.empty() ? training.sample : training.dev;
   while (!left.empty() && all_.counts.size() < kMostExampleLevels) {
     training.runner.report("gathering", all_.counts.size(), 0);
@@ -82,14 +84,14 @@ void Examples::Gathered::gather(const Training& training, const Passage& passage
     const auto tokens = std::span(passage.tokens).subspan(next - history, history + count);
     Paths walked(walker.walk(training.index, tokens, held_out ? 1 : 2), tokens.size());
     for (size_t query = history; query < tokens.size(); ++query)
-      add(held_out ? walked[query] : leave_out(walked[query], training.index.order()), training.index.is_large());
+      add(held_out ? walked[query] : leave_out(walked[query], training.index.order()));
     next += count;
     // A match grows by one token at most.
     history = walked[tokens.size() - 1].size();
   }
 }
 
-void Examples::Gathered::add(std::span<const Level> path, bool is_large) {
+void Examples::Gathered::add(std::span<const Level> path) {
   if (path.empty()) return;
   paths.push_back({static_cast<u32>(counts.size()), static_cast<u32>(path.size())});
   const auto capped = [](u64 value) { return static_cast<u32>(std::min<u64>(value, kMaxSmallRows)); };
@@ -107,7 +109,7 @@ void Examples::Gathered::take_from(Gathered& other) {
     paths.push_back({static_cast<u32>(counts.size()), size});
     for (size_t level = first; level < first + size; ++level) {
       counts.push_back(other.counts[level]);
-      if (other.exact.size() > 0) exact.push_back(other.exact[level]);
+      if (is_large) exact.push_back(other.exact[level]);
     }
   }
   other.paths.clear();

@@ -17,11 +17,12 @@ class Examples {
   // The most that gathering takes, however repetitive the text.
   static u64 memory(u64 tokens);
 
-  explicit Examples(const Training& training);
+  // Large ones keep their counts past 32 bits too.
+  Examples(const Training& training, bool is_large);
 
   // In random order.
   std::span<const Path> paths() const { return all_.paths; }
-  bool is_large() const { return is_large_; }
+  bool is_large() const { return all_.is_large; }
 
   CNLM_INLINE void prefetch(Path path) const {
     for (u32 i = 0; i <= std::min<u32>(path.size, kLanes); i += 2) prefetch_line(all_.counts.data() + path.first + i);
@@ -39,17 +40,17 @@ class Examples {
 
  private:
   struct Gathered {
+    bool is_large = false;
     std::vector<Path> paths;
     // Under half the size of a Level. As in LevelLanes, with the depth above the lowest bit of the first.
     Buffer<std::array<u32, kLanes>> counts;
     Buffer<std::array<u64, 4>> exact;  // As in LargeCounts.
 
     void gather(const Training& training, const Passage& passage, Walker& walker);
-    void add(std::span<const Level> path, bool is_large);
+    void add(std::span<const Level> path);
     void take_from(Gathered& other);
   };
 
-  bool is_large_;
   Gathered all_;
 };
 

@@ -23,7 +23,8 @@ CNLM_INLINE Smoothing evaluate(DepthOf depth_of, const LevelLanes& counts, const
 
 class Likelihood {
  public:
-  explicit Likelihood(const Training& training) : uniform_(uniform_probability(training.index)), examples_(training) {}
+  explicit Likelihood(const Training& training)
+      : uniform_(uniform_probability(training.index)), examples_(training, training.index.is_large()) {}
 
   size_t size() const { return examples_.paths().size(); }
 

@@ -3,6 +3,7 @@
 
 #include "check.hpp"
 #include "index/unpacked.hpp"
+#include "methods/examples.hpp"
 
 namespace cnlm::test {
 namespace {
@@ -82,6 +83,37 @@ TEST(every_level_equals_brute_force) {
     check_levels(model.index(), training, training[random.below(training.size())]);
     check_levels(model.index(), training, sentences_of(random_text(random, 20, words + 1, 9), model.vocabulary())[0]);
   }
+}
+
+TEST(the_examples_of_a_long_repeat_equal_brute_force) {
+  Random random(5);
+  std::string line = random_text(random, 220, 5, 9);
+  std::ranges::replace(line, '\n', ' ');
+  const Model model = train_on(line, {"kn", kMaxOrder, {}, ""});
+  const std::vector<Words> training = sentences_of(line, model.vocabulary());
+  const std::span<const Word> tokens = std::span(training[0]).first(220);
+  const std::array dev{Passage{{tokens.begin(), tokens.end()}, 1}};
+  const Examples examples({model.index(), {}, {}, dev, {2, {}}}, true);
+
+  CHECK(examples.paths().size() == tokens.size() - 1);
+  for (const auto& [first, size] : examples.paths()) {
+    // The text is its own dev text, so each token's longest context is all that comes before it.
+    const u32 depth = static_cast<u32>(random.below(size));
+    const Level wanted = brute_force(training, tokens.subspan(size - 1 - depth, depth), tokens[size - 1], kMaxOrder);
+    std::array<u32, kLanes> levels{};
+    levels[3] = first + depth;
+    IntLanes depths;
+    const LevelLanes counts = examples.counts(levels, depths);
+    const LargeCounts exact = examples.exact_counts(levels);
+    const auto same = [](u64 right, int capped, double whole) {
+      return std::cmp_equal(capped, right) && whole == static_cast<double>(right);
+    };
+    CHECK(std::cmp_equal(depths[3], depth) && std::cmp_equal(counts.once[3], wanted.followers.once));
+    CHECK(same(wanted.total, counts.total[3], exact.total[3]) && same(wanted.count, counts.count[3], exact.count[3]));
+    CHECK(same(wanted.extensions, counts.extensions[3], exact.extensions[3]));
+    CHECK(same(wanted.followers.continuations, counts.continuations[3], exact.continuations[3]));
+  }
+  CHECK(std::ranges::max(examples.paths(), {}, &Examples::Path::size).size == tokens.size());
 }
 
 void check_recovery(const std::string& text) {
