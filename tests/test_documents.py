@@ -119,6 +119,19 @@ def test_a_very_long_document_forgets_its_start_and_still_sums_to_1(model_file, 
     assert document.distribution("in the").sum() == pytest.approx(1, abs=1e-6)
 
 
+@pytest.mark.parametrize("name", ["trained", "model.arpa", "trie.bin"])
+def test_a_sentence_may_bring_its_own_padding(name, model_file):
+    model = kenlm.Model(model_file if name == "trained" else SAMPLES / name)
+    plain, padded = (document_of(model, [start + "the cat sat", start + "a dog"]) for start in ("", "<s> "))
+    wanted = [log10 for log10, _, _ in plain.full_scores("the cat")]
+    for document in (plain, padded):
+        for bos in (False, True):
+            start, *rest = (log10 for log10, _, _ in document.full_scores("<s> the cat </s>", bos, eos=False))
+            assert start == pytest.approx(model.score("<s>", bos, eos=False))
+            assert rest == pytest.approx(wanted)
+    assert dict(padded.top_k("<s> the", len(padded.words)))["cat"] == pytest.approx(10 ** wanted[1])
+
+
 def test_what_it_cannot_take_is_refused(model):
     for settings in ({"method": "branch"}, {"method": "skipgram", "backoff": "limited"}):
         with pytest.raises(ValueError, match="sums to 1"):

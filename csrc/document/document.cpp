@@ -40,9 +40,12 @@ void Document::try_out(bool begins_sentence, std::vector<Clues>* examples) {
   memory.mark();
   shared_->holds_trial = true;
   memory.begin_sentence();
+  std::span<TokenProbability> rest = shared_->scores.tokens;
+  // A sentence may bring its own <s>, which keeps the model's score.
+  for (; !rest.empty() && memory.is_begin(rest[0].word); rest = rest.subspan(1)) begins_sentence = true;
   if (!begins_sentence) memory.forget_context();
   std::array<Clues, kTokensAtOnce> clues;  // NOLINT(*-member-init)
-  for (std::span<TokenProbability> rest = shared_->scores.tokens; !rest.empty();) {
+  while (!rest.empty()) {
     const auto some = rest.first(std::min(kTokensAtOnce, rest.size()));
     rest = rest.subspan(some.size());
     memory.add(some, clues);

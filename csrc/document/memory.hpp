@@ -35,6 +35,8 @@ class DocumentMemory {
   std::span<const TokenProbability> tokens() const { return std::span(tokens_).first(present_.now); }
   // Every word that a guess can hold.
   std::vector<Word> words() const;
+  // A model that lacks <s> gives it the unknown word's id.
+  bool is_begin(Word word) const { return word == begin_ && word != kUnknown; }
 
   // The clues to a next word, but for the model's probability.
   Clues clues_to(Word word) const;

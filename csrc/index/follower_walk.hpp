@@ -27,7 +27,9 @@ struct Follower {
     const u64 last = last_before;
     const auto is_within = [&](u64 row) { return row - context.first_row < context.total; };
     const bool surrounds = (first < context.first_row) & (context.first_row <= last);
-    return (last == kUnknownRow) | is_within(first) | is_within(last) | (surrounds & (count > 2));
+    const bool has_first = is_within(first);
+    const bool has_last = is_within(last);
+    return (last == kUnknownRow) | has_first | has_last | (surrounds & (count > 2));
   }
 };
 

@@ -37,7 +37,7 @@ def real_number(name: str, value: object, least: float = -math.inf, most: float 
 
 def in_order(name: str, items: Iterable[Item]) -> list[Item]:
     if not isinstance(items, Iterable) or isinstance(items, Mapping | Set):
-        raise TypeError(f"{name} must be a list, not a {type(items).__name__}")
+        raise TypeError(f"{name} must be a list, not of type {type(items).__name__}")
     return list(items)
 
 
