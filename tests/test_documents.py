@@ -130,6 +130,7 @@ def test_a_sentence_may_bring_its_own_padding(name, model_file):
             assert start == pytest.approx(model.score("<s>", bos, eos=False))
             assert rest == pytest.approx(wanted)
     assert dict(padded.top_k("<s> the", len(padded.words)))["cat"] == pytest.approx(10 ** wanted[1])
+    assert padded.top_k(b"the") == padded.top_k("the")
 
 
 def test_what_it_cannot_take_is_refused(model):

@@ -74,7 +74,7 @@ class Document(_core.DocumentCalls):
         """The words that can be predicted: the unknown word, ``</s>``, and the rest but for ``<s>``."""
         return self._model.words
 
-    def distribution(self, context: str | Iterable[str] | None = None) -> "NDArray[np.float64]":
+    def distribution(self, context: Sentence | None = None) -> "NDArray[np.float64]":
         """The probability of each of ``words`` after the start of a sentence, or after tokens as in ``nltk.lm``."""
         tokens = self._tokens_of(context)
         start = max((i + 1 for i, token in enumerate(tokens) if token == BEGIN), default=0)
@@ -84,11 +84,13 @@ class Document(_core.DocumentCalls):
         probabilities[self._model.places[ids]] += additions
         return probabilities
 
-    def _tokens_of(self, context: str | Iterable[str] | None) -> list[str]:
+    def _tokens_of(self, context: Sentence | None) -> list[str]:
+        if isinstance(context, bytes):
+            context = context.decode("utf-8", "surrogateescape")
         is_text = context is None or isinstance(context, str)
         return [BEGIN, *split_tokens(str(context or ""))] if is_text else token_list(context)
 
-    def top_k(self, context: str | Iterable[str] | None = None, k: int = 10) -> list[tuple[str, float]]:
+    def top_k(self, context: Sentence | None = None, k: int = 10) -> list[tuple[str, float]]:
         """The ``k`` likeliest next words with their probabilities, likeliest first."""
         return likeliest(self.words, self.distribution(context), k)
 
@@ -119,8 +121,8 @@ class TokenDocument(Document):
     def full_scores(self, sentence: Sentence, bos: bool = True, eos: bool = True) -> Iterator[tuple[float, int, bool]]:
         return super().full_scores(_unpadded(sentence), bos, eos)
 
-    def _tokens_of(self, context: str | Iterable[str] | None) -> list[str]:
-        return token_list(context)
+    def _tokens_of(self, context: Sentence | None) -> list[str]:
+        return token_list(context)  # type: ignore[arg-type]
 
 
 class DocumentStream:
