@@ -1,6 +1,7 @@
 // Sentences as word ids. One kEnd stands between two sentences, and one at either end.
 #pragma once
 
+#include <functional>
 #include <span>
 #include <vector>
 
@@ -32,5 +33,15 @@ void for_each_stretch(const Text& text, Visit&& visit) {
     visit(begin, end);
   }
 }
+
+// Likewise calls `visit(number, begin, end)`, where the stretches are numbered from 0.
+template <class Visit>
+void for_each_numbered_stretch(const Text& text, Visit&& visit) {
+  size_t number = 0;
+  for_each_stretch(text, [&](size_t begin, size_t end) { visit(number++, begin, end); });
+}
+
+// Returns the text of the stretches whose numbers pass `keeps`. A sentence ends where a part of it is left out.
+Text keep_stretches(const Text& text, const std::function<bool(size_t)>& keeps);
 
 }  // namespace cnlm

@@ -12,22 +12,6 @@ constexpr size_t kMostExampleLevels = 1'500'000;
 constexpr size_t kWalkers = 2;
 constexpr size_t kTokensAWalk = 96;
 
-// The path as it would be had this occurrence never been seen. Contexts that only it has are dropped.
-std::span<Level> leave_out(std::span<Level> path, u32 order) {
-  for (size_t depth = 0; depth < path.size(); ++depth) {
-    Level& level = path[depth];
-    if (level.total == 1) return path.first(depth);
-    // m falls if the word was alone in the child context. Where there is no child, m is the count.
-    const bool falls = depth + 1 == path.size() || depth + 1 == order || path[depth + 1].count == 1;
-    const u64 extensions = level.extensions - (falls ? 1 : 0);
-    level.followers.change(level.extensions, extensions);
-    level.extensions = extensions;
-    --level.count;
-    --level.total;
-  }
-  return path;
-}
-
 std::span<const Passage> take_turn(std::span<const Passage>& passages) {
   size_t count = 0;
   for (size_t tokens = 0; count < passages.size(); ++count) {
@@ -43,25 +27,33 @@ u64 Examples::memory(u64 tokens) {
   constexpr u64 kBytesToWalkALevel = 560;
   const auto levels = [&](u64 most_tokens) { return std::min(tokens, most_tokens) * kMaxOrder; };
   const u64 kept = std::min<u64>(levels(tokens), kMostExampleLevels) + kWalkers * levels(kLongestStretch);
-  return kept * sizeof(IntLanes) * (2 * tokens > kMaxSmallRows ? 2 : 1) +
+  return kept * sizeof(IntLanes) * (2 * tokens > kMaxSmallRows ? 2 : 1) + kWalkers * Copies::memory() +
          kWalkers * levels(kTokensAWalk + kMaxOrder / 2) * kBytesToWalkALevel;
 }
 
 Examples::Examples(const Training& training, bool is_large) {
   std::array<Walker, kWalkers> walkers;
+  std::vector<ExampleMaker> makers(kWalkers, ExampleMaker(training));
   std::array<Gathered, kWalkers> found;
   all_.is_large = is_large;
   for (Gathered& some : found) some.is_large = is_large;
-  std::span<const Passage> left = training.dev.empty() ? training.sample : training.dev;
+  const std::span<const Passage> passages = training.dev.empty() ? training.sample : training.dev;
+  std::span<const Passage> left = passages;
   while (!left.empty() && all_.counts.size() < kMostExampleLevels) {
     training.runner.report("gathering", all_.counts.size(), 0);
     std::array<std::span<const Passage>, kWalkers> turns;
     for (auto& turn : turns) turn = take_turn(left);
     training.runner.for_each(kWalkers, [&](size_t i, unsigned) {
-      for (const Passage& passage : turns[i]) found[i].gather(training, passage, walkers[i]);
+      for (const Passage& passage : turns[i]) {
+        makers[i].begin(passage, static_cast<u64>(&passage - passages.data()));
+        found[i].gather(training, passage, walkers[i], makers[i]);
+      }
     });
     for (Gathered& some : found) all_.take_from(some);
   }
+  ExampleBalance balance(training);
+  for (const Path& path : all_.paths) balance.add(path.traits, path.weight);
+  for (Path& path : all_.paths) path.weight *= balance.factor(path.traits);
   Random(0).shuffle(std::span(all_.paths));
 }
 
@@ -77,25 +69,26 @@ LargeCounts Examples::exact_counts(EightLevels levels) const {
   return counts;
 }
 
-void Examples::Gathered::gather(const Training& training, const Passage& passage, Walker& walker) {
+void Examples::Gathered::gather(const Training& training, const Passage& passage, Walker& walker, ExampleMaker& maker) {
   const bool held_out = !training.dev.empty();
   for (size_t next = passage.context, history = next; next < passage.tokens.size();) {
     const size_t count = std::min(kTokensAWalk, passage.tokens.size() - next);
     const auto tokens = std::span(passage.tokens).subspan(next - history, history + count);
     Paths walked(walker.walk(training.index, tokens, held_out ? 1 : 2), tokens.size());
-    for (size_t query = history; query < tokens.size(); ++query)
-      add(held_out ? walked[query] : leave_out(walked[query], training.index.order()));
+    for (size_t query = history; query < tokens.size(); ++query) {
+      for (const Example& example : maker.make(next - history + query, walked[query])) add(example);
+    }
     next += count;
     // A match grows by one token at most.
     history = walked[tokens.size() - 1].size();
   }
 }
 
-void Examples::Gathered::add(std::span<const Level> path) {
-  if (path.empty()) return;
-  paths.push_back({static_cast<u32>(counts.size()), static_cast<u32>(path.size())});
+void Examples::Gathered::add(const Example& example) {
+  paths.push_back({static_cast<u32>(counts.size()), example.weight, static_cast<u8>(example.path.size()),
+                   ExampleBalance::Traits::of(example)});
   const auto capped = [](u64 value) { return static_cast<u32>(std::min<u64>(value, kMaxSmallRows)); };
-  for (const Level& level : path) {
+  for (const Level& level : example.path) {
     const auto& [continuations, once, twice, more] = level.followers;
     counts.push_back({2U * level.depth + (level.as_parent ? 1 : 0), capped(level.total), capped(continuations),
                       capped(once), capped(twice), capped(more), capped(level.count), capped(level.extensions)});
@@ -104,9 +97,9 @@ void Examples::Gathered::add(std::span<const Level> path) {
 }
 
 void Examples::Gathered::take_from(Gathered& other) {
-  for (const auto& [first, size] : other.paths) {
+  for (const auto& [first, weight, size, traits] : other.paths) {
     if (counts.size() >= kMostExampleLevels) break;
-    paths.push_back({static_cast<u32>(counts.size()), size});
+    paths.push_back({static_cast<u32>(counts.size()), weight, size, traits});
     for (size_t level = first; level < first + size; ++level) {
       counts.push_back(other.counts[level]);
       if (is_large) exact.push_back(other.exact[level]);

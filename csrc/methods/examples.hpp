@@ -1,6 +1,7 @@
-// What a fit learns from: the counts along the paths of dev tokens, or else of training tokens that are each left out.
+// What a fit learns from: the counts along the paths of dev tokens, or else of training tokens.
 #pragma once
 
+#include "methods/example_maker.hpp"
 #include "methods/method.hpp"
 #include "methods/smoothing.hpp"
 
@@ -10,7 +11,9 @@ class Examples {
  public:
   struct Path {
     u32 first;  // The number of its root level. The others follow.
-    u32 size;
+    float weight;
+    u8 size;
+    ExampleBalance::Traits traits;
   };
   using EightLevels = std::span<const u32, kLanes>;
 
@@ -46,8 +49,8 @@ class Examples {
     Buffer<std::array<u32, kLanes>> counts;
     Buffer<std::array<u64, 4>> exact;  // As in LargeCounts.
 
-    void gather(const Training& training, const Passage& passage, Walker& walker);
-    void add(std::span<const Level> path);
+    void gather(const Training& training, const Passage& passage, Walker& walker, ExampleMaker& maker);
+    void add(const Example& example);
     void take_from(Gathered& other);
   };
 

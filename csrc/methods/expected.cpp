@@ -45,7 +45,7 @@ class Likelihood {
         steps[i] = go_down(Examples::EightLevels(&levels[i * kLanes], kLanes), weights, eights[i]);
       for (size_t first = 0, later = begin + kGroup; const Examples::Path& path : paths) {
         examples_.prefetch(examples_.paths()[std::min(later++, size() - 1)]);
-        trace_back(first, first + path.size, steps.data(), flows.data());
+        trace_back(first, first + path.size, path.weight, steps.data(), flows.data());
         first += path.size;
       }
       for (size_t i = 0; i < count; ++i) {
@@ -67,7 +67,7 @@ class Likelihood {
   // Returns how many eights they fill. Spare lanes repeat the last.
   static size_t list_levels(std::span<const Examples::Path> paths, Scratch<u32>& levels) {
     size_t count = 0;
-    for (const auto& [first, size] : paths) {
+    for (const auto& [first, weight, size, traits] : paths) {
       u32* const next = levels.with_room(count + size + kLanes) + count;
       for (u32 i = 0; i < size; i += kLanes)
         store_at(next + i, IntLanes{0, 1, 2, 3, 4, 5, 6, 7} + static_cast<int>(first + i));
@@ -91,12 +91,12 @@ class Likelihood {
   }
 
   // Sets the flows of one example's levels.
-  void trace_back(size_t begin, size_t end, const InterpolationLanes* steps, Flow* flows) const {
+  void trace_back(size_t begin, size_t end, float weight, const InterpolationLanes* steps, Flow* flows) const {
     std::array<double, kMaxOrder + 1> probabilities;
     probabilities[0] = uniform_;
     for (size_t i = begin; i < end; ++i)
       probabilities[i - begin + 1] = steps[i / kLanes][i % kLanes](probabilities[i - begin]);
-    double derivative = 1 / std::max(probabilities[end - begin], kLeastLikelihood);
+    double derivative = weight / std::max(probabilities[end - begin], kLeastLikelihood);
     for (size_t i = end; i-- > begin;) {
       flows[i / kLanes].set(i % kLanes, derivative, probabilities[i - begin], probabilities[i - begin + 1]);
       derivative *= steps[i / kLanes].backoff[i % kLanes];
@@ -116,7 +116,7 @@ struct Expected {
   }
 };
 
-// Fits on the dev text if there is one, else by leaving out each sampled training token in turn.
+// Fits on the dev text if there is one, else on the examples that ExampleMaker makes of sampled training tokens.
 void train_expected(Writer& out, const Training& training) {
   std::vector<Row> prior(kLearnedDepths * kCountFeatures);
   for (size_t depth = 0; depth < kLearnedDepths; ++depth) prior[weights_at(depth)] = kPriorBias;

@@ -9,6 +9,7 @@
 
 #include "index/follower_walk.hpp"
 #include "index/text.hpp"
+#include "methods/copies/shares.hpp"
 #include "methods/options.hpp"
 #include "model/rule.hpp"
 
@@ -71,6 +72,7 @@ struct Training {
   std::span<const Passage> sample;  // Of the training text.
   std::span<const Passage> dev;     // Of the user's held-out text, if there is any.
   const Runner& runner;
+  Repetition repetition;  // Of the training text.
 };
 
 // All that is known of a method outside its own files.

@@ -52,8 +52,9 @@ std::shared_ptr<Model> convert_model(const Model& model, bool fast, Shelf& shelf
   return std::make_shared<Model>(convert(model, to_layout(fast), {shelf, make_runner(threads, progress), memory}));
 }
 
-std::shared_ptr<Model> train_model(Corpus& corpus, Corpus& dev, const Recipe& recipe, u64 memory, unsigned threads,
-                                   const py::object& progress, const py::object& elsewhere) {
+std::pair<std::shared_ptr<Model>, double> train_model(Corpus& corpus, Corpus& dev, const Recipe& recipe, u64 memory,
+                                                      unsigned threads, const py::object& progress,
+                                                      const py::object& elsewhere) {
   Crew crew{corpus.shelf(), make_runner(threads, progress), memory};
   if (!elsewhere.is_none()) {
     crew.elsewhere = [&](std::string_view stage, std::string_view settings, size_t pieces) {
@@ -62,7 +63,8 @@ std::shared_ptr<Model> train_model(Corpus& corpus, Corpus& dev, const Recipe& re
     };
   }
   const WithoutGil released;
-  return std::make_shared<Model>(train(corpus, dev, recipe, crew));
+  const TrainingResult result = train(corpus, dev, recipe, crew);
+  return {std::make_shared<Model>(result.image), result.repetition.repeated_share};
 }
 
 }  // namespace
@@ -127,6 +129,9 @@ void bind_training(py::module_& module) {
   module.def("memory_of_unpacking", memory_of_unpacking);
   module.def("convert", convert_model);
   module.def("train", train_model);
+  module.def(
+      "copied_share", [](const Model& model, Corpus& text) { return copied_share(model, text, make_runner(1)); },
+      released);
 }
 
 }  // namespace cnlm

@@ -20,14 +20,15 @@ const MethodEntry& method_named(std::string_view name, Layout layout) {
   return *method;
 }
 
-std::vector<Passage> sample_dev(Corpus& dev, const Vocabulary& vocabulary, const Runner& runner) {
+// Returns passages in random order, with the ids of `vocabulary`. A short text is there whole.
+std::vector<Passage> sample_other_text(Corpus& other, const Vocabulary& vocabulary, const Runner& runner) {
   Shelf shelf;
-  TextWriter text(shelf, dev.words().size());
-  dev.for_each_sentence([&](std::span<const Word> words) { text.add(words); });
+  TextWriter text(shelf, other.words().size());
+  other.for_each_sentence([&](std::span<const Word> words) { text.add(words); });
   const u64 tokens = text.finish().tokens;
   std::vector<Passage> passages = PackedText(shelf.whole(kTextOnShelf)).sample(tokens, kSampleTokens, runner);
   for (Passage& passage : passages) {
-    for (Word& word : passage.tokens) word = vocabulary.find(dev.words()[word]);
+    for (Word& word : passage.tokens) word = vocabulary.find(other.words()[word]);
   }
   return passages;
 }
@@ -103,7 +104,7 @@ Needs needs_of_converting(const Model& model, Layout layout) {
   return needs_with_tables(size_of_text(model.index()), memory_of_unpacking(model), layout);
 }
 
-std::shared_ptr<const Image> train(Corpus& corpus, Corpus& dev, const Recipe& recipe, const Crew& crew) {
+TrainingResult train(Corpus& corpus, Corpus& dev, const Recipe& recipe, const Crew& crew) {
   const MethodEntry& method = method_named(recipe.method, recipe.layout);
   if (recipe.order < 1 || recipe.order > kMaxOrder) throw std::invalid_argument("the order is out of range");
   corpus.end_sentence(false);
@@ -122,6 +123,7 @@ std::shared_ptr<const Image> train(Corpus& corpus, Corpus& dev, const Recipe& re
   for_index.memory = crew.memory_past(bytes_of_vocabulary(size) + sizeof(u64) * size.words);
   write_index(sections, counts, recipe.order, recipe.layout == Layout::kFast ? Keep::kPositions : Keep::kNothing,
               for_index);
+  Repetition repetition;
   {
     const std::shared_ptr<const Image> image = sections.seal_and_clear(version);
     trim_heap();
@@ -129,12 +131,18 @@ std::shared_ptr<const Image> train(Corpus& corpus, Corpus& dev, const Recipe& re
     sections = compact_sections(bytes_of(image).expendable());
     Writer& out = sections.add("method");
     out.array(recipe.method);
-    method.train(out, {index, recipe.options, sample, sample_dev(dev, index.vocabulary(), crew.runner), crew.runner});
+    repetition = measure_repetition(index, sample, crew.runner);
+    const std::vector<Passage> dev_sample = sample_other_text(dev, index.vocabulary(), crew.runner);
+    method.train(out, {index, recipe.options, sample, dev_sample, crew.runner, repetition});
   }
   trim_heap();
-  if (recipe.layout == Layout::kCompact) return sections.seal_and_clear(version);
+  if (recipe.layout == Layout::kCompact) return {sections.seal_and_clear(version), repetition};
   crew.shelf.put(kModelOnShelf, bytes_of(sections.seal_and_clear(version)));
-  return with_tables(counts, crew);
+  return {with_tables(counts, crew), repetition};
+}
+
+double copied_share(const Model& model, Corpus& text, const Runner& runner) {
+  return copied_share(model.index(), sample_other_text(text, model.vocabulary(), runner), runner);
 }
 
 std::shared_ptr<const Image> convert(const Model& model, Layout layout, const Crew& crew) {

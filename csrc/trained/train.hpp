@@ -18,15 +18,22 @@ struct Recipe {
   Layout layout = Layout::kCompact;
 };
 
+struct TrainingResult {
+  std::shared_ptr<const Image> image;  // It may be mapped from a file that is no longer on the shelf.
+  Repetition repetition;
+};
+
 TextSize size_of_text(const Index& index);
 // These throw std::invalid_argument if the method or the layout cannot take such a text.
 Needs needs_of_training(const TextSize& size, const Recipe& recipe);
 Needs needs_of_converting(const Model& model, Layout layout);
 u64 memory_of_unpacking(const Model& model);
 
-// Takes the text out of `corpus`, whose shelf is the crew's. `dev` may be empty. The result may be mapped from a file
-// that is no longer on the shelf.
-std::shared_ptr<const Image> train(Corpus& corpus, Corpus& dev, const Recipe& recipe, const Crew& crew);
+// Takes the text out of `corpus`, whose shelf is the crew's. `dev` may be empty.
+TrainingResult train(Corpus& corpus, Corpus& dev, const Recipe& recipe, const Crew& crew);
+
+// The share of a text's tokens that have a copy in the model's training text. A long text is sampled.
+double copied_share(const Model& model, Corpus& text, const Runner& runner);
 
 // The file that training in that layout would have given.
 std::shared_ptr<const Image> convert(const Model& model, Layout layout, const Crew& crew);

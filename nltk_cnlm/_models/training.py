@@ -128,9 +128,10 @@ class Training:
             announce(needs)
         memory, elsewhere = self._budget.set_aside(needs), None if self._crew is None else self._crew.run
         for_training = _for_core(recipe, layout, recipe.to_json())
-        return Trained(
-            _core.train(self.corpus, self.dev, for_training, memory, self._threads, self._progress, elsewhere)
+        core, repeated_share = _core.train(
+            self.corpus, self.dev, for_training, memory, self._threads, self._progress, elsewhere
         )
+        return Trained(core)
 
     def note_respelling(self, source: str) -> None:
         if not self.recipe.respelled:

@@ -52,7 +52,7 @@ inline Model train_on(const std::string& text, const Recipe& recipe, unsigned th
   Corpus dev;
   const Runner runner{threads, {}};
   corpus.add_lines(text, false, runner);
-  return Model(train(corpus, dev, recipe, {corpus.shelf(), runner, kUnlimited, {}, least_rows}));
+  return Model(train(corpus, dev, recipe, {corpus.shelf(), runner, kUnlimited, {}, least_rows}).image);
 }
 
 inline std::shared_ptr<const Image> made_fast(const Model& model) {

@@ -32,7 +32,7 @@ Model train_in_files(const std::string& text, const Recipe& recipe, u64 least_ro
     while (pieces-- > 0) run_pieces(guest, stage, settings, std::array{pieces});
     run_pieces(guest, stage, settings, std::array{size_t{0}});
   };
-  return Model(train(corpus, dev, recipe, {*shelf, {}, 0, elsewhere, least_rows}));
+  return Model(train(corpus, dev, recipe, {*shelf, {}, 0, elsewhere, least_rows}).image);
 }
 
 TEST(word_codes_read_back_and_keep_their_order) {

@@ -3,6 +3,9 @@
 #include <stdexcept>
 #include <string>
 
+#include "index/unpacked.hpp"
+#include "methods/copies/shingles.hpp"
+#include "methods/part_of_text.hpp"
 #include "methods/samplers/gibbs.hpp"
 #include "methods/samplers/seating_likelihood.hpp"
 #include "succinct/records.hpp"
@@ -96,17 +99,50 @@ class Samples {
   std::vector<Records::Part> dish_parts_;
 };
 
+// Samples those that the options do not fix.
+void resample(Hyperparameters& hyperparameters, SeatingLikelihood& likelihood, const Options& options, Random& random) {
+  const GammaPrior prior{options.list("prior")[0], options.list("prior")[1]};
+  if (options.list("discounts").empty()) likelihood.sample_discounts(hyperparameters, random);
+  if (options.list("concentrations").empty()) likelihood.sample_concentrations(hyperparameters, prior, random);
+}
+
+// Returns hyperparameters sampled on the text without its copies, which would make long contexts look certain.
+Hyperparameters sampled_on_originals(const Training& training, Random& random) {
+  constexpr u64 kSweeps = 20;
+  Hyperparameters hyperparameters = starting_point(training);
+  Text text = Unpacked(training.index).text();
+  const std::vector<bool> is_original = find_originals(text, training);
+  text = keep_stretches(text, [&](size_t stretch) -> bool { return is_original[stretch]; });
+  const auto image = index_of_part(std::move(text), training);
+  Franchise franchise(Index(*image), hyperparameters.coagulation(), training.runner);
+  for (u64 sweep = 0; sweep < kSweeps; ++sweep) {
+    const auto poll = [&] { training.runner.report("sampling without copies", sweep, kSweeps); };
+    poll();
+    franchise.sweep(hyperparameters, random, poll);
+    SeatingLikelihood likelihood(franchise);
+    resample(hyperparameters, likelihood, training.options, random);
+  }
+  if (!training.options.list("discounts").empty()) return hyperparameters;
+  // Originals have few long matches, so their deep discounts near 1, at which the whole text's copies would count for
+  // nothing. A closed grammar takes its discounts towards 0, and keeps room for other lines only by a floor.
+  constexpr double kMostDiscount = 0.85;
+  for (size_t depth = 0; double& discount : hyperparameters.discounts)
+    discount = std::min(kMostDiscount, std::max(discount, training.repetition.closedness * kFirstDiscounts[depth++]));
+  return hyperparameters;
+}
+
 void train_gibbs(Writer& out, const Training& training) {
   const Options& options = training.options;
   const u64 burn_in = options.integer("burn_in");
   const u64 thin = options.integer("thin");
   const u64 sweeps = burn_in + thin * options.integer("samples");
-  const GammaPrior prior{options.list("prior")[0], options.list("prior")[1]};
+  const bool are_all_given = !options.list("discounts").empty() && !options.list("concentrations").empty();
+  const bool uses_originals = training.repetition.misleads_a_fit() && !are_all_given;
 
-  Hyperparameters hyperparameters = starting_point(training);
+  Random random(options.integer("seed"));
+  Hyperparameters hyperparameters = uses_originals ? sampled_on_originals(training, random) : starting_point(training);
   Franchise franchise(training.index, hyperparameters.coagulation(), training.runner);
   Samples samples(franchise, training.index.vocabulary().size());
-  Random random(options.integer("seed"));
   std::vector<float> log_likelihoods;
   std::string stage = "sampling";
   for (u64 sweep = 1; sweep <= sweeps; ++sweep) {
@@ -114,8 +150,7 @@ void train_gibbs(Writer& out, const Training& training) {
     poll();
     franchise.sweep(hyperparameters, random, poll);
     SeatingLikelihood likelihood(franchise);
-    if (options.list("discounts").empty()) likelihood.sample_discounts(hyperparameters, random);
-    if (options.list("concentrations").empty()) likelihood.sample_concentrations(hyperparameters, prior, random);
+    if (!uses_originals) resample(hyperparameters, likelihood, options, random);
     log_likelihoods.push_back(static_cast<float>(likelihood(hyperparameters)));
     stage = "sampling: log-likelihood " + std::to_string(std::llround(log_likelihoods.back()));
     if (sweep > burn_in && (sweep - burn_in) % thin == 0) samples.add(hyperparameters);

@@ -29,6 +29,7 @@ struct Evidence {
   // Up to eight queries.
   struct Group {
     size_t queries;
+    float weight = 1;  // Of each of them in a fit.
     size_t first_level;
     // One for each node, and then one for each longer plain context. An absent context has a total of 0.
     size_t level_count;

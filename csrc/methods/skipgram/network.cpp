@@ -131,7 +131,7 @@ void Network::add_gradient(const Evidence& evidence, const Evidence::Group& grou
     step.gate_slopes = {};
   }
   for (size_t lane = 0; lane < group.queries; ++lane)
-    steps.back().derivative[lane] = 1 / std::max(probabilities[lane], kLeastLikelihood);
+    steps.back().derivative[lane] = group.weight / std::max(probabilities[lane], kLeastLikelihood);
 
   on_best_cpu([&] {
     for (size_t i = steps.size(); i-- > 0;) {

@@ -1,6 +1,8 @@
-#include "building/index_builder.hpp"
 #include "index/unpacked.hpp"
+#include "methods/copies/shingles.hpp"
 #include "methods/optimizer.hpp"
+#include "methods/part_of_text.hpp"
+#include "methods/skipgram/held_out.hpp"
 #include "methods/skipgram/network.hpp"
 #include "methods/skipgram/skipgram.hpp"
 #include "util/random.hpp"
@@ -25,28 +27,6 @@ Backoff backoff_of(const Options& options) {
   throw std::invalid_argument("there is no backoff named " + options.choice("backoff"));
 }
 
-// Classes that were learned on a token flatter it, so leave-one-out will not do. Whole blocks are held
-// out, as a document would be.
-struct HeldOut {
-  Text rest;
-  std::vector<Passage> passages;
-
-  explicit HeldOut(const Text& text) {
-    constexpr size_t kMostTokens = 200'000;
-    const size_t block = std::clamp<size_t>(text.size() / 200, 1, 2500);
-    const size_t period = std::max<size_t>(8, text.size() / kMostTokens);
-    rest.push_back(kEnd);
-    for_each_stretch(text, [&](size_t begin, size_t end) {
-      if (begin / block % period == period / 2) {
-        passages.push_back(passage_at(text, begin, end));
-        if (rest[rest.size() - 1] != kEnd) rest.push_back(kEnd);
-      } else {
-        for (size_t i = begin; i < end; ++i) rest.push_back(text[i]);
-      }
-    });
-  }
-};
-
 // Counts a text for the lattice that the options ask for.
 class Counter {
  public:
@@ -58,8 +38,9 @@ class Counter {
                    : options_.list("classes").empty() ? ClassInduction::suited_to(training.index)
                                                       : options_.integer("classes")) {}
 
-  void write(Writer& out, const Text& text, const Index& index) {
-    induction_.learn(text, index.vocabulary().size(), runner_);
+  // Classes are learned on `originals`, unless that is empty, so that copies do not pass for more evidence.
+  void write(Writer& out, const Text& text, const Text& originals, const Index& index) {
+    induction_.learn(originals.size() > 0 ? originals : text, index.vocabulary().size(), runner_);
     Writer written;
     induction_.write(written, index);
     out.append(written);
@@ -83,19 +64,21 @@ class Counter {
   ClassInduction induction_;
 };
 
-std::vector<Row> fit(const Writer& counted, const Index& index, std::span<const Passage> passages,
+std::vector<Row> fit(const Writer& counted, const Index& index, std::span<const WeightedPassage> passages,
                      const Runner& runner) {
   const auto image = counted.sealed();
   Reader in(*image);
   const LatticeCounts counts(in, index);
   Evidence evidence;
   Walker walker;
-  for (const Passage& passage : passages) {
-    if (evidence.levels.size() > kMostLevelLanes) break;
-    runner.report("gathering", static_cast<u64>(&passage - passages.data()), passages.size());
+  for (size_t number = 0; number < passages.size() && evidence.levels.size() <= kMostLevelLanes; ++number) {
+    runner.report("gathering", number, passages.size());
+    const auto& [passage, weight] = passages[number];
+    const size_t first_group = evidence.groups.size();
     const Batch batch{passage.tokens, walker.walk(index, passage.tokens), true, {}};
     Paths paths(batch.levels, batch.words.size());
     counts.gather(batch, paths, passage.context, batch.words.size(), evidence);
+    for (Evidence::Group& group : std::span(evidence.groups).subspan(first_group)) group.weight = weight;
   }
   Random(0).shuffle(std::span(evidence.groups));
 
@@ -108,33 +91,29 @@ std::vector<Row> fit(const Writer& counted, const Index& index, std::span<const 
   return maximize({evidence.groups.size() * kLanes, kFitPasses, kFitPrecision, add_gradient}, network.prior(), runner);
 }
 
-std::vector<Row> fit_on_held_out(const Text& text, Counter& counter, const Training& training) {
-  const Vocabulary& vocabulary = training.index.vocabulary();
-  HeldOut held_out(text);
-  Random(0).shuffle(std::span(held_out.passages));
-  Sections sections;
-  Vocabulary::write(sections.add("vocabulary"), vocabulary.size(), [&](Word word) { return vocabulary[word]; });
-  Shelf shelf;
-  TextWriter packed(shelf, vocabulary.size());
-  packed.add(std::span(held_out.rest).subspan(1));
-  held_out.rest = {};
-  write_index(sections, packed.finish(), training.index.order(), Keep::kNothing, {shelf, training.runner});
-  const auto image = sections.seal();
+std::vector<Row> fit_on_held_out(HeldOut held_out, Counter& counter, const Training& training) {
+  const auto image = index_of_part(std::move(held_out.rest), training);
   const Index index(*image);
-
   Writer counted;
-  counter.write(counted, Unpacked(index).text(), index);
+  counter.write(counted, Unpacked(index).text(), std::exchange(held_out.originals_of_rest, {}), index);
   return fit(counted, index, held_out.passages, training.runner);
 }
 
 void train_skipgram(Writer& out, const Training& training) {
   const Text text = Unpacked(training.index).text();
+  const bool is_repetitive = training.repetition.is_repetitive();
+  const std::vector<bool> is_original = is_repetitive ? find_originals(text, training) : std::vector<bool>();
   Counter counter(training);
   std::vector<Row> weights;
-  if (training.dev.empty()) weights = fit_on_held_out(text, counter, training);
+  if (training.dev.empty()) weights = fit_on_held_out(hold_out(text, is_original, training), counter, training);
   Writer counted;
-  counter.write(counted, text, training.index);
-  if (!training.dev.empty()) weights = fit(counted, training.index, training.dev, training.runner);
+  const auto keeps = [&](size_t stretch) -> bool { return is_original[stretch]; };
+  counter.write(counted, text, is_repetitive ? keep_stretches(text, keeps) : Text(), training.index);
+  if (!training.dev.empty()) {
+    std::vector<WeightedPassage> dev;
+    for (const Passage& passage : training.dev) dev.push_back({passage});
+    weights = fit(counted, training.index, dev, training.runner);
+  }
   out.append(counted);
   out.array(weights);
 }
