@@ -10,7 +10,7 @@ from pathlib import Path
 import measure
 
 from nltk_cnlm import _core
-from nltk_cnlm._models.document import examples_of
+from nltk_cnlm._models.gates import examples_of
 from nltk_cnlm._models.opening import open_file
 
 KINDS = {"skipgram": ["--method", "skipgram"], "expected": [], "trigram": ["--method", "mkn", "-o", 3]}

@@ -3,7 +3,8 @@
 import os
 import subprocess
 import time
-from collections.abc import Iterable, Iterator
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import islice
 from pathlib import Path
@@ -11,6 +12,7 @@ from pathlib import Path
 from .._core import composed
 from .._models.layouts import COMPACT
 from .._models.methods import option_value
+from .._models.opening import open_file
 from .._models.recipe import Recipe
 from .._models.training import Training
 from .._stand_in.programs import real_program
@@ -81,15 +83,27 @@ class Trainer:
         if self._text.stat().st_size == 0:
             raise ValueError("the training text has no words; give at least one sentence")
         self._trained = 0
+        self.repeated_share = 0.0  # Of the text's tokens, once a model has been trained.
 
     def ours(self, name: str, recipe: Recipe) -> Contender:
         self._trained += 1
         path, start = self._folder / f"{self._trained}.cnlm", time.perf_counter()
         with Training(replace(recipe, tokenizer=_AS_GIVEN), self._threads, self._progress) as training:
             training.read(self._text, None, Reader())
-            trained = training.finish()
+            trained = training.finish(warns_of_repeats=False)
+        self.repeated_share = training.repeated_share
         trained.save(path)
         return Contender(name, path, time.perf_counter() - start, recipe)
+
+    def copies_in(self, lines: Sequence[str], contenders: Sequence[Contender]) -> tuple[int, float]:
+        """Returns how many test lines the text has whole, and the share of their tokens that are copied from it."""
+        counts = Counter(lines)
+        with self._text.open(encoding="utf-8", newline="\n") as file:
+            whole = sum(counts.pop(line.removesuffix("\n"), 0) for line in file)
+        # Any model that was trained here holds the text.
+        holder = next((each for each in contenders if each.recipe is not None), None)
+        holder = holder or self.ours("kn", Recipe("kn", 1, layout=COMPACT))
+        return whole, open_file(holder.path).copied_share(list(map(split_tokens, lines))) or 0.0
 
     def at_order(self, contender: Contender, order: int | None) -> Contender:
         assert contender.recipe is not None

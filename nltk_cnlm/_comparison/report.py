@@ -81,6 +81,7 @@ def compare(
         )
         for contender, row in zip(contenders, rows, strict=True):
             row["by_order"] = _by_order(trainer, contender, orders, lines)
+        copied_sentences, copied_share = trainer.copies_in(lines, contenders)
 
     model = measured[-1].model
     for watch, seen in ((UnknownWatch(model.knows), lines), (FormWatch(model, test_tokenizer), given)):
@@ -91,6 +92,11 @@ def compare(
         warnings.warn(note, stacklevel=2)
     tokens = len(measured[0].scores.log10s)
     facts = {"baseline": origin, "sentences": len(lines), "tokens": tokens}
+    facts |= {
+        "copied_sentences": copied_sentences,
+        "copied_share": copied_share,
+        "repeated_share": trainer.repeated_share,
+    }
     return {**facts, "models": rows, "with_documents": document_rows, "warnings": notes}
 
 

@@ -1,17 +1,14 @@
 """A model that also remembers the earlier sentences of a document."""
 
-import os
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from copy import copy
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TYPE_CHECKING
 
 from .. import _core
-from .._text.documents import tokenised_documents
-from .._text.reader import Reader
 from .._text.sentences import token_list
 from .._text.tokenizer import BEGIN, END, split_tokens
 from .._util.checks import thread_count
-from .._util.output import StrPath
+from .gates import Documents, Sentence, fitted_gates
 from .model import Lines, OpenModel, likeliest
 from .scores import TokenScores
 
@@ -19,40 +16,11 @@ if TYPE_CHECKING:
     import numpy as np
     from numpy.typing import NDArray
 
-Sentence: TypeAlias = str | bytes | Iterable[str]
-# A file of raw text with a blank line after each document, or the sentences of each.
-Documents: TypeAlias = StrPath | Iterable[Iterable[Sentence]]
-
-# Each takes 170 bytes, and more gain little.
-_MOST_DEV_TOKENS = 500_000
-_DEV_PASSES, _DEV_RATE, _DEV_PRIOR_PRECISION = 8, 0.01, 100.0
-
-
-def examples_of(model: OpenModel, documents: Iterable[Iterable[Sentence]], examples: _core.Examples) -> None:
-    most, gates = len(examples) + _MOST_DEV_TOKENS, _core.Gates.at_random()  # Examples do not depend on the gates.
-    for sentences in documents:
-        if isinstance(sentences, str | bytes):
-            raise TypeError("dev is a sequence of strings, where documents belong; give a list of sentences for each")
-        document = _core.Document(model.scorer, gates)
-        for sentence in sentences:
-            document.add_examples(sentence, examples)
-            if len(examples) >= most:
-                return
-
-
-def _fitted_gates(model: OpenModel, dev: Documents) -> _core.Gates:
-    if isinstance(dev, str | os.PathLike):
-        dev = tokenised_documents(model.tokenizer, Reader(), dev)
-    examples_of(model, dev, examples := _core.Examples())
-    if not examples:
-        raise ValueError("the dev text has no sentences; give some, or leave it out")
-    return _core.Gates.built_in().fitted(examples, _DEV_PASSES, _DEV_RATE, _DEV_PRIOR_PRECISION, thread_count(None))
-
 
 def _empty(model: OpenModel, dev: Documents | None) -> _core.Document:
     if not model.sums_to_1:
         raise ValueError("a document needs a model that sums to 1, and this one does not; use another method")
-    return _core.Document(model.scorer, _core.Gates.built_in() if dev is None else _fitted_gates(model, dev))
+    return _core.Document(model.scorer, _core.Gates.built_in() if dev is None else fitted_gates(model, dev))
 
 
 class Document(_core.DocumentCalls):

@@ -110,7 +110,7 @@ def _at_order(trained: Trained, order: int, progress: Progress | None, limits: L
     with Training(replace(trained.recipe, order=order, layout=COMPACT), None, progress, limits) as training:
         training.add_text_of(trained)
         training.corpus.close_vocabulary_as(trained.core)
-        return training.finish()
+        return training.finish(warns_of_repeats=False)
 
 
 def _require_memory(

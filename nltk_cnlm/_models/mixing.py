@@ -18,6 +18,7 @@ from .backoff import ArpaSettings, Backoff
 from .mixture import Mixture, Part
 from .model import OpenModel, likeliest
 from .opening import AnyModel, open_model, open_source
+from .repeats import warn_if_dev_is_copied
 from .tokenizers import shared_tokenizer
 from .trained import Trained
 
@@ -88,6 +89,7 @@ def _fitted(models: Sequence[OpenModel], sentences: list[Sequence[str]], threads
     for sentence in sentences:
         watch.add_tokens(sentence)
     watch.finish()
+    warn_if_dev_is_copied(model.copied_share(sentences) for model in models)
     scores = (model.score_token_lists(sentences, threads) for model in models)
     probabilities = np.array(
         [np.where(unknown, 0, np.power(10, np.maximum(log10s, -99))) for log10s, unknown in scores]

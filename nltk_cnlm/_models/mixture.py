@@ -119,6 +119,11 @@ class Mixture(OpenModel):
             facts[f"part_{number}"] = {"weight": float(f"{weight:.6g}"), **own}
         return facts
 
+    def copied_share(self, sentences: Sequence[Sequence[str]]) -> float | None:
+        """That of the part which has the most."""
+        shares = (model.copied_share(sentences) for _, model in self.parts)
+        return max((share for share in shares if share is not None), default=None)
+
     def converted(
         self, layout: str, threads: int | None = None, progress: Progress | None = None, limits: Limits | None = None
     ) -> "Mixture":

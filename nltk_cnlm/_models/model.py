@@ -100,6 +100,10 @@ class OpenModel(ABC):
     def file(self) -> _core.File | None:
         """Its bytes, if they are in our format."""
 
+    def copied_share(self, sentences: Sequence[Sequence[str]]) -> float | None:
+        """The share of these sentences' tokens that are copied from its training text, or None if it holds no text."""
+        return None
+
     def save(self, path: StrPath) -> None:
         if self.file is None:
             raise refusal(Ability.SAVE)

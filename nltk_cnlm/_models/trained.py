@@ -96,6 +96,12 @@ class Trained(OpenModel):
     def count(self, word: str) -> int:
         return self.core.count(self.recipe.composed, word) if self.knows(word) else 0
 
+    def copied_share(self, sentences: Sequence[Sequence[str]]) -> float:
+        text = _core.Corpus()
+        for sentence in sentences:
+            text.add_sentence(sentence, self.unk_label)
+        return _core.copied_share(self.core, text)
+
     def followers(self, context: Iterable[str]) -> dict[str, int]:
         return {self.words_by_id[word]: count for word, count in self.core.followers(self.recipe.composed, context)}
 

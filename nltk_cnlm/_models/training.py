@@ -21,6 +21,7 @@ from .budget import Budget, Limits, Needs
 from .layouts import COMPACT, FAST, default_layout, warn_if_too_long_for_fast
 from .methods import METHODS, for_core
 from .recipe import Recipe, VocabularyRecord
+from .repeats import warn_if_dev_is_copied, warn_if_repeated
 from .trained import Trained
 from .training_parts import BlockReader, ClusterCrew, Remarks
 
@@ -44,6 +45,7 @@ class Training:
         self._held = ExitStack()
         self._crew: ClusterCrew | None = None
         self._checked_tokens = 0
+        self.repeated_share = 0.0  # Of the text's tokens, once it has finished.
 
     def __enter__(self) -> "Training":
         with ExitStack() as held:
@@ -109,7 +111,7 @@ class Training:
         unseen = {word: 1 for word in words if word not in counts}  # NLTK's vocabulary has only what it has counted.
         self.recipe = replace(self.recipe, vocabulary=VocabularyRecord(counts=unseen))
 
-    def finish(self, announce: Callable[[Needs], object] | None = None) -> Trained:
+    def finish(self, announce: Callable[[Needs], object] | None = None, *, warns_of_repeats: bool = True) -> Trained:
         if self.recipe.fitted_on_dev and not self.dev.sentences:
             warn("the model was fitted on dev text, which is not stored, and is now fitted without")
         recipe = replace(self.recipe, fitted_on_dev=self.dev.sentences > 0)
@@ -128,9 +130,14 @@ class Training:
             announce(needs)
         memory, elsewhere = self._budget.set_aside(needs), None if self._crew is None else self._crew.run
         for_training = _for_core(recipe, layout, recipe.to_json())
-        core, repeated_share = _core.train(
+        tokens = self.corpus.tokens  # Training takes the text out of the corpus.
+        core, self.repeated_share = _core.train(
             self.corpus, self.dev, for_training, memory, self._threads, self._progress, elsewhere
         )
+        if warns_of_repeats:
+            warn_if_repeated(self.repeated_share, tokens)
+        if self.dev.sentences:
+            warn_if_dev_is_copied([_core.copied_share(core, self.dev)])
         return Trained(core)
 
     def note_respelling(self, source: str) -> None:

@@ -49,7 +49,12 @@ def _print_table(report: dict[str, Any]) -> None:
         elif model["training_seconds"] is None or model["name"].startswith("lmplz"):
             print(f"{model['name']} was timed with nltk-cnlm, not with the kenlm package.")
     unknown = report["models"][0]["unknown"]
-    print(f"Test text: {report['sentences']:,} sentences, {report['tokens']:,} tokens, {unknown:,} unknown.\n")
+    print(f"Test text: {report['sentences']:,} sentences, {report['tokens']:,} tokens, {unknown:,} unknown.")
+    print(
+        f"Copied from the training text, which flatters long contexts: {report['copied_share']:.0%} of the tokens, "
+        f"{report['copied_sentences']:,} whole sentences."
+    )
+    print(f"Repeated within the training text: about {report['repeated_share']:.0%} of its tokens.\n")
     rows = [list(_HEAD), *(_cells(model, number == 0) for number, model in enumerate(report["models"]))]
     rows += (_cells(row | {"name": row["name"] + " (more context)"}, False) for row in report["with_documents"])
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
