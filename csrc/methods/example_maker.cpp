@@ -110,7 +110,7 @@ void ExampleMaker::add_new(size_t position, std::span<const Level> path, double 
 // Imitates a line that leaves the grammar. It does so once, most likely early, and after that its matches are short.
 void ExampleMaker::add_escape(std::span<const Level> path, double weight) {
   // Room to escape a short match costs the grammar's own lines little, since their longer contexts win it back.
-  constexpr double kWeightAfterLeaving = 20;
+  constexpr double kWeightAfterLeaving = 15;
   if (path.size() < 2) return;
   size_t unseen_from = 1;
   while (unseen_from + 1 < path.size() && random_.below(2) == 0) ++unseen_from;
@@ -122,8 +122,8 @@ void ExampleMaker::add_escape(std::span<const Level> path, double weight) {
     const bool goes_deeper = unseen_from + 2 < path.size() && random_.below(5) == 0;
     path = path.first(unseen_from + (goes_deeper ? 2 : 1));
     weight *= kWeightAfterLeaving;
-    // Half of the time the line follows its short match after all.
-    if (random_.below(2) == 0) unseen_from = path.size();
+    // One time in five, the line follows its short match after all.
+    if (random_.below(5) == 0) unseen_from = path.size();
   } else {
     const double earliness = 2 / static_cast<double>(path.size());
     weight *= earliness * earliness;

@@ -93,15 +93,16 @@ TEST(the_examples_of_a_long_repeat_equal_brute_force) {
   const std::vector<Words> training = sentences_of(line, model.vocabulary());
   const std::span<const Word> tokens = std::span(training[0]).first(220);
   const std::array dev{Passage{{tokens.begin(), tokens.end()}, 1}};
-  const Examples examples({model.index(), {}, {}, dev, {2, {}}}, true);
+  const Examples examples({model.index(), {}, {}, dev, {2, {}}, {}}, true);
 
   CHECK(examples.paths().size() == tokens.size() - 1);
-  for (const auto& [first, size] : examples.paths()) {
+  for (const auto& path : examples.paths()) {
+    const u32 size = path.size;
     // The text is its own dev text, so each token's longest context is all that comes before it.
     const u32 depth = static_cast<u32>(random.below(size));
     const Level wanted = brute_force(training, tokens.subspan(size - 1 - depth, depth), tokens[size - 1], kMaxOrder);
     std::array<u32, kLanes> levels{};
-    levels[3] = first + depth;
+    levels[3] = path.first + depth;
     IntLanes depths;
     const LevelLanes counts = examples.counts(levels, depths);
     const LargeCounts exact = examples.exact_counts(levels);

@@ -11,9 +11,9 @@ constexpr double kJumpsALine = 4;
 
 // The weights of three parts, beside 1 for the other passages. Room for a first jump is taken from the grammar's own
 // lines, so it is dear. Room for later ones costs little, since they follow short matches that those lines never have.
-constexpr double kWeightBeforeJumps = 2;
-constexpr double kWeightOfFirstJump = 0.01;
-constexpr double kWeightAfterFirstJump = 0.06;
+constexpr double kWeightBeforeJumps = 4;
+constexpr double kWeightOfFirstJump = 0.008;
+constexpr double kWeightAfterFirstJump = 0.125;
 
 // Returns the beginning of a line, with longer lines being likelier.
 Passage random_line(const Text& text, Random& random) {
