@@ -48,9 +48,9 @@ def test_scores_of_every_word_sum_to_1_and_are_the_distribution(toy, added, pref
 
     scored = list(map(probability, document.words))
     assert sum(scored) == pytest.approx(toy.distribution(context).sum(), abs=1e-6) == pytest.approx(1, abs=2e-6)
-    is_single_precision = getattr(toy, "method", None) == "skipgram"
-    assert document.distribution(context) == pytest.approx(scored, rel=2e-5 if is_single_precision else 1e-6)
-    assert document.top_k(context, 1)[0][1] == pytest.approx(max(scored), rel=1e-6)
+    precision = 2e-5 if getattr(toy, "method", None) == "skipgram" else 1e-6
+    assert document.distribution(context) == pytest.approx(scored, rel=precision)
+    assert document.top_k(context, 1)[0][1] == pytest.approx(max(scored), rel=precision)
 
 
 @given(

@@ -19,6 +19,7 @@ def masked(lm, context):
     return lm.vocab.lookup(context)
 
 
+@pytest.mark.filterwarnings("ignore:about .* of the dev text is copied")
 @given(corpora, contexts, orders, st.sampled_from([0, 2, 4]), st.sampled_from([0, 6, 21]), st.sampled_from([0, 3, 32]))
 def test_learned_equals_brute_force(text, context, order, classes, patterns, window):
     lm = CNLanguageModel(order, method="skipgram", classes=classes, patterns=patterns, window=window)
