@@ -64,15 +64,14 @@ std::span<const Example> ExampleMaker::make(size_t position, std::span<const Lev
     return examples_;
   }
   const bool is_small = training_.index.rows() < kSmallTextRows;
-  if (!training_.repetition.is_repetitive()) {
-    add_as_found(path, 1);
-  } else if (is_small) {
+  const bool is_repetitive = training_.repetition.is_repetitive();
+  if (is_repetitive && is_small) {
     add_as_found(path, 0.5);
     add_new(position, path, 0.5);
-  } else if (random_.below(2) == 0) {
-    add_as_found(path, 1);
-  } else {
+  } else if (is_repetitive && random_.below(2) != 0) {
     add_new(position, path, 1);
+  } else {
+    add_as_found(path, 1);
   }
   const double chance = is_small ? 1 : kChanceOfEscape;
   if (has_long_match_ && random_.uniform() < chance) add_escape(path, weight_of_escapes(training_.repetition) / chance);

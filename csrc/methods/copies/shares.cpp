@@ -9,8 +9,8 @@ namespace {
 
 // Calls `visit(copies, position)` for the predicted tokens of the first passages, and returns how many there were.
 template <class Visit>
-double for_each_token(const Index& index, std::span<const Passage> passages, Copies::Source source, u64 most_tokens,
-                      const Runner& runner, Visit visit) {
+double for_each_sampled_token(const Index& index, std::span<const Passage> passages, Copies::Source source,
+                              u64 most_tokens, const Runner& runner, Visit visit) {
   Copies copies;
   u64 tokens = 0;
   for (size_t number = 0; number < passages.size() && tokens < most_tokens; ++number) {
@@ -40,7 +40,8 @@ Repetition measure_repetition(const Index& index, std::span<const Passage> sampl
     if (copies.by_chance(position, 2) == 0) new_after_word += share;
     if (copies.by_chance(position, copies.longest_common_context(position) + 1) == 0) new_after_common_context += share;
   };
-  const double tokens = for_each_token(index, sample, Copies::Source::kTrainingText, kMostTokens, runner, count);
+  const double tokens =
+      for_each_sampled_token(index, sample, Copies::Source::kTrainingText, kMostTokens, runner, count);
   if (tokens == 0) return {};
 
   Repetition repetition{.repeated_share = 1 - originals / tokens, .bits_a_token = bits / originals};
@@ -55,7 +56,7 @@ Repetition measure_repetition(const Index& index, std::span<const Passage> sampl
 double copied_share(const Index& index, std::span<const Passage> sample, const Runner& runner) {
   double copied = 0;
   const auto count = [&](const Copies& copies, size_t position) { copied += copies.copies(position, 1) > 0 ? 1 : 0; };
-  const double tokens = for_each_token(index, sample, Copies::Source::kOtherText, ~u64{0}, runner, count);
+  const double tokens = for_each_sampled_token(index, sample, Copies::Source::kOtherText, ~u64{0}, runner, count);
   return tokens == 0 ? 0 : copied / tokens;
 }
 
