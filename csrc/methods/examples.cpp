@@ -6,11 +6,11 @@
 namespace cnlm {
 namespace {
 
-// Bounds the time to fit on text so repetitive that every path is long.
-constexpr size_t kMostExampleLevels = 1'500'000;
-// In such text a walk takes memory for every depth of every token, so these are kept small.
+// These bound the time and the memory of a fit on text so repetitive that every match is long. Its weights are the same
+// for all deep contexts, so little is lost by cutting a path short.
+constexpr size_t kMostExampleLevels = 1'000'000;
 constexpr size_t kWalkers = 2;
-constexpr size_t kTokensAWalk = 96;
+constexpr size_t kTokensAWalk = 40;
 
 std::span<const Passage> take_turn(std::span<const Passage>& passages) {
   size_t count = 0;
@@ -25,10 +25,12 @@ std::span<const Passage> take_turn(std::span<const Passage>& passages) {
 
 u64 Examples::memory(u64 tokens) {
   constexpr u64 kBytesToWalkALevel = 560;
-  const auto levels = [&](u64 most_tokens) { return std::min(tokens, most_tokens) * kMaxOrder; };
+  constexpr u64 kMostPaths = 250'000;
+  const auto levels = [&](u64 most_tokens) { return std::min(tokens, most_tokens) * kLongestPath; };
+  const u64 walked = std::min<u64>(tokens, kLongestPath + kTokensAWalk) * (kLongestPath + kTokensAWalk) / 2;
   const u64 kept = std::min<u64>(levels(tokens), kMostExampleLevels) + kWalkers * levels(kLongestStretch);
-  return kept * sizeof(IntLanes) * (2 * tokens > kMaxSmallRows ? 2 : 1) + kWalkers * Copies::memory() +
-         kWalkers * levels(kTokensAWalk + kMaxOrder / 2) * kBytesToWalkALevel;
+  return kept * sizeof(IntLanes) * (2 * tokens > kMaxSmallRows ? 2 : 1) + std::min(tokens, kMostPaths) * sizeof(Path) +
+         kWalkers * (Copies::memory() + walked * kBytesToWalkALevel);
 }
 
 Examples::Examples(const Training& training, bool is_large) {
@@ -71,16 +73,20 @@ LargeCounts Examples::exact_counts(EightLevels levels) const {
 
 void Examples::Gathered::gather(const Training& training, const Passage& passage, Walker& walker, ExampleMaker& maker) {
   const bool held_out = !training.dev.empty();
-  for (size_t next = passage.context, history = next; next < passage.tokens.size();) {
+  for (size_t next = passage.context, history = std::min(next, kLongestPath); next < passage.tokens.size();) {
     const size_t count = std::min(kTokensAWalk, passage.tokens.size() - next);
     const auto tokens = std::span(passage.tokens).subspan(next - history, history + count);
     Paths walked(walker.walk(training.index, tokens, held_out ? 1 : 2), tokens.size());
     for (size_t query = history; query < tokens.size(); ++query) {
-      for (const Example& example : maker.make(next - history + query, walked[query])) add(example);
+      // A path is cut only now, since leaving a token out of a context reads the next longer one.
+      for (Example example : maker.make(next - history + query, walked[query])) {
+        example.path = example.path.first(std::min(example.path.size(), kLongestPath));
+        add(example);
+      }
     }
     next += count;
     // A match grows by one token at most.
-    history = walked[tokens.size() - 1].size();
+    history = std::min(walked[tokens.size() - 1].size(), kLongestPath);
   }
 }
 

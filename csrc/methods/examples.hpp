@@ -17,6 +17,9 @@ class Examples {
   };
   using EightLevels = std::span<const u32, kLanes>;
 
+  // Deeper levels are left out of a path.
+  static constexpr size_t kLongestPath = 64;
+
   // The most that gathering takes, however repetitive the text.
   static u64 memory(u64 tokens);
 

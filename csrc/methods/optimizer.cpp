@@ -39,7 +39,7 @@ std::vector<Row> maximize(const Objective& objective, const std::vector<Row>& st
   std::vector<Row> weights = start;
   if (objective.examples == 0) return weights;
   const size_t batches = ceil_div(objective.examples, kShards * kShardExamples);
-  const size_t shards = std::min(kShards, ceil_div(objective.examples, kShardExamples));
+  const size_t shards = std::min<size_t>(kShards, ceil_div(objective.examples, kShardExamples));
   const size_t steps = std::max(kFewestSteps, objective.passes * batches);
   const float prior_share = objective.prior_precision / static_cast<float>(batches);
 

@@ -94,7 +94,10 @@ Needs needs_of_training(const TextSize& size, const Recipe& recipe) {
   }
   const u64 of_fitting = bytes_of_vocabulary(size) + sizeof(u64) * size.words + bytes_of_index(size) +
                          method.memory(size.tokens, recipe.options);
-  return needs_with_tables(size, std::max(Corpus::memory(size), of_fitting), recipe.layout);
+  // The caller allows for the buffers that reading and the stages' threads use, and those are free during the fit.
+  constexpr u64 kIdleBuffers = 24 << 20;
+  return needs_with_tables(size, std::max(Corpus::memory(size) + kIdleBuffers, of_fitting) - kIdleBuffers,
+                           recipe.layout);
 }
 
 u64 memory_of_unpacking(const Model& model) { return Unpacked::memory(model.index(), compact_bytes(model.image())); }

@@ -98,6 +98,8 @@ TEST(the_examples_of_a_long_repeat_equal_brute_force) {
   CHECK(examples.paths().size() == tokens.size() - 1);
   for (const auto& path : examples.paths()) {
     const u32 size = path.size;
+    CHECK(size <= Examples::kLongestPath);
+    if (size == Examples::kLongestPath) continue;
     // The text is its own dev text, so each token's longest context is all that comes before it.
     const u32 depth = static_cast<u32>(random.below(size));
     const Level wanted = brute_force(training, tokens.subspan(size - 1 - depth, depth), tokens[size - 1], kMaxOrder);

@@ -1,6 +1,7 @@
 #include "formats/kenlm/lmplz.hpp"
 
 #include <algorithm>
+#include <set>
 
 namespace cnlm::kenlm {
 
@@ -20,29 +21,29 @@ std::string_view add_lines(Corpus& corpus, std::string_view lines) {
 }
 
 std::vector<Miscount> find_miscounts(Corpus& corpus, u32 order) {
-  // The newest word is seldom in more than one sentence.
-  Word first = corpus.words().size() - 1;
-  std::vector<Word> text{kEnd};
+  // The n-grams that sort last end in the newest word, and each goes on to the left with the newest word that it can.
+  struct LastNgram {
+    std::set<Word> words_before;
+    u64 count = 0;
+  };
+  const Word newest = corpus.words().size() - 1;
+  std::vector<LastNgram> by_length;
   corpus.for_each_sentence([&](std::span<const Word> words) {
-    if (std::ranges::count(words, first) > 0) text.insert(text.end(), words.begin(), words.end());
+    for (size_t end = 0; end < words.size(); ++end) {
+      for (size_t length = 1; words[end] == newest && length < order && length <= end + 1; ++length) {
+        if (by_length.size() < length) by_length.emplace_back();
+        LastNgram& ngram = by_length[length - 1];
+        const Word before = length > end ? kBegin : words[end - length];
+        const bool is_new = ngram.words_before.insert(before).second;
+        ++ngram.count;
+        if (before != *ngram.words_before.rbegin()) break;
+        if (is_new) by_length.resize(length);
+      }
+    }
   });
-  // Before another token, a kEnd stands for <s>.
-  const auto before = [&](size_t position) { return text[position - 1] == kEnd ? kBegin : text[position - 1]; };
-
-  std::vector<size_t> starts;  // Of the occurrences of the n-gram that sorts last.
-  for (size_t position = 1; position < text.size(); ++position) {
-    if (text[position] == first) starts.push_back(position);
-  }
   std::vector<Miscount> miscounts;
-  while (miscounts.size() + 1 < order && first != kBegin && !starts.empty()) {
-    std::vector<Word> older(starts.size());
-    std::ranges::transform(starts, older.begin(), before);
-    std::ranges::sort(older);
-    first = older.back();
-    miscounts.push_back({static_cast<u64>(std::unique(older.begin(), older.end()) - older.begin()), starts.size()});
-    std::erase_if(starts, [&](size_t position) { return before(position) != first; });
-    for (size_t& position : starts) --position;
-  }
+  miscounts.reserve(by_length.size());
+  for (const LastNgram& ngram : by_length) miscounts.push_back({ngram.words_before.size(), ngram.count});
   return miscounts;
 }
 

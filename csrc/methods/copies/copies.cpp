@@ -21,10 +21,7 @@ constexpr double kLeastTimesChance = 0.7;
 
 }  // namespace
 
-u64 Copies::memory() {
-  // A vector may have twice the room that it uses.
-  return 2 * kLongestSpan * (kLongestStretch + kMaxOrder + 1) * sizeof(Span);
-}
+u64 Copies::memory() { return kLongestSpan * (kLongestStretch + kMaxOrder + 1) * sizeof(Span); }
 
 void Copies::find(const Index& index, std::span<const Word> tokens, Source source, Threshold threshold) {
   own_occurrences_ = source == Source::kTrainingText ? 1 : 0;

@@ -195,7 +195,7 @@ MethodEntry gibbs_method() {
                       seed_option()},
           .is_quick = false,
           .memory = [](u64 tokens, const Options& options) -> u64 {
-            return tokens * (70 + 4 * u64{options.integer("samples")});
+            return tokens * (90 + 4 * u64{options.integer("samples")});
           },
           .not_arpa_because = kSampledSeatings,
           .check = require_new_tables};

@@ -12,8 +12,10 @@ namespace {
 
 constexpr size_t kFitPasses = 5;
 constexpr float kFitPrecision = 1.5F;
-// Bounds the time to fit on text so repetitive that every path is long.
-constexpr size_t kMostLevelLanes = 2'000'000;
+// A passage is walked in parts, each with a bounded history, since a walk's memory grows with the length of its
+// matches.
+constexpr size_t kTokensAPart = 8 * kLanes;
+constexpr size_t kLongestHistory = 50;
 
 constexpr std::pair<const char*, Backoff> kBackoffs[] = {{"learned", Backoff::kLearned},
                                                          {"ngram", Backoff::kNgram},
@@ -64,21 +66,47 @@ class Counter {
   ClassInduction induction_;
 };
 
+// The number of patterns that memory grows with.
+u64 patterns_of(const Options& options) {
+  return backoff_of(options) == Backoff::kLearned ? options.integer("patterns") : 8;
+}
+
+// Returns the most memory that a fit's evidence may take, for a text of so many tokens. That is enough for all the
+// held-out tokens of prose. Where matches are longer, the fit makes do with fewer.
+u64 bytes_of_evidence(u64 tokens, const Options& options) {
+  const u64 fitted_tokens = std::clamp<u64>(tokens / 7, 60'000, 200'000);
+  return fitted_tokens * (440 + 40 * patterns_of(options));
+}
+
+void gather(const LatticeCounts& counts, const Index& index, const WeightedPassage& weighted, Walker& walker,
+            Evidence& evidence) {
+  const auto& [passage, weight] = weighted;
+  const size_t first_group = evidence.groups.size();
+  for (size_t next = passage.context; next < passage.tokens.size(); next += kTokensAPart) {
+    const size_t history = std::min(next, std::max(kLongestHistory, counts.history_length() + 1));
+    const size_t count = std::min(kTokensAPart, passage.tokens.size() - next);
+    const auto tokens = std::span(passage.tokens).subspan(next - history, history + count);
+    const Batch batch{tokens, walker.walk(index, tokens), true, {}};
+    Paths paths(batch.levels, tokens.size());
+    counts.gather(batch, paths, history, tokens.size(), evidence);
+  }
+  for (Evidence::Group& group : std::span(evidence.groups).subspan(first_group)) group.weight = weight;
+}
+
 std::vector<Row> fit(const Writer& counted, const Index& index, std::span<const WeightedPassage> passages,
-                     const Runner& runner) {
+                     const Training& training) {
+  const Runner& runner = training.runner;
   const auto image = counted.sealed();
   Reader in(*image);
   const LatticeCounts counts(in, index);
+  const u64 tokens = training.dev.empty() ? training.index.predicted_tokens() : kMaxSmallRows;
+  const size_t most_levels = bytes_of_evidence(tokens, training.options) / sizeof(LevelLanes);
   Evidence evidence;
+  evidence.levels.reserve(most_levels + kLongestStretch * kMaxOrder / kLanes);  // Growing would hold two copies.
   Walker walker;
-  for (size_t number = 0; number < passages.size() && evidence.levels.size() <= kMostLevelLanes; ++number) {
+  for (size_t number = 0; number < passages.size() && evidence.levels.size() <= most_levels; ++number) {
     runner.report("gathering", number, passages.size());
-    const auto& [passage, weight] = passages[number];
-    const size_t first_group = evidence.groups.size();
-    const Batch batch{passage.tokens, walker.walk(index, passage.tokens), true, {}};
-    Paths paths(batch.levels, batch.words.size());
-    counts.gather(batch, paths, passage.context, batch.words.size(), evidence);
-    for (Evidence::Group& group : std::span(evidence.groups).subspan(first_group)) group.weight = weight;
+    gather(counts, index, passages[number], walker, evidence);
   }
   Random(0).shuffle(std::span(evidence.groups));
 
@@ -96,7 +124,7 @@ std::vector<Row> fit_on_held_out(HeldOut held_out, Counter& counter, const Train
   const Index index(*image);
   Writer counted;
   counter.write(counted, Unpacked(index).text(), std::exchange(held_out.originals_of_rest, {}), index);
-  return fit(counted, index, held_out.passages, training.runner);
+  return fit(counted, index, held_out.passages, training);
 }
 
 void train_skipgram(Writer& out, const Training& training) {
@@ -112,7 +140,7 @@ void train_skipgram(Writer& out, const Training& training) {
   if (!training.dev.empty()) {
     std::vector<WeightedPassage> dev;
     for (const Passage& passage : training.dev) dev.push_back({passage});
-    weights = fit(counted, training.index, dev, training.runner);
+    weights = fit(counted, training.index, dev, training);
   }
   out.append(counted);
   out.array(weights);
@@ -147,8 +175,7 @@ MethodEntry skipgram_method() {
       .is_quick = false,
       .has_fast_layout = true,
       .memory = [](u64 tokens, const Options& options) -> u64 {
-        const u64 patterns = backoff_of(options) == Backoff::kLearned ? options.integer("patterns") : 8;
-        return tokens * (35 + 3 * patterns) + std::min<u64>(tokens, 200'000) * (500 + 40 * patterns);
+        return tokens * (35 + 3 * patterns_of(options)) + bytes_of_evidence(tokens, options);
       },
       .not_arpa_because = "it mixes contexts with skips and classes, and ARPA has only contiguous n-grams",
       .sums_to_1 = [](const Options& options) { return backoff_of(options) != Backoff::kLimited; },
