@@ -77,7 +77,7 @@ void TableFiller::insert(u64 hash, size_t length, NgramWeights weights) {
     // The sizes lead up to the expected one, so that the last move is of few n-grams.
     u64 capacity = capacity_ < expected_ ? expected_ : capacity_ + capacity_ / 2 + 1;
     while (capacity / kGrowth > hashes_.size()) capacity /= kGrowth;
-    resize(std::max(capacity, hashes_.size() + 1));
+    resize(std::max<u64>(capacity, hashes_.size() + 1));
   }
   const u32 link = backoffs_.add(std::bit_cast<u32>(weights.backoff));
   filler_.set_links(backoffs_.size());

@@ -31,7 +31,7 @@ u32 add_words(u32 crc, const u8* bytes, size_t words) {
 }
 
 #ifdef CNLM_AVX2
-[[gnu::target(CNLM_AVX2)]] u32 add_words_in_hardware(u64 crc, const u8* bytes, size_t words) {
+[[gnu::target(CNLM_AVX2 ",crc32")]] u32 add_words_in_hardware(u64 crc, const u8* bytes, size_t words) {
   for (; words > 0; --words, bytes += 8) crc = __builtin_ia32_crc32di(crc, load<u64>(bytes));
   return static_cast<u32>(crc);
 }
