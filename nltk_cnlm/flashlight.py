@@ -1,6 +1,7 @@
 """Any model, for the beam search decoders of flashlight-text and torchaudio."""
 
 import os
+import weakref
 from collections.abc import Iterable
 from typing import Any
 
@@ -22,6 +23,28 @@ def _entries(words: Any) -> list[str]:
         os.stat(words)  # noqa: PTH116
         words = Dictionary(os.fspath(words))
     return list(map(words.get_entry, range(words.index_size())) if isinstance(words, Dictionary) else words)
+
+
+def _keep_models_alive(decoder_class: Any) -> None:
+    """Makes each decoder of this class hold its FlashlightLM.
+
+    A decoder holds only the C++ half of a language model, and would lose the Python half that does the scoring.
+    """
+    initialise = decoder_class.__init__
+
+    def initialise_and_hold(decoder: Any, *arguments: Any, **keywords: Any) -> None:
+        initialise(decoder, *arguments, **keywords)
+        for argument in (*arguments, *keywords.values()):
+            if isinstance(argument, FlashlightLM):
+                weakref.finalize(decoder, id, argument)  # This holds its argument until the decoder is gone.
+
+    initialise_and_hold.__doc__ = initialise.__doc__
+    decoder_class.__init__ = initialise_and_hold
+
+
+for _name in dir(_decoder):
+    if _name.endswith("Decoder") and isinstance(getattr(_decoder, _name), type):
+        _keep_models_alive(getattr(_decoder, _name))
 
 
 class FlashlightLM(_decoder.LM):  # type: ignore[name-defined, misc]

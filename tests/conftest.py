@@ -3,7 +3,7 @@ import signal
 
 import pytest
 from hypothesis import HealthCheck, settings
-from support import Peer, as_text
+from support import Peer, as_text, need_module
 
 from nltk_cnlm import CNLanguageModel
 
@@ -24,7 +24,7 @@ def _own_cache(tmp_path_factory):
 @pytest.fixture(scope="session")
 def ptb():
     """The Penn Treebank's splits, as token lists."""
-    treebank = pytest.importorskip("treebank")
+    treebank = need_module("treebank")
     return {
         part: [line.replace("<unk>", "UNK").split() for line in treebank.penn[part].splitlines() if line.strip()]
         for part in ("train", "valid", "test")

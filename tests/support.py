@@ -1,6 +1,7 @@
 """Helpers that several test files use."""
 
 import importlib
+import io
 import os
 import shutil
 import subprocess
@@ -12,6 +13,8 @@ from hypothesis import strategies as st
 
 from nltk_cnlm import CNLanguageModel
 from nltk_cnlm._models.opening import open_model
+
+zstd = importlib.import_module("compression.zstd" if sys.version_info >= (3, 14) else "backports.zstd")
 
 ROOT = Path(__file__).resolve().parent.parent
 KENLM_PATH = f"{ROOT / 'build' / 'kenlm' / 'bin'}{os.pathsep}{os.environ.get('PATH', '')}"
@@ -36,6 +39,14 @@ def fitted(text, *args, **settings):
 
 def as_text(sentences):
     return "".join(" ".join(sentence) + "\n" for sentence in sentences)
+
+
+def train_pieces(sentences, size, **settings):
+    """The bytes of a SentencePiece model."""
+    model, lines = io.BytesIO(), iter(as_text(sentences).splitlines())
+    trainer = need_module("sentencepiece").SentencePieceTrainer
+    trainer.train(sentence_iterator=lines, model_writer=model, vocab_size=size, minloglevel=2, **settings)
+    return model.getvalue()
 
 
 def file_bytes(lm):

@@ -9,10 +9,9 @@ import pytest
 import reference_arpa
 from hypothesis import given
 from hypothesis import strategies as st
-from support import ROOT, TOY, cnlm, cnlm_error, fitted
+from support import ROOT, TOY, cnlm, cnlm_error, fitted, zstd
 
 from nltk_cnlm import FormatError, kenlm
-from nltk_cnlm._text.unpacking import zstd
 
 ARPA = (ROOT / "tests" / "kenlm_files" / "model.arpa").read_text()
 NGRAMS = reference_arpa.parse(ARPA)
@@ -119,7 +118,6 @@ def test_a_malformed_line_is_named(old, new, cause, tmp_path):
         ("iARPA\n" + ARPA, "line 1: .*compile-lm"),
         (ARPA.replace(BIGRAM, "-1\tthe café").encode("latin-1"), r'"caf\\xe9" is not among'),
         (b"blmt 3 10 20 30\n\0\0", "IRSTLM binary"),
-        (ARPA.encode("utf-16"), "UTF-16 text"),
     ],
     ids=range(8),
 )

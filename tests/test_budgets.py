@@ -1,6 +1,7 @@
 """Training and export within a budget of memory, and what they leave on disk."""
 
 import os
+import random
 import re
 import resource
 import shutil
@@ -8,13 +9,16 @@ import signal
 import subprocess
 import sys
 import time
+from contextlib import suppress
 from types import SimpleNamespace
 
 import pytest
-from support import CNLM, TOY, as_text, cnlm, cnlm_error, file_bytes, fitted, run
+from support import CNLM, TOY, as_text, cnlm, cnlm_error, file_bytes, fitted, need_module, run
 
 from nltk_cnlm import CNLanguageModel, mix
 from nltk_cnlm._models import budget
+from nltk_cnlm._util import checks
+from nltk_cnlm._util.containers import cores_in_groups
 from nltk_cnlm._util.memory import GIB, MIB, free_memory, size_in_bytes
 
 # A child's peak starts at its parent's, so a small process starts it.
@@ -50,19 +54,23 @@ def run_within(memory, *command):
     return peak
 
 
-@pytest.mark.parametrize(("method", "layout"), [("expected", "compact"), ("mkn", "fast")])
-def test_the_memory_that_a_refusal_names_is_kept_to_and_gives_the_same_file(method, layout, text, scratch, tmp_path):
+@pytest.mark.parametrize(("method", "layout", "slack"), [("expected", "compact", 1.5), ("mkn", "fast", 2.2)])
+def test_the_memory_that_a_refusal_names_is_kept_to_and_gives_the_same_file(
+    method, layout, slack, text, scratch, tmp_path
+):
     training = ["train", text, "--method", method, "--layout", layout, "--temp-dir", scratch, "--model"]
-    tight = run_within(least_memory(*training, tmp_path / "tight"), *training, tmp_path / "tight")
+    tight = run_within(named := least_memory(*training, tmp_path / "tight"), *training, tmp_path / "tight")
+    assert sys.platform != "linux" or size_in_bytes("memory", named) <= slack * tight
     free = run_within("4G", *training, tmp_path / "free")
     assert (tmp_path / "tight").read_bytes() == (tmp_path / "free").read_bytes()
     assert layout == "compact" or tight < 0.75 * free
     assert not any(scratch.iterdir())
 
 
-def test_long_repeats_keep_to_the_budget(train, tmp_path):
+@pytest.mark.parametrize("method", ["expected", "skipgram"])
+def test_long_repeats_keep_to_the_budget(method, train, tmp_path):
     (tmp_path / "text").write_text(as_text([[word for words in train[:150] for word in words]] * 8))
-    training = ["train", tmp_path / "text", "--layout", "compact", "--model", tmp_path / "model"]
+    training = ["train", tmp_path / "text", "--method", method, "--layout", "compact", "--model", tmp_path / "model"]
     run_within(least_memory(*training), *training)
 
 
@@ -144,10 +152,74 @@ def test_a_containers_limit_is_found(line, folder, names, tmp_path):
     group, (limit, use, cache) = f"sys/fs/cgroup/{folder}", names
     files |= {f"{group}/{use}": f"{200 * MIB}\n", f"{group}/memory.stat": f"anon 5\n{cache} {150 * MIB}\n"}
     for most, wanted in [(500 * MIB, 450 * MIB), ("max", GIB)]:
-        for name, content in (files | {f"{group}/{limit}": f"{most}\n"}).items():
-            (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
-            (tmp_path / name).write_text(content)
+        write_files(tmp_path, files | {f"{group}/{limit}": most})
         assert free_memory(tmp_path) == wanted
+
+
+def write_files(folder, files):
+    for name, content in files.items():
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        (folder / name).write_text(f"{content}\n")
+
+
+@pytest.mark.parametrize(
+    ("line", "files"),
+    [
+        ("0::/", {"memory.max": 8 * GIB, "memory.high": GIB, "memory.current": MIB, "memory.stat": "anon 5"}),
+        ("0::/a/b", {"a/memory.max": "max", "a/memory.high": GIB, "a/memory.current": MIB, "a/memory.stat": ""}),
+        (
+            "4:memory:/docker/a",
+            {
+                "memory/memory.limit_in_bytes": 2**63 - 4096,
+                "memory/memory.usage_in_bytes": MIB,
+                "memory/memory.stat": f"hierarchical_memory_limit {GIB}",
+            },
+        ),
+    ],
+)
+def test_the_least_of_a_containers_limits_holds(line, files, tmp_path):
+    write_files(tmp_path, {"proc/self/cgroup": line, "proc/meminfo": "MemAvailable: 24000000 kB"})
+    write_files(tmp_path / "sys/fs/cgroup", files)
+    assert free_memory(tmp_path) == GIB - MIB
+
+
+@pytest.mark.parametrize(
+    ("line", "files", "threads"),
+    [
+        ("0::/a", {"a/cpu.max": "max 100000", "cpu.max": "250000 100000"}, 3),
+        ("0::/", {"cpu.max": "max 100000"}, 64),
+        ("3:cpu,cpuacct:/x", {"cpu,cpuacct/cpu.cfs_quota_us": 50000, "cpu,cpuacct/cpu.cfs_period_us": 100000}, 1),
+        ("3:cpu,cpuacct:/x", {"cpu/cpu.cfs_quota_us": -1, "cpu/cpu.cfs_period_us": 100000}, 64),
+    ],
+)
+def test_threads_keep_to_a_containers_quota(line, files, threads, tmp_path, monkeypatch):
+    write_files(tmp_path, {"proc/self/cgroup": line})
+    write_files(tmp_path / "sys/fs/cgroup", files)
+    monkeypatch.setattr(os, "sched_getaffinity", lambda _: range(64), raising=False)
+    monkeypatch.setattr(checks, "_quota_of_cores", lambda: cores_in_groups(tmp_path))
+    assert (checks.thread_count(None), checks.thread_count(7)) == (threads, 7)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="budgets hold only on Linux")
+@pytest.mark.parametrize(("memory", "has_processes"), [(200, False), (440, True)])
+def test_the_processes_of_moses_count_against_the_budget(memory, has_processes, ptb, tmp_path):
+    (tmp_path / "text").write_text(as_text(ptb["train"][:6000]))
+    flags = ["--model", "model", "--tokenizer", "moses", "--threads", "8", "--memory", f"{memory}M"]
+    psutil, peak, most = need_module("psutil"), 0, 0
+    with psutil.Popen([*CNLM, "train", "text", *flags], cwd=tmp_path) as process:
+        while process.poll() is None:
+            with suppress(psutil.Error):
+                family = [process, *process.children()]
+                peak, most = max(peak, sum(each.memory_info().rss for each in family)), max(most, len(family))
+            time.sleep(0.02)
+    assert (process.returncode, most > 1) == (0, has_processes)
+    assert peak <= memory * MIB
+
+
+def test_lmplz_keeps_to_its_budget_on_a_text_of_four_words(tmp_path):
+    generator = random.Random(0)
+    (tmp_path / "text").write_text(as_text(generator.choices("acgt", k=19) for _ in range(50_000)) * 10)
+    run_within("110M", "lmplz", "-o", 5, "--discount_fallback", "--text", tmp_path / "text", "--arpa", tmp_path / "out")
 
 
 def spilling(text, scratch, model):

@@ -5,14 +5,18 @@ import re
 import signal
 import subprocess
 import sys
+import time
+import warnings
 from contextlib import contextmanager
 from types import SimpleNamespace
 
 import pytest
-from support import TOY, as_text, cnlm, cnlm_error, file_bytes, need_module
+from support import CNLM, ROOT, TOY, as_text, cnlm, cnlm_error, file_bytes, need_module
 
 from nltk_cnlm import CNLanguageModel, score_files
+from nltk_cnlm._models import training_parts
 from nltk_cnlm._models.training_parts import _SharedFolder
+from nltk_cnlm._util.cluster import connect
 
 LOOPBACK = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
 
@@ -153,5 +157,62 @@ def test_an_early_refusal_allows_for_the_text_that_workers_have_not_finished(fil
 
 
 def test_a_worker_that_cannot_see_the_folder_says_so(tmp_path):
-    with pytest.raises(OSError, match="give --temp-dir a folder that every worker has"):
+    with pytest.raises(OSError, match="folder that every worker has"):
         _SharedFolder(bytes(tmp_path / "elsewhere"), None).open()
+
+
+def test_workers_notice_a_model_that_was_replaced_by_one_of_the_same_size(tmp_path):
+    distributed = need_module("distributed")
+    arpa, text = (ROOT / "tests" / "kenlm_files" / "model.arpa").read_text(), tmp_path / "text"
+    text.write_text("zebra\n")
+    scores = []
+    with distributed.LocalCluster(**LOOPBACK | {"n_workers": 1}) as cluster:
+        for log10 in (-7, -8, -7):
+            (tmp_path / "m").write_text("# " + 80 * "-" + "\n" + re.sub(r"\S+\t<unk>", f"{log10}\t<unk>", arpa))
+            scores += score_files(tmp_path / "m", text, scheduler=cluster.scheduler_address)
+    assert [score.log10 - scores[0].log10 for score in scores] == pytest.approx([0, -1, 0])
+
+
+def test_a_worker_does_not_go_on_without_a_file_that_it_cannot_see_yet(tmp_path, monkeypatch):
+    """This runs the cluster's tasks here, and hides the first part's numbering from them as NFS may."""
+
+    def in_turn(function, jobs):
+        for job in jobs:
+            if "packing" in job and not hidden:
+                hidden.append(next(tmp_path.glob("*/numbering.0")).rename(tmp_path / "hidden"))
+            yield function(*job)
+
+    @contextmanager
+    def here(*_):
+        yield SimpleNamespace(map=in_turn, threads=1)
+
+    monkeypatch.setattr("nltk_cnlm._models.training.connect", here)
+    (tmp_path / "text").write_text(as_text(TOY))
+    alone, shared, hidden = CNLanguageModel(), CNLanguageModel(), []
+    alone.fit_files(tmp_path / "text")
+    monkeypatch.setattr(time, "sleep", lambda _: None)
+    with pytest.raises(OSError, match="still misses a scratch file"):
+        shared.fit_files(tmp_path / "text", workers=1, temp_dir=tmp_path)
+
+    hidden.clear()
+    monkeypatch.setattr(time, "sleep", lambda _: hidden[0].rename(next(tmp_path.glob("cnlm-*")) / "numbering.0"))
+    shared.fit_files(tmp_path / "text", workers=1, temp_dir=tmp_path)
+    assert file_bytes(shared) == file_bytes(alone)
+
+
+def test_a_scheduler_that_stops_while_a_pipe_is_idle_gets_one_line(model_file, tmp_path):
+    impatient = {**os.environ, "DASK_DISTRIBUTED__COMM__TIMEOUTS__CONNECT": "3s", "DASK_CNLM__WORKER_WAIT": "600"}
+    pipes = {"stdin": subprocess.PIPE, "stderr": subprocess.PIPE}
+    with bare_scheduler(tmp_path) as address:
+        process = subprocess.Popen([*CNLM, "score", model_file, "--scheduler", address], env=impatient, **pipes)
+        process.stdin.write(b"the company said\n" * 4500)  # That is more than a pipe holds, so the command has joined.
+        process.stdin.flush()
+    said = process.communicate(b"one more\n", timeout=120)[1].decode()
+    assert re.fullmatch(f".*scheduler at {address} has stopped.*\n", said), said
+
+
+def test_a_large_part_of_the_text_is_sent_without_a_warning():
+    need_module("distributed")
+    with connect(None, 1, "this test") as cluster, warnings.catch_warnings():
+        warnings.simplefilter("error", UserWarning)
+        assert list(cluster.map(len, [("a" * training_parts._LARGEST_PART,)])) == [training_parts._LARGEST_PART]

@@ -200,3 +200,24 @@ def test_rescore_remembers_the_best_hypotheses_of_each_document(model_file, tmp_
     command = ["rescore", model_file, tmp_path / "nbest", "--weights", tmp_path / "w"]
     assert "--documents" in cnlm_error(*command)
     assert "CNLM0_document= " in cnlm(*command, "--documents", "-", stdin="a\nb\na\n").stdout
+
+
+@given(sentences, sentences)
+def test_a_literal_start_within_a_sentence_begins_another_as_it_does_for_the_model(first, second):
+    for model in (kenlm.Model(SAMPLES / "model.arpa"), kenlm.Model(ROOT / "tests" / "format_1" / "expected.cnlm")):
+        one, other = " ".join(first), " ".join(second)
+        joined, scores = f"{one} </s> <s> {other}", list(model.document().full_scores(one))
+        scores += [list(model.full_scores(joined))[len(first) + 1], *document_of(model, [one]).full_scores(other)]
+        assert [each[0] for each in model.document().full_scores(joined)] == pytest.approx([each[0] for each in scores])
+        assert document_of(model, [joined]).score("the cat") == pytest.approx(
+            document_of(model, [one, other]).score("the cat")
+        )
+        document, context = model.document(), f"{one} <s> {other}"
+        last = 10 ** list(document.full_scores(f"{context} the", eos=False))[-1][0]
+        assert document.distribution(context)[document.words.index("the")] == pytest.approx(last, rel=1e-5)
+
+
+def test_padding_within_tokens_parts_sentences_as_in_fit(toy):
+    joined = ["<s>", *TOY[0], "</s>", "<s>", *TOY[1], "</s>"]
+    assert toy.document().score(joined) == pytest.approx(total(toy.document(), TOY[:2]))
+    assert document_of(toy, [joined]).score(TOY[2]) == document_of(toy, TOY[:2]).score(TOY[2])

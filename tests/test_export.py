@@ -39,3 +39,15 @@ def test_a_token_that_arpa_cannot_hold_is_named(token, tmp_path):
         fitted([["in", token]], 2, Vocabulary(unk_label="?")).export_arpa(tmp_path / "m.arpa")
     assert repr(token) in str(caught.value)
     assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize("layout", ["compact", "fast"])
+def test_kaldis_unknown_word_is_exported_as_from_fit(layout, train, tmp_path):
+    text = [["<UNK>" if word == "UNK" else word for word in sentence] for sentence in train[:500]]
+    (tmp_path / "text").write_text(as_text(text))
+    cnlm("train", "text", "--model", "m", "-o", 3, "--layout", layout, cwd=tmp_path)
+    assert "written as <unk>" in cnlm("export", "m", "m.arpa", cwd=tmp_path).stderr
+    assert worst_difference(fitted(text, 3), tmp_path / "m.arpa", [*text[:50], ["zebra"]]) < 1e-4
+    cnlm("mix", "m", "m", "--model", "mixed", cwd=tmp_path)
+    cnlm("export", "mixed", "mixed.arpa", cwd=tmp_path)
+    assert worst_difference(fitted(text, 3), tmp_path / "mixed.arpa", text[:50]) < 1e-4

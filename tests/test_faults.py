@@ -14,7 +14,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 from nltk.lm import Vocabulary
-from support import CNLM, TOY, as_text, cnlm, cnlm_error, file_bytes, fitted, run
+from support import CNLM, TOY, as_text, cnlm, cnlm_error, file_bytes, fitted, run, zstd
 
 from nltk_cnlm import CNLanguageModel, FormatError, kenlm
 
@@ -247,3 +247,46 @@ def test_a_limit_on_addresses_is_kept_to_or_else_is_a_message(work):
     settings = {"stdin": "a b c d\n" * 3_000_000, "preexec_fn": limit}
     assert "out of memory" in cnlm_error(*training, "--memory", "8G", **settings)
     cnlm(*training, "--layout", "compact", **settings)
+
+
+@pytest.mark.parametrize(
+    ("module", "suffix"), [("_lzma", ".xz"), ("_bz2", ".bz2"), (zstd.__name__, ".zst")], ids=["xz", "bz2", "zst"]
+)
+def test_a_python_that_lacks_a_compressor_fails_only_on_such_files(module, suffix, work):
+    fitted(TOY, 2).export_arpa("m" + suffix)
+    program = f"""import sys
+for name in ({module!r}, {module.lstrip("_")!r}): sys.modules[name] = None
+from nltk_cnlm import CNLanguageModel, cli
+sys.exit(cli.main())"""
+    run(sys.executable, "-c", program, "export", "model", "m.gz", "-o", 2)
+    for command in (f"info m{suffix}", f"export model new{suffix} -o 2"):
+        (line,) = run(sys.executable, "-c", program, *command.split(), check=False).stderr.splitlines()
+        assert f"{suffix} files need the module" in line
+
+
+def test_a_message_names_an_option_as_the_caller_wrote_it(work):
+    lm = CNLanguageModel()
+    for call, message in [
+        (lambda: lm.fit(TOY, temp_dir="nowhere"), "temp_dir='nowhere' is not a folder"),
+        (lambda: lm.fit(TOY, memory="1M"), "and memory is 1M"),
+        (lambda: lm.fit_files("text", encoding="klingon"), "encoding='klingon'"),
+        (lambda: fitted(TOY).export_arpa("m"), "order=5"),
+        (lambda: fitted(TOY, 2).export_arpa("m", prune=[1, 0]), "prune="),
+    ]:
+        with pytest.raises(ValueError, match=message) as caught:
+            call()
+        assert " -" not in str(caught.value)
+    assert "--temp-dir '' is not a folder" in cnlm_error("train", "text", "--model", "new", "--temp-dir", "")
+    for command in (["train", "", "--model", "new"], ["train", "text", "--model", ""], ["info", ""]):
+        assert "''" in cnlm_error(*command)
+
+
+@pytest.mark.parametrize("bug", ["None + 1", "{}[0]"])
+def test_a_bug_is_called_one_and_its_traceback_can_be_had(bug, work):
+    program = f"import sys; from nltk_cnlm import cli; cli._info.run = lambda _: {bug}; sys.exit(cli.main())"
+    command = [sys.executable, "-c", program, "info", "model"]
+    done = run(*command, check=False)
+    (line,) = done.stderr.splitlines()
+    assert (done.returncode, "this is a bug" in line, "CNLM_TRACEBACK=1" in line) == (1, True, True)
+    assert "Traceback" in run(*command, check=False, env={**os.environ, "CNLM_TRACEBACK": "1"}).stderr
+    assert "bug" not in cnlm_error("train", "text", "--model", "new", "--method", "gibbs", "--samples", "many")

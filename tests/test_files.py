@@ -10,12 +10,11 @@ import unicodedata
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from support import cnlm, cnlm_error, file_bytes, fitted, run
+from support import cnlm, cnlm_error, file_bytes, fitted, run, zstd
 
 from nltk_cnlm import CNLanguageModel, rescore, score_files
 from nltk_cnlm._text import streams
 from nltk_cnlm._text.reader import Reader
-from nltk_cnlm._text.unpacking import zstd
 
 CLEAN = "le café est prêt\nle thé est chaud\nun café très chaud\n"
 NBEST = "0 ||| café le ||| F= 1 ||| 0\n0 ||| le café ||| F= 1 ||| 0\n1 ||| très chaud ||| F= 1 ||| 0\n"
@@ -140,7 +139,7 @@ def test_json_lines(tmp_path):
     with pytest.warns(UserWarning, match="looks like JSON Lines"):
         from_file(tmp_path / "c", records.encode())
     for how, message in [
-        ({}, "--field"),
+        ({}, "field="),
         ({"field": "body"}, "line 1: no field 'body'"),
         ({"field": "id"}, "not a string"),
     ]:

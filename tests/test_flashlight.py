@@ -1,5 +1,8 @@
 """The adapter, in flashlight's own decoder."""
 
+import gc
+import weakref
+
 import numpy as np
 import pytest
 from support import need_module
@@ -43,3 +46,21 @@ def test_the_model_corrects_the_decoder(model_file, tmp_path):
         lm.score(old, 0)
     with pytest.raises(ValueError, match="its dictionary"):
         decode(FlashlightLM(model_file, WORDS[:2]), 1)
+
+
+def test_a_decoder_keeps_its_model_alive_and_no_longer(model_file):
+    library = need_module("flashlight.lib.text.decoder")
+    from nltk_cnlm.flashlight import FlashlightLM
+
+    lm = FlashlightLM(model_file, ["-", "the", "company"])
+    alive = weakref.ref(lm)
+    options = library.LexiconFreeDecoderOptions(5, 3, 25, 1, 0, False, library.CriterionType.CTC)
+    decoder = library.LexiconFreeDecoder(options, lm, 0, 0, [])
+    del lm
+    gc.collect()
+    emissions = np.array([[-30, 0, -30], [-30, -30, 0]], np.float32)
+    best = decoder.decode(emissions.ctypes.data, *emissions.shape)[0]
+    assert best.lmScore == pytest.approx(kenlm.Model(model_file).score("the company"))
+    del decoder
+    gc.collect()
+    assert alive() is None

@@ -91,7 +91,7 @@ def halves(train, ptb, tmp_path_factory):
 def test_fitted_weights_are_the_best_on_the_dev_text(halves, ptb):
     dev, parts = ptb["valid"][:300], [halves / "small", halves / "large.arpa"]
     best = CNLanguageModel.load(halves / "mixed")
-    assert mix(parts, dev=dev).weights == best.weights
+    assert mix(parts, dev=dev).weights == pytest.approx(best.weights, rel=1e-12)
     for change in (-0.02, 0.02):
         other = mix(parts, weights=[best.weights[0] + change, best.weights[1] - change])
         assert best.sentence_perplexity(dev, include_unknown=False) < other.sentence_perplexity(

@@ -1,10 +1,13 @@
 """Each decoder's list is read, ranked the right way round, and written back as it came."""
 
 import json
+import math
 import warnings
 
 import pytest
-from support import cnlm, cnlm_error
+from hypothesis import given
+from hypothesis import strategies as st
+from support import cnlm, cnlm_error, fitted
 
 from nltk_cnlm import kenlm, rescore
 
@@ -24,6 +27,7 @@ LISTS = {
         f"0 ||| {BAD} ||| 0.9,0.1 1e-05,1 ||| WordScores= -0.1 -0.3 ||| F0=-0.4 ||| -0.4\n"
         f"0 ||| {GOOD} ||| WordScores= -0.6 ||| F0=-0.6 ||| -0.6\n"
     ),
+    "joshua": f"0 ||| die firma ||| {BAD} ||| tm_pt_0=0.1 ||| -0.4\n0 ||| 7 ||| {GOOD} ||| tm_pt_0=0.1 ||| -0.6\n",
     "string ids": f"spk1_utt1 ||| {BAD} ||| F0= 0 ||| -0.4\nspk1_utt1 ||| {GOOD} ||| F0= 0 ||| -0.6\n",
     "nematus": f"0 ||| {BAD} ||| 0.4\n0 ||| {GOOD} ||| 0.6\n",
     "newer nematus": f"0 ||| {BAD} ||| -0.4\n0 ||| {GOOD} ||| -0.6\n",
@@ -110,7 +114,7 @@ def test_opennmts_segments_are_found_from_the_scores_or_given(model_file):
         warnings.simplefilter("error")
         assert list(map(len, rescore(model_file, lines, n_best=3))) == [3, 3]
         assert list(map(len, rescore(model_file, lines * 10))) == [2] * 30
-    with pytest.raises(ValueError, match="has 2 of 4 lines; check --n-best"):
+    with pytest.raises(ValueError, match="has 2 of 4 lines; check n_best="):
         list(rescore(model_file, lines, n_best=4))
 
 
@@ -150,3 +154,60 @@ def test_a_malformed_line_is_named(name, line, model_file):
     lines = (LISTS[name] + line).splitlines()
     with pytest.raises(ValueError, match=f"the n-best list, line {len(lines)}: "):
         list(rescore(model_file, lines))
+
+
+@pytest.mark.filterwarnings("ignore:the scores' sign and their order")
+@pytest.mark.parametrize(
+    ("line", "sign", "settings"),
+    [
+        ("{score} ||| {text}", -1, {"n_best": 3}),
+        ("{score} ||| {text}", 1, {"n_best": 3}),
+        ("{score} ||| {text}", -1, {}),
+        ("{score} ||| {text}", 1, {}),
+        ("{i} ||| {text} ||| {score}", -1, {"format": "nematus"}),
+        ("{i} ||| {text} ||| {score}", 1, {"format": "nematus"}),
+    ],
+)
+@given(bonus=st.floats(0, 5), weight=st.sampled_from([0, 0.1, 1]))
+def test_a_list_keeps_its_direction_when_rescoring_takes_totals_across_0(model, line, sign, settings, bonus, weight):
+    texts = ["it", "the company", GOOD]
+    scores = [(i, text, sign * (0.25 + j + 2 * i)) for i in range(3) for j, text in enumerate(texts)]
+    lines = [line.format(i=i, text=text, score=score) for i, text, score in scores]
+    once = list(rescore(model, lines, weight=weight, length_penalty=-bonus - 0.0123, **settings))
+    again = rescore(model, "\n".join(map(str, once)).splitlines(), weight=0, **settings)
+    assert [[(each.text, each.total) for each in segment] for segment in again] == [
+        [(each.text, pytest.approx(each.total)) for each in segment] for segment in once
+    ]
+
+
+def test_a_direction_that_the_list_leaves_in_doubt_gets_a_warning(model):
+    with pytest.warns(UserWarning, match="lower is taken for better"):
+        list(rescore(model, ["0 ||| a ||| 0.6", "0 ||| b ||| 0.4"], format="nematus"))
+
+
+@pytest.mark.filterwarnings("ignore:some hypotheses")
+@pytest.mark.parametrize(
+    "cut",
+    [
+        lambda word: str(sum(word.encode())),
+        lambda word: f"{word[:2]} ##{word[2:]}",
+        lambda word: f"{word[:2]}@@ {word[2:]}",
+    ],
+    ids=["gpt2", "bert", "subword_nmt"],
+)
+def test_fairseqs_decoded_text_is_used_unless_the_model_is_of_pieces(cut, model, train):
+    def in_pieces(words):
+        return " ".join(cut(word) if len(word) > 2 or cut(word).isdigit() else word for word in words)
+
+    lines = [
+        f"{kind}-0\t-0.5\t{text}"
+        for each in (BAD, GOOD)
+        for kind, text in (("H", in_pieces(each.split())), ("D", each))
+    ]
+    of_pieces = fitted([in_pieces(sentence).split() for sentence in train[:1000]])
+    for lm, wanted in ((model, GOOD), (of_pieces, in_pieces(GOOD.split()))):
+        for tokenized in (False, True):
+            [segment] = rescore(lm, lines, tokenized=tokenized)
+            log10 = -(len(wanted.split()) + 1) * math.log10(lm.sentence_perplexity([wanted.split()]))
+            assert (segment[0].text, segment[0].total) == (wanted, pytest.approx(log10 - 0.5))
+            assert [line.split("\t")[2] for line in str(segment).splitlines()[:2]] == [in_pieces(GOOD.split()), GOOD]

@@ -3,6 +3,7 @@
 import os
 import sys
 
+import pytest
 from support import NORMALIZED, run
 
 PROGRAM = f"""
@@ -27,4 +28,6 @@ def test_portable_and_vector_code_agree(train_file, held_out_file):
         for cpu in ("", "avx2", "portable")
     )
     assert portable[0] == "portable"
+    if best[0] == "portable":
+        pytest.skip("this processor runs only the portable code, so there is nothing to compare it with")
     assert best[1:] == narrower[1:] == portable[1:]

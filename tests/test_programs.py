@@ -240,3 +240,9 @@ def test_train_takes_a_fixed_vocabulary(listed, tmp_path):
         assert set(lm.vocab) - {"<s>"} == {"<UNK>", "</s>", "the", "cat", "zebra"}
         assert sum(lm.score(word, ["the"]) for word in lm.vocab) == pytest.approx(1)
         lm.fit([["a", "new", "cat"]])
+
+
+@pytest.mark.parametrize("flags", ["-T -s", "-sT /tmp", "-u -1e1 -T ''", "-S 1G trie --"])
+def test_build_binary_reads_its_flags_as_getopt_does(flags, tmp_path):
+    cnlm("build_binary", *shlex.split(flags), SAMPLE, tmp_path / "out")
+    assert kenlm.Model(tmp_path / "out").score("the cat") == kenlm.Model(SAMPLE).score("the cat")

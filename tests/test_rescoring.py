@@ -6,7 +6,7 @@ import re
 import subprocess
 
 import pytest
-from support import CNLM, cnlm, cnlm_error, file_bytes, fitted
+from support import CNLM, cnlm, cnlm_error, file_bytes, fitted, need_module
 
 from nltk_cnlm import CNLanguageModel, Tokenizer, kenlm, rescore, score_files, tune_rescoring
 
@@ -82,7 +82,7 @@ def test_a_malformed_line_is_reported_by_number(line, model_file):
 
 
 def test_tuning_finds_the_weight_and_reports_true_bleu(model_file, held_out, tmp_path):
-    bleu = pytest.importorskip("sacrebleu").corpus_bleu
+    bleu = need_module("sacrebleu").corpus_bleu
     generator, references = random.Random(0), [" ".join(sentence) for sentence in held_out[:60]]
     nbest = [
         f"{i} ||| {' '.join(words)} ||| F0= 0 ||| {generator.random()}"

@@ -1,6 +1,5 @@
 """SentencePiece against the real library, and the other tokenizers on several cores."""
 
-import io
 import json
 import pickle
 import re
@@ -11,7 +10,7 @@ import sentencepiece
 from hypothesis import given
 from hypothesis import strategies as st
 from sacremoses import MosesTokenizer
-from support import ROOT, as_text, cnlm, cnlm_error, need_module
+from support import ROOT, as_text, cnlm, cnlm_error, need_module, train_pieces
 
 from nltk_cnlm import CNLanguageModel, Tokenizer, kenlm, mix, rescore, score_files
 from nltk_cnlm._text.tokenizer import split_tokens, tokenise_block
@@ -22,14 +21,6 @@ RECORDS = [
     {"id": "two", "text": "", "url": None},
     {"id": 3.5, "text": "stocks\r fell\tin 東京", "url": ["é"]},
 ]
-
-
-def train_pieces(sentences, size):
-    model = io.BytesIO()
-    sentencepiece.SentencePieceTrainer.train(
-        sentence_iterator=iter(as_text(sentences).splitlines()), model_writer=model, vocab_size=size, minloglevel=2
-    )
-    return model.getvalue()
 
 
 @pytest.fixture(scope="module")
@@ -63,6 +54,20 @@ def test_a_record_scores_the_sum_of_real_kenlm_over_its_lines_in_real_pieces(pie
         assert (row["log10"], row["tokens"]) == (pytest.approx(log10, abs=1e-4), tokens)
         assert row["perplexity"] == pytest.approx(10 ** (-log10 / tokens), rel=1e-5)
         assert {name: row[name] for name in record} == record
+
+
+def test_a_record_without_sum_lines_has_the_perplexity_of_datatroves_own_function(pieces, held_out):
+    theirs = need_module("datatrove.utils.perplexity").KenlmModel("", "")
+    theirs._model = need_module("kenlm").Model(str(pieces / "kenlm.bin"))
+    theirs.tokenizer._model = sentencepiece.SentencePieceProcessor(str(pieces / "sp.model"))
+    texts = [as_text(held_out[:3]), "the company said\n\nit will sell", *(record["text"] for record in RECORDS)]
+    page = (ROOT / "docs" / "shipping.md").read_text()
+    (flags,) = re.findall(r"CCNet and datatrove.*?\$ cnlm score subwords.arpa corpus.jsonl ([^\n]*)", page, re.DOTALL)
+    flags = flags.replace("pieces.model", "sp.model").split()
+    records = "".join(json.dumps({"id": 0, "text": text}) + "\n" for text in texts)
+    printed = cnlm("score", "kenlm.bin", *flags, stdin=records, cwd=pieces).stdout.splitlines()
+    wanted = [theirs.get_perplexity(text, normalize_cc_net=False) for text in texts]
+    assert [json.loads(row)["perplexity"] for row in printed] == pytest.approx(wanted, abs=0.051, rel=1e-4)
 
 
 @pytest.mark.filterwarnings("ignore:some hypotheses are cut")

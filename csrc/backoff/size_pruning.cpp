@@ -191,15 +191,12 @@ class SizePruner {
 
 void require_prunable_to_size(const Index& index) {
   if (index.is_large())
-    throw std::invalid_argument("--max-ngrams takes a model of up to " + std::to_string(kMaxSmallRows) +
-                                " tokens; use --prune");
+    throw std::invalid_argument("pruning to a size takes a model of up to " + std::to_string(kMaxSmallRows) +
+                                " tokens; prune by counts instead");
 }
 
 NgramLists prune_to_size(const Index& index, const BackoffMethod& method, u64 most, const Runner& runner) {
-  if (most < index.vocabulary().size()) {
-    throw std::invalid_argument("the model has " + std::to_string(index.vocabulary().size()) +
-                                " words, each of which is an n-gram; allow more n-grams, or train with --vocabulary");
-  }
+  if (most < index.vocabulary().size()) throw std::invalid_argument("there are more words than n-grams to keep");
   require_prunable_to_size(index);
   SizePruner pruner(index, method, runner);
   if (pruner.size() <= most) {

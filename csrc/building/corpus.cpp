@@ -49,12 +49,13 @@ struct Piece {
   }
 };
 
-// Rewrites one part in the final ids.
-Stage::Worker open_packing(Shelf& shelf, std::string_view /*settings*/) {
-  return [&shelf, ranks = shelf.whole("ranks")](size_t part) {
+// Rewrites one part in the final ids. The settings have a byte for each part, which is 1 if it has ids of its own.
+// The shelf cannot be asked that, since over a network a new file may not show at once.
+Stage::Worker open_packing(Shelf& shelf, std::string_view settings) {
+  return [&shelf, ranks = shelf.whole("ranks"), has_own_ids = std::string(settings)](size_t part) {
     std::span<const Word> rank_of = ranks.as<Word>();
     std::vector<Word> own;
-    if (shelf.has(numbered("numbering", part))) {
+    if (has_own_ids.at(part) != 0) {
       own = ShelfReader(shelf, numbered("numbering", part)).array<Word>();
       for (Word& word : own) word = rank_of[word];
       rank_of = own;
@@ -179,6 +180,7 @@ void Corpus::add_part(size_t part) {
   out.array(ids);
   out.close();
   shelf_->remove(numbered("words", part));
+  parts_with_own_ids_.push_back(part);
 }
 
 void Corpus::close_vocabulary(std::span<const std::string_view> spellings) {
@@ -257,7 +259,9 @@ TextCounts Corpus::take(Writer& vocabulary, const Crew& crew) {
   renamed_ = {};
 
   const size_t parts = std::exchange(parts_, 0);
-  crew.run(kPacking, parts, {0, 0});
+  std::string has_own_ids(parts, 0);
+  for (const size_t part : std::exchange(parts_with_own_ids_, {})) has_own_ids.at(part) = 1;
+  crew.run(kPacking, parts, {0, 0}, has_own_ids);
   shelf_->remove("ranks");
   shelf_->remove("ids", parts);
   shelf_->remove("numbering", parts);

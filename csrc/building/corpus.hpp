@@ -69,6 +69,7 @@ class Corpus {
   TextCounts counts_;
   std::vector<Word> renamed_;  // Once the vocabulary is closed, for each id on the shelf.
   size_t parts_ = 0;
+  std::vector<size_t> parts_with_own_ids_;  // Those that were read elsewhere.
   bool is_one_part_ = false;
   std::unique_ptr<ShelfWriter> part_;
 };

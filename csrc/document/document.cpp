@@ -1,5 +1,7 @@
 #include "document/document.hpp"
 
+#include <algorithm>
+
 #include "model/logarithms.hpp"
 
 namespace cnlm {
@@ -29,8 +31,11 @@ std::shared_ptr<Document::Shared> Document::copy_of(const Shared& shared) {
 
 DocumentMemory Document::empty_memory() const {
   Workspace work;
-  State state;
-  return DocumentMemory(scorer_->advance(state, kSpecialWords[kBegin], Detail::kTokens, state, work).word);
+  const auto id_of = [&](Word special) {
+    State state;
+    return scorer_->advance(state, kSpecialWords[special], Detail::kTokens, state, work).word;
+  };
+  return {id_of(kBegin), id_of(kEnd)};
 }
 
 // Turns the model's scores, in `shared_->scores`, into the document's.
@@ -39,11 +44,23 @@ void Document::try_out(bool begins_sentence, std::vector<Clues>* examples) {
   if (std::exchange(shared_->holds_trial, false)) memory.take_back();
   memory.mark();
   shared_->holds_trial = true;
-  memory.begin_sentence();
+  const auto is_begin = [&](const TokenProbability& token) { return memory.is_begin(token.word); };
+  // A literal <s> keeps the model's score, and begins a sentence, as it does for the model.
   std::span<TokenProbability> rest = shared_->scores.tokens;
-  // A sentence may bring its own <s>, which keeps the model's score.
-  for (; !rest.empty() && memory.is_begin(rest[0].word); rest = rest.subspan(1)) begins_sentence = true;
-  if (!begins_sentence) memory.forget_context();
+  for (bool follows_an_end = begins_sentence || (!rest.empty() && is_begin(rest[0]));;) {
+    memory.begin_sentence();
+    if (!follows_an_end) memory.forget_context();
+    const auto sentence = rest.first(static_cast<size_t>(std::ranges::find_if(rest, is_begin) - rest.begin()));
+    try_out_sentence(sentence, examples);
+    if (sentence.size() == rest.size()) return;
+    if (!sentence.empty()) follows_an_end = memory.is_end(sentence.back().word);
+    rest = rest.subspan(sentence.size() + 1);
+  }
+}
+
+// Does the same for a run of tokens that has no <s>.
+void Document::try_out_sentence(std::span<TokenProbability> rest, std::vector<Clues>* examples) {
+  DocumentMemory& memory = shared_->memory;
   std::array<Clues, kTokensAtOnce> clues;  // NOLINT(*-member-init)
   while (!rest.empty()) {
     const auto some = rest.first(std::min(kTokensAtOnce, rest.size()));

@@ -49,6 +49,7 @@ class Document {
   };
 
   void try_out(bool begins_sentence, std::vector<Clues>* examples);
+  void try_out_sentence(std::span<TokenProbability> rest, std::vector<Clues>* examples);
   void try_out(std::string_view sentence, Ends ends, Workspace& work, std::vector<Clues>* examples);
   void try_out(std::span<const TokenProbability> tokens, bool begins_sentence, std::vector<Clues>* examples);
   static std::shared_ptr<Shared> copy_of(const Shared& shared);

@@ -81,8 +81,8 @@ CNLM_INLINE void finish_clues(Clues& clues, const Lanes& credits) {
 
 }  // namespace
 
-DocumentMemory::DocumentMemory(Word begin)
-    : begin_(begin), tokens_{{kUnknown, 1, 0.01}}, words_(size_t{1} << 12), pairs_(size_t{1} << 13) {
+DocumentMemory::DocumentMemory(Word begin, Word end)
+    : begin_(begin), end_(end), tokens_{{kUnknown, 1, 0.01}}, words_(size_t{1} << 12), pairs_(size_t{1} << 13) {
   present_.credits.fill(0.1F);
   words_[0].key = ~Word{0};  // It stands for no context.
 }
@@ -126,7 +126,6 @@ CNLM_INLINE void DocumentMemory::describe(const Present& present, Word word, con
 }
 
 Clues DocumentMemory::clues_to(Word word) const {
-  word = as_remembered(word);
   Clues clues{};
   describe(present_, word, words_[words_.find(word)], pairs_[pairs_.find(key_of_pair(words_[present_.word].key, word))],
            clues);
@@ -184,7 +183,7 @@ void DocumentMemory::add(std::span<const TokenProbability> tokens, std::span<Clu
     TokenProbability* const added = tokens_.data() + present_.now;
     Word older = words_[present_.word].key;
     for (size_t i = 0; i < tokens.size(); ++i) {
-      const Word word = as_remembered(tokens[i].word);
+      const Word word = tokens[i].word;
       added[i] = {word, tokens[i].length, tokens[i].probability};
       words_.prefetch(word);
       pairs_.prefetch(key_of_pair(std::exchange(older, word), word));

@@ -29,18 +29,19 @@ class DocumentMemory {
   // The most that `add` takes: few enough that their clues stay in the cache.
   static constexpr size_t kTokensAtOnce = 64;
 
-  // Neither the unknown word nor `begin`, the id of <s>, is ever guessed.
-  explicit DocumentMemory(Word begin);
+  // Takes the ids of <s> and </s>. Neither <s> nor the unknown word is ever guessed.
+  DocumentMemory(Word begin, Word end);
 
   std::span<const TokenProbability> tokens() const { return std::span(tokens_).first(present_.now); }
   // Every word that a guess can hold.
   std::vector<Word> words() const;
   // A model that lacks <s> gives it the unknown word's id.
   bool is_begin(Word word) const { return word == begin_ && word != kUnknown; }
+  bool is_end(Word word) const { return word == end_; }
 
   // The clues to a next word, but for the model's probability.
   Clues clues_to(Word word) const;
-  // Sets the clues to each token, and then remembers it.
+  // Sets the clues to each token, and then remembers it. None may be <s>.
   void add(std::span<const TokenProbability> tokens, std::span<Clues> clues);
   void begin_sentence() { present_.in_sentence = 0; }
   void forget_context();
@@ -90,12 +91,12 @@ class DocumentMemory {
     u32 match_length = 0;
   };
 
-  Word as_remembered(Word word) const { return word == begin_ ? kUnknown : word; }
   void describe(const Present& present, Word word, const WordRecord& own, const PairRecord& pair, Clues& clues) const;
   void add(Present& present, const TokenProbability& token, Clues& clues);
   void follow_match(Present& present) const;
 
   Word begin_;
+  Word end_;
   std::vector<TokenProbability> tokens_;  // With room to spare.
   UndoableTable<WordRecord> words_;
   UndoableTable<PairRecord> pairs_;

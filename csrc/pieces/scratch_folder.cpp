@@ -38,11 +38,11 @@ Descriptor::~Descriptor() {
 
 void Descriptor::close() { checked_call(::close(std::exchange(number_, -1))); }
 
-ScratchFolder::ScratchFolder(const std::string& parent) : process_(getpid()) {
+ScratchFolder::ScratchFolder(const std::string& prefix) : process_(getpid()) {
   // Another run may take it for abandoned before it is locked.
   for (bool is_ours = false; !is_ours;) {
     if (lock_ >= 0) close(lock_);
-    path_ = parent + '/' + std::string(kPrefix) + "XXXXXX";
+    path_ = prefix + "XXXXXX";
     checked_call(mkdtemp(path_.data()) == nullptr ? -1 : 0);
     const std::string lock = path_ + '/' + std::string(kLock);
     lock_ = open(lock.c_str(), O_RDWR | O_CREAT | O_CLOEXEC, 0600);

@@ -34,10 +34,10 @@ class Descriptor {
 
 class ScratchFolder {
  public:
-  static constexpr std::string_view kPrefix = "cnlm-scratch-";
   static constexpr std::string_view kLock = "cnlm.lock";
 
-  explicit ScratchFolder(const std::string& parent);
+  // Its path is `prefix` and some random letters.
+  explicit ScratchFolder(const std::string& prefix);
   ScratchFolder(const ScratchFolder&) = delete;
   ScratchFolder& operator=(const ScratchFolder&) = delete;
   ~ScratchFolder();

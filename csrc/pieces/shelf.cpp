@@ -5,17 +5,14 @@
 
 #include <cerrno>
 #include <cstdio>
-
-#ifdef __APPLE__
-#include <sys/random.h>
-#endif
+#include <random>
 
 namespace cnlm {
 
 std::string Shelf::spare_name() {
-  u64 bits = 0;
-  checked_call(getentropy(&bits, sizeof(bits)));
-  return numbered("spare", bits);
+  std::random_device device;
+  const u64 high = device();
+  return numbered("spare", high << 32 | device());
 }
 
 Shelf::NewFile::NewFile(Shelf& shelf)
@@ -59,7 +56,7 @@ void Shelf::clear() {
 std::string Shelf::folder() {
   const std::scoped_lock lock(mutex_);
   if (folder_.empty()) {
-    own_folder_ = std::make_unique<ScratchFolder>(parent_);
+    own_folder_ = std::make_unique<ScratchFolder>(prefix_);
     folder_ = own_folder_->path();
   }
   return folder_;

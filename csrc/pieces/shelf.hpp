@@ -25,8 +25,8 @@ class Shelf {
   static std::string spare_name();
 
   Shelf() = default;
-  // Its files go in a new folder within `parent`, once there are any.
-  Shelf(std::string parent, u64 room) : parent_(std::move(parent)), room_(room) {}
+  // Once it has any files, they go in a new folder whose path begins with `prefix`.
+  Shelf(std::string prefix, u64 room) : prefix_(std::move(prefix)), room_(room) {}
   // Shares the files of another process's shelf.
   explicit Shelf(std::string folder) : folder_(std::move(folder)), is_guest_(true), room_(0) {}
 
@@ -78,7 +78,7 @@ class Shelf {
   std::string path_of(const std::string& name);
 
   std::mutex mutex_;
-  std::string parent_;
+  std::string prefix_;
   std::string folder_;
   std::unique_ptr<ScratchFolder> own_folder_;
   bool is_guest_ = false;

@@ -4,6 +4,7 @@
 #include <array>
 #include <charconv>
 #include <cmath>
+#include <limits>
 #include <numeric>
 #include <string>
 
@@ -27,9 +28,9 @@ void append_score(std::string& text, double log10) {
 template <class T>
 using Column = py::array_t<T, py::array::c_style | py::array::forcecast>;
 
-py::str query_text(const py::object& lines,
-                   const std::tuple<Column<double>, Column<u8>, Column<Word>, Column<u64>>& scores, bool show_words,
-                   bool show_totals) {
+py::bytes query_text(const py::object& lines,
+                     const std::tuple<Column<double>, Column<u8>, Column<Word>, Column<u64>>& scores, bool show_words,
+                     bool show_totals) {
   const auto view = [](const auto& column) { return std::span(column.data(), static_cast<size_t>(column.size())); };
   const auto log10s = view(std::get<0>(scores));
   const auto lengths = view(std::get<1>(scores));
@@ -65,20 +66,27 @@ py::str query_text(const py::object& lines,
     append_number(text += " OOV: ", unknown);
     text += '\n';
   }
-  return to_str(text);
+  return {text};
 }
 
-// A label goes before each of a line's four numbers, and one after them.
+// A label goes before each of a line's four numbers, and one after them. JSON has no infinity, so `as_json` writes the
+// largest number in its place.
 py::str totals_text(const std::tuple<std::vector<double>, std::vector<u64>, std::vector<u64>>& totals,
-                    const std::array<std::string, 5>& labels) {
+                    const std::array<std::string, 5>& labels, bool as_json) {
   const auto& [log10s, tokens, unknown] = totals;
   std::string text;
+  const auto append_real = [&](double value, std::chars_format format, int precision) {
+    if (!as_json || std::isfinite(value)) return append_number(text, value, format, precision);
+    if (std::isnan(value)) return void(text += "null");
+    append_number(text, std::copysign(std::numeric_limits<double>::max(), value));
+  };
   for (size_t i = 0; i < log10s.size(); ++i) {
-    append_number(text += labels[0], log10s[i], std::chars_format::fixed, 6);
+    text += labels[0];
+    append_real(log10s[i], std::chars_format::fixed, 6);
     append_number(text += labels[1], tokens.at(i));
     append_number(text += labels[2], unknown.at(i));
-    append_number(text += labels[3], std::pow(10.0, -log10s[i] / static_cast<double>(tokens[i])),
-                  std::chars_format::general, 8);
+    text += labels[3];
+    append_real(std::pow(10.0, -log10s[i] / static_cast<double>(tokens[i])), std::chars_format::general, 8);
     text += labels[4];
   }
   return to_str(text);

@@ -71,7 +71,6 @@ std::pair<std::shared_ptr<Model>, double> train_model(Corpus& corpus, Corpus& de
 
 void bind_training(py::module_& module) {
   const py::call_guard<WithoutGil> released;
-  module.attr("SCRATCH_PREFIX") = ScratchFolder::kPrefix;
   module.attr("SCRATCH_LOCK") = ScratchFolder::kLock;
   py::class_<Shelf, std::shared_ptr<Shelf>>(module, "Shelf")
       .def(py::init<std::string, u64>())

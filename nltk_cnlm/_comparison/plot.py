@@ -3,8 +3,8 @@
 from pathlib import Path
 from typing import Any
 
+from .._text import replacing
 from .._util.checks import import_extra
-from .._util.output import replace_atomically
 
 ORDERS = (3, 4, 5, 6, 8, 10)
 
@@ -23,15 +23,18 @@ def _file_type(path: str) -> str:
 
 
 def draw(figure: Any, report: dict[str, Any], path: str) -> None:
-    left, right = figure.subplots(1, 2)
+    grid = figure.add_gridspec(2, 2, height_ratios=(1, 0.001))
+    left, right, below = map(figure.add_subplot, (grid[0, 0], grid[0, 1], grid[1, :]))
     _draw_orders(left, report["models"])
     _draw_gains(right, report["models"])
-    figure.legend(*left.get_legend_handles_labels(), loc="outside lower center", ncols=6, frameon=False)
+    # The legend has axes of its own, since Matplotlib makes room for a figure's legend only from version 3.7.
+    below.legend(*left.get_legend_handles_labels(), loc="center", ncols=6, frameon=False)
+    below.set_axis_off()
     for axes in (left, right):
         axes.grid(axis="y", alpha=0.3)
         axes.set_axisbelow(True)
         axes.spines[["top", "right"]].set_visible(False)
-    with replace_atomically(path) as file:
+    with replacing.open_output(path, replacing.PLOT) as file:
         figure.savefig(file, format=_file_type(path), dpi=130)
 
 

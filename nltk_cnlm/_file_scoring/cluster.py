@@ -2,38 +2,53 @@
 
 import os
 import threading
+import zlib
 from collections.abc import Iterable, Iterator
 from functools import lru_cache
 from pathlib import Path
+from typing import NamedTuple
 
+from .._core import MAGIC
 from .._models.model import OpenModel
 from .._models.opening import open_file
 from .._models.scores import LineTotals
 from .._models.tokenizers import tokenizer_to_use
 from .._text.tokenizer import Tokenizer, tokenise_block
 from .._util.cluster import connect
-from .._util.output import StrPath
+from .._util.output import StrPath, descriptor_named
 
 _TASK_LINES = 5000
 _opening = threading.Lock()
 
 
-def _identity(path: str) -> tuple[int, bytes]:
-    """The size and the header, which in our files holds a checksum of the rest."""
+class _ModelFile(NamedTuple):
+    """Tells a worker which model to use."""
+
+    path: str
+    checksum: int
+    run: bytes  # It is random, so that a worker opens the file again for each run, in case it has changed.
+
+
+def _checksum(path: str) -> int:
+    """The header of our own files holds a checksum of the rest, so only other files are read whole."""
     with Path(path).open("rb") as file:
-        return os.fstat(file.fileno()).st_size, file.read(64)
+        checksum = zlib.crc32(head := file.read(64))
+        while not head.startswith(MAGIC) and (chunk := file.read(1 << 20)):
+            checksum = zlib.crc32(chunk, checksum)
+    return checksum
 
 
 @lru_cache(maxsize=2)
-def _worker_model(path: str, identity: tuple[int, bytes]) -> OpenModel:
-    if not Path(path).exists() or _identity(path) != identity:
-        raise OSError(f"a worker does not have the model {path}; put the same file at that path on every worker")
-    return open_file(path)
+def _worker_model(file: _ModelFile) -> OpenModel:
+    model = open_file(file.path) if Path(file.path).is_file() else None
+    if model is None or _checksum(file.path) != file.checksum:
+        raise OSError(f"a worker does not have the model {file.path}; put the same file at that path on every worker")
+    return model
 
 
-def _score_task(path: str, identity: tuple[int, bytes], tokenizer: Tokenizer | None, lines: str) -> LineTotals:
+def _score_task(file: _ModelFile, tokenizer: Tokenizer | None, lines: str) -> LineTotals:
     with _opening:
-        model = _worker_model(path, identity)
+        model = _worker_model(file)
     return model.totals(tokenise_block(tokenizer_to_use(model, tokenizer), lines + "\n"), threads=1)
 
 
@@ -46,11 +61,13 @@ def score_on_cluster(
 ) -> Iterator[LineTotals]:
     """The text travels inside the tasks, so Dask can run a lost one again, and only the model must be shared."""
     path = str(Path(model).absolute())
-    identity = _identity(path)
+    if not Path(path).is_file() or descriptor_named(path) is not None:
+        raise ValueError(f"a cluster's workers cannot open {os.fspath(model)}; give the model as an ordinary file")
+    file = _ModelFile(path, _checksum(path), os.urandom(8))
     texts = (
         "\n".join(lines[first : first + _TASK_LINES])
         for lines in batches
         for first in range(0, len(lines), _TASK_LINES)
     )
     with connect(scheduler, workers, "scoring on a cluster") as cluster:
-        yield from cluster.map(_score_task, ((path, identity, tokenizer, text) for text in texts))
+        yield from cluster.map(_score_task, ((file, tokenizer, text) for text in texts))

@@ -13,6 +13,7 @@ from .._models.tokenizers import tokenizer_to_use
 from .._text.reader import Reader
 from .._text.tokenizer import Tokenizer, lines_with_text, split_lines, tokenise_block
 from .._text.unknown import UnknownWatch
+from .._util.caller import option
 from .._util.checks import thread_count
 from .._util.cluster import check_cluster
 from .._util.output import StrPath
@@ -44,11 +45,11 @@ class Scoring:
         if self.documents and self.is_on_cluster:
             raise ValueError("documents are scored on this machine's threads; leave out the scheduler or the workers")
         if self.dev is not None and not self.documents:
-            raise ValueError("dev text is for documents; add --documents, or leave it out")
+            raise ValueError(f"dev text is for documents; add {option('documents')}, or leave it out")
         check_cluster(self.scheduler, self.workers)
         if self.documents and self.sum_lines:
             raise ValueError(
-                "--documents sums a record's lines already, each given those before; give only one of them"
+                f"{option('documents')} sums a record's lines already, each given those before; give only one of them"
             )
 
 
@@ -57,10 +58,12 @@ def score_batches(
 ) -> Iterator[LineTotals]:
     if how.sum_lines and reader.field is None:
         raise ValueError(
-            "--sum-lines is for the records of JSON Lines; name the field that holds the text with --field"
+            f"{option('sum_lines')} is for the records of JSON Lines; "
+            f"name the field that holds the text with {option('field')}"
         )
     opened, threads, files = open_model(model), thread_count(how.threads), existing_paths(paths)
     tokenizer = tokenizer_to_use(opened, how.tokenizer)
+    opened.warn_of_foreign_words()
     watch, form = UnknownWatch(opened.knows), FormWatch(opened, tokenizer)
 
     def watched(lines: str) -> str:

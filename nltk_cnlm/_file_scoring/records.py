@@ -15,7 +15,7 @@ _BEFORE_ITEM = re.compile(r"\s*[{,:]\s*")
 
 
 class LineSums:
-    """Makes each line of a record a sentence, blank ones too, as CCNet and datatrove do."""
+    """Makes each line of a record a sentence, blank ones too."""
 
     def __init__(self, field: str) -> None:
         self._field = field

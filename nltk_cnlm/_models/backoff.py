@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import astuple, dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 from .. import _core
 from .._text.tokenizer import BEGIN, END, UNKNOWN
@@ -21,24 +22,50 @@ class ArpaSettings:
     lists_ngrams: bool = False
 
 
+class ForeignWords(NamedTuple):
+    """Describes the words of a model that are not UTF-8."""
+
+    example: bytes
+    are_most: bool  # Of its words that are not ASCII. If so, its text had another encoding.
+
+
 class Backoff(OpenModel):
     def __init__(self, core: _core.Backoff, name: str, fingerprint: int = 0, structure: str | None = None) -> None:
         """The fingerprint tells apart the states of KenLM's binaries, which have no checksums to do so."""
         super().__init__(core.scorer(fingerprint))
         self.core, self._name, self._order = core, name, len(core.counts)
-        self._structure = structure or core.structure
+        self._structure, self._has_warned = structure or core.structure, False
 
     @classmethod
     def from_arpa(cls, chunks: Iterable[bytes], name: str, settings: ArpaSettings) -> "Backoff":
         core, oddities = _core.read_arpa(chunks, *astuple(settings))
         for oddity in oddities:
             warn(f"{name}, {oddity}")
+        model = cls(core, name, structure="ARPA, read into a hash table")
+        model.warn_of_foreign_words()
+        return model
+
+    @cached_property
+    def foreign_words(self) -> ForeignWords | None:
         try:
-            core.word_list().decode()
+            self.core.word_list().decode()
         except UnicodeDecodeError as error:
-            word = error.object[error.object.rfind(0, 0, error.start) + 1 :].partition(b"\0")[0][:40]
-            warn(f"{name} has words that are not UTF-8, such as {word!r}, which no text will match; recode it")
-        return cls(core, name, structure="ARPA, read into a hash table")
+            others = [word for word in error.object.split(b"\0") if not word.isascii()]
+            foreign = [word for word in others if word.decode(errors="replace").encode() != word]
+            return ForeignWords(foreign[0][:40], 2 * len(foreign) > len(others))
+        return None
+
+    @property
+    def lists_words(self) -> bool:
+        return bool(self.core.word_list())
+
+    def warn_of_foreign_words(self) -> None:
+        if self.foreign_words is not None and not self._has_warned:
+            self._has_warned = True
+            warn(
+                f"{self._name} has words that are not UTF-8, such as {self.foreign_words.example!r}, which only "
+                "`cnlm query` and bytes from Python will match; for other uses, recode its ARPA file as UTF-8"
+            )
 
     @property
     def order(self) -> int:

@@ -8,15 +8,17 @@ from types import TracebackType
 from typing import NamedTuple
 
 from .. import _core
+from .._util.caller import option
 from .._util.checks import warn
 from .._util.cluster import check_cluster
-from .._util.leftovers import remove_abandoned
+from .._util.leftovers import owned_prefix, remove_abandoned
 from .._util.memory import MIB, free_memory, is_in_memory, size_in_bytes, spelt_size
 from .._util.output import StrPath
 
 # The interpreter, the text on its way in, and the threads' buffers.
 _BASE_BYTES = 56 * MIB
 _SHARE_OF_FREE_MEMORY = 0.8
+_SCRATCH_PREFIX = "cnlm-scratch-"
 
 
 @dataclass(frozen=True)
@@ -35,7 +37,9 @@ class Limits:
 
     def require_none(self, task: str) -> None:
         if self.memory is not None:
-            raise ValueError(f"{task} holds everything in memory, and cannot keep to a budget; leave out --memory")
+            raise ValueError(
+                f"{task} holds everything in memory, and cannot keep to a budget; leave out {option('memory')}"
+            )
 
     def __post_init__(self) -> None:
         check_cluster(self.scheduler, self.workers)
@@ -44,12 +48,14 @@ class Limits:
         if self.temp_dir is None:
             if self.scheduler is not None:
                 raise ValueError(
-                    "a cluster trains in a shared folder; give --temp-dir, at a path that every worker has"
+                    f"a cluster trains in a shared folder; give {option('temp_dir')}, at a path that every worker has"
                 )
-        elif not Path(os.fsdecode(self.temp_dir)).is_dir():
-            raise ValueError(f"--temp-dir {os.fsdecode(self.temp_dir)} is not a folder; create it first")
-        elif not os.access(self.temp_dir, os.W_OK | os.X_OK):
-            raise ValueError(f"--temp-dir {os.fsdecode(self.temp_dir)} is not writable; choose another")
+            return
+        given = option("temp_dir", name := os.fsdecode(self.temp_dir))
+        if not name or not Path(name).is_dir():
+            raise ValueError(f"{given} is not a folder; create it first, or leave the option out")
+        if not os.access(name, os.W_OK | os.X_OK):
+            raise ValueError(f"{given} is not writable; choose another")
 
 
 class Needs(NamedTuple):
@@ -80,8 +86,8 @@ class Budget:
         else:
             self._bytes = size_in_bytes("memory", limits.memory)
         self._folder = (_usual_temp_dir() if limits.temp_dir is None else Path(os.fsdecode(limits.temp_dir))).absolute()
-        remove_abandoned(self._folder, _core.SCRATCH_PREFIX + "??????*", _core.SCRATCH_LOCK)
-        self.shelf = _core.Shelf(os.fsencode(self._folder), self._room_beside(Needs(0)))
+        remove_abandoned(self._folder, _SCRATCH_PREFIX, _core.SCRATCH_LOCK)
+        self.shelf = _core.Shelf(os.fsencode(self._folder / owned_prefix(_SCRATCH_PREFIX)), self._room_beside(Needs(0)))
 
     def __enter__(self) -> "Budget":
         return self
@@ -89,7 +95,7 @@ class Budget:
     def __exit__(self, kind: object, error: BaseException | None, traceback: TracebackType | None) -> None:
         self.shelf.clear()
         if isinstance(error, _core.ScratchError):
-            problem = f"{error.strerror}, in the scratch files; give --temp-dir a folder that can hold them"
+            problem = f"{error.strerror}, in the scratch files; give {option('temp_dir')} a folder that can hold them"
             raise OSError(error.errno, problem, str(self._folder)) from None
 
     def allows(self, needs: Needs) -> bool:
@@ -101,17 +107,19 @@ class Budget:
         memory = f"{task} needs {amount}{spelt_size(needs.whole_memory)} of memory"
         if needs.whole_memory > self._bytes:
             if self.is_strict:
-                raise ValueError(f"{memory}, and --memory is {self.limits.memory}; raise it{cure}")
+                given = option("memory").removesuffix("=")
+                raise ValueError(f"{memory}, and {given} is {self.limits.memory}; raise it{cure}")
             if self.limits.memory is None:
                 warn(f"{memory}, and only {spelt_size(self._bytes)} is to spare, so the system may kill it")
         if (lacking := self._scratch_lacking(needs)) > 0:
             on_disk = spelt_size(needs.scratch - self._room_beside(needs))
             raise ValueError(
                 f"{task} needs {amount}{on_disk} of scratch space, which is "
-                f"{spelt_size(lacking)} more than {self._folder} has; make room, or name another folder with --temp-dir"
+                f"{spelt_size(lacking)} more than {self._folder} has; "
+                f"make room, or name another folder with {option('temp_dir')}"
             )
         if needs.scratch > self._room_beside(needs) and not self.limits.is_on_cluster and is_in_memory(self._folder):
-            warn(f"the scratch files in {self._folder} take memory too; give --temp-dir a folder on a disk")
+            warn(f"the scratch files in {self._folder} take memory too; give {option('temp_dir')} a folder on a disk")
 
     def set_aside(self, needs: Needs) -> int:
         """Returns the memory that the shelf leaves for the work itself."""

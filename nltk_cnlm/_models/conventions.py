@@ -11,7 +11,7 @@ from .model import OpenModel
 
 _SAMPLE_WORDS = 20_000
 # For a model whose words cannot be listed.
-_PIECE_FORMS = (SPACE_TOKEN + "{}", "{}@@", "{}\uffed", "\uffed{}")
+_PIECE_FORMS = (SPACE_TOKEN + "{}", "{}@@", "{}\uffed", "\uffed{}", "##{}")
 _COMMON_LETTERS = "aeiostAEIOSTвиспαστالمוהकस的我이"
 
 
@@ -43,7 +43,13 @@ class Conventions:
             return False
         if not self._sample:
             return sum(self.knows(form.format(letter)) for form in _PIECE_FORMS for letter in _COMMON_LETTERS) > 1
-        return self._probability(SPACE_TOKEN) > 0.002 or self._share(f"^{SPACE_TOKEN}.|.@@$|.\uffed|\uffed.") > 0.01
+        marked = self._share(f"^{SPACE_TOKEN}.|.@@$|.\uffed|\uffed.|^##\\w")
+        return marked > 0.01 or self._probability(SPACE_TOKEN) > 0.002
+
+    @cached_property
+    def is_of_ids(self) -> bool:
+        """Whether its words are numbers, as the ids of pieces are."""
+        return self._share(r"^\d+$") > 0.9
 
     @cached_property
     def is_punctuated(self) -> bool:

@@ -5,8 +5,8 @@ from copy import copy
 from typing import TYPE_CHECKING
 
 from .. import _core
-from .._text.sentences import token_list
-from .._text.tokenizer import BEGIN, END, split_tokens
+from .._text.sentences import split_at_padding, token_list
+from .._text.tokenizer import BEGIN, split_tokens
 from .._util.checks import thread_count
 from .gates import Documents, Sentence, fitted_gates
 from .model import Lines, OpenModel, likeliest
@@ -45,9 +45,10 @@ class Document(_core.DocumentCalls):
     def distribution(self, context: Sentence | None = None) -> "NDArray[np.float64]":
         """The probability of each of ``words`` after the start of a sentence, or after tokens as in ``nltk.lm``."""
         tokens = self._tokens_of(context)
-        start = max((i + 1 for i, token in enumerate(tokens) if token == BEGIN), default=0)
-        probabilities = self._model.distribution(tokens[max(start - 1, 0) :])
-        scale, ids, additions = self._document.adjustment(tokens[start:], start > 0)
+        last_begin = max((i for i, token in enumerate(tokens) if token == BEGIN), default=0)
+        probabilities = self._model.distribution(tokens[last_begin:])
+        begins = tokens[:1] == [BEGIN]
+        scale, ids, additions = self._document.adjustment(tokens[begins:], begins)
         probabilities *= scale
         probabilities[self._model.places[ids]] += additions
         return probabilities
@@ -78,16 +79,28 @@ class Document(_core.DocumentCalls):
 
 
 class TokenDocument(Document):
-    """A document that takes tokens as ``nltk.lm`` does, with or without padding."""
+    """A document that takes tokens as ``nltk.lm`` does. Padding at their ends is optional, and within them it parts
+    sentences, as in ``fit``."""
 
     def add(self, sentence: Sentence) -> None:
-        super().add(_unpadded(sentence))
+        for words in _sentences_in(sentence):
+            super().add(words)
 
     def score(self, sentence: Sentence, bos: bool = True, eos: bool = True) -> float:
-        return super().score(_unpadded(sentence), bos, eos)
+        if len(sentences := _sentences_in(sentence)) == 1:
+            return super().score(sentences[0], bos, eos)
+        return sum(log10 for log10, _, _ in self._scores_in_turn(sentences, bos, eos))
 
     def full_scores(self, sentence: Sentence, bos: bool = True, eos: bool = True) -> Iterator[tuple[float, int, bool]]:
-        return super().full_scores(_unpadded(sentence), bos, eos)
+        return iter(self._scores_in_turn(_sentences_in(sentence), bos, eos))
+
+    def _scores_in_turn(self, sentences: list[list[str]], bos: bool, eos: bool) -> list[tuple[float, int, bool]]:
+        trial = self.copy() if len(sentences) > 1 else self
+        scores: list[tuple[float, int, bool]] = []
+        for number, words in enumerate(sentences[:-1]):
+            scores.extend(Document.full_scores(trial, words, bos or number > 0))
+            trial.add(words)
+        return [*scores, *Document.full_scores(trial, sentences[-1], bos or len(sentences) > 1, eos)]
 
     def _tokens_of(self, context: Sentence | None) -> list[str]:
         return token_list(context)  # type: ignore[arg-type]
@@ -104,5 +117,5 @@ class DocumentStream:
         return TokenScores(*self._open.score_documents(lines, sizes, self._threads))
 
 
-def _unpadded(sentence: Sentence) -> list[str]:
-    return [token for token in token_list(sentence) if token not in (BEGIN, END)]  # type: ignore[arg-type]
+def _sentences_in(tokens: Sentence) -> list[list[str]]:
+    return split_at_padding(token_list(tokens)) or [[]]  # type: ignore[arg-type]

@@ -1,22 +1,18 @@
 """Writes a model as ARPA."""
 
-import bz2
-import gzip
-import lzma
-import os
 import re
 import sys
-from collections.abc import Callable, Collection, Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import nullcontext
 from dataclasses import dataclass, replace
-from pathlib import Path
-from typing import Any
 
 from .. import _core
-from .._text.file_kinds import FileKind, refuse_to_replace
-from .._text.unpacking import zstd
+from .._text import replacing
+from .._text.compression import compressor_for
+from .._text.tokenizer import UNKNOWN
+from .._util.caller import for_caller, option
 from .._util.checks import in_order, thread_count, warn, whole_number
-from .._util.output import StrPath, replace_atomically
+from .._util.output import StrPath
 from .._util.progress import Progress, progress_bars
 from .backoff import Backoff
 from .budget import Budget, Limits, Needs
@@ -27,14 +23,10 @@ from .trained import Trained
 from .training import Training
 
 _KENLM_DEFAULT_MAX_ORDER = 6
+# Kaldi spells the unknown word so, and KenLM takes this spelling for <unk>.
+_OTHER_UNKNOWN = "<UNK>"
 _BYTES_TO_RANK_AN_NGRAM, _BYTES_TO_KEEP_AN_NGRAM = 80, 56
 _FITS_ARPA = re.compile("[^\0 \t-\r\ud800-\udfff]+").fullmatch
-_PACKERS: dict[str, Callable[[Any], Any]] = {
-    ".gz": lambda file: gzip.GzipFile("", "wb", 4, file, mtime=0),
-    ".bz2": lambda file: bz2.BZ2File(file, "wb"),
-    ".xz": lambda file: lzma.LZMAFile(file, "wb", preset=2),  # noqa: SIM115
-    ".zst": lambda file: zstd.ZstdFile(file, "wb"),
-}
 
 
 @dataclass(frozen=True)
@@ -67,18 +59,20 @@ def thresholds_from(given: Iterable[object], order: int) -> list[int]:
     """Of --prune, for each order. The last that is given holds for the rest."""
     texts = " ".join(map(str, given)).split() or ["0"]
     if not all(text.isascii() and text.isdigit() for text in texts):
-        raise ValueError(f"--prune takes counts, such as 0 0 1, not {' '.join(texts)}")
+        raise ValueError(f"{option('prune')} takes counts, such as 0 0 1, not {' '.join(texts)}")
     counts = [min(int(text), 2**63) for text in texts]
     if len(counts) > order:
-        raise ValueError(f"--prune has {len(counts)} counts, and the order is {order}; give at most one for each order")
+        raise ValueError(
+            f"{option('prune')} has {len(counts)} counts, and the order is {order}; give at most one for each order"
+        )
     if counts != sorted(counts):
-        raise ValueError("the counts of --prune must not fall, since an n-gram needs its parts; write them as in 0 0 1")
+        raise ValueError(
+            f"the counts of {option('prune')} must not fall, since an n-gram needs its parts; write them as in 0 0 1"
+        )
     return counts + counts[-1:] * (order - len(counts))
 
 
 def _require_arpa_words(words: Sequence[str]) -> None:
-    if "<UNK>" in words:
-        raise ValueError("ARPA cannot hold the token '<UNK>', which KenLM takes for <unk>; rename it and train again")
     for word in words:
         if not _FITS_ARPA(word):
             raise ValueError(
@@ -95,21 +89,35 @@ def _require_exportable(model: Trained | Backoff, order: int | None) -> None:
             )
         return
     require_arpa_method(model.recipe.method)
+    if model.scorer.knows(_OTHER_UNKNOWN):
+        if model.unk_label != UNKNOWN:
+            raise ValueError(
+                f"ARPA cannot hold the token {_OTHER_UNKNOWN!r} beside the unknown word {model.unk_label!r}, since "
+                "KenLM takes it for that; rename it and train again"
+            )
+        warn(f"KenLM takes {_OTHER_UNKNOWN} for the unknown word, so it is estimated and written as {UNKNOWN}")
     if order is None and model.is_infinite:
-        raise ValueError("ARPA has a finite order, and this model's is infinite; choose one with -o, such as -o 5")
+        cure = for_caller(command="-o, such as -o 5", python="order=, such as order=5")
+        raise ValueError(f"ARPA has a finite order, and this model's is infinite; choose one with {cure}")
     if model.recipe.respelled:
         warn(
             "training respelled words by composing accents (NFC), which KenLM does not do, so it will not know them "
-            "as the training text spells them; train again with --keep-unicode, or compose the text that it scores"
+            f"as the training text spells them; train again with {option('keep_unicode')}, "
+            "or compose the text that it scores"
         )
 
 
-def _at_order(trained: Trained, order: int, progress: Progress | None, limits: Limits) -> Trained:
-    if order == trained.recipe.order:
+def _for_arpa(trained: Trained, order: int, progress: Progress | None, limits: Limits) -> Trained:
+    """Returns the model at this order and with one unknown word, which may mean estimating it again from its text."""
+    has_other_unknown = trained.scorer.knows(_OTHER_UNKNOWN)
+    if order == trained.recipe.order and not has_other_unknown:
         return trained
     with Training(replace(trained.recipe, order=order, layout=COMPACT), None, progress, limits) as training:
         training.add_text_of(trained)
-        training.corpus.close_vocabulary_as(trained.core)
+        if has_other_unknown:
+            training.corpus.close_vocabulary([word for word in trained.vocabulary() if word != _OTHER_UNKNOWN])
+        else:
+            training.corpus.close_vocabulary_as(trained.core)
         return training.finish(warns_of_repeats=False)
 
 
@@ -124,7 +132,7 @@ def _require_memory(
         listed = _BYTES_TO_KEEP_AN_NGRAM * _core.count_kept(trained.core, thresholds, progress)
     else:
         listed = 0
-    cure = ", or use --prune with higher counts, since pruning holds n-grams in memory" if listed else ""
+    cure = f", or use {option('prune')} with higher counts, since pruning holds n-grams in memory" if listed else ""
     budget.require(Needs(unpacking + listed), "exporting this model", cure)
 
 
@@ -137,9 +145,9 @@ def _write_mixture(
     mixture: Mixture, order: int, write: Callable[[bytes], object], progress: Progress | None, limits: Limits
 ) -> None:
     def shortened(model: Trained | Backoff) -> Trained | Backoff:
-        if isinstance(model, Trained) and (model.is_infinite or model.order > order):
-            return _at_order(model, order, progress, limits)
-        return model
+        if not isinstance(model, Trained):
+            return model
+        return _for_arpa(model, order if model.is_infinite else min(order, model.order), progress, limits)
 
     parts = [Part(weight, shortened(model)) for weight, model in mixture.parts]
     if parts != mixture.parts:
@@ -155,10 +163,8 @@ def export_arpa(
     order: int | None = None,
     prune: Iterable[object] | None = None,
     max_ngrams: int | None = None,
-    keep: Collection[FileKind] = (),
     limits: Limits | None = None,
 ) -> None:
-    """It never replaces a model of ours, nor a file of the kinds in ``keep``."""
     limits = limits or Limits()
     if isinstance(model, Mixture):
         limits.require_none("exporting a mixture")
@@ -167,7 +173,9 @@ def export_arpa(
         if max_ngrams is not None:
             _core.require_prunable_to_size(model.core)
     if prune is not None and max_ngrams is not None:
-        raise ValueError("--prune and --max-ngrams are two ways to choose the n-grams; give only one of them")
+        raise ValueError(
+            f"{option('prune')} and {option('max_ngrams')} are two ways to choose the n-grams; give only one of them"
+        )
     if isinstance(model, Mixture) and (prune is not None or max_ngrams is not None):
         raise ValueError("a mixture has no counts to prune by; export its models pruned, and mix those ARPA files")
     for part in [each.model for each in model.parts] if isinstance(model, Mixture) else [model]:
@@ -175,19 +183,20 @@ def export_arpa(
     order = model.order if order is None else whole_number("order", order, 1)
     thresholds = thresholds_from(() if prune is None else in_order("prune", prune), min(order, _core.MAX_ORDER))
     most = None if max_ngrams is None else min(whole_number("max_ngrams", max_ngrams, 1), 2**63)
-    if path != "-":
-        refuse_to_replace(path, [FileKind.MODEL, *keep])
     _require_arpa_words(model.vocabulary())
 
-    pack = _PACKERS.get(Path(os.fsdecode(path)).suffix, nullcontext)
-    output = nullcontext(sys.stdout.buffer) if path == "-" else replace_atomically(path)
+    pack = compressor_for(path)
+    output = nullcontext(sys.stdout.buffer) if path == "-" else replacing.open_output(path, replacing.ARPA)
     with progress_bars() as progress, output as file, pack(file) as stream:
         if isinstance(model, Mixture):
             _write_mixture(model, order, stream.write, progress, limits)
             return
-        trained = _at_order(model, order, progress, limits)
+        trained = _for_arpa(model, order, progress, limits)
         _warn_of_order(longest := len(trained.core.ngram_totals()))
         if most is not None:
+            if most < (words := trained.core.vocabulary_size):
+                cure = f"allow more n-grams, or train with {option('vocabulary')}"
+                raise ValueError(f"the model has {words} words, each of which is an n-gram; {cure}")
             _require_memory(trained, None, progress, limits)
             _core.write_arpa_to_size(trained.core, most, stream.write, thread_count(None), progress)
         else:

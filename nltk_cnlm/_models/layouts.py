@@ -1,5 +1,6 @@
 """The two layouts of a model file, and which of them a model gets."""
 
+from .._util.caller import option
 from .._util.checks import warn
 from .methods import METHODS
 
@@ -24,5 +25,5 @@ def warn_if_too_long_for_fast(method: str, tokens: int) -> None:
     if default_layout(method, tokens) != default_layout(method, 0):
         warn(
             f"the text has {tokens:,} tokens, and past {MOST_TOKENS_FAST_BY_DEFAULT:,} the default layout is compact, "
-            "which scores more slowly; choose one with --layout or layout=, or change it later with `cnlm convert`"
+            f"which scores more slowly; choose one with {option('layout')}, or change it later with `cnlm convert`"
         )

@@ -7,8 +7,11 @@ from dataclasses import dataclass
 from itertools import chain
 
 from .. import _core
+from .._text.encodings import readable_start
+from .._text.looks import check_look
 from .._text.reader import require_text
 from .._text.streams import display_name, read_chunks
+from .._text.word_lists import check_word_list
 from .._util.checks import warn
 from .._util.progress import Progress
 from .budget import Limits
@@ -35,10 +38,12 @@ def _check_start(head: bytes, name: str) -> None:
         warn(f"{name} ends its lines in carriage returns, which lmplz takes for spaces; use line feeds")
 
 
-def _runs_of_lines(path: str, progress: Progress | None) -> Iterator[bytes]:
+def _runs_of_lines(path: str, check: Callable[[str, str], None], progress: Progress | None) -> Iterator[bytes]:
+    """``check`` is given the start of the file, and its name."""
     chunks = read_chunks(path, progress)
     unfinished: list[bytes] = []
     _check_start(head := next(chunks, b""), display_name(path))
+    check(readable_start(head), display_name(path))
     for chunk in chain([head], chunks):
         whole, line_end, rest = chunk.rpartition(b"\n")
         if line_end:
@@ -50,7 +55,7 @@ def _runs_of_lines(path: str, progress: Progress | None) -> Iterator[bytes]:
 
 
 def words_in(path: str) -> list[bytes]:
-    if not (words := re.findall(rb"[^\0\t\n\r ]+", b"".join(_runs_of_lines(path, None)))):
+    if not (words := re.findall(rb"[^\0\t\n\r ]+", b"".join(_runs_of_lines(path, check_word_list, None)))):
         raise ValueError(f"there are no words in {display_name(path)}; list those to keep, or leave the flag out")
     return words
 
@@ -82,7 +87,7 @@ class Lmplz:
         write_arpa(trained, self.pruning, write, discounts, threads, progress)
 
     def _read(self, text: str, training: Training, progress: Progress | None) -> None:
-        for lines in _runs_of_lines(text, progress):
+        for lines in _runs_of_lines(text, check_look, progress):
             if (symbol := _core.add_lmplz_lines(training.corpus, lines)) and not self.skips_symbols:
                 raise ValueError(
                     f"{display_name(text)} has the word {symbol}, which lmplz does not allow; "

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from .. import _core
+from .._util.checks import WrongTypeError
 from .options import checked
 
 METHODS = {method.name: method for method in _core.methods()}
@@ -17,7 +18,7 @@ def complete_options(method: str, given: Mapping[str, Any]) -> dict[str, Any]:
     known = {option.name: option for option in METHODS[method].options}
     for name in given.keys() - known.keys():
         offer = f"it takes {', '.join(known)}" if known else "it takes none"
-        raise TypeError(f"method {method!r} has no option {name!r}; {offer}")
+        raise WrongTypeError(f"method {method!r} has no option {name!r}; {offer}")
     options = {name: checked(option, given.get(name, json.loads(option.fallback))) for name, option in known.items()}
     METHODS[method].check(for_core(options))
     return options

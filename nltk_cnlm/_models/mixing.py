@@ -5,6 +5,7 @@ import os
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, TypeAlias
 
+from .._text.looks import with_look_checked
 from .._text.reader import Reader
 from .._text.sentences import Text, sentences_of
 from .._text.streams import display_name
@@ -55,7 +56,7 @@ def _dev_sentences(dev: Dev, tokenizer: Tokenizer, reader: Reader, threads: int)
         )
         every: Iterable[Sequence[str]] = (split_tokens(line) for block in blocks for line in split_lines(block))
     else:
-        every = sentences_of(dev)
+        every = with_look_checked(sentences_of(dev), "the dev text")
     sentences, tokens = [], 0
     for sentence in every:
         if words := [token for token in sentence if token not in (BEGIN, END)]:

@@ -7,10 +7,11 @@ from functools import cached_property
 from typing import TYPE_CHECKING, TypeAlias
 
 from .. import _core
+from .._text import replacing
 from .._text.sentences import token_list
 from .._text.tokenizer import BEGIN, END, Tokenizer
 from .._util.checks import thread_count, whole_number
-from .._util.output import StrPath, replace_atomically
+from .._util.output import StrPath
 from .._util.progress import Progress
 from .budget import Limits
 from .layouts import FAST
@@ -104,11 +105,14 @@ class OpenModel(ABC):
         """The share of these sentences' tokens that are copied from its training text, or None if it holds no text."""
         return None
 
-    def save(self, path: StrPath) -> None:
+    def warn_of_foreign_words(self) -> None:  # noqa: B027
+        """Warns, once, if it has words that are not UTF-8, which no decoded text can match."""
+
+    def save(self, path: StrPath, output: replacing.Output = replacing.MODEL) -> None:
         if self.file is None:
             raise refusal(Ability.SAVE)
-        with replace_atomically(path) as output:
-            self.file.write_to(output.write)  # It verifies, so damage cannot replace a good file.
+        with replacing.open_output(path, output) as file:
+            self.file.write_to(file.write)  # It verifies, so damage cannot replace a good file.
 
     def converted(
         self, layout: str, threads: int | None = None, progress: Progress | None = None, limits: Limits | None = None

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any, TypeAlias, TypeVar
 
 from .. import _core
+from .._text.encodings import evident_encoding, in_utf_8
 from .._text.file_kinds import HEAD_BYTES, FileKind, kind_of_bytes, kind_of_file
 from .._text.streams import display_name, read_chunks
 from .._util.output import StrPath
@@ -29,7 +30,6 @@ _OTHER_FORMATS = {
     (b"SRILM_BINARY_NGRAM",): "an SRILM binary; write it as ARPA with `ngram -write-lm`",
     (b"Trie Language Model", b"\x11\0\0\0Darpa"): "a Sphinx binary; write it as ARPA with `sphinx_lm_convert`",
     (b"version https://git-lfs",): "a pointer of Git LFS, not the model; fetch that with `git lfs pull`",
-    (b"\xff\xfe", b"\xfe\xff"): "UTF-16 text, not a model; if it is ARPA, recode it as UTF-8",
 }
 
 
@@ -103,7 +103,10 @@ def _open(
     if (kind := kind_of_bytes(head)) in _BINARY:  # Compressed or in a pipe, so it cannot be mapped.
         return _wrapped(_core.read_file(chain([head], chunks)), name, int.from_bytes(os.urandom(8), "little"))
     if kind is FileKind.ARPA:
-        return read_arpa(chain([head], chunks))
+        try:
+            return read_arpa(in_utf_8(chain([head], chunks), encoding := evident_encoding(head)))
+        except UnicodeDecodeError as error:
+            raise _core.FormatError(f"its {encoding.upper()} is damaged ({error.reason}); write it again") from None
     for signatures, advice in _OTHER_FORMATS.items():
         if head.startswith(signatures):
             raise _core.FormatError(f"this is {advice}")

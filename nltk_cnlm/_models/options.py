@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple
 
 from .._core import MAX_ORDER, Option
-from .._util.checks import real_number, whole_number
+from .._util.checks import WrongTypeError, real_number, whole_number
 
 
 def _whole(option: Option, value: Any) -> int:
@@ -17,7 +17,7 @@ def _real(option: Option, value: Any) -> float:
 
 def _switch(option: Option, value: Any) -> bool:
     if value not in (True, False):
-        raise TypeError(f"{option.name} must be true or false, not {value!r}")
+        raise WrongTypeError(f"{option.name} must be true or false, not {value!r}")
     return bool(value)
 
 
@@ -29,7 +29,7 @@ def _choice(option: Option, value: Any) -> str:
 
 def _listed(name: str, value: Any) -> list[Any]:
     if isinstance(value, str) or not isinstance(value, Iterable):
-        raise TypeError(f"{name} must be a sequence, not {value!r}")
+        raise WrongTypeError(f"{name} must be a sequence, not {value!r}")
     return list(value)
 
 

@@ -10,12 +10,14 @@ from .. import _core
 from .._text.fit_of_tokenizer import SpacingWatch, check_language
 from .._text.reader import Reader
 from .._text.streams import display_name
-from .._text.tokenizer import UNKNOWN, warn_of_no_break_space
+from .._text.tokenizer import UNKNOWN, TokenizerMemory, memory_of, warn_of_no_break_space
+from .._util.caller import option
 from .._util.checks import thread_count, warn
 from .._util.cluster import connect
 from .._util.memory import spelt_size
 from .._util.output import StrPath
 from .._util.paths import Paths, existing_paths
+from .._util.processes import stop_idle_workers
 from .._util.progress import Progress, ShareRead
 from .budget import Budget, Limits, Needs
 from .layouts import COMPACT, FAST, default_layout, warn_if_too_long_for_fast
@@ -25,7 +27,7 @@ from .repeats import warn_if_dev_is_copied, warn_if_repeated
 from .trained import Trained
 from .training_parts import BlockReader, ClusterCrew, Remarks
 
-_TOKENS_BETWEEN_CHECKS = 200_000
+_TOKENS_BETWEEN_CHECKS, _TOKENS_TO_GUESS_FROM = 200_000, 3_000_000
 # For guessing at the text that is yet to be read. Both are on the high side.
 _BYTES_A_TOKEN, _GROWTH_OF_VOCABULARY = 1.9, 0.85
 
@@ -45,6 +47,8 @@ class Training:
         self._held = ExitStack()
         self._crew: ClusterCrew | None = None
         self._checked_tokens = 0
+        self._of_tokenizer = TokenizerMemory()  # It stays so unless files are read.
+        self._spare = self._budget.set_aside(Needs(0))  # The memory that the shelf leaves.
         self.repeated_share = 0.0  # Of the text's tokens, once it has finished.
 
     def __enter__(self) -> "Training":
@@ -62,10 +66,13 @@ class Training:
     def read(self, paths: Paths, dev: Paths | None, reader: Reader, keep_blank: bool = False) -> None:
         self.recipe = replace(self.recipe, composed=not self.recipe.tokenizer.keep_unicode)
         check_language(self.recipe.tokenizer)
+        self._of_tokenizer = memory_of(self.recipe.tokenizer)
+        self._spare = self._budget.set_aside(self._needs(self.corpus.size(False), self.recipe.layout))
         if dev is not None:
             self.require_dev_use()
             self._read_into(self.dev, existing_paths(dev), reader, keep_blank)
         self._read_into(self.corpus, existing_paths(paths), reader, keep_blank)
+        stop_idle_workers()
 
     def add_text_of(self, trained: Trained) -> None:
         trained.file.verify()
@@ -85,9 +92,11 @@ class Training:
         self._checked_tokens = self.corpus.tokens
         size = self.corpus.size(False)
         if self._budget.allows(needs := self._needs(size, self.recipe.layout)):
-            self._budget.set_aside(needs)
+            self._spare = self._budget.set_aside(needs)
         elif not share_read:
             self._require(self.corpus.size(True), self.recipe.layout, "more than ")
+        elif size.tokens < _TOKENS_TO_GUESS_FROM and not self._of_tokenizer.each_process:
+            self._budget.set_aside(needs)  # Reading a little more is quick, and the refusal then names a truer figure.
         else:
             size.tokens, size.sentences = (int(each / share_read) for each in (size.tokens, size.sentences))
             size.bytes = int(_BYTES_A_TOKEN * size.tokens)
@@ -128,7 +137,8 @@ class Training:
         needs = self._require(self.corpus.size(True), layout)
         if announce is not None:
             announce(needs)
-        memory, elsewhere = self._budget.set_aside(needs), None if self._crew is None else self._crew.run
+        memory = self._budget.set_aside(needs) - self._of_tokenizer.here
+        elsewhere = None if self._crew is None else self._crew.run
         for_training = _for_core(recipe, layout, recipe.to_json())
         tokens = self.corpus.tokens  # Training takes the text out of the corpus.
         core, self.repeated_share = _core.train(
@@ -145,18 +155,29 @@ class Training:
             self.recipe = replace(self.recipe, respelled=True)
             warn(
                 f"training respelled words of {source} by composing accents (NFC); the model does the same "
-                "to what it scores, but for an export, or for ids written as characters, use --keep-unicode"
+                f"to what it scores, but for an export, or for ids written as characters, use {option('keep_unicode')}"
             )
 
     def _needs(self, size: _core.TextSize, layout: str | None) -> Needs:
-        return Needs(*_for_core(self.recipe, layout).needs(size))
+        memory, scratch = _for_core(self.recipe, layout).needs(size)
+        return Needs(memory + self._of_tokenizer.here, scratch)
+
+    def _reading_threads(self) -> int:
+        """A tokenizer that runs in processes gets only as many as there is memory for."""
+        here, each_process = self._of_tokenizer
+        if not each_process:
+            return self._threads
+        spare = self._spare - here - _core.memory_of_reading(self.corpus.size(False))
+        processes = min(self._threads, spare // each_process)
+        stop_idle_workers(keep=processes if processes > 1 else 0)
+        return max(processes, 1)
 
     def _require(self, size: _core.TextSize, layout: str | None, amount: str = "") -> Needs:
         needs, compact = self._needs(size, layout), self._needs(size, COMPACT)
         if not METHODS[self.recipe.method].takes_large_text:
             cure = ", or use expected, kn or mkn, which need less"
-        elif compact.memory < 0.9 * needs.memory:
-            cure = f", or use --layout compact, which needs {amount}{spelt_size(compact.whole_memory)}"
+        elif compact.whole_memory < 0.95 * needs.whole_memory:
+            cure = f", or use {option('layout', 'compact')}, which needs {amount}{spelt_size(compact.whole_memory)}"
         else:
             cure = ""
         self._budget.require(needs, f"training {self.recipe.method} on this text", cure, amount)
@@ -169,7 +190,7 @@ class Training:
             adding = BlockReader(self.recipe.tokenizer, keep_blank, display_name(path))
             blocks = self._watched(reader.blocks(path, share.of_file()))
             if self._crew is None or corpus is self.dev:
-                added = ((adding.add(block, corpus, self._threads), share.value) for block in blocks)
+                added = ((adding.add(block, corpus, self._reading_threads()), share.value) for block in blocks)
             else:
                 added = self._crew.read(blocks, adding, corpus, share)
             for (respelled, sample), share_added in added:

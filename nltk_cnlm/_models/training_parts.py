@@ -1,6 +1,8 @@
 """Turns blocks of raw text into parts of a corpus, and runs the stages of training, here or on a cluster."""
 
+import errno
 import os
+import time
 from collections import deque
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
@@ -15,6 +17,7 @@ from .._util.progress import Progress, ShareRead
 
 _LARGEST_PART = 16 << 20
 _TASKS_A_THREAD = 4
+_WAITS_FOR_A_FILE = (0.25, 0.75, 2, 4, 8, 0)  # In seconds.
 
 
 class Remarks(NamedTuple):
@@ -55,8 +58,8 @@ class _SharedFolder:
         folder = Path(os.fsdecode(self.path))
         if not (folder / _core.SCRATCH_LOCK).exists():
             raise OSError(
-                f"a worker cannot see the scratch files in {folder.parent}; give --temp-dir a folder that every worker "
-                "has at the same path, and run them as the same user"
+                f"a worker cannot see the scratch files in {folder.parent}; choose a temporary folder that every "
+                "worker has at the same path, and run them as the same user"
             )
         if (own := _own_version()) != self.version:
             raise OSError(f"a worker has nltk-cnlm {own}, not {self.version}; install the same version everywhere")
@@ -71,8 +74,20 @@ def _read_part(folder: _SharedFolder, part: int, reader: BlockReader, block: str
 
 
 def _run_pieces(folder: _SharedFolder, stage: str, settings: bytes, pieces: range) -> int:
-    folder.open().run(stage, settings, list(pieces))
-    return len(pieces)
+    """Over a network, another machine's new file may not show at once, so a missing one gets a few more chances."""
+    for seconds in _WAITS_FOR_A_FILE:
+        try:
+            folder.open().run(stage, settings, list(pieces))
+        except _core.ScratchError as error:
+            if error.errno != errno.ENOENT:
+                raise
+            time.sleep(seconds)
+        else:
+            return len(pieces)
+    raise OSError(
+        f"a worker still misses a scratch file in {os.fsdecode(folder.path)} after {sum(_WAITS_FOR_A_FILE):g} s; "
+        "check that nothing removes them, and that the folder is mounted with little caching of names"
+    )
 
 
 class ClusterCrew:

@@ -19,6 +19,7 @@ from .._models.recipe import Recipe
 from .._models.refusals import Ability
 from .._models.trained import Trained
 from .._models.training import Training
+from .._text.looks import with_look_checked
 from .._text.reader import Reader
 from .._text.sentences import Text, sentences_of, token_list
 from .._text.tokenizer import END, Tokenizer, is_composed
@@ -30,6 +31,7 @@ from . import vocabulary as vocabularies
 from .base import SentenceModel
 from .counts import IndexCounts
 from .mixed_model import MixedLanguageModel
+from .ngram_orders import NgramOrders
 from .vocabulary_view import as_the_model_sees, is_composing
 
 # Fits of one model take turns, or one's text would be lost. A forked child has no fit under way.
@@ -137,22 +139,24 @@ class CNLanguageModel(SentenceModel):
         ``dev`` is held-out text, in the same forms, to fit the smoothing on. ``memory`` is the most to take, in bytes
         or as in "8G"; what does not fit goes to scratch files in ``temp_dir``.
         """
+        orders = NgramOrders(getattr(self, "_ngram_checksums", {}))  # A pickle of version 1.0 lacks them.
 
         def add_text(training: Training) -> None:
             label = training.recipe.vocabulary.unk_label if self._given_vocabulary is None else self.vocab.unk_label
             if dev is not None:
                 training.require_dev_use()
-                for tokens in sentences_of(dev):
+                for tokens in with_look_checked(sentences_of(dev), "the dev text"):
                     training.dev.add_sentence(self._spelt(tokens), label)
                 if not training.dev.sentences:
                     raise ValueError("the dev text has no words; give at least one sentence, or leave it out")
-            for tokens in sentences_of(text):
+            for tokens in with_look_checked(sentences_of(text, orders.add), "the text"):
                 if (spelt := self._spelt(tokens)) is not tokens and spelt != list(tokens):
                     training.note_respelling("the text")
                 training.corpus.add_sentence(spelt, label)
                 training.check_budget()
 
         self._refit(add_text, vocabulary_text, Limits(memory, temp_dir))
+        self._ngram_checksums = orders.checksums
 
     def fit_files(
         self,

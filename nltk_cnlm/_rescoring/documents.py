@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain
 
+from .._text.looks import Look, look_of
 from .._text.tokenizer import split_tokens
 from .nbest import Segment
 from .sources import Lines, blocks_of, name_of
@@ -13,7 +14,11 @@ class DocumentIds:
 
     def __init__(self, source: Lines, encoding: str | None) -> None:
         self._name = name_of(source, "the list of documents")
-        rows = [split_tokens(line) for line in chain.from_iterable(blocks_of(source, encoding))]
+        lines = list(chain.from_iterable(blocks_of(source, encoding)))
+        start = "\n".join(line.rstrip("\n") for line in lines[:100])
+        if look_of(start) in (Look.ARPA, Look.JSON, Look.NBEST):
+            raise ValueError(f"{self._name} is no list of documents; give a line for each segment that names its own")
+        rows = list(map(split_tokens, lines))
         while rows and not rows[-1]:
             rows.pop()
         if [] in rows:

@@ -9,15 +9,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._models.adapting import Adapter
+from .._models.conventions import Conventions
 from .._models.document import Document
 from .._models.model import OpenModel
 from .._models.opening import AnyModel, open_model
-from .._text.marks import Mark
+from .._text.marks import Mark, are_pieces, without_sentence_marks
 from .._text.tokenizer import Tokenizer, split_tokens, tokenise_line
 from .._text.unknown import UnknownWatch
 from .._util.checks import thread_count, warn
 from .documents import DocumentIds
-from .nbest import Hypothesis, Segment, as_number
+from .nbest import Hypothesis, Segment, as_number, decoders_tokens
 
 Columns = dict[str, NDArray[np.float64]]
 TOTAL, LENGTH, DECODER, DOCUMENT = "total", "length", "decoder.", ".document"
@@ -56,14 +57,27 @@ class _ModelFeatures:
     def __init__(self, model: OpenModel, name: str, tokenized: bool, threads: int, has_documents: bool) -> None:
         self.model, self._name, self._threads = model, name, threads
         self.adapter = None if tokenized else Adapter(model)
+        self._conventions = Conventions(model, model.tokenizer)
+        model.warn_of_foreign_words()
         self.watch = UnknownWatch(model.knows)
         kinds = ["", ".unknown", ".unigram", *[".ngram"] * (model.plain is not None), *[DOCUMENT] * has_documents]
         self._documents: dict[str, Document] = defaultdict(Document(model).copy) if has_documents else {}
         self.names = [name + kind for kind in kinds]
 
-    def columns(self, texts: Sequence[str], wanted: Collection[str], turns: Sequence[_Turn]) -> Columns:
+    def text_of(self, hypothesis: Hypothesis) -> str:
+        """Returns the form to score: the decoder's own tokens for a model of pieces, or if they are to stand."""
+        if (tokens := decoders_tokens(hypothesis)) == hypothesis.text:
+            return tokens
+        are_to_stand = self.adapter is None and not are_pieces(tokens)
+        is_of_pieces = self._conventions.is_of_pieces or self._conventions.is_of_ids
+        return tokens if are_to_stand or is_of_pieces else hypothesis.text
+
+    def columns(self, hypotheses: Sequence[Hypothesis], wanted: Collection[str], turns: Sequence[_Turn]) -> Columns:
+        texts = list(map(self.text_of, hypotheses))
         tokenise = self.adapter or (lambda text: tokenise_line(_AS_THEY_STAND, text))
-        tokenised = {text: tokenise(text) for text in dict.fromkeys(texts)}
+        tokenised = {
+            text: tokenise(without_sentence_marks(text) if self.adapter else text) for text in dict.fromkeys(texts)
+        }
         lines = [tokenised[text] for text in texts]
         self.watch.add(lines)
         log10s, tokens, unknown = (np.array(each, np.float64) for each in self.model.totals(lines, self._threads))
@@ -121,11 +135,10 @@ class Features:
         Where a document's gain is not wanted apart, it is a part of the model's score.
         """
         hypotheses, turns = list(chain.from_iterable(segments)), self._turns(segments)
-        texts = [each.text for each in hypotheses]
         columns = {TOTAL: np.array([each.total for each in hypotheses], np.float64)}
         for model in self._each:
             # The length is in the first model's tokens.
-            columns = model.columns(texts, self.names if wanted is None else wanted, turns) | columns
+            columns = model.columns(hypotheses, self.names if wanted is None else wanted, turns) | columns
             self._report(model.adapter)
         columns = {name: columns[name] for name in self.names if name in columns}
         for name in list(columns) if wanted is not None else ():
@@ -134,6 +147,10 @@ class Features:
         if wanted is None or any(name.startswith(DECODER) for name in wanted):
             columns |= _decoder_columns(hypotheses, wanted)
         return columns
+
+    def text_of(self, hypothesis: Hypothesis) -> str:
+        """Returns the form of a hypothesis that the first model scores, before its own tokenizer."""
+        return self._each[0].text_of(hypothesis)
 
     def finish(self) -> None:
         for each in self._each:

@@ -6,6 +6,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from typing import Any, ClassVar
 
+from .._util.caller import option
 from .._util.checks import import_extra, warn
 
 # Kana comes first, since Japanese has Han too.
@@ -27,6 +28,7 @@ def _script_of(references: Sequence[str]) -> str | None:
 class Metric(ABC):
     name: ClassVar[str]
     sign: ClassVar[int] = 1  # -1 if lower is better.
+    hopeless: ClassVar[float]  # A worse score means that the references do not fit the list.
     package: ClassVar[str] = "sacrebleu"
 
     def __init__(self) -> None:
@@ -58,6 +60,7 @@ class _Sacrebleu(Metric):
 
 class _Bleu(_Sacrebleu):
     name = "BLEU"
+    hopeless = 0.5
 
     def adapt_to(self, references: Sequence[Sequence[str]]) -> None:
         script = _script_of(references[0])
@@ -78,6 +81,7 @@ class _Bleu(_Sacrebleu):
 
 class _Chrf(_Sacrebleu):
     name = "chrF"
+    hopeless = 5
 
     def adapt_to(self, references: Sequence[Sequence[str]]) -> None:
         self._metric = self._library.CHRF()
@@ -89,11 +93,14 @@ class _Chrf(_Sacrebleu):
 class _Wer(Metric):
     name = "WER"
     sign = -1
+    hopeless = 90
     package = "rapidfuzz.distance"
 
     def adapt_to(self, references: Sequence[Sequence[str]]) -> None:
         if len(references) > 1:
-            raise ValueError("WER is counted against one reference; give one, or use --metric bleu or chrf")
+            raise ValueError(
+                f"WER is counted against one reference; give one, or set {option('metric')} to bleu or chrf"
+            )
         words = [word for reference in references[0] for word in reference.split()]
         if not words:
             raise ValueError("the references have no words; give the right text for each segment")

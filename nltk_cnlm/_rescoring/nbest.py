@@ -32,6 +32,13 @@ class AroundScore(Hypothesis):
         return number_text(-self.total if self.is_cost else self.total).join(self.around)
 
 
+@dataclass(frozen=True)
+class Decoded(AroundScore):
+    """Its ``text`` was decoded from ``tokens``, which may be pieces or ids."""
+
+    tokens: str = ""
+
+
 class Segment(list[Hypothesis]):
     """The hypotheses for one input. ``str`` writes them back."""
 
@@ -40,6 +47,11 @@ class Segment(list[Hypothesis]):
 
     def __str__(self) -> str:
         return "\n".join(map(str, self))
+
+
+def decoders_tokens(hypothesis: Hypothesis) -> str:
+    """Returns the text in the decoder's own tokens, where the list has those too, and else the text itself."""
+    return (hypothesis.tokens if isinstance(hypothesis, Decoded) else None) or hypothesis.text
 
 
 def joined(*fields: str) -> str:

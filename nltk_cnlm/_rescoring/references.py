@@ -4,11 +4,15 @@ import os
 import re
 from collections.abc import Iterable, Sequence
 from itertools import chain, groupby
-from typing import Any
+from statistics import fmean
+from typing import Any, NamedTuple
 
 from .._core import composed
 from .._text import marks
+from .._text.looks import Look, check_look
+from .._text.reader import record_of
 from .._text.tokenizer import is_composed, split_tokens
+from .._util.caller import option
 from .._util.checks import warn
 from .nbest import Segment, id_of
 from .sources import Lines, blocks_of, name_of
@@ -17,6 +21,7 @@ References = Lines | Iterable[Lines]
 _SAMPLE_LINES = 500
 _TELLING_TRIGRAMS = 20
 _TELLING_LINES = 3
+_NOT_REFERENCES = (Look.ARPA, Look.JSON, Look.NBEST, Look.SEGMENTS)
 
 
 def _sources(references: References) -> list[Lines]:
@@ -31,13 +36,27 @@ def _names_a_file(text: str) -> bool:
     return os.path.exists(text) and not os.path.isdir(text)  # noqa: PTH110, PTH112  (These never raise.)
 
 
-def read_references(references: References, segments: Sequence[Segment], encoding: str | None) -> list[list[str]]:
-    """For each set of references, one for each segment."""
-    matched = []
-    for source in _sources(references):
-        lines = [line.rstrip("\r\n") for line in chain.from_iterable(blocks_of(source, encoding))]
-        matched.append(_match(lines, segments, name_of(source, "the references")))
-    return matched
+class ReferenceSource(NamedTuple):
+    """One or more sets of references, and how to read them. With ``field``, they are JSON Lines."""
+
+    references: References
+    encoding: str | None
+    field: str | None
+
+    def matched_to(self, segments: Sequence[Segment]) -> list[list[str]]:
+        """Returns for each set of references one for each segment."""
+        named = ((source, name_of(source, "the references")) for source in _sources(self.references))
+        return [_match(self._lines(source, name), segments, name) for source, name in named]
+
+    def _lines(self, source: Lines, name: str) -> list[str]:
+        lines = [line.rstrip("\r\n") for line in chain.from_iterable(blocks_of(source, self.encoding))]
+        if self.field is not None:
+            numbered = (each for each in enumerate(lines, 1) if each[1].strip())
+            records = (record_of(line, self.field, f"{name}, line {number}") for number, line in numbered)
+            return [record.text.replace("\n", " ") for record in records]
+        start = "".join(line + "\n" for line in lines[:_SAMPLE_LINES])
+        check_look(start, name, refused=_NOT_REFERENCES, allowed=[Look.IDS], field_option=option("field"))
+        return lines
 
 
 def _match(lines: list[str], segments: Sequence[Segment], name: str) -> list[str]:
@@ -60,7 +79,7 @@ def _match(lines: list[str], segments: Sequence[Segment], name: str) -> list[str
     elif first is not None and len(numbers) == len(ids) and first <= min(numbers) and max(numbers) - first < len(lines):
         places = [number - first for number in numbers]
     else:
-        cure = "give one line for each segment" if first is not None else "check --n-best"
+        cure = "give one line for each segment" if first is not None else f"check {option('n_best')}"
         raise ValueError(f"there are {written} references for {len(ids)} segments in {name}; {cure}")
     _check_not_shifted(lines, places, segments, name, must_show=written != len(ids) and min(places) > 0)
     if written != len(ids):
@@ -102,6 +121,21 @@ def _trigrams(text: str) -> set[tuple[str, ...]]:
     return set(zip(letters, letters[1:], letters[2:], strict=False))
 
 
+def _likeness(one: set[tuple[str, ...]], other: set[tuple[str, ...]]) -> float:
+    """Returns the share of their trigrams that two texts have in common. A few can agree by chance."""
+    return len(one & other) / max(len(one | other), _TELLING_TRIGRAMS)
+
+
+def are_unrelated(hypotheses: Sequence[str], references: Sequence[str]) -> bool:
+    """Whether hypotheses are little like their own references, and hardly more so than like those of other segments."""
+    ours, theirs = list(map(_trigrams, hypotheses)), list(map(_trigrams, references))
+    if sum(map(len, theirs)) < _TELLING_LINES * _TELLING_TRIGRAMS:
+        return False
+    half = len(theirs) // 2
+    own, other = (fmean(map(_likeness, ours, each)) for each in (theirs, theirs[half:] + theirs[:half]))
+    return own < min(0.25, 0.01 + 1.5 * other)
+
+
 def _check_not_shifted(
     lines: list[str], places: list[int], segments: Sequence[Segment], name: str, must_show: bool
 ) -> None:
@@ -111,8 +145,7 @@ def _check_not_shifted(
 
     def likeness(shift: int) -> list[float]:
         theirs = (references[place + shift] if 0 <= place + shift < len(lines) else set() for place, _ in ordered)
-        # A few letters can agree by chance.
-        return [len(a & b) / max(len(a | b), _TELLING_TRIGRAMS) for a, b in zip(hypotheses, theirs, strict=True)]
+        return list(map(_likeness, hypotheses, theirs))
 
     own = likeness(0)
     for shift, side in ((-1, "before"), (1, "after")):
@@ -133,8 +166,11 @@ def _check_not_shifted(
 
 
 def in_one_form(hypotheses: list[str], references: list[list[str]], lang: str) -> tuple[list[str], list[list[str]]]:
-    """Undoes on either side what was not done to the other. Text that is alike already stays as it is."""
-    sides = [hypotheses, *references]
+    """Undoes on either side what was not done to the other. Text that is alike already stays as it is.
+
+    Marks such as <s> are no words, so they go from both sides.
+    """
+    sides = [list(map(marks.without_sentence_marks, side)) for side in (hypotheses, *references)]
     for undo in marks.UNDOERS.values():
         undone = [list(map(undo, side)) for side in sides]
         if any(new == old for new, old in zip(undone, sides, strict=True)):

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from copy import copy
 
 from .._models.opening import AnyModel
+from .._util.caller import for_caller, option
 from .._util.checks import real_number
 from .._util.output import StrPath
 from .documents import DocumentIds, in_batches_of_earlier_inputs
@@ -18,19 +19,23 @@ def two_weights(weight: float, length_penalty: float) -> dict[str, float]:
     return {TOTAL: 1.0, model_feature(0): weight, LENGTH: -real_number("length_penalty", length_penalty)}
 
 
-def _updated(hypothesis: Hypothesis, labels: Sequence[str], log10s: Iterable[float], total: float) -> Hypothesis:
+def _updated(
+    hypothesis: Hypothesis, text: str, labels: Sequence[str], log10s: Iterable[float], total: float
+) -> Hypothesis:
     features = hypothesis.features
     for label, log10 in zip(labels, log10s, strict=True):
         if f" {label}=" in f" {features}":
-            raise ValueError(f"segment {hypothesis.segment} already has a feature {label}; choose another with --name")
+            raise ValueError(
+                f"segment {hypothesis.segment} already has a feature {label}; choose another with {option('name')}"
+            )
         features = f"{features} {label}= {log10:.6f}"
     updated = object.__new__(type(hypothesis))  # dataclasses.replace would take longer than scoring does.
-    vars(updated).update(vars(hypothesis), features=features.lstrip(), total=total)
+    vars(updated).update(vars(hypothesis), text=text, features=features.lstrip(), total=total)
     return updated
 
 
 def rank(
-    segments: Iterable[Segment], columns: Columns, weights: dict[str, float], labels: Sequence[str]
+    segments: Iterable[Segment], features: Features, columns: Columns, weights: dict[str, float], labels: Sequence[str]
 ) -> Iterator[Segment]:
     kinds = [(number, kind) for number in range(len(labels)) for kind in ("", DOCUMENT)]
     shown = {
@@ -40,7 +45,7 @@ def rank(
     totals = iter(weighted(columns, weights).tolist())
     for segment in segments:
         ranked = copy(segment)
-        ranked[:] = (_updated(hypothesis, labels, next(log10s), next(totals)) for hypothesis in segment)
+        ranked[:] = (_updated(each, features.text_of(each), labels, next(log10s), next(totals)) for each in segment)
         ranked.sort(key=lambda hypothesis: -hypothesis.total)
         yield ranked
 
@@ -72,17 +77,20 @@ def rescore(
     labels = labels_for(name, len(features.models))
     if weights is not None:
         if by_name != two_weights(1, 0):
-            raise ValueError("--weights has every weight; leave out --weight and --length-penalty")
+            raise ValueError(
+                f"{option('weights')} has every weight; leave out {option('weight')} and {option('length_penalty')}"
+            )
         weights = weights if isinstance(weights, Weights) else load_weights(weights)
         check_fit(weights, features)
         by_name = weights.weights
     elif len(labels) > 1:
-        raise ValueError("several models need a weight each; give --weights, or --tune with --save-weights")
+        cure = for_caller(command="--weights, or --tune with --save-weights", python="weights= from tune_weights")
+        raise ValueError(f"several models need a weight each; give {cure}")
     batches = read_batches(nbest, format, n_best, encoding)
 
     def ranked() -> Iterator[Segment]:
         for segments in batches if ids is None else in_batches_of_earlier_inputs(batches):
-            yield from rank(segments, features.columns(segments, by_name), by_name, labels)
+            yield from rank(segments, features, features.columns(segments, by_name), by_name, labels)
         features.finish()
 
     return ranked()

@@ -5,6 +5,7 @@ from itertools import chain
 from typing import NamedTuple
 
 from .._models.opening import AnyModel
+from .._util.caller import for_caller
 from .._util.checks import import_extra, warn
 from .choices import Choices, Outcome
 from .documents import DocumentIds
@@ -13,7 +14,7 @@ from .features import Features
 from .grid import search_grid
 from .metrics import metric_named
 from .nbest import Segment
-from .references import References, in_one_form, read_references
+from .references import References, ReferenceSource, are_unrelated, in_one_form
 from .sources import Lines, read_batches
 from .weights import Weights, signature
 
@@ -32,13 +33,13 @@ class Tuner:
         self,
         features: Features,
         batches: Iterable[list[Segment]],
-        references: References,
+        references: ReferenceSource,
         metric: str,
-        encoding: str | None,
         many: bool,
     ) -> None:
         if not many and len(features.models) > 1:
-            raise ValueError("several models need a weight each; add --save-weights, or in Python use tune_weights")
+            cure = for_caller(command="add --save-weights", python="use tune_weights")
+            raise ValueError(f"several models need a weight each; {cure}")
         self.metric, self._metric_name, self._models = metric_named(metric), metric, features.models
         if many:
             import_extra("scipy", "tune", "tuning")
@@ -46,11 +47,13 @@ class Tuner:
         if not self.segments:
             raise ValueError("the n-best list is empty, so there is nothing to tune on")
         hypotheses = list(chain.from_iterable(self.segments))
-        matched = read_references(references, self.segments, encoding)
+        matched = references.matched_to(self.segments)
         self.columns = features.columns(self.segments, None if many else ())
         features.finish()
         texts, matched = in_one_form([each.text for each in hypotheses], matched, features.models[0].tokenizer.lang)
         self._choices = Choices(self.segments, self.columns, self.metric, texts, matched)
+        firsts = [texts[start] for start in self._choices.starts]
+        self.has_fitting_references = not all(are_unrelated(firsts, each) for each in matched)
 
     def two_weights(self) -> tuple[float, float, Outcome]:
         weight, length_penalty, outcome = search_grid(self._choices)
@@ -63,7 +66,9 @@ class Tuner:
         return Weights(weights, self._metric_name, *outcome, tuple(map(signature, self._models))), outcome
 
     def _check(self, outcome: Outcome) -> None:
-        if outcome.after < 0.5 if self.metric.sign > 0 else outcome.after > 95:
+        if self.metric.sign * (outcome.after - self.metric.hopeless) < 0:
+            self.has_fitting_references = False
+        if not self.has_fitting_references:
             warn(
                 f"{self.metric.name} is {outcome.after:.2f} even after tuning, so the weights mean little; check that "
                 "the references are this list's, in the same language and case, and not all shorter than four words"
@@ -82,11 +87,16 @@ def tune_rescoring(
     encoding: str | None = None,
     threads: int | None = None,
     documents: Lines | None = None,
+    field: str | None = None,
 ) -> Tuning:
-    """The best ``weight`` and ``length_penalty`` for ``rescore``, and the ``metric`` before and after."""
+    """The best ``weight`` and ``length_penalty`` for ``rescore``, and the ``metric`` before and after.
+
+    With ``field``, the references are JSON Lines, with the text in that field.
+    """
     ids = None if documents is None else DocumentIds(documents, encoding)
     features, batches = Features(model, tokenized, threads, ids), read_batches(nbest, format, n_best, encoding)
-    weight, length_penalty, outcome = Tuner(features, batches, references, metric, encoding, many=False).two_weights()
+    source = ReferenceSource(references, encoding, field)
+    weight, length_penalty, outcome = Tuner(features, batches, source, metric, many=False).two_weights()
     return Tuning(weight, length_penalty, outcome.before, outcome.after)
 
 
@@ -102,8 +112,12 @@ def tune_weights(
     encoding: str | None = None,
     threads: int | None = None,
     documents: Lines | None = None,
+    field: str | None = None,
 ) -> Weights:
-    """``weights`` for ``rescore``, for every feature of the decoder and of one model or a list of them."""
+    """``weights`` for ``rescore``, for every feature of the decoder and of one model or a list of them.
+
+    With ``field``, the references are JSON Lines, with the text in that field.
+    """
     ids = None if documents is None else DocumentIds(documents, encoding)
     features, batches = Features(model, tokenized, threads, ids), read_batches(nbest, format, n_best, encoding)
-    return Tuner(features, batches, references, metric, encoding, many=True).all_weights()[0]
+    return Tuner(features, batches, ReferenceSource(references, encoding, field), metric, many=True).all_weights()[0]

@@ -1,15 +1,16 @@
 """Tuned weights, and their file."""
 
 import json
-import os
 from dataclasses import asdict, dataclass, field
-from pathlib import Path
 
 from .._models.model import OpenModel
+from .._text import replacing
 from .._text.reader import Reader
 from .._text.streams import display_name
+from .._util.caller import for_caller, option
 from .._util.checks import real_number, warn
-from .._util.output import StrPath, replace_atomically
+from .._util.output import StrPath
+from .._util.strict_json import as_json
 from .features import DECODER, DOCUMENT, Features
 
 _FORMAT = 1
@@ -33,14 +34,8 @@ class Weights:
     models: tuple[str, ...] = field(default=(), repr=False)
 
     def save(self, path: StrPath) -> None:
-        with replace_atomically(path) as file:
-            file.write(json.dumps({"format": _FORMAT, **asdict(self)}, indent=2).encode() + b"\n")
-
-
-def is_weights_file(path: StrPath) -> bool:
-    with Path(os.fsdecode(path)).open("rb") as file:
-        head = file.read(4096)
-    return not head.strip() or (head.lstrip().startswith(b"{") and b'"weights"' in head)
+        with replacing.open_output(path, replacing.WEIGHTS) as file:
+            file.write(as_json({"format": _FORMAT, **asdict(self)}, indent=2).encode() + b"\n")
 
 
 def load_weights(path: StrPath) -> Weights:
@@ -53,9 +48,8 @@ def load_weights(path: StrPath) -> Weights:
         weights = {name: real_number(name, weight) for name, weight in fields["weights"].items()}
         return Weights(weights, models=tuple(map(str, fields.get("models", ()))))
     except (ValueError, TypeError, OverflowError, RecursionError) as error:
-        raise ValueError(
-            f"{display_name(path)} is not a file of weights ({error}); write one with --tune and --save-weights"
-        ) from None
+        cure = for_caller(command="--tune and --save-weights", python="tune_weights(...).save")
+        raise ValueError(f"{display_name(path)} is not a file of weights ({error}); write one with {cure}") from None
 
 
 def check_fit(weights: Weights, features: Features) -> None:
@@ -68,7 +62,9 @@ def check_fit(weights: Weights, features: Features) -> None:
     if any(name.endswith(DOCUMENT) and not name.startswith(DECODER) for name in weights.weights) != any(
         name.endswith(DOCUMENT) for name in features.names
     ):
-        raise ValueError("documents were given either in tuning or now; give --documents both times, or neither")
+        raise ValueError(
+            f"documents were given either in tuning or now; give {option('documents')} both times, or neither"
+        )
     for name in weights.weights:
         if name not in features.names and not name.startswith(DECODER):
             raise ValueError(

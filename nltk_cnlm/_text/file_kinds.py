@@ -2,19 +2,18 @@
 
 import os
 import re
-from collections.abc import Collection
-from contextlib import suppress
 from enum import Enum
 from pathlib import Path
 
 from .._core import KENLM_MAGIC, MAGIC
 from .._util.output import StrPath
-from .streams import read_chunks
+from .encodings import readable_start
 
 # Any text may come before ARPA's first line, which must be within this.
 HEAD_BYTES = 1 << 20
-# In protobuf: a spelling, a score of 0, and a kind that is not the ordinary one.
-_FIRST_PIECE = re.compile(rb"\n.\n..{1,60}\x15\0{4}\x18[\x02-\x06]", re.DOTALL)
+# This is how protobuf writes the start of a piece: two lengths, its spelling, and the tag of its score.
+_PIECE = re.compile(rb"\n([\x08-\x7f])\n([\x01-\x78])", re.DOTALL)
+_TELLING_PIECES = 3
 
 
 class FileKind(Enum):
@@ -23,19 +22,30 @@ class FileKind(Enum):
     ARPA = "an ARPA model"
     PIECES = "a SentencePiece model"
     TEXT = "a text file"
-    OTHER = "a file"
+    OTHER = "a file of another kind"
+
+
+def _begins_with_pieces(head: bytes) -> bool:
+    start = 0
+    for _ in range(_TELLING_PIECES):
+        if not (piece := _PIECE.match(head, start)) or not head.startswith(b"\x15", piece.end() + ord(piece[2])):
+            return False
+        start = piece.end(1) + ord(piece[1])
+    return True
 
 
 def kind_of_bytes(head: bytes) -> FileKind:
+    """Any text that has ARPA's first line counts as ARPA, so that its reader can say what is wrong with it."""
     if head.startswith(MAGIC):
         return FileKind.MODEL
     if head.startswith(KENLM_MAGIC):
         return FileKind.KENLM_BINARY
-    if _FIRST_PIECE.match(head):
+    if _begins_with_pieces(head):
         return FileKind.PIECES
-    if b"\\data\\" in head[:HEAD_BYTES]:
+    text = readable_start(head[:HEAD_BYTES])
+    if "\\data\\" in text:
         return FileKind.ARPA
-    return FileKind.TEXT if b"\n" in head and b"\0" not in head else FileKind.OTHER
+    return FileKind.TEXT if text and "\0" not in text else FileKind.OTHER
 
 
 def kind_of_file(path: StrPath) -> FileKind:
@@ -44,15 +54,3 @@ def kind_of_file(path: StrPath) -> FileKind:
         return FileKind.OTHER
     with given.open("rb") as file:
         return kind_of_bytes(file.read(4096))
-
-
-def refuse_to_replace(path: StrPath, kinds: Collection[FileKind]) -> None:
-    """`--model *.txt` would otherwise destroy the first of the files."""
-    kind = kind_of_file(path)
-    if Path(os.fsdecode(path)).is_file() and kind not in kinds:
-        with suppress(ValueError):  # What cannot be unpacked is not worth keeping.
-            kind = kind_of_bytes(next(read_chunks(Path(os.fsdecode(path)).absolute()), b""))
-    if kind in kinds:
-        raise ValueError(
-            f"{os.fsdecode(path)} is {kind.value}, and would be overwritten; choose another output, or delete it first"
-        )

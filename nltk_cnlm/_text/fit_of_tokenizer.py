@@ -2,6 +2,7 @@
 
 import re
 
+from .._util.caller import option
 from .._util.checks import warn
 from .tokenizer import Tokenizer, split_tokens
 
@@ -16,7 +17,7 @@ _UNSPACED = (
 def check_language(tokenizer: Tokenizer) -> None:
     if tokenizer.name != "moses":
         if tokenizer.lang != "en":
-            warn(f"the language {tokenizer.lang!r} has no effect without --tokenizer moses")
+            warn(f"the language {tokenizer.lang!r} has no effect without {option('tokenizer', 'moses')}")
         return
     from sacremoses.corpus import NonbreakingPrefixes
 
@@ -25,7 +26,7 @@ def check_language(tokenizer: Tokenizer) -> None:
     if tokenizer.lang not in known:
         warn(
             f"moses has no rules for the language {tokenizer.lang!r}, and falls back on English abbreviations; "
-            f"give --lang one of {', '.join(known)}"
+            f"give {option('lang')} one of {', '.join(known)}"
         )
 
 
@@ -46,5 +47,5 @@ class SpacingWatch:
                 self._warned = True
                 warn(
                     "the text is in a script that has no spaces between words, so whole phrases become single tokens; "
-                    "use --tokenizer char, or split it into words first"
+                    f"use {option('tokenizer', 'char')}, or split it into words first"
                 )

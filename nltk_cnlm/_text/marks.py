@@ -17,12 +17,17 @@ _JOINER = "\N{HALFWIDTH BLACK SQUARE}"
 CLITIC = re.compile(
     r"(?<=\w) ((?:'(?:s|d|m|re|ve|ll)|(?<=n )'t|n't|(?<=\bma )'am)(?![\w'])|(?<=\b[dloy] )'\w+(?![\w']))", re.IGNORECASE
 )
+_SENTENCE_MARK = r"(?:(?:<|&lt;)(?:/?s|pad|[bse]os|sos/eos|\|endoftext\|)(?:>|&gt;))"
+_SENTENCE_MARKS = re.compile(
+    rf"^\s*(?:{_SENTENCE_MARK}\s*)+|\s?(?:{_SENTENCE_MARK}\s*){{1,512}}$|\s{_SENTENCE_MARK}(?!\S)", re.IGNORECASE
+)
 _CLOSING_PUNCTUATION = frozenset('.,?!;:)"%。，、？！।')
 
 
 class Mark(Enum):
     BPE = "cut into BPE pieces"
     SENTENCEPIECE = "cut into SentencePiece pieces"
+    WORDPIECE = "cut into WordPiece pieces"
     JOINERS = "cut into pieces with OpenNMT's joiners"
     HYPHENS = "cut at hyphens by Moses"
     ESCAPES = "escaped by Moses"
@@ -61,10 +66,25 @@ def escaped(token: str) -> str:
 UNDOERS: dict[Mark, Callable[[str], str]] = {
     Mark.SENTENCEPIECE: _joined_sentencepieces,
     Mark.BPE: _joined_bpe,
+    Mark.WORDPIECE: lambda text: re.sub(r"(?<=\S) ##(?=\w)", "", text) if "##" in text else text,
     Mark.JOINERS: _without_joiners,
     Mark.ESCAPES: _unescaped,
     Mark.HYPHENS: lambda text: text.replace(" @-@ ", "-"),
 }
+
+
+def are_pieces(tokens: str) -> bool:
+    """Whether a decoder's tokens are pieces of words, or the ids of such."""
+    return re.search(rf"@@( |$)| ##\w|{SPACE_TOKEN}|{_JOINER}|^[\d ]+$", tokens) is not None
+
+
+def without_sentence_marks(text: str) -> str:
+    """Removes the marks that decoders put around a sentence. At its ends they need no space.
+
+    >>> without_sentence_marks("<pad> a b</s><pad>"), without_sentence_marks("<s> a </s> <s> b </s>")
+    ('a b', 'a b')
+    """
+    return _SENTENCE_MARKS.sub("", text) if ">" in text or "&gt;" in text else text
 
 
 def with_clitics_joined(text: str) -> str:

@@ -9,23 +9,18 @@ from dataclasses import dataclass
 from itertools import chain
 from typing import Any, NamedTuple, NoReturn
 
+from .._util.caller import option
 from .._util.checks import warn
 from .._util.output import StrPath
 from .._util.progress import Progress
+from .encodings import evident_encoding, marked_encoding
 from .file_kinds import FileKind, kind_of_bytes
+from .looks import check_look
 from .streams import display_name, read_chunks
 from .tokenizer import split_lines
 
 _LONGEST_LINE = 1 << 30
 _DOS_END_OF_FILE = "\x1a"
-# The UTF-32 marks come first, since one of them begins with a UTF-16 mark.
-_BYTE_ORDER_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32-le",
-    codecs.BOM_UTF32_BE: "utf-32-be",
-    codecs.BOM_UTF16_LE: "utf-16-le",
-    codecs.BOM_UTF16_BE: "utf-16-be",
-    codecs.BOM_UTF8: "utf-8",
-}
 # lz4, lzma, lzip, 7z, compress and rar.
 _OTHER_ARCHIVES = (b"\x04\x22\x4d\x18", b"\x5d\0\0", b"LZIP\x01", b"7z\xbc\xaf", b"\x1f\x9d", b"Rar!\x1a")
 
@@ -45,30 +40,24 @@ def _check_not_utf_8(head: bytes, given: str, name: str) -> None:
         return
     with suppress(UnicodeError):
         if not codecs.getincrementaldecoder("utf-8")().decode(head).isascii():
-            warn(f"{name} looks like UTF-8, and is read as {given}; leave out --encoding, or convert the other files")
+            cure = f"leave out {option('encoding')}, or convert the other files"
+            warn(f"{name} looks like UTF-8, and is read as {given}; {cure}")
 
 
 def _detect_encoding(head: bytes, given: str | None, name: str) -> str:
-    for mark, encoding in _BYTE_ORDER_MARKS.items():
-        if head.startswith(mark):
-            return encoding
-    if given:
+    if given and not marked_encoding(head):
         _check_not_utf_8(head, given, name)
         return given
-    # Without a mark, UTF-16 shows in the zero half of its spaces and Latin letters.
-    even, odd = head[0:4096:2].count(0), head[1:4096:2].count(0)
-    if max(even, odd) > min(len(head), 4096) / 5 and min(even, odd) * 10 < max(even, odd):
-        return "utf-16-le" if odd > even else "utf-16-be"
-    return "utf-8"
+    return evident_encoding(head)
 
 
 class _Decoder:
     """Turns chunks of bytes into blocks of whole lines, and knows the line that it has come to."""
 
-    def __init__(self, name: str, encoding: str) -> None:
+    def __init__(self, name: str, encoding: str, errors: str) -> None:
         self._name = name
         self._encoding = encoding
-        self._characters = codecs.getincrementaldecoder(encoding)()
+        self._characters = codecs.getincrementaldecoder(encoding)(errors)
         self._returns = ""  # Carriage returns that a line feed may yet follow.
         self._lines = 0
 
@@ -78,7 +67,8 @@ class _Decoder:
             text = self._decode(chunk)
             if "\0" in text:
                 self._fail(
-                    text[: text.index("\0")], "a NUL character; if this is text, name its --encoding (utf-16-le, say)"
+                    text[: text.index("\0")],
+                    f"a NUL character; if this is text, name its {option('encoding')} (utf-16-le, say)",
                 )
             whole, line_end, rest = text.rpartition("\n")
             if line_end:
@@ -97,9 +87,11 @@ class _Decoder:
         except UnicodeDecodeError as error:
             before = self._unify_line_ends(error.object[: error.start].decode(self._encoding, "replace"), True)
             problem = f"byte 0x{error.object[error.start]:02x} is not {self._encoding.upper()}"
-            self._fail(before, f"{problem}; name the file's encoding with --encoding (cp1252 or latin-1, say)")
+            self._fail(
+                before, f"{problem}; name the file's encoding with {option('encoding')} (cp1252 or latin-1, say)"
+            )
         except UnicodeError as error:
-            self._fail("", f"{error}; name the file's encoding with --encoding (utf-16-le, say)")
+            self._fail("", f"{error}; name the file's encoding with {option('encoding')} (utf-16-le, say)")
 
     def _unify_line_ends(self, text: str, final: bool) -> str:
         text, self._returns = self._returns + text, ""
@@ -130,29 +122,20 @@ class Record(NamedTuple):
     place: str
 
 
-def _record_of(line: str, field: str, place: str) -> Record:
+def record_of(line: str, field: str, place: str) -> Record:
+    """Reads one line of JSON Lines, whose text is in ``field``. ``place`` names the line in an error."""
     try:
         record = json.loads(line, strict=False)
     except (ValueError, RecursionError) as error:
-        raise ValueError(f"{place}: not JSON ({error}); leave out --field for plain text") from None
+        raise ValueError(f"{place}: not JSON ({error}); leave out {option('field')} for plain text") from None
     if not isinstance(record, dict) or field not in record:
         fields = (
             f"its fields are {', '.join(map(repr, record))}" if isinstance(record, dict) else "it is no JSON object"
         )
-        raise ValueError(f"{place}: no field {field!r} ({fields}); check --field")
+        raise ValueError(f"{place}: no field {field!r} ({fields}); check {option('field')}")
     if not isinstance(record[field], str):
-        raise ValueError(f"{place}: field {field!r} is not a string; point --field at the text")
+        raise ValueError(f"{place}: field {field!r} is not a string; point {option('field')} at the text")
     return Record(line, record, _without_marks(re.sub(r"\r\n?", "\n", record[field])), place)
-
-
-def _check_not_json(start: str, name: str) -> None:
-    start = start.lstrip()
-    if start.startswith(("{", "[")) and re.search(r"\.(jsonl?|ndjson)(\.\w+)?$", name):
-        raise ValueError(f"{name} is JSON; name the field that holds the text with --field")
-    if re.match(r"""\{ ?"[^"\n]+": ?[-"\d[{].*\} *\n""", start):
-        warn(
-            f"{name} looks like JSON Lines, and is read as plain text; name the field that holds the text with --field"
-        )
 
 
 @dataclass(frozen=True)
@@ -162,12 +145,15 @@ class Reader:
     encoding: str | None = None
     field: str | None = None
     on_records: Callable[[list[Record]], object] | None = None  # Sees them before their text is given out.
+    errors: str = "strict"  # What becomes of bytes that are not of the encoding, as in ``bytes.decode``.
 
     def __post_init__(self) -> None:
         try:
             "a".encode(self.encoding or "utf-8")
         except LookupError:
-            raise ValueError(f"unknown --encoding {self.encoding!r}; use a name such as cp1252 or utf-16") from None
+            raise ValueError(
+                f"unknown {option('encoding', self.encoding)}; use a name such as cp1252 or utf-16"
+            ) from None
 
     def blocks(self, path: StrPath, progress: Progress | None = None) -> Iterator[str]:
         """Yield runs of whole lines, each ending in a line feed. A JSON field may hold several lines."""
@@ -191,7 +177,7 @@ class Reader:
         for block in self.uninterpreted(path, progress):
             lines = split_lines(block)
             numbered = (each for each in enumerate(lines, first) if each[1].strip())
-            if records := [_record_of(line, self.field, f"{name}, line {number}") for number, line in numbered]:
+            if records := [record_of(line, self.field, f"{name}, line {number}") for number, line in numbered]:
                 if self.on_records is not None:
                     self.on_records(records)
                 yield records
@@ -202,13 +188,14 @@ class Reader:
         chunks = read_chunks(path, progress)
         if not (head := next(chunks, b"")):
             return
-        require_text(head, display_name(path))
-        decoder = _Decoder(display_name(path), _detect_encoding(head, self.encoding, display_name(path)))
+        require_text(head, name := display_name(path))
+        decoder = _Decoder(name, _detect_encoding(head, self.encoding, name), self.errors)
         yield from map(_without_marks, decoder.blocks(chain([head], chunks)))
 
     def _plain_blocks(self, path: StrPath, progress: Progress | None) -> Iterator[str]:
-        name = display_name(path)
-        for number, block in enumerate(self.uninterpreted(path, progress)):
-            if number == 0:
-                _check_not_json(block, name)
+        is_checked = False
+        for block in self.uninterpreted(path, progress):
+            if not is_checked and not block.isspace():
+                check_look(block, display_name(path), field_option=option("field"))
+                is_checked = True
             yield block

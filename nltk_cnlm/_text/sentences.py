@@ -1,6 +1,6 @@
 """Recovers sentences from the forms of text that NLTK's models are trained on."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import groupby, pairwise
 from typing import Any
 
@@ -15,8 +15,12 @@ def token_list(tokens: Iterable[str] | None) -> list[str]:
     return [] if tokens is None else list(tokens)
 
 
-def sentences_of(text: Text) -> Iterator[Sequence[str]]:
+def sentences_of(
+    text: Text, on_ngrams: Callable[[Sequence[str], int], object] | None = None
+) -> Iterator[Sequence[str]]:
     """Yield the tokens of each sentence, padding included.
+
+    ``on_ngrams`` is told of each sentence that came as n-grams, with the length of the shortest.
 
     >>> list(sentences_of([["a", "b"], [("a", "b"), ("b", "c")]]))
     [['a', 'b'], ('a', 'b', 'c')]
@@ -30,7 +34,13 @@ def sentences_of(text: Text) -> Iterator[Sequence[str]]:
                 "split each sentence, as in [line.split() for line in lines]"
             )
         items: list[Any] = list(sentence)
-        yield _from_ngrams(items, number) if items and isinstance(items[0], tuple) else items
+        if not items or not isinstance(items[0], tuple):
+            yield items
+            continue
+        tokens = _from_ngrams(items, number)
+        if on_ngrams is not None:
+            on_ngrams(tokens, min(map(len, items)))
+        yield tokens
 
 
 def split_at_padding(tokens: Iterable[str]) -> list[list[str]]:

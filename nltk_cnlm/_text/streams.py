@@ -10,7 +10,7 @@ from typing import Any
 
 from .._util.output import StrPath
 from .._util.progress import Progress
-from .unpacking import SIGNATURE_BYTES, DamagedError, format_of, unpack
+from .compression import SIGNATURE_BYTES, DamagedError, format_of, unpack
 
 _CHUNK_BYTES = 1 << 20
 # What follows the end of a stream is copied, and a file may have a stream for every line.
@@ -18,7 +18,7 @@ _PACKED_CHUNK_BYTES = 1 << 15
 
 
 def display_name(path: StrPath) -> str:
-    return "standard input" if os.fspath(path) == "-" else os.fsdecode(path)
+    return "standard input" if os.fspath(path) == "-" else os.fsdecode(path) or "''"
 
 
 def _read_head(file: Any) -> bytes:
@@ -38,7 +38,7 @@ def read_chunks(path: StrPath, progress: Progress | None = None) -> Iterator[byt
                 raise ValueError("standard input is closed; name a file instead")
             file, size = sys.stdin.buffer, 0
         else:
-            file = stack.enter_context(Path(os.fsdecode(path)).open("rb"))
+            file = stack.enter_context(open(os.fsdecode(path), "rb"))  # noqa: PTH123  (A Path takes "" for ".".)
             size = os.fstat(file.fileno()).st_size
         if not (head := _read_head(file)):
             return

@@ -7,9 +7,11 @@ import warnings
 from collections.abc import Callable, Iterator
 from dataclasses import asdict, dataclass, field
 from functools import cache, partial
-from typing import Any
+from typing import Any, NamedTuple
 
 from .._core import composed, split_characters
+from .._util.caller import option
+from .._util.memory import MIB
 from .._util.output import StrPath
 from .._util.processes import map_in_processes
 from .pieces import read_pieces, split_into_pieces
@@ -56,7 +58,7 @@ def warn_of_no_break_space(text: str) -> None:
     if "\N{NO-BREAK SPACE}" in text:
         warnings.warn(
             "the text has no-break spaces (U+00A0), which as in KenLM do not part tokens; "
-            "if they should, replace them or use --tokenizer moses",
+            f"if they should, replace them or use {option('tokenizer', 'moses')}",
             stacklevel=1,
         )
 
@@ -88,11 +90,12 @@ class Tokenizer:
             raise ValueError(f"the language must be a lower-case code such as en or de, not {self.lang!r}")
         if self.name != "sentencepiece" and self.pieces is not None:
             raise ValueError(
-                "pieces are for the sentencepiece tokenizer; add --tokenizer sentencepiece, or leave them out"
+                "pieces are for the sentencepiece tokenizer; "
+                f"add {option('tokenizer', 'sentencepiece')}, or leave them out"
             )
         if self.name == "sentencepiece":
             if self.pieces is None:
-                raise ValueError("the sentencepiece tokenizer needs its model; give that file with --pieces or pieces=")
+                raise ValueError(f"the sentencepiece tokenizer needs its model; give that file with {option('pieces')}")
             object.__setattr__(self, "keep_unicode", True)
             if not isinstance(self.pieces, bytes):
                 object.__setattr__(self, "pieces", read_pieces(self.pieces))
@@ -127,6 +130,19 @@ def rules_of(tokenizer: Tokenizer) -> str:
         "sentencepiece": f" with the pieces {facts_of(tokenizer).get('pieces_sha256', '')[:12]}",
     }
     return tokenizer.name + details.get(tokenizer.name, "") + (" in lower case" if tokenizer.lowercase else "")
+
+
+class TokenizerMemory(NamedTuple):
+    """The bytes that a tokenizer takes beyond a plain split, as measured on Linux."""
+
+    here: int = 0
+    each_process: int = 0  # If it is not 0, more than one thread means a process for each.
+
+
+def memory_of(tokenizer: Tokenizer) -> TokenizerMemory:
+    if isinstance(tokenizer.pieces, bytes):
+        return TokenizerMemory(32 * MIB + 20 * len(tokenizer.pieces))
+    return TokenizerMemory(40 * MIB, 64 * MIB) if tokenizer.name == "moses" else TokenizerMemory()
 
 
 def _prepared(tokenizer: Tokenizer, text: str) -> str:

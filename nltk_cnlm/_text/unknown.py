@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Callable, Iterable
 from contextlib import suppress
 
+from .._util.caller import option
 from .._util.checks import warn
 from .tokenizer import Tokenizer, lines_with_text, split_tokens, tokenise_line
 
@@ -22,19 +23,19 @@ def _repaired(token: str) -> list[list[str]]:
     return [[form] for form in forms]
 
 
-# Each cause, with the readings of an unknown token that it would explain.
-_CAUSES: dict[str, Callable[[str], list[list[str]]]] = {
-    "the case differs from the training text's (see --lowercase)": lambda token: [
+# Each cause and the option that bears on it, with the readings of an unknown token that it would explain.
+_CAUSES: dict[tuple[str, str], Callable[[str], list[list[str]]]] = {
+    ("the case differs from the training text's", "lowercase"): lambda token: [
         [token.lower()],
         [token.upper()],
         [token.title()],
     ],
-    "the encoding differs from the training text's (see --encoding)": _repaired,
-    "the text is tokenised differently from the training text (see --tokenizer)": lambda token: [
+    ("the encoding differs from the training text's", "encoding"): _repaired,
+    ("the text is tokenised differently from the training text", "tokenizer"): lambda token: [
         re.findall(r"\w+|[^\w\s]", token)
     ],
 }
-_CHARACTER_MODEL = "the model is of characters, and the text is not split into them (see --tokenizer)"
+_CHARACTER_MODEL = "the model is of characters, and the text is not split into them"
 
 
 class UnknownWatch:
@@ -89,8 +90,8 @@ class UnknownWatch:
 
         cause = max(_CAUSES, key=lambda name: explained(_CAUSES[name]))
         if 4 * explained(_CAUSES[cause]) >= len(unknown):
-            return f"most likely {cause}"
+            return f"most likely {cause[0]} (see {option(cause[1])})"
         knows_words = any(len(token) > 1 and self._knows(token) for token in tokens)
         if not knows_words and 2 * explained(lambda token: [list(token)]) >= len(unknown):
-            return f"most likely {_CHARACTER_MODEL}"
+            return f"most likely {_CHARACTER_MODEL} (see {option('tokenizer')})"
         return "check that its language, case, tokeniser and encoding are those of the training text"

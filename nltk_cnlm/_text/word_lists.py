@@ -1,8 +1,11 @@
 """Reads a file that lists words."""
 
+import re
+
 from .._core import composed
 from .._util.checks import warn
 from .._util.output import StrPath
+from .looks import Look, is_arpa, look_of
 from .reader import Reader
 from .streams import display_name
 from .tokenizer import BEGIN, END, UNKNOWN, Tokenizer, split_lines, split_tokens
@@ -28,11 +31,18 @@ def _word_columns(rows: list[list[str]], name: str) -> list[list[str]]:
     return rows
 
 
+def check_word_list(start: str, name: str) -> None:
+    """Raises ValueError if the start of a file shows that it is no list of words."""
+    if is_arpa(start):
+        raise ValueError(f"{name} is an ARPA model, not a list of words; list its words with `cnlm vocab`")
+    if look_of(start) is Look.JSON or re.match(r'\s*\[\s*"[^"\n]*",', start):
+        raise ValueError(f"{name} is JSON, not a list of words; put one word on each line")
+
+
 def read_word_list(path: StrPath, encoding: str | None, tokenizer: Tokenizer) -> list[str]:
     """Spelt as the tokenizer spells."""
     name, text = display_name(path), "".join(Reader(encoding).uninterpreted(path))
-    if "\n\\1-grams:" in text:
-        raise ValueError(f"{name} is an ARPA model, not a list of words; list its words with `cnlm vocab`")
+    check_word_list(text, name)
     text = text.lower() if tokenizer.lowercase else text
     rows = list(filter(None, map(split_tokens, split_lines(text if tokenizer.keep_unicode else composed(text)))))
     listed = (word for row in _word_columns(rows, name) for word in row)

@@ -6,19 +6,26 @@ import os
 import sys
 import warnings
 from collections.abc import Iterable, Mapping, Set
+from functools import cache
 from importlib import import_module
 from pathlib import Path
 from types import ModuleType
 from typing import TypeVar
+
+from .containers import cores_in_groups
 
 Item = TypeVar("Item")
 
 _MOST_THREADS = 256
 
 
+class WrongTypeError(TypeError):
+    """The user gave a value of the wrong type. Under ``cnlm``, any other TypeError is a bug of ours."""
+
+
 def whole_number(name: str, value: object, least: int, most: float = math.inf) -> int:
     if isinstance(value, bool) or not isinstance(value, numbers.Integral):
-        raise TypeError(f"{name} must be a whole number, not {value!r}")
+        raise WrongTypeError(f"{name} must be a whole number, not {value!r}")
     if not least <= int(value) <= most:
         wanted = f"at least {least}" if most == math.inf else f"from {least} to {most}"
         raise ValueError(f"{name} must be {wanted}, not {value}")
@@ -27,7 +34,7 @@ def whole_number(name: str, value: object, least: int, most: float = math.inf) -
 
 def real_number(name: str, value: object, least: float = -math.inf, most: float = math.inf) -> float:
     if isinstance(value, bool) or not isinstance(value, numbers.Real):
-        raise TypeError(f"{name} must be a number, not {value!r}")
+        raise WrongTypeError(f"{name} must be a number, not {value!r}")
     if not math.isfinite(value):
         raise ValueError(f"{name} must be a finite number, not {value}")
     if not least <= float(value) <= most:
@@ -37,14 +44,20 @@ def real_number(name: str, value: object, least: float = -math.inf, most: float 
 
 def in_order(name: str, items: Iterable[Item]) -> list[Item]:
     if not isinstance(items, Iterable) or isinstance(items, Mapping | Set):
-        raise TypeError(f"{name} must be a list, not of type {type(items).__name__}")
+        raise WrongTypeError(f"{name} must be a list, not of type {type(items).__name__}")
     return list(items)
 
 
+@cache
+def _quota_of_cores() -> float:
+    return cores_in_groups(Path("/"))
+
+
 def thread_count(threads: int | None) -> int:
-    """None means every core that this process may use."""
+    """None means every core that this process may use, within its container's quota."""
     if threads is None:
-        threads = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+        cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+        threads = math.ceil(min(cores, _quota_of_cores()))
     return min(whole_number("threads", threads, 1), _MOST_THREADS)
 
 

@@ -2,6 +2,7 @@
 
 import logging
 import time
+import warnings
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
@@ -9,6 +10,7 @@ from importlib import import_module
 from importlib.util import find_spec
 from typing import Any, TypeVar
 
+from .caller import option
 from .checks import import_extra, whole_number
 
 Result = TypeVar("Result")
@@ -24,11 +26,12 @@ def check_cluster(scheduler: str | None, workers: int | None) -> None:
 
 class Cluster:
     def __init__(self, client: Any) -> None:
-        self._client = client
+        self._client, self._address = client, client.scheduler.address
 
     @property
     def threads(self) -> int:
-        return max(1, sum(self._client.nthreads().values()))
+        with self._scheduler_watched():
+            return max(1, sum(self._client.nthreads().values()))
 
     def map(self, function: Callable[..., Result], jobs: Iterable[tuple[Any, ...]]) -> Iterator[Result]:
         """Only a few jobs are taken ahead. Dask runs those of a lost worker again."""
@@ -36,14 +39,32 @@ class Cluster:
         pending: deque[Any] = deque()
         try:
             for job in jobs:
-                pending.append(self._client.submit(function, *job, pure=False))
+                with self._scheduler_watched(), warnings.catch_warnings():
+                    # The text is meant to travel in the tasks, so that a lost one can be run again.
+                    warnings.filterwarnings("ignore", "Sending large graph")
+                    pending.append(self._client.submit(function, *job, pure=False))
                 window = _TASKS_FOR_EACH_THREAD * self.threads
                 while pending and (len(pending) > window or pending[0].done()):
                     yield self._result(pending.popleft())
             while pending:
                 yield self._result(pending.popleft())
         except (distributed.KilledWorker, distributed.CancelledError) as error:
-            raise OSError(f"the cluster gave up on a task ({error}); see its logs") from None
+            with self._scheduler_watched():
+                raise OSError(f"the cluster gave up on a task ({error}); see its logs") from None
+
+    @contextmanager
+    def _scheduler_watched(self) -> Iterator[None]:
+        """Gives one error for a scheduler that has gone, which Dask reports in many ways."""
+        try:
+            yield
+        except Exception as error:
+            if self._client.status == "running" and not isinstance(
+                error, import_module("distributed.comm").CommClosedError
+            ):
+                raise
+            raise OSError(
+                f"the Dask scheduler at {self._address} has stopped, or cannot be reached; start it, and run this again"
+            ) from None
 
     def _result(self, future: Any) -> Any:
         """Dask would wait for ever on a cluster that has no workers."""
@@ -51,15 +72,17 @@ class Cluster:
         patience = dask.utils.parse_timedelta(dask.config.get("cnlm.worker-wait", _WORKER_WAIT_SECONDS))
         last_seen = time.monotonic()
         while True:
-            with suppress(distributed.TimeoutError):
+            with self._scheduler_watched(), suppress(distributed.TimeoutError):
                 return future.result(timeout=1)
             if future.status == "error":  # The task itself timed out.
                 raise future.exception()
-            if self._client.nthreads():
+            with self._scheduler_watched():
+                has_workers = bool(self._client.nthreads())
+            if has_workers:
                 last_seen = time.monotonic()
             elif time.monotonic() - last_seen > patience:
                 raise OSError(
-                    f"the cluster at {self._client.scheduler.address} has had no workers for {patience:g} s; "
+                    f"the cluster at {self._address} has had no workers for {patience:g} s; "
                     "start some with `dask worker`, or wait longer with DASK_CNLM__WORKER_WAIT=600"
                 )
 
@@ -76,16 +99,27 @@ def _require_package(client: Any, scheduler: str) -> None:
             )
 
 
+def _is_not_said_already(record: logging.LogRecord) -> bool:
+    """Filters out Dask's own report of a lost scheduler, which comes as an error of ours."""
+    was_reconnecting = record.exc_info and record.exc_info[0] is import_module("asyncio").CancelledError
+    return not (was_reconnecting or str(record.msg).startswith("Failed to reconnect"))
+
+
 @contextmanager
 def connect(scheduler: str | None, workers: int | None, purpose: str) -> Iterator[Cluster]:
     import_extra("dask", "dask", purpose)
     distributed = import_extra("distributed", "dask", purpose)
     with ExitStack() as stack:
+        logger = logging.getLogger("distributed.client")
+        logger.addFilter(_is_not_said_already)
+        stack.callback(logger.removeFilter, _is_not_said_already)
         if scheduler is not None:
             try:
                 client = stack.enter_context(distributed.Client(scheduler, set_as_default=False))
             except OSError as error:
-                raise OSError(f"cannot reach a Dask scheduler at {scheduler} ({error}); check --scheduler") from None
+                raise OSError(
+                    f"cannot reach a Dask scheduler at {scheduler} ({error}); check {option('scheduler')}"
+                ) from None
             _require_package(client, scheduler)
         else:
             cluster = distributed.LocalCluster(
@@ -93,6 +127,7 @@ def connect(scheduler: str | None, workers: int | None, purpose: str) -> Iterato
                 threads_per_worker=1,
                 host="127.0.0.1",
                 dashboard_address="127.0.0.1:0",
+                worker_dashboard_address="127.0.0.1:0",  # Older versions of Dask would listen on every interface.
                 scheduler_kwargs={"dashboard": False},
                 memory_limit=0,  # A mapped file would count against each worker, though they share it.
                 silence_logs=logging.CRITICAL,

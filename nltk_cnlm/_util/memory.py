@@ -4,26 +4,15 @@ import math
 import os
 import re
 import resource
-from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 
 from .checks import whole_number
+from .containers import free_memory_in_groups, numbers_in
 
 MIB, GIB = 1 << 20, 1 << 30
 _MOST_BYTES = 1 << 60
 _SIZE = re.compile(r"(\d{1,20}(?:\.\d*)?|\.\d+) ?(%|[kmgtp](?:i?b)?|b?)", re.IGNORECASE | re.ASCII)
-# For each version of control groups: where they are mounted, the files of the limit and the use, and the part of that
-# use which is only cache.
-_GROUPS = {
-    "": ("", "memory.max", "memory.current", ("active_file", "inactive_file")),
-    "memory": (
-        "memory",
-        "memory.limit_in_bytes",
-        "memory.usage_in_bytes",
-        ("total_active_file", "total_inactive_file"),
-    ),
-}
 
 
 def size_in_bytes(name: str, size: int | str) -> int:
@@ -49,35 +38,22 @@ def spelt_size(size: float) -> str:
     return f"{math.ceil(size / MIB)}M" if size < 10 * GIB else f"{math.ceil(10 * size / GIB) / 10:g}G"
 
 
-def _numbers_in(path: Path) -> dict[str, int]:
-    pairs = re.findall(r"^(\w+):?[ \t]+(\d+)", path.read_text(errors="replace"), re.MULTILINE)
-    return {name: int(number) for name, number in pairs}
-
-
-def _free_in_groups(root: Path) -> Iterator[int]:
-    """A container sees its own group at the top, and any group is also bound by those above it."""
-    for line in (root / "proc/self/cgroup").read_text().splitlines():
-        _, controllers, own = line.split(":", 2)
-        for mount, limit, use, cache in (_GROUPS[each] for each in controllers.split(",") if each in _GROUPS):
-            for group in (Path(own.lstrip("/")), *Path(own.lstrip("/")).parents):
-                with suppress(OSError, ValueError):  # It has no limit.
-                    folder = root / "sys/fs/cgroup" / mount / group
-                    free = int((folder / limit).read_text()) - int((folder / use).read_text())
-                    details = _numbers_in(folder / "memory.stat")
-                    yield free + sum(details.get(name, 0) for name in cache)
-
-
 def free_memory(root: Path = Path("/")) -> int:
     """What this process can take without being killed or refused."""
     amounts = [os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")]
     with suppress(OSError, KeyError):
-        amounts.append(1024 * _numbers_in(root / "proc/meminfo")["MemAvailable"])
-    with suppress(OSError, ValueError):
-        amounts.extend(_free_in_groups(root))
+        amounts.append(1024 * numbers_in(root / "proc/meminfo")["MemAvailable"])
     if (addresses := resource.getrlimit(resource.RLIMIT_AS)[0]) != resource.RLIM_INFINITY:
         with suppress(OSError, KeyError):  # Half, since threads and mapped files take addresses that they do not fill.
-            amounts.append((addresses - 1024 * _numbers_in(root / "proc/self/status")["VmSize"]) // 2)
-    return max(min(amounts), 0)
+            amounts.append((addresses - 1024 * numbers_in(root / "proc/self/status")["VmSize"]) // 2)
+    return int(max(min(*amounts, free_memory_in_groups(root)), 0))
+
+
+def peak_memory() -> int:
+    """Returns the most bytes that this process has held, or 0 where the system does not say."""
+    with suppress(OSError, KeyError):
+        return 1024 * numbers_in(Path("/proc/self/status"))["VmHWM"]
+    return 0
 
 
 def is_in_memory(folder: Path) -> bool:

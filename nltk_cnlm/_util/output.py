@@ -2,19 +2,100 @@
 
 import fcntl
 import os
+import re
 import shutil
+import stat
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
-from .leftovers import remove_abandoned
+from .leftovers import owned_prefix, remove_abandoned, remove_if_unlocked
 
 StrPath = str | os.PathLike[str]
 
+_TEMPORARY_PREFIX = ".cnlm-"
+# Version 1.0 did not name its temporary files after their owner.
+_OWNERLESS_TEMPORARY = _TEMPORARY_PREFIX + 12 * "[0-9a-f]" + ".tmp"
+_MOST_LINKS = 40
+
+
+def descriptor_named(path: StrPath) -> int | None:
+    """Returns the descriptor of this process that a path stands for, as /dev/stdout does for 1, or else None."""
+    link = Path(os.fsdecode(path))
+    for _ in range(_MOST_LINKS):
+        folder = os.path.realpath(link.parent)
+        if re.fullmatch(rf"(/dev|/proc/{os.getpid()}(/task/\d+)?)/fd/\d{{1,9}}", f"{folder}/{link.name}", re.ASCII):
+            return int(link.name)
+        if not link.is_symlink():
+            break
+        link = Path(folder, link.readlink())
+    return None
+
+
+def overwrites_nothing(path: StrPath) -> bool:
+    """Whether writing to the path loses no data: it is new, empty, a pipe, or a descriptor that writes at the end."""
+    given = Path(os.fsdecode(path))
+    if not given.is_file() or (size := given.stat().st_size) == 0:
+        return True
+    if (descriptor := descriptor_named(given)) is None:
+        return False
+    return bool(fcntl.fcntl(descriptor, fcntl.F_GETFL) & os.O_APPEND) or os.lseek(descriptor, 0, os.SEEK_CUR) >= size
+
+
+@contextmanager
+def replace_atomically(path: StrPath) -> Iterator[BinaryIO]:
+    """Gives a file to write, which takes the place of ``path`` only if the block ends well.
+
+    Whoever has the old file open keeps it. A descriptor, a pipe or a device cannot be replaced, so it is written to.
+    """
+    given = Path(os.fsdecode(path))
+    target = Path(os.path.realpath(given))
+    temporary = target.with_name(f"{owned_prefix(_TEMPORARY_PREFIX)}{os.urandom(4).hex()}.tmp")
+    try:
+        if (descriptor := descriptor_named(given)) is not None:
+            yield from _through_descriptor(descriptor)
+        elif given.exists() and not (target.is_file() and given.samefile(target)):
+            with given.open("wb") as file:
+                yield file
+        else:
+            yield from _through_temporary(temporary, target)
+    except OSError as error:
+        if error.errno is not None and error.filename in (None, str(temporary)):
+            raise OSError(error.errno, error.strerror, str(given)) from None
+        raise
+
+
+def _through_descriptor(descriptor: int) -> Iterator[BinaryIO]:
+    if sys.stdout is not None:
+        sys.stdout.flush()  # What was printed before must come before.
+    with os.fdopen(os.dup(descriptor), "wb") as file:
+        yield file
+        if stat.S_ISREG(os.fstat(descriptor).st_mode) and not fcntl.fcntl(descriptor, fcntl.F_GETFL) & os.O_APPEND:
+            file.truncate()
+
+
+def _through_temporary(temporary: Path, target: Path) -> Iterator[BinaryIO]:
+    remove_abandoned(target.parent, _TEMPORARY_PREFIX)
+    with suppress(OSError):
+        for path in target.parent.glob(_OWNERLESS_TEMPORARY):
+            remove_if_unlocked(path)
+    try:
+        with _new_and_locked(temporary) as file:
+            with suppress(OSError):  # There may be no old file, or no modes on this file system.
+                shutil.copymode(target, temporary)
+            yield file
+            file.flush()
+            os.fsync(file.fileno())
+            _put_in_place(temporary, target)
+    finally:
+        with suppress(OSError):
+            temporary.unlink()
+
 
 def _new_and_locked(path: Path) -> BinaryIO:
-    while True:  # Another run may take it for abandoned before it is locked.
+    while True:  # Another thread may take it for abandoned before it is locked.
         file = path.open("xb")
         with suppress(OSError):  # This file system may have no locks.
             fcntl.flock(file, fcntl.LOCK_EX)
@@ -23,29 +104,15 @@ def _new_and_locked(path: Path) -> BinaryIO:
         file.close()
 
 
-@contextmanager
-def replace_atomically(path: StrPath) -> Iterator[BinaryIO]:
-    """The file is replaced only if the block ends well. Whoever has the old one open keeps it."""
-    given = Path(os.fsdecode(path))
-    target = Path(os.path.realpath(given))
-    temporary = target.with_name(f".cnlm-{os.urandom(6).hex()}.tmp")
+def _put_in_place(finished: Path, target: Path) -> None:
+    """Renames the file. If that fails, as it does onto a file that is mounted alone, the work is kept beside it."""
     try:
-        if given.exists() and not given.is_file():  # A pipe or a device cannot be replaced.
-            with given.open("wb") as file:
-                yield file
-            return
-        remove_abandoned(target.parent, ".cnlm-" + 12 * "[0-9a-f]" + ".tmp")
-        with _new_and_locked(temporary) as file:
-            with suppress(OSError):  # There may be no old file, or no modes on this file system.
-                shutil.copymode(target, temporary)
-            yield file
-            file.flush()
-            os.fsync(file.fileno())
-            temporary.replace(target)
+        finished.replace(target)
     except OSError as error:
-        if error.errno is not None and error.filename in (None, str(temporary)):
-            raise OSError(error.errno, error.strerror, str(given)) from None
-        raise
-    finally:
-        with suppress(OSError):
-            temporary.unlink()
+        kept = target.with_name(f"{target.name[:50]}.{os.urandom(3).hex()}.new")
+        try:
+            finished.rename(kept)
+        except OSError:
+            shutil.copy(finished, kept)
+        cure = f"the finished file is kept as {kept}; copy that over it once nothing has it open"
+        raise OSError(error.errno, f"it cannot be replaced ({error.strerror}), so {cure}") from None

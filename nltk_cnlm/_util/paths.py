@@ -1,5 +1,6 @@
 """Checks the paths of inputs and outputs, before any long work."""
 
+import fcntl
 import os
 import stat
 import sys
@@ -7,7 +8,7 @@ from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 
-from .output import StrPath
+from .output import StrPath, descriptor_named
 
 Paths = StrPath | Iterable[StrPath]
 
@@ -34,16 +35,29 @@ def check_redirection(inputs: Iterable[str]) -> None:
         _refuse_if_input(os.fstat(sys.stdout.fileno()), "the file that standard output goes to", inputs)
 
 
+def is_standard_output(output: str) -> bool:
+    """Whether what is printed would go into the same file, as with /dev/stdout."""
+    try:
+        return os.path.samestat(Path(output).stat(), os.fstat(sys.stdout.fileno()))
+    except OSError:
+        return False
+
+
 def check_output(output: str, inputs: Iterable[str]) -> None:
     """Refuse, before any long work, an output that cannot be written or would destroy an input."""
     path = Path(output)
     if output == "-":
         raise ValueError("this cannot go to standard output; give the name of a file")
+    if not output:
+        raise ValueError("the output is named '', which is empty; give the name of a file")
     if path.is_dir() or output.endswith(os.sep):
         raise ValueError(f"{output} is a folder; give the name of a file")
     if path.exists():
         _refuse_if_input(path.stat(), output, inputs)
-    if path.is_file() or not path.exists():
+    if (descriptor := descriptor_named(path)) is not None:
+        if not path.exists() or fcntl.fcntl(descriptor, fcntl.F_GETFL) & os.O_ACCMODE == os.O_RDONLY:
+            raise ValueError(f"cannot write {output}: it is not open for writing; choose another output")
+    elif path.is_file() or not path.exists():
         folder = Path(os.path.realpath(path)).parent
         if not folder.is_dir():
             raise ValueError(f"cannot write {output}: the folder {folder} does not exist; create it first")

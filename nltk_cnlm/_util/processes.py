@@ -38,9 +38,11 @@ def _stop(worker: "subprocess.Popen[bytes]") -> None:
 
 
 @atexit.register
-def _stop_all() -> None:
-    while _idle:
-        _stop(_idle.pop())
+def stop_idle_workers(keep: int = 0) -> None:
+    """Frees the memory of all but so many of the workers that wait for a job."""
+    with suppress(IndexError):
+        while len(_idle) > keep:
+            _stop(_idle.pop())
 
 
 def _take_worker() -> "subprocess.Popen[bytes]":

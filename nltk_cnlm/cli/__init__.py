@@ -5,10 +5,13 @@ import io
 import os
 import signal
 import sys
+import traceback
 import warnings
 from collections.abc import Sequence
 from typing import Any, NoReturn
 
+from .._util.caller import as_command
+from .._util.checks import WrongTypeError
 from . import (
     _bin,
     _build_binary,
@@ -28,6 +31,7 @@ from . import (
     _vocab,
 )
 
+_TRACEBACK_VARIABLE = "CNLM_TRACEBACK"
 _COMMANDS = {
     "train": _train,
     "query": _query,
@@ -77,16 +81,23 @@ def _parse(argv: list[str]) -> argparse.Namespace:
         return parser.parse_args(argv)
     # Only a command's own parser lets flags stand between its file names.
     command: _Parser = commands.choices[argv[0]]
-    arguments = _lmplz.unjoined(argv[1:]) if argv[0] == "lmplz" else argv[1:]
+    arguments = getattr(_COMMANDS[argv[0]], "prepared", list)(argv[1:])
     return command.parse_intermixed_args(arguments, argparse.Namespace(command=argv[0]))
 
 
 def _describe(error: Exception) -> str:
     if isinstance(error, OSError) and error.strerror:
-        return f"{os.fsdecode(error.filename)}: {error.strerror}" if error.filename else error.strerror
+        name = None if error.filename is None else os.fsdecode(error.filename) or "''"
+        return f"{name}: {error.strerror}" if name else error.strerror
     if isinstance(error, MemoryError):
         return "out of memory; use less text, or a machine with more memory"
-    return " ".join(str(error).splitlines())
+    message = " ".join(str(error).splitlines())
+    if isinstance(error, ImportError | OSError | ValueError | WrongTypeError):
+        return message
+    return (
+        f"{type(error).__name__}: {message}; this is a bug in nltk-cnlm, so please report it, "
+        f"with the traceback that you get by setting {_TRACEBACK_VARIABLE}=1"
+    )
 
 
 def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
@@ -104,7 +115,7 @@ def _drop_unwritable_output() -> None:
 def main(argv: Sequence[str] | None = None) -> int:
     args = _parse(list(sys.argv[1:] if argv is None else argv))
     if sys.stdout is None:  # It was closed.
-        sys.stdout = io.StringIO()
+        sys.stdout = io.TextIOWrapper(io.BytesIO())
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace")
     # As an exception, a polite kill still removes scratch files and a half-written model.
@@ -112,7 +123,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         if signal.getsignal(kill) != signal.SIG_IGN:  # As under nohup.
             signal.signal(kill, lambda number, _: sys.exit(128 + number))
     try:
-        with warnings.catch_warnings():
+        with as_command(), warnings.catch_warnings():
             warnings.showwarning = _show_warning
             _COMMANDS[args.command].run(args)
         sys.stdout.flush()
@@ -120,8 +131,10 @@ def main(argv: Sequence[str] | None = None) -> int:
         _drop_unwritable_output()
     except KeyboardInterrupt:
         return 128 + signal.SIGINT
-    except (ImportError, MemoryError, OSError, TypeError, ValueError) as error:
+    except Exception as error:
         _drop_unwritable_output()
+        if os.environ.get(_TRACEBACK_VARIABLE):
+            traceback.print_exc()
         print(f"cnlm {args.command}: error: {_describe(error)}", file=sys.stderr)
         return 1
     return 0

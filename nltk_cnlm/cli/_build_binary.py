@@ -1,17 +1,32 @@
 """Save ARPA as a mapped model of ours, with the flags of KenLM's build_binary."""
 
+import getopt
 import sys
 from argparse import SUPPRESS, ArgumentParser, Namespace
+from itertools import chain
 from pathlib import Path
 
 from .._models.backoff import ArpaSettings
 from .._models.opening import open_source
 from .._models.refusals import Ability, refusal
+from .._text import replacing
 from .._util.checks import real_number
 from .._util.progress import progress_bars
 from . import _shared
 
 _LACKING = {"q": "quantisation", "b": "quantisation", "r": "rest costs"}
+_UNUSED = "apwSTmt"
+
+
+def prepared(arguments: list[str]) -> list[str]:
+    """Joins each flag to its value. KenLM reads flags with getopt, so a value may begin with -, as in `-T -s`."""
+    with_values = "".join(f"{flag}:" for flag in ("u", *_UNUSED, *_LACKING))
+    try:
+        flags, names = getopt.gnu_getopt(arguments, with_values + "sivh")
+    except getopt.GetoptError:
+        return arguments  # The command's own parser will say what is wrong.
+    joined = ([flag, value] if flag[1] + ":" in with_values and not value else [flag + value] for flag, value in flags)
+    return [*chain.from_iterable(joined), *(f"./{name}" if name[:1] == "-" != name else name for name in names)]
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -23,7 +38,7 @@ def configure(parser: ArgumentParser) -> None:
     parser.add_argument("-i", action="store_true", help="read any positive log10 probability as 0")
     parser.add_argument("-v", action="store_true", help="leave out the list of words")
     unused = parser.add_argument_group("accepted, with no effect")
-    for flag in "apwSTmt":
+    for flag in _UNUSED:
         unused.add_argument(f"-{flag}", metavar="X")
     for flag in _LACKING:
         parser.add_argument(f"-{flag}", help=SUPPRESS)
@@ -41,7 +56,7 @@ def run(args: Namespace) -> None:
     arpa, *output = names
     settings = ArpaSettings(real_number("-u", args.u, -1e30, 0), args.s, args.i, not args.v)
     if output:
-        _shared.check_model_output(output[0], [arpa])
+        _shared.check_file_output(output[0], [arpa], replacing.BINARY)
     with progress_bars() as progress:
         model = open_source(arpa, settings, progress)
     if model.file is None:
@@ -49,5 +64,5 @@ def run(args: Namespace) -> None:
     if not output:
         print(f"In nltk-cnlm's format, this model takes {memoryview(model.file).nbytes / 1e6:.1f} MB.")
         return
-    model.save(output[0])
+    model.save(output[0], replacing.BINARY)
     print(f"Wrote {output[0]} in nltk-cnlm's format, which nltk_cnlm.kenlm opens and KenLM does not.", file=sys.stderr)

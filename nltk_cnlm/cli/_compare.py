@@ -1,10 +1,13 @@
 """Train our methods, and measure them beside KenLM on the same tokens."""
 
-import json
+import sys
 from argparse import ArgumentParser, Namespace
+from contextlib import redirect_stdout
 from typing import Any
 
-from .._util.paths import check_output
+from .._text import replacing
+from .._util.paths import is_standard_output
+from .._util.strict_json import as_json
 from . import _shared
 
 _HEAD = ("model", "order", "perplexity", "with unk", "change (95% interval)", "mass", "MB", "training", "tokens/s")
@@ -68,7 +71,7 @@ def run(args: Namespace) -> None:
     if args.train == args.test == "-":
         raise ValueError("standard input can be read only once; give --train or --test as a file")
     if args.plot:
-        check_output(args.plot, [args.train, args.test, *args.kenlm])
+        _shared.check_file_output(args.plot, [args.train, args.test, *args.kenlm], replacing.PLOT)
     figure = plot.new_figure(args.plot) if args.plot else None
     report = compare(
         args.train,
@@ -83,9 +86,10 @@ def run(args: Namespace) -> None:
         threads=args.threads,
         seed=args.seed,
     )
-    if args.json:
-        print(json.dumps(report, indent=2))
-    else:
-        _print_table(report)
+    with redirect_stdout(sys.stderr if args.plot and is_standard_output(args.plot) else sys.stdout):
+        if args.json:
+            print(as_json(report, indent=2))
+        else:
+            _print_table(report)
     if args.plot:
         plot.draw(figure, report, args.plot)

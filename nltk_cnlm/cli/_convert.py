@@ -20,7 +20,7 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> None:
-    _shared.check_model_output(args.out, [] if kind_of_file(args.model) is FileKind.MODEL else [args.model])
+    _shared.check_file_output(args.out, [] if kind_of_file(args.model) is FileKind.MODEL else [args.model])
     limits = Limits(args.memory, args.temp_dir)
     if kind_of_file(args.model) is not FileKind.MODEL:
         limits.require_none("converting ARPA, or a model that is packed or in a pipe,")

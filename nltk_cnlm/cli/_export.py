@@ -9,13 +9,11 @@ from .._models.mixture import Mixture
 from .._models.model import OpenModel
 from .._models.opening import open_file, open_trained
 from .._models.refusals import Ability
-from .._text.file_kinds import FileKind
 from .._text.tokenizer import tokenise_block
 from .._util.checks import thread_count, warn
+from .._util.output import descriptor_named
 from .._util.paths import check_output, check_redirection
 from . import _shared
-
-_KEPT = (FileKind.TEXT, FileKind.PIECES)
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -54,13 +52,14 @@ def run(args: Namespace) -> None:
     dev, limits = [], Limits(args.memory, args.temp_dir)
     if args.dev is not None:
         limits.require_none("reading the ARPA file back for --dev")
-        if args.arpa == "-" or (Path(args.arpa).exists() and not Path(args.arpa).is_file()):
+        is_stream = args.arpa == "-" or descriptor_named(args.arpa) is not None
+        if is_stream or (Path(args.arpa).exists() and not Path(args.arpa).is_file()):
             raise ValueError("--dev reads the ARPA file back; write it to a file")
         blocks = _shared.reader_from(args).blocks(args.dev)
         dev = [tokenise_block(model.tokenizer, block, thread_count(None)) for block in blocks]
         if not any(map(bytes.strip, dev)):
             raise ValueError("the dev text has no words; give at least one sentence, or leave it out")
-    export_arpa(model, args.arpa, args.order, args.prune, args.max_ngrams, _KEPT, limits)
+    export_arpa(model, args.arpa, args.order, args.prune, args.max_ngrams, limits)
     if dev:
         print(_change(model, open_file(args.arpa), b"".join(dev)))
     elif isinstance(model, Mixture):

@@ -1,11 +1,11 @@
 """Describe a model file."""
 
-import json
 from argparse import ArgumentParser, Namespace
 
 from .. import _core
 from .._models.opening import open_source
 from .._models.refusals import Ability, refusal
+from .._util.strict_json import as_json
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -29,7 +29,7 @@ def run(args: Namespace) -> None:
             raise _core.FormatError(f"{args.model}: {error}") from None
         facts["checksums"] = "ok"
     if args.json:
-        print(json.dumps(facts))
+        print(as_json(facts))
         return
     facts["order"] = facts["order"] or "infinite"
     for name, value in facts.items():

@@ -10,11 +10,10 @@ from .._models.budget import Limits
 from .._models.export import Pruning, thresholds_from
 from .._models.lmplz import Lmplz, words_in
 from .._models.methods import METHODS
-from .._text.file_kinds import FileKind, refuse_to_replace
+from .._text import replacing
 from .._util.checks import real_number, warn, whole_number
 from .._util.memory import size_in_bytes
-from .._util.output import replace_atomically
-from .._util.paths import check_output, check_redirection
+from .._util.paths import check_redirection
 from .._util.progress import progress_bars
 from . import _shared
 
@@ -73,7 +72,7 @@ def configure(parser: ArgumentParser) -> None:
     parser.add_argument("stray", nargs="*", help=SUPPRESS)
 
 
-def unjoined(arguments: list[str]) -> list[str]:
+def prepared(arguments: list[str]) -> list[str]:
     """In lmplz, `--prune=0 1 1` gives three values."""
     return [part for each in arguments for part in (each.split("=", 1) if each.startswith(("--p", "--d")) else [each])]
 
@@ -127,8 +126,7 @@ def run(args: Namespace) -> None:
     if args.arpa == "-":
         check_redirection(inputs)
     else:
-        check_output(args.arpa, inputs)
-        refuse_to_replace(args.arpa, [FileKind.MODEL, FileKind.KENLM_BINARY, FileKind.TEXT])
-    output = nullcontext(sys.stdout.buffer) if args.arpa == "-" else replace_atomically(args.arpa)
+        _shared.check_file_output(args.arpa, inputs, replacing.ARPA)
+    output = nullcontext(sys.stdout.buffer) if args.arpa == "-" else replacing.open_output(args.arpa, replacing.ARPA)
     with progress_bars() as progress, output as file:
         lmplz.run(args.text, file.write, args.threads, progress)

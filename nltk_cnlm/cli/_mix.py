@@ -1,9 +1,10 @@
 """Interpolate models, KenLM's too, into one file."""
 
+import sys
 from argparse import ArgumentParser, Namespace
 
 from .._models.mixing import mix_models
-from .._text.file_kinds import FileKind, refuse_to_replace
+from .._util.paths import is_standard_output
 from .._util.progress import progress_bars
 from . import _shared
 
@@ -25,10 +26,10 @@ def run(args: Namespace) -> None:
     inputs = [*args.models, *filter(None, [args.dev, args.pieces])]
     if inputs.count("-") > 1:
         raise ValueError("standard input can be read only once; give the others as files")
-    _shared.check_model_output(args.model, inputs)
-    refuse_to_replace(args.model, [FileKind.KENLM_BINARY])
+    _shared.check_file_output(args.model, inputs)
     tokenizer, reader = _shared.given_tokenizer(args), _shared.reader_from(args)
     with progress_bars() as progress:
         mixture = mix_models(args.models, args.dev, args.weights, tokenizer, reader, args.threads, progress)
+    report = sys.stderr if is_standard_output(args.model) else sys.stdout
     mixture.save(args.model)
-    print("weights:", *(f"{part.weight:.4g}" for part in mixture.parts))
+    print("weights:", *(f"{part.weight:.4g}" for part in mixture.parts), file=report)

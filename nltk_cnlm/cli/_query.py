@@ -1,13 +1,19 @@
 """Score tokenised text from standard input, with the flags and the output of KenLM's query."""
 
+import codecs
 import math
 import operator
 import sys
 from argparse import ArgumentParser, Namespace
+from collections.abc import Callable
+from dataclasses import replace
 
 from .. import _core
+from .._models.backoff import Backoff
+from .._models.model import OpenModel
 from .._models.opening import open_file
 from .._models.scores import Summary
+from .._text.reader import Reader
 from .._text.tokenizer import as_utf8
 from .._text.unknown import UnknownWatch
 from .._util.checks import thread_count
@@ -36,7 +42,26 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def _perplexity(log10: float, tokens: int) -> float:
-    return float(10 ** (-log10 / tokens)) if tokens else math.nan
+    try:
+        return float(10 ** (-log10 / tokens)) if tokens else math.nan
+    except OverflowError:
+        return math.inf
+
+
+def _reader_and_encoder(args: Namespace, model: OpenModel) -> tuple[Reader, Callable[[str], bytes]]:
+    """Returns how to read the text, and how to turn it into the bytes of the model's words.
+
+    KenLM knows only bytes, so its models may be in any encoding. For those, the text's bytes pass through.
+    """
+    reader = _shared.reader_from(args)
+    if isinstance(model, Backoff):
+        foreign = model.foreign_words
+        if args.encoding and not codecs.lookup(args.encoding).name.startswith("utf"):
+            if foreign is not None and foreign.are_most:
+                return reader, lambda text: text.encode(args.encoding, "backslashreplace")
+        elif args.field is None and (foreign is not None or not model.lists_words):
+            return replace(reader, errors="surrogateescape"), lambda text: text.encode(errors="surrogateescape")
+    return reader, as_utf8
 
 
 def run(args: Namespace) -> None:
@@ -45,17 +70,18 @@ def run(args: Namespace) -> None:
         shown = _LEVELS[level] if level.isdigit() else shown | _LEVELS[level]
     check_redirection([args.model, args.text])
     model, threads = open_file(args.model), thread_count(args.threads)
-    watch = UnknownWatch(model.knows)
+    reader, encode = _reader_and_encoder(args, model)
+    watch = UnknownWatch(lambda word: model.knows(word) or (not word.isascii() and model.scorer.knows(encode(word))))
     total = Summary(0, 0, 0, 0)
-    for block in _shared.reader_from(args).batches(args.text):
+    for block in reader.batches(args.text):
         watch.add_block(block)
-        lines = as_utf8(block)
+        lines = encode(block)
         if shown == {"summary"}:
             part = model.summary(lines, not args.n, threads)
         else:
             scores = model.token_scores(lines, not args.n, threads)
             part = scores.summary()
-            sys.stdout.write(_core.query_text(lines, scores, "word" in shown, "sentence" in shown))
+            sys.stdout.buffer.write(_core.query_text(lines, scores, "word" in shown, "sentence" in shown))
             sys.stdout.flush()
         total = Summary(*map(operator.add, total, part))
     watch.finish()

@@ -10,7 +10,8 @@ from pathlib import Path
 from .._rescoring.formats import READERS
 from .._rescoring.metrics import METRICS
 from .._rescoring.nbest import Segment
-from .._util.paths import check_output, check_redirection, existing_paths
+from .._text import replacing
+from .._util.paths import check_redirection, existing_paths
 from . import _shared
 
 
@@ -30,6 +31,7 @@ def configure(parser: ArgumentParser) -> None:
     weights.add_argument("--weight", type=float, help="adds this times the log10 probability to each total; default: 1")
     weights.add_argument("--length-penalty", type=float, help="takes this off each total for every token; default: 0")
     weights.add_argument("--tune", action="append", metavar="REF", help="pick both by these references; repeatable")
+    weights.add_argument("--field", help="read the references as JSON Lines, with the text in this field")
     weights.add_argument("--metric", choices=list(METRICS), help="to tune for; default: bleu")
     files = weights.add_mutually_exclusive_group()
     files.add_argument("--save-weights", metavar="FILE", help="with --tune, fit a weight for every feature instead")
@@ -37,8 +39,6 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def _check(args: Namespace) -> None:
-    from .._rescoring.weights import is_weights_file
-
     inputs = [*args.models, args.nbest, *(args.tune or []), *filter(None, [args.weights, args.documents])]
     existing_paths(inputs)
     check_redirection(inputs)
@@ -48,17 +48,16 @@ def _check(args: Namespace) -> None:
         raise ValueError("--tune picks --weight and --length-penalty, or all the weights; give either it or them")
     if args.weights and (args.weight is not None or args.length_penalty is not None):
         raise ValueError("--weights has every weight; leave out --weight and --length-penalty")
-    if not args.tune and (args.save_weights or args.metric):
-        raise ValueError("--save-weights and --metric are for tuning; add --tune with the references")
-    if args.save_weights:
-        check_output(args.save_weights, inputs)
-        if Path(args.save_weights).is_file() and not is_weights_file(args.save_weights):
-            raise ValueError(f"{args.save_weights} holds no weights, and would be overwritten; choose another output")
+    if not args.tune and (args.save_weights or args.metric or args.field is not None):
+        raise ValueError("--save-weights, --metric and --field are for tuning; add --tune with the references")
+    if args.save_weights is not None:
+        _shared.check_file_output(args.save_weights, inputs, replacing.WEIGHTS)
 
 
 def _tuned(args: Namespace) -> Iterator[Segment]:
     from .._rescoring.documents import DocumentIds
     from .._rescoring.features import Features, labels_for
+    from .._rescoring.references import ReferenceSource
     from .._rescoring.rescore import rank, two_weights
     from .._rescoring.sources import read_batches
     from .._rescoring.tuning import Tuner
@@ -67,8 +66,8 @@ def _tuned(args: Namespace) -> Iterator[Segment]:
     documents = None if args.documents is None else DocumentIds(args.documents, args.encoding)
     features = Features(args.models, args.tokenized, args.threads, documents)
     batches = read_batches(args.nbest, args.format, args.n_best, args.encoding)
-    references = list(map(Path, args.tune))
-    tuner = Tuner(features, batches, references, args.metric or "bleu", args.encoding, many=bool(args.save_weights))
+    references = ReferenceSource(list(map(Path, args.tune)), args.encoding, args.field)
+    tuner = Tuner(features, batches, references, args.metric or "bleu", many=bool(args.save_weights))
     if args.save_weights:
         tuned, outcome = tuner.all_weights()
         tuned.save(args.save_weights)
@@ -80,13 +79,15 @@ def _tuned(args: Namespace) -> Iterator[Segment]:
     if outcome.cross_validated is not None and outcome.interval is not None:
         low, high = outcome.interval
         is_real = min(low * tuner.metric.sign, high * tuner.metric.sign) > 0
+        verdict = "the gain looks real" if is_real else "no gain is shown"
         change = outcome.cross_validated - outcome.before
         print(
             f"cross-validated: {outcome.cross_validated:.2f}, a change of {change:+.2f} "
-            f"(95% interval {low:+.2f} to {high:+.2f}), so {'the gain looks real' if is_real else 'no gain is shown'}",
+            f"(95% interval {low:+.2f} to {high:+.2f}), "
+            + (f"so {verdict}" if tuner.has_fitting_references else "which means little with these references"),
             file=sys.stderr,
         )
-    return rank(tuner.segments, tuner.columns, weights, labels)
+    return rank(tuner.segments, features, tuner.columns, weights, labels)
 
 
 def _best_texts(segments: Iterator[Segment]) -> Iterable[str]:

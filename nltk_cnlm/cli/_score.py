@@ -66,6 +66,6 @@ def run(args: Namespace) -> None:
     with progress_bars() as bars:
         progress = None if sys.stdout.isatty() else bars  # A bar would break up the output.
         for totals in score_batches(args.model, args.text, reader, how, progress):
-            rows = _core.totals_text(totals, _labels(names, as_json))
+            rows = _core.totals_text(totals, _labels(names, as_json), as_json)
             sys.stdout.write(copier.joined(rows) if copier else rows)
             sys.stdout.flush()

@@ -3,7 +3,7 @@
 from argparse import ArgumentParser, Namespace, _ActionsContainer
 from collections.abc import Iterable
 
-from .._text.file_kinds import FileKind, refuse_to_replace
+from .._text import replacing
 from .._text.fit_of_tokenizer import check_language
 from .._text.reader import Reader
 from .._text.tokenizer import NAMES, Tokenizer
@@ -60,6 +60,7 @@ def add_cluster_flags(parser: ArgumentParser) -> None:
     cluster.add_argument("--scheduler", metavar="ADDRESS", help="use a running Dask cluster")
 
 
-def check_model_output(output: str, inputs: Iterable[str]) -> None:
-    check_output(output, inputs)
-    refuse_to_replace(output, [FileKind.TEXT, FileKind.ARPA, FileKind.PIECES])
+def check_file_output(path: str, inputs: Iterable[str], output: replacing.Output = replacing.MODEL) -> None:
+    """Refuses, before any long work, a path that cannot be written or that holds something worth keeping."""
+    check_output(path, inputs)
+    replacing.require_replaceable(path, output)

@@ -9,7 +9,8 @@ from .._models.methods import METHODS
 from .._models.recipe import Recipe
 from .._models.training import Training
 from .._text.word_lists import read_word_list
-from .._util.memory import GIB, spelt_size
+from .._util.checks import warn
+from .._util.memory import GIB, peak_memory, size_in_bytes, spelt_size
 from .._util.progress import progress_bars
 from . import _method_flags, _shared
 
@@ -39,7 +40,7 @@ def run(args: Namespace) -> None:
     recipe = Recipe(
         args.method, args.order, _method_flags.given(args), _shared.tokenizer_from(args), layout=args.layout
     )
-    _shared.check_model_output(args.model, [*args.text, *filter(None, [args.dev, args.vocabulary, args.pieces])])
+    _shared.check_file_output(args.model, [*args.text, *filter(None, [args.dev, args.vocabulary, args.pieces])])
     if args.vocabulary == "-" and "-" in args.text:
         raise ValueError("standard input can be read only once; give the text or --vocabulary as a file")
     words = None if args.vocabulary is None else read_word_list(args.vocabulary, args.encoding, recipe.tokenizer)
@@ -55,3 +56,7 @@ def run(args: Namespace) -> None:
             training.fix_vocabulary(words)
         trained = training.finish(announce)
     trained.save(args.model)
+    # What the methods that work in memory need depends on the text's repeats, so their estimate can be too low.
+    is_estimated = args.memory is not None and not METHODS[args.method].takes_large_text and args.dev is None
+    if is_estimated and (peak := peak_memory()) > size_in_bytes("memory", args.memory):
+        warn(f"training took {spelt_size(peak)}, which is more than --memory; allow that much for such text")

@@ -16,7 +16,7 @@ bool same_bytes(const Image& a, const Image& b) { return std::ranges::equal(a.by
 // With everything in files, no memory to spare, and each piece run alone, the last first, and some twice.
 Model train_in_files(const std::string& text, const Recipe& recipe, u64 least_rows) {
   const char* const temporary = std::getenv("TMPDIR");
-  const auto shelf = std::make_shared<Shelf>(temporary == nullptr ? "/tmp" : temporary, 0);
+  const auto shelf = std::make_shared<Shelf>(std::string(temporary == nullptr ? "/tmp" : temporary) + "/cnlm-test-", 0);
   Corpus corpus(shelf);
   Corpus dev;
   for (size_t begin = 0, end = 0; begin < text.size(); begin = end) {

@@ -2,9 +2,11 @@
 
 from collections.abc import Iterable, Iterator
 
+from ..._util.caller import option
 from ..._util.checks import whole_number
 from ..nbest import SEPARATOR, Segment
 from .fairseq import FairseqReader
+from .joshua import JoshuaReader
 from .moses import MosesReader
 from .nematus import NematusReader
 from .opennmt import OpenNmtReader
@@ -14,6 +16,7 @@ from .sockeye import SockeyeReader
 # In the order in which they are tried.
 READERS: dict[str, type[ListReader]] = {
     "sockeye": SockeyeReader,
+    "joshua": JoshuaReader,
     "moses": MosesReader,
     "fairseq": FairseqReader,
     "nematus": NematusReader,
@@ -29,7 +32,7 @@ class ListParser:
         if n_best is not None:
             whole_number("n_best", n_best, 1)
             if format not in (None, "opennmt"):
-                raise ValueError(f"--n-best is for lists without ids, and {format} has them; leave it out")
+                raise ValueError(f"{option('n_best')} is for lists without ids, and {format} has them; leave it out")
             format = "opennmt"
         self._name = name
         self._reader = None if format is None else READERS[format](True, n_best)
@@ -73,7 +76,7 @@ class ListParser:
 
     def _step(self, reader: ListReader, number: int, line: str | None) -> list[Segment]:
         try:
-            return reader.finish() if line is None else reader.read(line)
+            return reader.close() if line is None else reader.read(line)
         except ValueError as error:
             cure = "" if isinstance(error, OutOfPlaceError) else f"; expected {reader.looks_like}"
             raise ValueError(f"{self._name}, line {number}: {error}{cure}") from None
@@ -82,5 +85,5 @@ class ListParser:
         number, line = self._unrecognised[0]
         return ValueError(
             f"{self._name}, line {number}: cannot tell which decoder wrote {line.strip()[:40]!r}; expected "
-            f"{MosesReader.looks_like}, or name the format with --format ({', '.join(READERS)})"
+            f"{MosesReader.looks_like}, or name the format with {option('format')} ({', '.join(READERS)})"
         )

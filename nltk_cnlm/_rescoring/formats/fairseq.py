@@ -1,9 +1,12 @@
-"""fairseq. A hypothesis is an H- line and those that follow it, among the input's lines and the log."""
+"""fairseq. A hypothesis is an H- line and those that follow it, among the input's lines and the log.
+
+The H- line has the decoder's tokens, which may be pieces or ids, and the D- line has the text that they stand for.
+"""
 
 import re
 from dataclasses import replace
 
-from ..nbest import AroundScore, Segment, id_of, score_of
+from ..nbest import AroundScore, Decoded, Segment, id_of, score_of
 from .reader import ListReader
 
 # The inputs' lines are source, target, time and constraints.
@@ -52,6 +55,8 @@ class FairseqReader(ListReader):
         if found["kind"] == "D" and self._awaits_d_line and self.segment[-1].segment == id_of(found["id"]):
             self._awaits_d_line = False
             self._add_to_last(around)
+            last = self.segment[-1]
+            self.segment[-1] = replace(Decoded(**vars(last)), text=text.strip(" "), tokens=last.text)
             return []
         others, self._others = tuple(self._others), []
         whole = self.add(AroundScore(id_of(found["id"]), text.strip(" "), "", total, around=around))

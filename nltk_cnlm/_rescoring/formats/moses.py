@@ -10,7 +10,7 @@ from .reader import ListReader
 # The source words of a phrase, and with -tt its scores.
 _SPAN = re.compile(r"(?<!\S)\|\d+-\d+(?:,[^|]*)?\|(?: +|$)")
 # A hard or soft alignment, or word scores.
-_is_marians_field = re.compile(r"[-+\d.,e ]*|\w+=.*").fullmatch
+is_marians_field = re.compile(r"[-+\d.,e ]*|\w+=.*").fullmatch
 
 
 @dataclass(frozen=True)
@@ -25,7 +25,7 @@ def _place_of_total(fields: list[str]) -> int | None:
     for place in range(3, len(fields)):
         if as_number(fields[place]) is not None:
             return place
-        if not _is_marians_field(fields[place - 1]):
+        if not is_marians_field(fields[place - 1]):
             break
     return None
 

@@ -1,14 +1,17 @@
 """Nematus. Its older versions write costs, and its newer ones log probabilities."""
 
-from dataclasses import replace
-
+from ..._util.caller import option
 from ..nbest import AroundScore, Segment, as_number, fields_of, id_of, joined, score_of
+from .direction import Direction
 from .reader import ListReader, OutOfPlaceError
 
 
 class NematusReader(ListReader):
     looks_like = "`id ||| text ||| cost`"
-    _has_costs: bool | None = None
+
+    def __init__(self, was_named: bool, n_best: int | None) -> None:
+        super().__init__(was_named, n_best)
+        self._direction = Direction(costs_if_unclear=True)
 
     @staticmethod
     def recognises(line: str) -> bool:
@@ -22,23 +25,17 @@ class NematusReader(ListReader):
         segment, text, score = fields
         return self.add(AroundScore(id_of(segment), text, "", score_of(score), around=(joined(segment, text, ""), "")))
 
-    def finish(self) -> list[Segment]:
-        scores = [hypothesis.total for hypothesis in self.segment]
-        if self._has_costs is None and any(scores):
-            self._has_costs = max(scores) > 0 or scores != sorted(scores, reverse=True)
-            is_certain = not self._has_costs or min(scores) >= 0
-        else:
-            is_certain = True
+    def finish(self, is_last: bool = False) -> list[Segment]:
+        segment = self.segment[0].segment if self.segment else None
+        segments = self._direction.add(super().finish())
         # Other programs write three fields too, but a list that has its best first tells which way is better.
-        if not self.was_named and not (is_certain and scores == sorted(scores, reverse=not self._has_costs)):
+        if not self.was_named and (self._direction.is_unsorted or (is_last and not self._direction.is_shown)):
             raise OutOfPlaceError(
-                f"segment {self.segment[0].segment} does not show whether lower scores are better; if they are, give "
-                "--format nematus, and if not, add a field for features, as in `id ||| text ||| ||| score`"
+                f"segment {segment} does not show whether lower scores are better; if they are, give "
+                f"{option('format', 'nematus')}, and if not, add a field for features, as in "
+                "`id ||| text ||| ||| score`"
             )
-        if self._has_costs is not False:
-            self.segment[:] = [_as_cost(each) for each in self.segment if isinstance(each, AroundScore)]
-        return super().finish()
+        return segments
 
-
-def _as_cost(hypothesis: AroundScore) -> AroundScore:
-    return replace(hypothesis, total=-hypothesis.total, is_cost=True)
+    def close(self) -> list[Segment]:
+        return self.finish(is_last=True) + self._direction.finish()

@@ -1,11 +1,14 @@
 """OpenNMT-py puts the score last, and OpenNMT-tf first. Neither writes ids: each input has as many lines."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 from itertools import pairwise
 
+from ..._util.caller import option
 from ..._util.checks import warn
 from ..nbest import SEPARATOR, AroundScore, Segment, as_number, fields_of, joined
+from .direction import TELLING_PAIRS, Direction
 from .reader import ListReader, OutOfPlaceError
 
 
@@ -14,6 +17,7 @@ class _Unnumbered(Segment):
 
 
 def _parse(line: str) -> AroundScore | None:
+    """The total is the score as it is written."""
     before, tab, last = line.rstrip(" \r\n").rpartition("\t")
     if tab and (score := as_number(last)) is not None:
         text, *alignment = fields_of(before)
@@ -21,8 +25,18 @@ def _parse(line: str) -> AroundScore | None:
     first, *rest = fields_of(line)
     if not rest or (score := as_number(first)) is None:
         return None
-    # OpenNMT-tf's scorer writes costs, and its decoder log probabilities.
-    return AroundScore(0, rest[0], "", -abs(score), tuple(rest[1:]), ("", joined("", *rest)), is_cost=score > 0)
+    return AroundScore(0, rest[0], "", score, tuple(rest[1:]), ("", joined("", *rest)))
+
+
+def _may_be_cost(hypothesis: AroundScore) -> bool:
+    """OpenNMT-tf's scorer writes costs, and its decoder log probabilities. OpenNMT-py writes no costs."""
+    return not hypothesis.around[0]
+
+
+def _segment_size(totals: Sequence[float]) -> tuple[int, int]:
+    """Returns the lines of each segment, and how many rises show it. Totals fall within a segment."""
+    rises = [i for i, (before, after) in enumerate(pairwise(totals), 1) if after > before]
+    return math.gcd(len(totals), *rises), len(rises)
 
 
 class OpenNmtReader(ListReader):
@@ -32,11 +46,14 @@ class OpenNmtReader(ListReader):
         super().__init__(was_named, n_best)
         self._held: list[AroundScore] = []
         self._segments = 0
+        self._direction = Direction(costs_if_unclear=False)
 
     @staticmethod
     def recognises(line: str) -> bool:
-        hypothesis = _parse(line)
-        return hypothesis is not None and hypothesis.total < 0 and not hypothesis.is_cost
+        if (hypothesis := _parse(line)) is None:
+            return False
+        # A whole number before the text is more likely an id.
+        return hypothesis.total < 0 or (_may_be_cost(hypothesis) and "." in fields_of(line)[0])
 
     def read(self, line: str) -> list[Segment]:
         if (hypothesis := _parse(line)) is None:
@@ -44,22 +61,32 @@ class OpenNmtReader(ListReader):
         self._held.append(hypothesis)
         return self._cut(len(self._held)) if len(self._held) == self.n_best else []
 
-    def finish(self) -> list[Segment]:
-        if not self._held:
-            return []
-        if self.n_best is not None:
-            raise OutOfPlaceError(f"the last segment has {len(self._held)} of {self.n_best} lines; check --n-best")
-        # Scores fall within a segment, so each rise begins one.
-        rises = [i for i, (before, after) in enumerate(pairwise(self._held), 1) if after.total > before.total]
-        size = math.gcd(len(self._held), *rises)
-        if size == 1 or len(rises) < 10:
-            warn(f"the list has no ids, and its scores suggest {size} lines for each input; if not, give --n-best")
-        return self._cut(size)
+    def close(self) -> list[Segment]:
+        if self._held and self.n_best is not None:
+            raise OutOfPlaceError(
+                f"the last segment has {len(self._held)} of {self.n_best} lines; check {option('n_best')}"
+            )
+        return (self._cut(self._likeliest_size()) if self._held else []) + self._direction.finish()
+
+    def _likeliest_size(self) -> int:
+        scores = [each.total for each in self._held]
+        size, rises = _segment_size(scores)
+        if _may_be_cost(self._held[0]):
+            by_sign, other = (size, rises), _segment_size([-score for score in scores])
+            if min(scores) >= 0:
+                by_sign, other = other, by_sign
+            is_telling = min(scores) < 0 < max(scores) or len(scores) - len(scores) // other[0] >= TELLING_PAIRS
+            size, rises = other if other[0] > by_sign[0] and is_telling else by_sign
+        if size == 1 or rises < 10:
+            cure = f"if not, give {option('n_best')}"
+            warn(f"the list has no ids, and its scores suggest {size} lines for each input; {cure}")
+        return size
 
     def _cut(self, size: int) -> list[Segment]:
         held, self._held, first = self._held, [], self._segments
         self._segments += len(held) // size
-        return [
+        segments: list[Segment] = [
             _Unnumbered(replace(each, segment=first + start // size) for each in held[start : start + size])
             for start in range(0, len(held), size)
         ]
+        return self._direction.add(segments) if _may_be_cost(held[0]) else segments

@@ -37,6 +37,10 @@ class ListReader(ABC):
         self._finished.add(segment[0].segment)
         return [segment]
 
+    def close(self) -> list[Segment]:
+        """Ends the list, and returns the segments that are left."""
+        return self.finish()
+
     def move_to(self, segment: int | str) -> list[Segment]:
         whole = self.finish() if self.segment and self.segment[0].segment != segment else []
         if segment in self._finished:

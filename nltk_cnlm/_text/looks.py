@@ -1,0 +1,93 @@
+"""The one check of what an input looks like. Other formats are text too, and would be read as sentences in silence."""
+
+import re
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from enum import Enum
+from itertools import chain, islice
+
+from .._util.checks import warn
+
+_SAMPLE_LINES = 50
+_SAMPLE_CHARACTERS = 1 << 16
+_TELLING_SHARE = 0.8
+
+_ARPA_HEADER = re.compile(r"^[ \t]*\\data\\\s+ngram\s+1\s*=\s*\d", re.MULTILINE)
+_is_arpa_line = re.compile(r"\s*(-?(\d[\d.]*(e[-+]?\d+)?|inf)\s|\\(\d+-grams:|end\\)\s*$|ngram\s)").match
+_begins_as_json = re.compile(r'\s*(\[\s*)?\{\s*"[^"\n]+"\s*:\s*([-"\d[{]|true|false|null)').match
+_JSON_NAME = re.compile(r"\.(jsonl?|ndjson)(\.\w+)?$")
+_NUMBER = r"-?\d+(\.\d+)?(e[-+]?\d+)?"
+
+
+class Look(Enum):
+    """Each has its name in a message, and the cure."""
+
+    ARPA = "an ARPA model", "are the arguments swapped?"
+    JSON = "JSON Lines", "take the text out of the records"
+    NBEST = "an n-best list", "give the sentences alone, which `cnlm rescore --best` prints"
+    SEGMENTS = "SGML", "take the sentences out of their <seg> tags"
+    COUNTS = "n-grams with their counts", "give the sentences themselves"
+    IDS = "lines that begin with ids", "cut the ids off"
+
+
+# What most lines of each format match, and the fewest lines that show it.
+_LINES = {
+    Look.NBEST: (rf"\S+ \|\|\| .*\|\|\| +{_NUMBER}(\s|$)|-?\d+\.\d+ \|\|\| |[STWHDPAIE]-\d+\t|.*\t-\d+\.\d+\s*$", 1),
+    Look.SEGMENTS: (r"\s*</?(seg|doc|DOC|p|refset|srcset|tstset)\b[^>]*>", 1),
+    Look.COUNTS: (r".*\S\t\d+\s*$| +\d+ \S", 2),
+    Look.IDS: (r"\d+\t\S|\w+([-_]\w+)*[-_]\d{3,}\s+\S", 10),
+}
+
+
+def is_arpa(start: str) -> bool:
+    """Takes the start of a file. A text may quote ARPA, so the file must also go on as ARPA does."""
+    if not _ARPA_HEADER.search(start):
+        return start.strip() == "\\data\\"
+    # The very last line may be cut short.
+    return any(map(_is_arpa_line, start.rstrip().rsplit("\n", 2)[-2:]))
+
+
+def look_of(start: str) -> Look | None:
+    """Takes the first lines of an input, and returns None if they look like sentences."""
+    start = start[:_SAMPLE_CHARACTERS]
+    if is_arpa(start):
+        return Look.ARPA
+    if _begins_as_json(start):
+        return Look.JSON
+    lines = [line[:2000] for line in start.split("\n") if line.strip()][:_SAMPLE_LINES]
+    for look, (pattern, fewest) in _LINES.items():
+        matching = sum(re.match(pattern, line) is not None for line in lines)
+        if matching >= max(fewest, _TELLING_SHARE * len(lines)) and (look is not Look.SEGMENTS or "<seg " in start):
+            return look
+    # fairseq's lines come among those of its log.
+    return Look.NBEST if re.search(rf"^[HD]-\d+\t{_NUMBER}\t", start, re.MULTILINE) else None
+
+
+def check_look(
+    start: str,
+    name: str,
+    *,
+    refused: Collection[Look] = (Look.ARPA,),
+    allowed: Collection[Look] = (),
+    field_option: str | None = None,
+) -> None:
+    """Raises ValueError if an input has a ``refused`` look, and warns of any other that is not ``allowed``.
+
+    ``start`` is its first lines. ``field_option`` is how the caller can have JSON Lines read, if there is a way;
+    then a file that is also named as JSON is refused.
+    """
+    is_named_json = field_option and start.lstrip().startswith(("{", "[")) and _JSON_NAME.search(name)
+    if (look := Look.JSON if is_named_json else look_of(start)) is None or look in allowed:
+        return
+    what, cure = look.value
+    if look is Look.JSON and field_option:
+        cure = f"name the field that holds the text with {field_option}"
+    if is_named_json or look in refused:
+        raise ValueError(f"{name} is {what}, where plain text was expected; {cure}")
+    warn(f"{name} looks like {what}, and is read as plain text; {cure}")
+
+
+def with_look_checked(sentences: Iterable[Sequence[str]], name: str) -> Iterator[Sequence[str]]:
+    """Passes on the sentences of a text that the caller has split, once it has checked the look of the first ones."""
+    first = list(islice(rest := iter(sentences), _SAMPLE_LINES))
+    check_look("".join(" ".join(map(str, tokens[:500])) + "\n" for tokens in first), name)
+    return chain(first, rest)
