@@ -219,7 +219,7 @@ def test_the_processes_of_moses_count_against_the_budget(memory, has_processes, 
 def test_lmplz_keeps_to_its_budget_on_a_text_of_four_words(tmp_path):
     generator = random.Random(0)
     (tmp_path / "text").write_text(as_text(generator.choices("acgt", k=19) for _ in range(50_000)) * 10)
-    run_within("110M", "lmplz", "-o", 5, "--discount_fallback", "--text", tmp_path / "text", "--arpa", tmp_path / "out")
+    run_within("90M", "lmplz", "-o", 5, "--discount_fallback", "--text", tmp_path / "text", "--arpa", tmp_path / "out")
 
 
 def spilling(text, scratch, model):

@@ -3,7 +3,7 @@
 import subprocess
 
 import pytest
-from support import CNLM, ROOT, TOY, as_text, cnlm, cnlm_error
+from support import CNLM, ROOT, TOY, as_text, cnlm, cnlm_error, run
 
 from nltk_cnlm import FormatError, kenlm
 
@@ -31,7 +31,9 @@ def latin(peer, train, held_out, folder):
     """KenLM's models of Latin-1 text, and more of that text."""
     for name, text in (("latin.txt", train[:500]), ("latin.test", held_out[:30])):
         (folder / name).write_bytes(as_text(text).replace("e", "é").encode("latin-1"))
-    return peer.arpa(folder / "latin.txt", 3), peer.binary(folder / "latin.txt", 3), folder / "latin.test"
+    arpa, wordless = peer.arpa(folder / "latin.txt", 3), folder / "latin.wordless"
+    run(peer.program("build_binary"), "-v", arpa, wordless)
+    return arpa, peer.binary(folder / "latin.txt", 3), wordless, folder / "latin.test"
 
 
 @pytest.mark.parametrize("flags", [[], ["--encoding", "latin-1"]])
@@ -39,22 +41,23 @@ def test_query_passes_bytes_through_as_kenlm_does(latin, peer, flags):
     def words_and_unknown(*command):
         printed = subprocess.run(command, input=text.read_bytes(), capture_output=True, check=True).stdout
         cells = [cell.split() for cell in printed.replace(b"\n", b"\t").split(b"\t") if b"=" in cell]
-        return [(word.partition(b"=")[0], length, round(float(log10), 3)) for word, length, log10 in cells], printed[
-            printed.index(b"\nOOVs:") :
-        ].split()[:4]
+        words = [(word.partition(b"=")[0], length, float(log10)) for word, length, log10 in cells]
+        return words, printed[printed.index(b"\nOOVs:") :].split()[:4]
 
     *models, text = latin
     for model in models:
         (ours, our_totals), (theirs, their_totals) = (
             words_and_unknown(*CNLM, "query", model, *flags),
-            words_and_unknown(peer.program("query"), model),
+            words_and_unknown(peer.program("query"), models[0]),
         )
         assert our_totals == their_totals
-        assert ours == [(word, length, pytest.approx(log10, abs=0.002)) for word, length, log10 in theirs]
+        assert [each[1:] for each in ours] == [(length, pytest.approx(log10, abs=1e-4)) for _, length, log10 in theirs]
+        # Without a list of words, an unknown one may be printed in UTF-8.
+        assert model.suffix == ".wordless" or [each[0] for each in ours] == [each[0] for each in theirs]
 
 
 def test_other_commands_say_that_such_words_cannot_match(latin, model_file):
-    _, binary, text = latin
+    _, binary, _, text = latin
     assert "words that are not UTF-8" in cnlm("score", binary, text, "--encoding", "latin-1").stderr
     assert "words that are not UTF-8" in cnlm("rescore", binary, "-", stdin="0 ||| thé ||| ||| 0\n").stderr
     assert "--encoding" in cnlm_error("query", model_file, text)

@@ -22,6 +22,12 @@ LOOKS = {
     "uniq -c": ("n-grams with their counts", lambda i, line: f"{i:7} {line}"),
     "records": ("JSON Lines", lambda i, line: json.dumps({"ok": True, "text": line})),
     "wmt": ("SGML", lambda i, line: f'<seg id="{i}">{line}</seg>'),
+    "python": ("JSON Lines", lambda i, line: repr({"text": line})),
+    "lists": ("JSON Lines", lambda i, line: json.dumps([line])),
+    "stm": (
+        "a transcript with times",
+        lambda i, line: f";; a comment\ntalk 1 speaker {i}.00 {i}.90 <o,f0,male> {line}",
+    ),
     "kaldi": ("lines that begin with ids", lambda i, line: f"1272-128104-{i:04} {line}"),
 }
 
@@ -72,6 +78,7 @@ def test_a_list_of_words_must_be_one(content):
 
 def test_sentences_that_resemble_a_format_pass_in_silence(train):
     odd = ["{ a block }", "[ laughter ]", "3 ||| 4", "in\t1984", "<p> a tag </p>", "see C:\\data\\ here", "7 dwarfs"]
+    odd += ["_" * 200, "a_" * 200]  # A careless pattern would take years over these.
     for text in (as_text(train[:60]), *(line + "\n" + as_text(TOY) for line in odd), ARPA + as_text(TOY)):
         Path("input").write_text(text)
         with warnings.catch_warnings():

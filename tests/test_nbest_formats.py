@@ -28,6 +28,7 @@ LISTS = {
         f"0 ||| {GOOD} ||| WordScores= -0.6 ||| F0=-0.6 ||| -0.6\n"
     ),
     "joshua": f"0 ||| die firma ||| {BAD} ||| tm_pt_0=0.1 ||| -0.4\n0 ||| 7 ||| {GOOD} ||| tm_pt_0=0.1 ||| -0.6\n",
+    "joshua's alignment": f"0 ||| {BAD} ||| 0-0 1-1 ||| lm_0=-1 ||| -0.4\n0 ||| {GOOD} ||| 0-0 ||| lm_0=-1 ||| -0.6\n",
     "string ids": f"spk1_utt1 ||| {BAD} ||| F0= 0 ||| -0.4\nspk1_utt1 ||| {GOOD} ||| F0= 0 ||| -0.6\n",
     "nematus": f"0 ||| {BAD} ||| 0.4\n0 ||| {GOOD} ||| 0.6\n",
     "newer nematus": f"0 ||| {BAD} ||| -0.4\n0 ||| {GOOD} ||| -0.6\n",
@@ -183,6 +184,9 @@ def test_a_list_keeps_its_direction_when_rescoring_takes_totals_across_0(model, 
 def test_a_direction_that_the_list_leaves_in_doubt_gets_a_warning(model):
     with pytest.warns(UserWarning, match="lower is taken for better"):
         list(rescore(model, ["0 ||| a ||| 0.6", "0 ||| b ||| 0.4"], format="nematus"))
+    with pytest.warns(UserWarning, match="higher is taken for better"):
+        [segment] = rescore(model, [f"0 ||| a ||| {score}" for score in (-9, -2, -3)], weight=0, format="nematus")
+    assert [each.total for each in segment] == [-2, -3, -9]
 
 
 @pytest.mark.filterwarnings("ignore:some hypotheses")
@@ -211,3 +215,17 @@ def test_fairseqs_decoded_text_is_used_unless_the_model_is_of_pieces(cut, model,
             log10 = -(len(wanted.split()) + 1) * math.log10(lm.sentence_perplexity([wanted.split()]))
             assert (segment[0].text, segment[0].total) == (wanted, pytest.approx(log10 - 0.5))
             assert [line.split("\t")[2] for line in str(segment).splitlines()[:2]] == [in_pieces(GOOD.split()), GOOD]
+
+
+def test_fairseqs_tokens_are_used_throughout_for_a_model_that_knows_only_those(model, train):
+    def letters(text):
+        return " ".join(text.replace(" ", "|"))
+
+    def listed(*pairs):
+        return [f"{kind}-{i}\t-1\t{text}" for i, *texts in pairs for kind, text in zip("HD", texts, strict=True)]
+
+    of_letters = fitted([letters(" ".join(sentence)).split() for sentence in train[:500]])
+    [segment] = rescore(of_letters, listed(*((0, letters(text), text) for text in ("thx cxmpqny szid", GOOD))))
+    assert segment[0].text == letters(GOOD)
+    lines = listed((0, "it said ,", "it said,"), (1, "the comp@@ any ,", "the company,"))
+    assert [segment[0].text for segment in rescore(model, lines, tokenized=True)] == ["it said ,", "the comp@@ any ,"]

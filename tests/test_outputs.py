@@ -3,6 +3,7 @@
 import errno
 import fcntl
 import gzip
+import io
 import json
 import os
 import random
@@ -13,11 +14,17 @@ import tempfile
 from pathlib import Path
 
 import pytest
-from support import CNLM, ROOT, TOY, as_text, cnlm, cnlm_error, file_bytes, fitted, train_pieces
+from support import CNLM, ROOT, TOY, as_text, cnlm, cnlm_error, file_bytes, fitted, need_module, train_pieces
 
 from nltk_cnlm import CNLanguageModel, kenlm, mix, tune_weights
 from nltk_cnlm._util import leftovers
 from nltk_cnlm.cli import main
+
+
+def photograph():
+    need_module("PIL.Image").new("RGB", (40, 30)).save(file := io.BytesIO(), "PNG")
+    return file.getvalue()
+
 
 SAMPLES = ROOT / "tests" / "kenlm_files"
 ARPA = (SAMPLES / "model.arpa").read_bytes()
@@ -32,6 +39,7 @@ OF_THE_USER = {
     "a text that quotes ARPA": b"An example:\n" + ARPA + b"That was the format.\nMore notes.\n",
     "settings": b'{"weights": {"a": 1}, "epochs": 3}',
     "a paper": b"%PDF-1.4\n\0\1 Creator (TeX)",
+    "an archive that begins with ARPA": gzip.compress(b"m.arpa".ljust(512, b"\0") + b"\n" + ARPA),
     "any bytes": random.Random(0).randbytes(5000),
 }
 WRITERS = {
@@ -69,7 +77,7 @@ def in_process(capsys, monkeypatch):
 @pytest.mark.parametrize("writer", WRITERS)
 def test_no_command_overwrites_a_users_file(writer, train, in_process):
     pieces = train_pieces(train[:300], 200, unk_id=199, bos_id=-1, eos_id=-1)
-    for name, content in (OF_THE_USER | {"pieces": pieces}).items():
+    for name, content in (OF_THE_USER | {"a photograph": photograph(), "pieces": pieces}).items():
         Path("out").write_bytes(content)
         status, error = in_process(command(writer, "out"))
         assert (status, Path("out").read_bytes()) == (1, content), name
@@ -94,7 +102,7 @@ def test_a_command_replaces_an_empty_file_and_its_own_kind_alone(writer, in_proc
 
 
 @pytest.mark.filterwarnings("ignore")
-@pytest.mark.parametrize("name", ["out.pdf", "out.svg", "out.jpg", "out.eps"])
+@pytest.mark.parametrize("name", ["out.pdf", "out.svg", "out.jpg", "out.tiff", "out.eps"])
 def test_a_plot_of_any_type_can_be_drawn_again(name, in_process):
     assert [in_process(command("plot", name))[0] for _ in range(2)] == [0, 0]
 

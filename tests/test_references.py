@@ -22,7 +22,16 @@ def listed(texts):
     return [f"{i} ||| {text} ||| F= 0 ||| {-j}" for i, pair in enumerate(pairs) for j, text in enumerate(pair)]
 
 
-@pytest.mark.parametrize("marked", ["<s> {} </s>", "{} </s>", "<pad> {}</s><pad>", "&lt;s&gt; {} &lt;/s&gt;"])
+@pytest.mark.parametrize(
+    "marked",
+    [
+        "<s> {} </s>",
+        "[CLS] {} [SEP]",
+        "<|startoftranscript|><|en|> {}<|endoftext|>",
+        "<pad> {}</s><pad>",
+        "&lt;s&gt; {} &lt;/s&gt;",
+    ],
+)
 @pytest.mark.parametrize(("metric", "perfect"), [("wer", 0), ("bleu", 100), ("chrf", 100)])
 def test_sentence_marks_are_no_words(model, right, marked, metric, perfect):
     plain, with_marks = right[:8], [marked.format(text) for text in right[:8]]
@@ -71,3 +80,9 @@ def test_unrelated_references_get_no_verdict(model_file, right, metric, tmp_path
         (tmp_path / "references").write_text("\n".join(references))
         said = cnlm(*command, stdin=nbest).stderr
         assert bool(re.search("looks real|no gain is shown", said)) == fits == ("mean little" not in said)
+
+
+def test_ids_that_look_like_fairseqs_are_still_ids(model, right):
+    nbest = [f"S-{i} ||| {text} ||| F= 0 ||| 0" for i, text in enumerate(right[:5])]
+    references, documents = ([f"S-{i}\t{text}" for i, text in enumerate(each)] for each in (right[:5], "aabbb"))
+    assert tune_rescoring(model, nbest, references, metric="wer", documents=documents).bleu_before == 0

@@ -1,5 +1,8 @@
 """Draws a comparison."""
 
+import io
+import re
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -7,11 +10,25 @@ from .._text import replacing
 from .._util.checks import import_extra
 
 ORDERS = (3, 4, 5, 6, 8, 10)
+_INCHES, _DOTS_AN_INCH = (12, 4.6), 130
+
+
+def _is_ours(sample: replacing.Sample) -> bool:
+    """A picture may be anybody's, so it must have our size. A PDF or the like must name Matplotlib as its maker."""
+    if sample.head.startswith((b"%PDF", b"%!PS", b"%% Creator", b"<?xml")):
+        return re.search(rb"(Creator:? \(?|<dc:title>)Matplotlib", sample.head + sample.tail) is not None
+    images = import_extra("PIL.Image", "plot", "--plot", package="matplotlib")
+    with suppress(OSError, ValueError, images.DecompressionBombError), images.open(io.BytesIO(sample.head)) as picture:
+        return all(abs(dots - inches * _DOTS_AN_INCH) <= 1 for dots, inches in zip(picture.size, _INCHES, strict=True))
+    return False
+
+
+OUTPUT = replacing.Output("a plot", _is_ours)
 
 
 def new_figure(path: str) -> Any:
     """Call before the long work, so that a missing package or a bad file type shows at once."""
-    figure = import_extra("matplotlib.figure", "plot", "--plot").Figure(figsize=(12, 4.6), layout="constrained")
+    figure = import_extra("matplotlib.figure", "plot", "--plot").Figure(figsize=_INCHES, layout="constrained")
     known = figure.canvas.get_supported_filetypes()
     if _file_type(path) not in known:
         raise ValueError(f"cannot draw into {path}; end the name in one of {', '.join(known)}")
@@ -34,8 +51,8 @@ def draw(figure: Any, report: dict[str, Any], path: str) -> None:
         axes.grid(axis="y", alpha=0.3)
         axes.set_axisbelow(True)
         axes.spines[["top", "right"]].set_visible(False)
-    with replacing.open_output(path, replacing.PLOT) as file:
-        figure.savefig(file, format=_file_type(path), dpi=130)
+    with replacing.open_output(path, OUTPUT) as file:
+        figure.savefig(file, format=_file_type(path), dpi=_DOTS_AN_INCH)
 
 
 def _draw_orders(axes: Any, models: list[dict[str, Any]]) -> None:

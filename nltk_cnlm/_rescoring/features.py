@@ -24,6 +24,7 @@ Columns = dict[str, NDArray[np.float64]]
 TOTAL, LENGTH, DECODER, DOCUMENT = "total", "length", "decoder.", ".document"
 # For each segment in order of input: its document, the places of its hypotheses, and that of the decoder's best.
 _Turn = tuple[str, range, int]
+_TELLING_SHARE_KNOWN = 0.1
 _AS_THEY_STAND = Tokenizer(keep_unicode=True)
 
 
@@ -57,7 +58,7 @@ class _ModelFeatures:
     def __init__(self, model: OpenModel, name: str, tokenized: bool, threads: int, has_documents: bool) -> None:
         self.model, self._name, self._threads = model, name, threads
         self.adapter = None if tokenized else Adapter(model)
-        self._conventions = Conventions(model, model.tokenizer)
+        self._takes_decoders_tokens: bool | None = None
         model.warn_of_foreign_words()
         self.watch = UnknownWatch(model.knows)
         kinds = ["", ".unknown", ".unigram", *[".ngram"] * (model.plain is not None), *[DOCUMENT] * has_documents]
@@ -65,12 +66,28 @@ class _ModelFeatures:
         self.names = [name + kind for kind in kinds]
 
     def text_of(self, hypothesis: Hypothesis) -> str:
-        """Returns the form to score: the decoder's own tokens for a model of pieces, or if they are to stand."""
-        if (tokens := decoders_tokens(hypothesis)) == hypothesis.text:
-            return tokens
-        are_to_stand = self.adapter is None and not are_pieces(tokens)
-        is_of_pieces = self._conventions.is_of_pieces or self._conventions.is_of_ids
-        return tokens if are_to_stand or is_of_pieces else hypothesis.text
+        return decoders_tokens(hypothesis) if self._takes_decoders_tokens else hypothesis.text
+
+    def choose_form(self, segments: Sequence[Segment]) -> None:
+        """Chooses between the decoder's tokens and their text, once, by the first segment in which they differ."""
+        if self._takes_decoders_tokens is not None:
+            return
+        if segment := next((each for each in segments if any(decoders_tokens(h) != h.text for h in each)), None):
+            self._takes_decoders_tokens = self._suits(list(map(decoders_tokens, segment)), [h.text for h in segment])
+
+    def _suits(self, tokens: list[str], texts: list[str]) -> bool:
+        """Whether the decoder's tokens suit the model better than their texts do."""
+        conventions = Conventions(self.model, self.model.tokenizer)
+        if conventions.is_of_pieces or conventions.is_of_ids:
+            return True
+        if any(map(are_pieces, tokens)):
+            return False
+        if self.adapter is None:
+            return True
+        adapter = Adapter(self.model)  # Ours would report what it undid.
+        words = (split_tokens(" ".join(map(adapter, form))) for form in (tokens, texts))
+        of_tokens, of_texts = (sum(map(self.model.knows, each)) / max(len(each), 1) for each in words)
+        return of_tokens > of_texts + _TELLING_SHARE_KNOWN
 
     def columns(self, hypotheses: Sequence[Hypothesis], wanted: Collection[str], turns: Sequence[_Turn]) -> Columns:
         texts = list(map(self.text_of, hypotheses))
@@ -137,6 +154,7 @@ class Features:
         hypotheses, turns = list(chain.from_iterable(segments)), self._turns(segments)
         columns = {TOTAL: np.array([each.total for each in hypotheses], np.float64)}
         for model in self._each:
+            model.choose_form(segments)
             # The length is in the first model's tokens.
             columns = model.columns(hypotheses, self.names if wanted is None else wanted, turns) | columns
             self._report(model.adapter)

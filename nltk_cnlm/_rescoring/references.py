@@ -21,7 +21,7 @@ References = Lines | Iterable[Lines]
 _SAMPLE_LINES = 500
 _TELLING_TRIGRAMS = 20
 _TELLING_LINES = 3
-_NOT_REFERENCES = (Look.ARPA, Look.JSON, Look.NBEST, Look.SEGMENTS)
+_NOT_REFERENCES = (Look.ARPA, Look.JSON, Look.NBEST, Look.SEGMENTS, Look.TIMED)
 
 
 def _sources(references: References) -> list[Lines]:

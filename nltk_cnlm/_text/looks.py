@@ -13,7 +13,10 @@ _TELLING_SHARE = 0.8
 
 _ARPA_HEADER = re.compile(r"^[ \t]*\\data\\\s+ngram\s+1\s*=\s*\d", re.MULTILINE)
 _is_arpa_line = re.compile(r"\s*(-?(\d[\d.]*(e[-+]?\d+)?|inf)\s|\\(\d+-grams:|end\\)\s*$|ngram\s)").match
-_begins_as_json = re.compile(r'\s*(\[\s*)?\{\s*"[^"\n]+"\s*:\s*([-"\d[{]|true|false|null)').match
+# That is an object, also as Python prints one, or a list of strings on one line.
+_begins_as_json = re.compile(
+    r"""\s*((\[\s*)?\{\s*("[^"\n]+"|'[^'\n]+')\s*:\s*([-"'\d[{]|true|false|null)|\["[^\n]*"\][ \t]*$)""", re.MULTILINE
+).match
 _JSON_NAME = re.compile(r"\.(jsonl?|ndjson)(\.\w+)?$")
 _NUMBER = r"-?\d+(\.\d+)?(e[-+]?\d+)?"
 
@@ -25,22 +28,24 @@ class Look(Enum):
     JSON = "JSON Lines", "take the text out of the records"
     NBEST = "an n-best list", "give the sentences alone, which `cnlm rescore --best` prints"
     SEGMENTS = "SGML", "take the sentences out of their <seg> tags"
+    TIMED = "a transcript with times", "cut off the fields before the words"
     COUNTS = "n-grams with their counts", "give the sentences themselves"
     IDS = "lines that begin with ids", "cut the ids off"
 
 
 # What most lines of each format match, and the fewest lines that show it.
 _LINES = {
-    Look.NBEST: (rf"\S+ \|\|\| .*\|\|\| +{_NUMBER}(\s|$)|-?\d+\.\d+ \|\|\| |[STWHDPAIE]-\d+\t|.*\t-\d+\.\d+\s*$", 1),
+    Look.NBEST: (rf"\S+ \|\|\| .*\|\|\| +{_NUMBER}(\s|$)|-?\d+\.\d+ \|\|\| |.*\t-\d+\.\d+\s*$", 1),
     Look.SEGMENTS: (r"\s*</?(seg|doc|DOC|p|refset|srcset|tstset)\b[^>]*>", 1),
+    Look.TIMED: (r"\S+ [12AB] (\S+ )?\d+\.\d+ \d+\.\d+ ", 2),
     Look.COUNTS: (r".*\S\t\d+\s*$| +\d+ \S", 2),
-    Look.IDS: (r"\d+\t\S|\w+([-_]\w+)*[-_]\d{3,}\s+\S", 10),
+    Look.IDS: (r"\d+\t\S|\w[-\w]*[-_]\d{3,}\s+\S", 10),
 }
 
 
 def is_arpa(start: str) -> bool:
     """Takes the start of a file. A text may quote ARPA, so the file must also go on as ARPA does."""
-    if not _ARPA_HEADER.search(start):
+    if "\0" in start or not _ARPA_HEADER.search(start):
         return start.strip() == "\\data\\"
     # The very last line may be cut short.
     return any(map(_is_arpa_line, start.rstrip().rsplit("\n", 2)[-2:]))
@@ -53,7 +58,8 @@ def look_of(start: str) -> Look | None:
         return Look.ARPA
     if _begins_as_json(start):
         return Look.JSON
-    lines = [line[:2000] for line in start.split("\n") if line.strip()][:_SAMPLE_LINES]
+    # STM and CTM have comments that begin with ;;.
+    lines = [line[:2000] for line in start.split("\n") if line.strip() and not line.startswith(";;")][:_SAMPLE_LINES]
     for look, (pattern, fewest) in _LINES.items():
         matching = sum(re.match(pattern, line) is not None for line in lines)
         if matching >= max(fewest, _TELLING_SHARE * len(lines)) and (look is not Look.SEGMENTS or "<seg " in start):
@@ -75,7 +81,7 @@ def check_look(
     ``start`` is its first lines. ``field_option`` is how the caller can have JSON Lines read, if there is a way;
     then a file that is also named as JSON is refused.
     """
-    is_named_json = field_option and start.lstrip().startswith(("{", "[")) and _JSON_NAME.search(name)
+    is_named_json = field_option and start.lstrip().startswith(("{", "[", '"')) and _JSON_NAME.search(name)
     if (look := Look.JSON if is_named_json else look_of(start)) is None or look in allowed:
         return
     what, cure = look.value

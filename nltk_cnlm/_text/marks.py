@@ -17,7 +17,7 @@ _JOINER = "\N{HALFWIDTH BLACK SQUARE}"
 CLITIC = re.compile(
     r"(?<=\w) ((?:'(?:s|d|m|re|ve|ll)|(?<=n )'t|n't|(?<=\bma )'am)(?![\w'])|(?<=\b[dloy] )'\w+(?![\w']))", re.IGNORECASE
 )
-_SENTENCE_MARK = r"(?:(?:<|&lt;)(?:/?s|pad|[bse]os|sos/eos|\|endoftext\|)(?:>|&gt;))"
+_SENTENCE_MARK = r"(?:(?:<|&lt;)(?:/?s|pad|[bse]os|sos/eos|\|[\w.]{1,30}\|)(?:>|&gt;)|\[(?:CLS|SEP|PAD)\])"
 _SENTENCE_MARKS = re.compile(
     rf"^\s*(?:{_SENTENCE_MARK}\s*)+|\s?(?:{_SENTENCE_MARK}\s*){{1,512}}$|\s{_SENTENCE_MARK}(?!\S)", re.IGNORECASE
 )
@@ -84,7 +84,7 @@ def without_sentence_marks(text: str) -> str:
     >>> without_sentence_marks("<pad> a b</s><pad>"), without_sentence_marks("<s> a </s> <s> b </s>")
     ('a b', 'a b')
     """
-    return _SENTENCE_MARKS.sub("", text) if ">" in text or "&gt;" in text else text
+    return _SENTENCE_MARKS.sub("", text) if ">" in text or "&gt;" in text or "]" in text else text
 
 
 def with_clitics_joined(text: str) -> str:

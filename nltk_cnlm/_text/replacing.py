@@ -5,7 +5,6 @@ Without it, a slip such as ``--model *.txt`` would destroy the first of the file
 
 import json
 import os
-import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -19,8 +18,6 @@ from .streams import read_chunks
 
 _LAST_BYTES = 4096
 _WEIGHTS_FIELDS = {"format", "weights", "metric", "before", "after", "cross_validated", "interval", "models"}
-_PICTURE = re.compile(rb"\x89PNG|\xff\xd8\xff|GIF8|II\*\0|MM\0\*|RIFF....WEBP|....ftypavif", re.DOTALL)
-_DRAWING = re.compile(rb"%PDF|%!PS|%% Creator|<\?xml")
 
 
 class Sample(NamedTuple):
@@ -49,18 +46,11 @@ def _is_weights(sample: Sample) -> bool:
     return isinstance(fields, dict) and isinstance(fields.get("weights"), dict) and fields.keys() <= _WEIGHTS_FIELDS
 
 
-def _is_plot(sample: Sample) -> bool:
-    """A PDF or the like may be anybody's document, so it must name Matplotlib as its maker."""
-    is_ours = re.search(rb"(Creator:? \(?|<dc:title>)Matplotlib", sample.head + sample.tail)
-    return bool(_PICTURE.match(sample.head) or (_DRAWING.match(sample.head) and is_ours))
-
-
 MODEL = Output("an nltk-cnlm model", lambda sample: kind_of_bytes(sample.head) is FileKind.MODEL)
 # A script that ran KenLM's build_binary before finds that program's file in the place of ours.
 BINARY = Output("a binary model", lambda sample: kind_of_bytes(sample.head) in (FileKind.MODEL, FileKind.KENLM_BINARY))
 ARPA = Output("an ARPA model", _is_arpa)
 WEIGHTS = Output("a file of weights", _is_weights)
-PLOT = Output("a plot", _is_plot)
 
 
 def _sample_of(path: Path) -> Sample:

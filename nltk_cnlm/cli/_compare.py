@@ -5,7 +5,6 @@ from argparse import ArgumentParser, Namespace
 from contextlib import redirect_stdout
 from typing import Any
 
-from .._text import replacing
 from .._util.paths import is_standard_output
 from .._util.strict_json import as_json
 from . import _shared
@@ -71,7 +70,7 @@ def run(args: Namespace) -> None:
     if args.train == args.test == "-":
         raise ValueError("standard input can be read only once; give --train or --test as a file")
     if args.plot:
-        _shared.check_file_output(args.plot, [args.train, args.test, *args.kenlm], replacing.PLOT)
+        _shared.check_file_output(args.plot, [args.train, args.test, *args.kenlm], plot.OUTPUT)
     figure = plot.new_figure(args.plot) if args.plot else None
     report = compare(
         args.train,

@@ -3,10 +3,12 @@
 import codecs
 import math
 import operator
+import re
 import sys
 from argparse import ArgumentParser, Namespace
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 from .. import _core
 from .._models.backoff import Backoff
@@ -48,6 +50,16 @@ def _perplexity(log10: float, tokens: int) -> float:
         return math.inf
 
 
+def _as_the_model_knows(model: OpenModel, encoding: str, text: str) -> bytes:
+    """Encodes each token as the text did, if the model knows it so, and else as UTF-8."""
+
+    def encoded(token: str) -> bytes:
+        own = token.encode(encoding, "backslashreplace")
+        return own if token.isascii() or model.scorer.knows(own) else as_utf8(token)
+
+    return b"".join(map(encoded, re.split(r"([ \t-\r]+)", text)))
+
+
 def _reader_and_encoder(args: Namespace, model: OpenModel) -> tuple[Reader, Callable[[str], bytes]]:
     """Returns how to read the text, and how to turn it into the bytes of the model's words.
 
@@ -57,6 +69,8 @@ def _reader_and_encoder(args: Namespace, model: OpenModel) -> tuple[Reader, Call
     if isinstance(model, Backoff):
         foreign = model.foreign_words
         if args.encoding and not codecs.lookup(args.encoding).name.startswith("utf"):
+            if not model.lists_words:
+                return reader, partial(_as_the_model_knows, model, args.encoding)
             if foreign is not None and foreign.are_most:
                 return reader, lambda text: text.encode(args.encoding, "backslashreplace")
         elif args.field is None and (foreign is not None or not model.lists_words):

@@ -22,7 +22,7 @@ class Direction:
     """
 
     def __init__(self, costs_if_unclear: bool) -> None:
-        """Where the order does not tell, the sign decides, unless ``costs_if_unclear`` is set."""
+        """Where the evidence conflicts, the sign decides, but ``costs_if_unclear`` leans towards costs."""
         self._costs_if_unclear = costs_if_unclear
         self._has_costs: bool | None = None
         self._held: list[Segment] = []
@@ -48,7 +48,9 @@ class Direction:
             self._negative += sum(score < 0 for score in scores)
         self._held += segments
         if self._has_costs is None and self.is_unsorted:
-            self._has_costs = self._costs_if_unclear or self._positive > self._negative
+            self._has_costs = self._positive > (0 if self._costs_if_unclear else self._negative)
+            if self._negative and (self._positive or self._costs_if_unclear):
+                self._warn_of_doubt()
         elif self._has_costs is None and self.is_shown and (self._rises or self._falls):
             self._has_costs = self._rises > 0
         return [] if self._has_costs is None else self._released()
@@ -62,12 +64,15 @@ class Direction:
                 self._has_costs = self._rises > 0
             else:
                 self._has_costs = self._costs_if_unclear or self._positive > 0
-            warn(
-                "the scores' sign and their order disagree on which is better, and "
-                f"{'lower' if self._has_costs else 'higher'} is taken for better; to leave no doubt, write the list "
-                "as `id ||| text ||| ||| score`, with higher better"
-            )
+            self._warn_of_doubt()
         return self._released()
+
+    def _warn_of_doubt(self) -> None:
+        warn(
+            "the scores' sign and their order do not agree on which is better, and "
+            f"{'lower' if self._has_costs else 'higher'} is taken for better; to leave no doubt, write the list "
+            "as `id ||| text ||| ||| score`, with higher better"
+        )
 
     def _released(self) -> list[Segment]:
         segments, self._held = self._held, []

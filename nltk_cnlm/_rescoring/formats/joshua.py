@@ -8,6 +8,7 @@ from .moses import _WithLead, is_marians_field
 from .reader import ListReader
 
 _has_joshuas_features = re.compile(r"(^| )(tm_\w+|lm_\d+)=").search
+_is_alignment = re.compile(r"\d+-\d+( \d+-\d+)*").fullmatch
 
 
 class JoshuaReader(ListReader):
@@ -20,7 +21,7 @@ class JoshuaReader(ListReader):
         if len(fields) < 5 or as_number(fields[3]) is not None or as_number(fields[4]) is None:
             return False
         if _has_joshuas_features(fields[3]):
-            return True
+            return not _is_alignment(fields[2])
         return "=" in fields[3] and not is_marians_field(fields[2])
 
     def read(self, line: str) -> list[Segment]:
