@@ -20,9 +20,9 @@ def _beside_the_files(monkeypatch):
     monkeypatch.chdir(TESTS)
 
 
-def released(name):
+def released(name, release=1):
     """Loaded, and then pickled and loaded once more."""
-    return pickle.loads(pickle.dumps(pickle.loads((TESTS / "pickles_1" / f"{name}.pickle").read_bytes())))
+    return pickle.loads(pickle.dumps(pickle.loads((TESTS / f"pickles_{release}" / f"{name}.pickle").read_bytes())))
 
 
 def test_a_fitted_model_scores_and_fits_on():
@@ -80,3 +80,27 @@ def test_functions_are_found():
     names = ["compare", "expected_tables", "rescore", "score_files", "tune_rescoring"]
     wanted = [*(getattr(nltk_cnlm, name) for name in names), kenlm.install, kenlm.LanguageModel]
     assert released("results")["functions"] == wanted
+
+
+def test_models_of_the_second_release_score_as_they_did():
+    for name, (lm, score) in released("models", 2).items():
+        assert lm.score("cat", ["the"]) == pytest.approx(score, abs=1e-12), name
+    lm, _ = released("models", 2)["fitted"]
+    lm.fit([[("a", "cat")]])
+    assert lm.top_k(["a"]) == fitted([*TOY, ["a", "cat"]]).top_k(["a"])
+
+
+def test_segments_of_every_format_are_written_as_they_were():
+    for name, (segment, written) in released("segments", 2).items():
+        assert (str(segment), segment[0].text) == (written, "the cat ran"), name
+
+
+def test_other_objects_of_the_second_release_keep_their_fields():
+    others = released("others", 2)
+    assert others["functions"] == [getattr(nltk_cnlm, each.__name__) for each in others["functions"]]
+    assert others["unfitted"].tokenizer("Hallo, Welt") == ["hallo", ",", "welt"]
+    assert others["pieces"]("the cat") == ["▁", "t", "h", "e", "▁cat"]
+    assert others["kenlm_model"].score("the cat") == pytest.approx(-1.5673403665)
+    assert (others["weights"].weights["model0"], others["weights"].metric) == (0.277655, "wer")
+    assert (others["tuning"].weight, others["line_score"].tokens) == (0.426, 4)
+    assert others["counts"][["the"]]["cat"] == others["vocabulary"]["cat"] == 3
