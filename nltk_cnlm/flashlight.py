@@ -7,7 +7,7 @@ from typing import Any
 
 from ._core import State
 from ._models.opening import AnyModel, open_model
-from ._text.tokenizer import END
+from ._text.tokens import END
 from ._util.checks import import_extra
 from ._util.output import StrPath
 

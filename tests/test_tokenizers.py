@@ -13,7 +13,8 @@ from sacremoses import MosesTokenizer
 from support import ROOT, as_text, cnlm, cnlm_error, need_module, train_pieces
 
 from nltk_cnlm import CNLanguageModel, Tokenizer, kenlm, mix, rescore, score_files
-from nltk_cnlm._text.tokenizer import split_tokens, tokenise_block
+from nltk_cnlm._text.tokenizer import tokenise_block
+from nltk_cnlm._text.tokens import split_tokens
 from nltk_cnlm._util import processes
 
 RECORDS = [

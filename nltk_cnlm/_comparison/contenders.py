@@ -18,7 +18,8 @@ from .._models.training import Training
 from .._stand_in.programs import real_program
 from .._text.reader import Reader
 from .._text.sentences import token_list
-from .._text.tokenizer import Tokenizer, split_tokens, tokenise_lines
+from .._text.tokenizer import Tokenizer, tokenise_lines
+from .._text.tokens import split_tokens
 from .._util.checks import thread_count
 from .._util.output import StrPath
 from .._util.progress import Progress

@@ -14,7 +14,7 @@ from .._models.opening import open_file
 from .._models.scores import TokenScores
 from .._stand_in.real_kenlm import real_kenlm
 from .._text.file_kinds import FileKind, kind_of_file
-from .._text.tokenizer import BEGIN, split_tokens
+from .._text.tokens import BEGIN, split_tokens
 
 _RESAMPLES = 1000
 _MASS_CONTEXTS = 20

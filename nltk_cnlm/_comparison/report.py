@@ -15,9 +15,8 @@ from .._models.adapting import FormWatch
 from .._models.methods import METHODS
 from .._models.opening import open_file
 from .._text.documents import sizes_between_blanks
-from .._text.fit_of_tokenizer import check_language
 from .._text.reader import Reader
-from .._text.tokenizer import Tokenizer
+from .._text.tokenizer import Tokenizer, splitter_of
 from .._text.unknown import UnknownWatch
 from .._util.checks import whole_number
 from .._util.paths import Paths, existing_paths
@@ -52,7 +51,7 @@ def compare(
     orders = [whole_number("each of orders", each, 1) for each in orders]
     whole_number("seed", seed, 0)
     tokenizer, reader = tokenizer if isinstance(tokenizer, Tokenizer) else Tokenizer(tokenizer), Reader(encoding, field)
-    check_language(tokenizer)
+    splitter_of(tokenizer).check_language()
     contenders = [Contender(os.fsdecode(path), Path(os.fsdecode(path))) for path in existing_paths(kenlm)]
     if contenders:  # Their words are spelt as their makers' text was.
         tokenizer = replace(tokenizer, keep_unicode=True)

@@ -8,7 +8,8 @@ from .._models.model import OpenModel
 from .._models.scores import LineTotals
 from .._text.documents import sentences_of_record, sizes_between_blanks, tokenised_documents
 from .._text.reader import Reader
-from .._text.tokenizer import Tokenizer, split_lines, tokenise_block
+from .._text.tokenizer import Tokenizer, tokenise_block
+from .._text.tokens import split_lines
 from .._util.output import StrPath
 from .._util.progress import Progress
 

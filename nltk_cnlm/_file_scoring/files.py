@@ -11,7 +11,8 @@ from .._models.opening import AnyModel, open_model
 from .._models.scores import LineScore, LineTotals
 from .._models.tokenizers import tokenizer_to_use
 from .._text.reader import Reader
-from .._text.tokenizer import Tokenizer, lines_with_text, split_lines, tokenise_block
+from .._text.tokenizer import Tokenizer, tokenise_block
+from .._text.tokens import lines_with_text, split_lines
 from .._text.unknown import UnknownWatch
 from .._util.caller import option
 from .._util.checks import thread_count

@@ -9,7 +9,9 @@ from itertools import islice
 from .._core import composed
 from .._text import marks
 from .._text.marks import Mark
-from .._text.tokenizer import UNKNOWN, Tokenizer, split_tokens, tokenise_line
+from .._text.splitters.splitter import Unit
+from .._text.tokenizer import Tokenizer, splitter_of, tokenise_line
+from .._text.tokens import UNKNOWN, split_tokens
 from .._util.checks import warn
 from .conventions import Apostrophes, Conventions
 from .model import OpenModel
@@ -24,7 +26,8 @@ class Adapter:
 
     def __init__(self, model: OpenModel, tokenizer: Tokenizer | None = None) -> None:
         self._tokenizer = tokenizer or model.tokenizer
-        self._splitter = Tokenizer(lowercase=self._tokenizer.lowercase, keep_unicode=self._tokenizer.keep_unicode)
+        self._at_spaces = Tokenizer(lowercase=self._tokenizer.lowercase, keep_unicode=self._tokenizer.keep_unicode)
+        self._unit = splitter_of(self._tokenizer).unit
         self._conventions = Conventions(model, self._tokenizer)
         self.counts: Counter[Mark] = Counter()
         self.examples: dict[Mark, str] = {}
@@ -39,26 +42,26 @@ class Adapter:
             if mark is not Mark.ESCAPES or not self._is_escaped_as_the_models(text):
                 self._note(mark, sentence)
             text = undone
-        if self._tokenizer.name == "moses":
+        if self._unit is Unit.MOSES_WORDS:
             return self._tokenised_once(text, sentence)
-        if self._tokenizer.name == "sentencepiece":
+        if self._unit in (Unit.WORDS, Unit.SUBWORDS):
             return tokenise_line(self._tokenizer, text)
         if self._conventions.is_raw:
             changed = marks.detokenised(text, self._conventions.lang)
-        elif self._tokenizer.name == "char":
+        elif self._unit is Unit.CHARACTERS:
             changed = marks.tokenised(self._composed(text), "en")
         else:
             changed = self._cut_if_raw(split_tokens(self._with_clitics_joined(text)))
         if (after := split_tokens(changed)) != (before := split_tokens(text)):
             self._note(Mark.TOKENISED if len(after) < len(before) else Mark.RAW, sentence)
-        if self._tokenizer.name == "whitespace":
+        if self._unit is Unit.GIVEN:
             changed = " ".join(token if token.isalnum() else self._spelt(token) for token in split_tokens(changed))
         return tokenise_line(self._tokenizer, changed)
 
     def _is_escaped_as_the_models(self, text: str) -> bool:
         """Then the escapes come back at the end."""
         tokens, undo = (token for token in split_tokens(text) if "&" in token), marks.UNDOERS[Mark.ESCAPES]
-        return self._tokenizer.name == "whitespace" and all(self._spelt(undo(token)) == token for token in tokens)
+        return self._unit is Unit.GIVEN and all(self._spelt(undo(token)) == token for token in tokens)
 
     def _spelt(self, token: str) -> str:
         return token if token == UNKNOWN else self._conventions.spelling(token)
@@ -73,7 +76,7 @@ class Adapter:
         if marks.is_tokenised(tokens, lang):
             # Moses takes some scripts apart that other tokenizers leave in words.
             parts = (marks.cut_by_moses(t, "a", lang) if t.isalnum() and not t.isascii() else (t,) for t in tokens)
-            result = tokenise_line(self._splitter, " ".join(part for each in parts for part in each))
+            result = tokenise_line(self._at_spaces, " ".join(part for each in parts for part in each))
         elif (joined := marks.with_clitics_joined(text)) != text:
             result = tokenise_line(self._tokenizer, joined)
         else:

@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from .. import _core
-from .._text.tokenizer import BEGIN, END, UNKNOWN
+from .._text.tokens import BEGIN, END, UNKNOWN
 from .._util.checks import warn
 from .model import OpenModel
 

@@ -6,7 +6,9 @@ from enum import Enum
 from functools import cached_property, lru_cache
 
 from .._text.marks import escaped
-from .._text.tokenizer import SPACE_TOKEN, Tokenizer
+from .._text.splitters.splitter import Unit
+from .._text.tokenizer import Tokenizer, splitter_of
+from .._text.tokens import SPACE_TOKEN
 from .model import OpenModel
 
 _SAMPLE_WORDS = 20_000
@@ -30,7 +32,7 @@ class Apostrophes(Enum):
 
 class Conventions:
     def __init__(self, model: OpenModel, tokenizer: Tokenizer) -> None:
-        self._model, self._tokenizer = model, tokenizer
+        self._model, self._tokenizer, self._unit = model, tokenizer, splitter_of(tokenizer).unit
         self.spelling: Callable[[str], str] = lru_cache(1 << 16)(self._spelling)
 
     def knows(self, token: str) -> bool:
@@ -39,7 +41,7 @@ class Conventions:
     @cached_property
     def is_of_pieces(self) -> bool:
         """Whether its text came in pieces. A tokenizer that cuts them itself takes whole words."""
-        if self._tokenizer.name in ("char", "sentencepiece"):
+        if self._unit.is_within_words:
             return False
         if not self._sample:
             return sum(self.knows(form.format(letter)) for form in _PIECE_FORMS for letter in _COMMON_LETTERS) > 1
@@ -58,18 +60,18 @@ class Conventions:
     @cached_property
     def is_raw(self) -> bool:
         """Whether punctuation stayed on the words."""
-        if self._tokenizer.name == "char":
+        if self._unit is Unit.CHARACTERS:
             return self._after_space(".,。，") < 0.005
         return self._share(r"\w[,?!;]$") > 0.005 or self._share(r"\w\w\w\.$") > 0.05
 
     @cached_property
     def lang(self) -> str:
         """For rules of spacing, of which French has its own."""
-        if self._tokenizer.name == "moses":
+        if self._unit is Unit.MOSES_WORDS:
             return self._tokenizer.lang
         if not self.is_raw:
             return "fr" if self.apostrophes is Apostrophes.AFTER else "en"
-        if self._tokenizer.name == "char":
+        if self._unit is Unit.CHARACTERS:
             return "fr" if self._after_space("?!;") > 2e-4 else "en"
         return "fr" if self.knows("?") and self._share(r"\w\?$") < 1e-4 else "en"
 

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from .. import _core
 from .._text.sentences import split_at_padding, token_list
-from .._text.tokenizer import BEGIN, split_tokens
+from .._text.tokens import BEGIN, split_tokens
 from .._util.checks import thread_count
 from .gates import Documents, Sentence, fitted_gates
 from .model import Lines, OpenModel, likeliest

@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 from .. import _core
 from .._text import replacing
 from .._text.compression import compressor_for
-from .._text.tokenizer import UNKNOWN
+from .._text.tokens import UNKNOWN
 from .._util.caller import for_caller, option
 from .._util.checks import in_order, thread_count, warn, whole_number
 from .._util.output import StrPath

@@ -8,7 +8,7 @@ from .. import _core
 from .._text.documents import tokenised_documents
 from .._text.reader import Reader
 from .._text.sentences import token_list
-from .._text.tokenizer import split_tokens
+from .._text.tokens import split_tokens
 from .._util.checks import thread_count
 from .._util.output import StrPath
 from .model import OpenModel

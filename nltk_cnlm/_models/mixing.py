@@ -9,7 +9,8 @@ from .._text.looks import with_look_checked
 from .._text.reader import Reader
 from .._text.sentences import Text, sentences_of
 from .._text.streams import display_name
-from .._text.tokenizer import BEGIN, END, Tokenizer, split_lines, split_tokens, tokenise_block
+from .._text.tokenizer import Tokenizer, tokenise_block
+from .._text.tokens import BEGIN, END, split_lines, split_tokens
 from .._text.unknown import UnknownWatch
 from .._util.checks import in_order, real_number, thread_count, warn
 from .._util.output import StrPath

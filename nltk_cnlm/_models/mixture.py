@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from .. import _core
 from .._text.sentences import token_list
-from .._text.tokenizer import BEGIN, END, UNKNOWN, Tokenizer, facts_of, settings_of, tokenizer_of
+from .._text.tokenizer import Tokenizer, facts_of, settings_of, tokenizer_of
+from .._text.tokens import BEGIN, END, UNKNOWN
 from .._util.progress import Progress
 from .backoff import Backoff
 from .budget import Limits

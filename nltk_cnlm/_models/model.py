@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING, TypeAlias
 from .. import _core
 from .._text import replacing
 from .._text.sentences import token_list
-from .._text.tokenizer import BEGIN, END, Tokenizer
+from .._text.tokenizer import Tokenizer
+from .._text.tokens import BEGIN, END
 from .._util.checks import thread_count, whole_number
 from .._util.output import StrPath
 from .._util.progress import Progress

@@ -3,8 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from .._text.pieces import is_piece
-from .._text.tokenizer import Tokenizer, rules_of
+from .._text.tokenizer import Tokenizer, rules_of, splitter_of
 from .conventions import Conventions
 from .model import OpenModel
 
@@ -24,10 +23,7 @@ def tokenizer_to_use(model: OpenModel, given: Tokenizer | None) -> Tokenizer:
 
 def _could_have_made(tokenizer: Tokenizer, model: OpenModel) -> bool:
     words = model.words[2 :: len(model.words) // _SAMPLE_WORDS + 1]
-    if isinstance(tokenizer.pieces, bytes):
-        fitting = sum(len(word) == 1 or is_piece(tokenizer.pieces, word) for word in words)
-    else:
-        fitting = sum(len(word) == 1 or tokenizer.name != "char" for word in words)
+    fitting = sum(map(splitter_of(tokenizer).can_make, words))
     cased = sum(word != word.lower() for word in words) if tokenizer.lowercase else 0
     return fitting >= 0.7 * len(words) and cased <= 0.05 * len(words)
 
@@ -50,7 +46,7 @@ def shared_tokenizer(models: Sequence[OpenModel], names: Sequence[str], given: T
                 "train the models with the same one"
             )
     in_pieces = {Conventions(model, Tokenizer()).is_of_pieces: name for name, model in named}
-    if len(in_pieces) > 1 and tokenizer.name not in ("char", "sentencepiece"):
+    if len(in_pieces) > 1 and not splitter_of(tokenizer).unit.is_within_words:
         raise ValueError(
             f"the tokenizers differ: {in_pieces[True]} is of pieces or characters, and {in_pieces[False]} of whole "
             "words; train the models with the same one"

@@ -6,7 +6,8 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from .. import _core
-from .._text.tokenizer import Tokenizer, facts_of, is_composed
+from .._text.tokenizer import Tokenizer, facts_of
+from .._text.tokens import is_composed
 from .._util.checks import thread_count
 from .._util.progress import Progress
 from .budget import Budget, Limits, Needs

@@ -7,10 +7,12 @@ from dataclasses import replace
 from typing import Any
 
 from .. import _core
-from .._text.fit_of_tokenizer import SpacingWatch, check_language
+from .._text.fit_of_tokenizer import SpacingWatch
 from .._text.reader import Reader
+from .._text.splitters.splitter import Memory
 from .._text.streams import display_name
-from .._text.tokenizer import UNKNOWN, TokenizerMemory, memory_of, warn_of_no_break_space
+from .._text.tokenizer import splitter_of
+from .._text.tokens import UNKNOWN
 from .._util.caller import option
 from .._util.checks import thread_count, warn
 from .._util.cluster import connect
@@ -47,7 +49,7 @@ class Training:
         self._held = ExitStack()
         self._crew: ClusterCrew | None = None
         self._checked_tokens = 0
-        self._of_tokenizer = TokenizerMemory()  # It stays so unless files are read.
+        self._of_tokenizer = Memory()  # It stays so unless files are read.
         self._spare = self._budget.set_aside(Needs(0))  # The memory that the shelf leaves.
         self.repeated_share = 0.0  # Of the text's tokens, once it has finished.
 
@@ -65,8 +67,8 @@ class Training:
 
     def read(self, paths: Paths, dev: Paths | None, reader: Reader, keep_blank: bool = False) -> None:
         self.recipe = replace(self.recipe, composed=not self.recipe.tokenizer.keep_unicode)
-        check_language(self.recipe.tokenizer)
-        self._of_tokenizer = memory_of(self.recipe.tokenizer)
+        (splitter := splitter_of(self.recipe.tokenizer)).check_language()
+        self._of_tokenizer = splitter.memory
         self._spare = self._budget.set_aside(self._needs(self.corpus.size(False), self.recipe.layout))
         if dev is not None:
             self.require_dev_use()
@@ -204,8 +206,7 @@ class Training:
 
     def _watched(self, blocks: Iterable[str]) -> Iterator[str]:
         for block in blocks:
-            if self.recipe.tokenizer.name == "whitespace":
-                warn_of_no_break_space(block)
+            splitter_of(self.recipe.tokenizer).check_text(block)
             yield block
 
 

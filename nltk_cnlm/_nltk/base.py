@@ -16,7 +16,7 @@ from .._models.gates import Documents
 from .._models.model import Context, OpenModel, likeliest
 from .._models.opening import open_model
 from .._text.sentences import Text, sentences_of, split_at_padding, token_list
-from .._text.tokenizer import BEGIN, END
+from .._text.tokens import BEGIN, END
 from .._text.unknown import SAMPLE_TOKENS, UnknownWatch
 from .._util.checks import whole_number
 from .overridden import Overridden

@@ -22,7 +22,8 @@ from .._models.training import Training
 from .._text.looks import with_look_checked
 from .._text.reader import Reader
 from .._text.sentences import Text, sentences_of, token_list
-from .._text.tokenizer import END, Tokenizer, is_composed
+from .._text.tokenizer import Tokenizer
+from .._text.tokens import END, is_composed
 from .._util.checks import thread_count, warn
 from .._util.output import StrPath
 from .._util.paths import Paths

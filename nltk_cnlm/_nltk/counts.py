@@ -8,7 +8,7 @@ from nltk.lm import NgramCounter
 from nltk.probability import ConditionalFreqDist, FreqDist
 
 from .._models.trained import Trained
-from .._text.tokenizer import BEGIN
+from .._text.tokens import BEGIN
 
 
 def _total(trained: Trained, order: int) -> int:

@@ -9,7 +9,7 @@ from nltk.lm import Vocabulary
 from .._models.model import Context, OpenModel
 from .._models.opening import open_file
 from .._models.refusals import Ability, refusal
-from .._text.tokenizer import BEGIN
+from .._text.tokens import BEGIN
 from .._util.output import StrPath
 from .base import SentenceModel
 

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from .._models.model import Context, OpenModel, predicted_ngrams
 from .._text.sentences import token_list
-from .._text.tokenizer import BEGIN, END
+from .._text.tokens import BEGIN, END
 
 
 class Overridden:

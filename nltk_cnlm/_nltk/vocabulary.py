@@ -8,7 +8,7 @@ from nltk.lm import Vocabulary
 from .. import _core
 from .._models.recipe import VocabularyRecord
 from .._models.trained import Trained
-from .._text.tokenizer import END, UNKNOWN
+from .._text.tokens import END, UNKNOWN
 
 
 def filled_like(empty: Vocabulary, vocabulary_text: Iterable[str] | None, corpus: _core.Corpus) -> Vocabulary:

@@ -7,7 +7,7 @@ from typing import Any
 import nltk.lm
 
 from .._core import composed
-from .._text.tokenizer import END, UNKNOWN
+from .._text.tokens import END, UNKNOWN
 
 
 def _doubles_of_unknown(source: nltk.lm.Vocabulary) -> set[str]:

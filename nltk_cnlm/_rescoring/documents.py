@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain
 
 from .._text.looks import Look, look_of
-from .._text.tokenizer import split_tokens
+from .._text.tokens import split_tokens
 from .nbest import Segment
 from .sources import Lines, blocks_of, name_of
 

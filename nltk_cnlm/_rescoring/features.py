@@ -14,7 +14,8 @@ from .._models.document import Document
 from .._models.model import OpenModel
 from .._models.opening import AnyModel, open_model
 from .._text.marks import Mark, are_pieces, without_sentence_marks
-from .._text.tokenizer import Tokenizer, split_tokens, tokenise_line
+from .._text.tokenizer import Tokenizer, tokenise_line
+from .._text.tokens import split_tokens
 from .._text.unknown import UnknownWatch
 from .._util.checks import thread_count, warn
 from .documents import DocumentIds

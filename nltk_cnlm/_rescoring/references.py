@@ -11,7 +11,7 @@ from .._core import composed
 from .._text import marks
 from .._text.looks import Look, check_look
 from .._text.reader import record_of
-from .._text.tokenizer import is_composed, split_tokens
+from .._text.tokens import is_composed, split_tokens
 from .._util.caller import option
 from .._util.checks import warn
 from .nbest import Segment, id_of

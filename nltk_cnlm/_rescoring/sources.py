@@ -7,7 +7,7 @@ from itertools import islice
 
 from .._text.reader import Reader
 from .._text.streams import display_name
-from .._text.tokenizer import split_lines
+from .._text.tokens import split_lines
 from .._util.output import StrPath
 from .formats import ListParser
 from .nbest import Segment

@@ -5,7 +5,8 @@ from itertools import chain, groupby
 
 from .._util.output import StrPath
 from .reader import Reader
-from .tokenizer import Tokenizer, split_tokens, tokenise_lines
+from .tokenizer import Tokenizer, tokenise_lines
+from .tokens import split_tokens
 
 
 def is_blank(line: str) -> bool:

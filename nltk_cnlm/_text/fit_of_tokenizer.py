@@ -4,7 +4,7 @@ import re
 
 from .._util.caller import option
 from .._util.checks import warn
-from .tokenizer import Tokenizer, split_tokens
+from .tokens import split_tokens
 
 SAMPLE_BYTES = 20_000
 # Scripts without spaces, and a mean length of token that their words do not reach.
@@ -12,22 +12,6 @@ _UNSPACED = (
     (re.compile("[\u3040-\u30ff\u3400-\u9fff\uf900-\ufaff\U00020000-\U0003ffff]"), 4),  # Kana and Han.
     (re.compile("[\u0e00-\u0fff\u1000-\u109f\u1780-\u17ff]"), 12),  # Thai, Lao, Tibetan, Myanmar and Khmer.
 )
-
-
-def check_language(tokenizer: Tokenizer) -> None:
-    if tokenizer.name != "moses":
-        if tokenizer.lang != "en":
-            warn(f"the language {tokenizer.lang!r} has no effect without {option('tokenizer', 'moses')}")
-        return
-    from sacremoses.corpus import NonbreakingPrefixes
-
-    # For the last three it has rules for the script, though no abbreviations.
-    known = sorted({*NonbreakingPrefixes().available_langs.values(), "ja", "ko", "cjk"})
-    if tokenizer.lang not in known:
-        warn(
-            f"moses has no rules for the language {tokenizer.lang!r}, and falls back on English abbreviations; "
-            f"give {option('lang')} one of {', '.join(known)}"
-        )
 
 
 class SpacingWatch:

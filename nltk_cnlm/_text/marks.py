@@ -6,7 +6,8 @@ from enum import Enum
 from functools import cache, lru_cache
 from typing import Any
 
-from .tokenizer import BEGIN, END, SPACE_TOKEN, UNKNOWN, moses, split_tokens
+from .splitters.moses import moses
+from .tokens import BEGIN, END, SPACE_TOKEN, UNKNOWN, split_tokens
 
 _ESCAPES = {"&": "&amp;", "|": "&#124;", "<": "&lt;", ">": "&gt;", "'": "&apos;", '"': "&quot;"}
 _ESCAPES |= {"[": "&#91;", "]": "&#93;"}

@@ -17,7 +17,7 @@ from .encodings import evident_encoding, marked_encoding
 from .file_kinds import FileKind, kind_of_bytes
 from .looks import check_look
 from .streams import display_name, read_chunks
-from .tokenizer import split_lines
+from .tokens import split_lines
 
 _LONGEST_LINE = 1 << 30
 _DOS_END_OF_FILE = "\x1a"

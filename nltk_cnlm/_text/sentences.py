@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import groupby, pairwise
 from typing import Any
 
-from .tokenizer import BEGIN, END
+from .tokens import BEGIN, END
 
 Text = Iterable[Iterable[str] | Iterable[tuple[str, ...]]]
 

@@ -7,7 +7,8 @@ from contextlib import suppress
 
 from .._util.caller import option
 from .._util.checks import warn
-from .tokenizer import Tokenizer, lines_with_text, split_tokens, tokenise_line
+from .tokenizer import Tokenizer, tokenise_line
+from .tokens import lines_with_text, split_tokens
 
 SAMPLE_TOKENS = 2000
 _FEWEST_TOKENS = 5

@@ -8,7 +8,8 @@ from .._util.output import StrPath
 from .looks import Look, is_arpa, look_of
 from .reader import Reader
 from .streams import display_name
-from .tokenizer import BEGIN, END, UNKNOWN, Tokenizer, split_lines, split_tokens
+from .tokenizer import Tokenizer
+from .tokens import BEGIN, END, UNKNOWN, split_lines, split_tokens
 
 
 def _is_number(text: str) -> bool:

@@ -29,6 +29,12 @@ def _refuse_if_input(output: os.stat_result, name: str, inputs: Iterable[str]) -
                 raise ValueError(f"{name} is also an input, and would be overwritten; choose another output path")
 
 
+def check_standard_input(inputs: Iterable[str | None]) -> None:
+    """Refuses a command whose inputs name standard input more than once."""
+    if list(inputs).count("-") > 1:
+        raise ValueError("standard input can be read only once; give the others as files")
+
+
 def check_redirection(inputs: Iterable[str]) -> None:
     """Refuse `cnlm score model text >> text`, which would never end."""
     with suppress(OSError):

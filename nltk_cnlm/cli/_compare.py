@@ -5,7 +5,7 @@ from argparse import ArgumentParser, Namespace
 from contextlib import redirect_stdout
 from typing import Any
 
-from .._util.paths import is_standard_output
+from .._util.paths import check_standard_input, is_standard_output
 from .._util.strict_json import as_json
 from . import _shared
 
@@ -67,8 +67,7 @@ def _print_table(report: dict[str, Any]) -> None:
 def run(args: Namespace) -> None:
     from .._comparison import compare, plot
 
-    if args.train == args.test == "-":
-        raise ValueError("standard input can be read only once; give --train or --test as a file")
+    check_standard_input([args.train, args.test])
     if args.plot:
         _shared.check_file_output(args.plot, [args.train, args.test, *args.kenlm], plot.OUTPUT)
     figure = plot.new_figure(args.plot) if args.plot else None

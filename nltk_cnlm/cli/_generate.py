@@ -6,7 +6,8 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from .._models.opening import open_model
-from .._text.tokenizer import BEGIN, END, SPACE_TOKEN, split_tokens, tokenise_line
+from .._text.tokenizer import splitter_of, tokenise_line
+from .._text.tokens import BEGIN, END, split_tokens
 from .._util.checks import whole_number
 
 if TYPE_CHECKING:
@@ -25,10 +26,7 @@ def sample_sentence(model: "SentenceModel", prompt: Sequence[str], max_tokens: i
     tokens = list(prompt)
     while len(tokens) < len(prompt) + max_tokens and (word := model.generate(1, [BEGIN, *tokens], generator)) != END:
         tokens.append(str(word))
-    tokenizer = open_model(model).tokenizer.name
-    if tokenizer not in ("char", "sentencepiece"):
-        return " ".join(tokens)
-    return "".join(tokens).replace(SPACE_TOKEN, " ").removeprefix(" " if tokenizer == "sentencepiece" else "")
+    return splitter_of(open_model(model).tokenizer).join(tokens)
 
 
 def run(args: Namespace) -> None:

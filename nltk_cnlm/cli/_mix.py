@@ -4,7 +4,7 @@ import sys
 from argparse import ArgumentParser, Namespace
 
 from .._models.mixing import mix_models
-from .._util.paths import is_standard_output
+from .._util.paths import check_standard_input, is_standard_output
 from .._util.progress import progress_bars
 from . import _shared
 
@@ -24,8 +24,7 @@ def configure(parser: ArgumentParser) -> None:
 
 def run(args: Namespace) -> None:
     inputs = [*args.models, *filter(None, [args.dev, args.pieces])]
-    if inputs.count("-") > 1:
-        raise ValueError("standard input can be read only once; give the others as files")
+    check_standard_input(inputs)
     _shared.check_file_output(args.model, inputs)
     tokenizer, reader = _shared.given_tokenizer(args), _shared.reader_from(args)
     with progress_bars() as progress:

@@ -16,7 +16,7 @@ from .._models.model import OpenModel
 from .._models.opening import open_file
 from .._models.scores import Summary
 from .._text.reader import Reader
-from .._text.tokenizer import as_utf8
+from .._text.tokens import as_utf8
 from .._text.unknown import UnknownWatch
 from .._util.checks import thread_count
 from .._util.paths import check_redirection

@@ -11,7 +11,7 @@ from .._rescoring.formats import READERS
 from .._rescoring.metrics import METRICS
 from .._rescoring.nbest import Segment
 from .._text import replacing
-from .._util.paths import check_redirection, existing_paths
+from .._util.paths import check_redirection, check_standard_input, existing_paths
 from . import _shared
 
 
@@ -42,8 +42,7 @@ def _check(args: Namespace) -> None:
     inputs = [*args.models, args.nbest, *(args.tune or []), *filter(None, [args.weights, args.documents])]
     existing_paths(inputs)
     check_redirection(inputs)
-    if inputs.count("-") > 1:
-        raise ValueError("standard input can be read only once; give the others as files")
+    check_standard_input(inputs)
     if args.tune and (args.weight is not None or args.length_penalty is not None or args.weights):
         raise ValueError("--tune picks --weight and --length-penalty, or all the weights; give either it or them")
     if args.weights and (args.weight is not None or args.length_penalty is not None):

@@ -4,9 +4,9 @@ from argparse import ArgumentParser, Namespace, _ActionsContainer
 from collections.abc import Iterable
 
 from .._text import replacing
-from .._text.fit_of_tokenizer import check_language
 from .._text.reader import Reader
-from .._text.tokenizer import NAMES, Tokenizer
+from .._text.splitters import SPLITTERS
+from .._text.tokenizer import Tokenizer, splitter_of
 from .._util.paths import check_output
 
 
@@ -21,7 +21,7 @@ def reader_from(args: Namespace) -> Reader:
 
 
 def add_tokenizer_flags(parser: _ActionsContainer, default: str = "whitespace") -> None:
-    parser.add_argument("--tokenizer", choices=NAMES, help=f"default: {default}")
+    parser.add_argument("--tokenizer", choices=list(SPLITTERS), help=f"default: {default}")
     parser.add_argument("--pieces", metavar="FILE", help="the model for the sentencepiece tokenizer")
     parser.add_argument("--lang", default="en", help="the language for the moses tokenizer; default: %(default)s")
     parser.add_argument("--lowercase", action="store_true", help="lower-case the tokens")
@@ -39,7 +39,7 @@ def tokenizer_from(args: Namespace) -> Tokenizer:
 def given_tokenizer(args: Namespace) -> Tokenizer | None:
     """None if no flag names one."""
     tokenizer = tokenizer_from(args)
-    check_language(tokenizer)
+    splitter_of(tokenizer).check_language()
     return None if args.tokenizer is None and tokenizer == Tokenizer() else tokenizer
 
 

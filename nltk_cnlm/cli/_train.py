@@ -11,6 +11,7 @@ from .._models.training import Training
 from .._text.word_lists import read_word_list
 from .._util.checks import warn
 from .._util.memory import GIB, peak_memory, size_in_bytes, spelt_size
+from .._util.paths import check_standard_input
 from .._util.progress import progress_bars
 from . import _method_flags, _shared
 
@@ -41,8 +42,7 @@ def run(args: Namespace) -> None:
         args.method, args.order, _method_flags.given(args), _shared.tokenizer_from(args), layout=args.layout
     )
     _shared.check_file_output(args.model, [*args.text, *filter(None, [args.dev, args.vocabulary, args.pieces])])
-    if args.vocabulary == "-" and "-" in args.text:
-        raise ValueError("standard input can be read only once; give the text or --vocabulary as a file")
+    check_standard_input([*set(args.text), args.vocabulary, args.dev])
     words = None if args.vocabulary is None else read_word_list(args.vocabulary, args.encoding, recipe.tokenizer)
     limits = Limits(args.memory, args.temp_dir, args.workers, args.scheduler)
 

@@ -1,0 +1,57 @@
+"""Splits text into the subwords of a SentencePiece model, through that library."""
+
+import hashlib
+import re
+from collections.abc import Sequence
+from functools import lru_cache
+from typing import Any
+
+from ..._util.checks import import_extra
+from ..._util.memory import MIB
+from ..tokens import SPACE_TOKEN
+from .splitter import Memory, Splitter, Unit
+
+# The library takes only valid UTF-8, which a lone surrogate is not.
+_SURROGATE = re.compile("[\ud800-\udfff]")
+_BYTES_OF_LIBRARY, _GROWTH_OF_LOADED_MODEL = 32 * MIB, 20
+
+
+@lru_cache(maxsize=4)
+def _processor(model: bytes) -> Any:
+    library = import_extra("sentencepiece", "sentencepiece", "the sentencepiece tokenizer")
+    try:
+        if model:
+            return library.SentencePieceProcessor(model_proto=model)
+    except RuntimeError:
+        pass
+    raise ValueError("not a SentencePiece model; give the .model file that spm_train wrote, not its .vocab")
+
+
+class SentencePieceSplitter(Splitter):
+    unit = Unit.SUBWORDS
+    has_model = True
+
+    def split(self, lines: list[str], threads: int) -> list[str]:
+        processor, lines = _processor(self.model), [_SURROGATE.sub("\ufffd", line) for line in lines]
+        if len(lines) == 1:
+            return [" ".join(processor.encode(lines[0], out_type=str))]
+        return list(map(" ".join, processor.encode(lines, out_type=str, num_threads=threads)))
+
+    def join(self, tokens: Sequence[str]) -> str:
+        return "".join(tokens).replace(SPACE_TOKEN, " ").removeprefix(" ")
+
+    def can_make(self, token: str) -> bool:
+        """A character that has no piece is a token too."""
+        processor = _processor(self.model)
+        return len(token) == 1 or (not _SURROGATE.search(token) and processor.piece_to_id(token) != processor.unk_id())
+
+    @property
+    def details(self) -> str:
+        return f" with the pieces {hashlib.sha256(self.model).hexdigest()[:12]}"
+
+    @property
+    def memory(self) -> Memory:
+        return Memory(_BYTES_OF_LIBRARY + _GROWTH_OF_LOADED_MODEL * len(self.model))
+
+    def check_model(self) -> None:
+        _processor(self.model)

@@ -1,0 +1,33 @@
+"""The special tokens, and how tokenised text is cut into lines and tokens."""
+
+import re
+from collections.abc import Callable, Iterator
+
+from .._core import composed
+
+UNKNOWN, BEGIN, END = "<unk>", "<s>", "</s>"
+# Where tokens are smaller than words, this stands for the space between two words.
+SPACE_TOKEN = "\N{LOWER ONE EIGHTH BLOCK}"
+
+# Only ASCII white space parts tokens, as in KenLM.
+split_tokens: Callable[[str], list[str]] = re.compile(r"[^ \t-\r]+").findall
+
+
+def split_lines(block: str) -> list[str]:
+    """Returns the lines of a block without their ends. Each must end in a line feed, and nothing else ends one."""
+    return block.split("\n")[:-1]
+
+
+def lines_with_text(block: str) -> Iterator[str]:
+    """Yields the lines of a block that are not empty, one by one, so that a look at the first few is cheap."""
+    return (line[0] for line in re.finditer(".+", block))
+
+
+def is_composed(text: str) -> bool:
+    """Whether the text is in Unicode's composed form, NFC."""
+    return composed(text) == text
+
+
+def as_utf8(text: str) -> bytes:
+    """Encodes text as the core does, which lets a lone surrogate through."""
+    return text.encode("utf-8", "surrogatepass")
