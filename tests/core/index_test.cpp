@@ -116,7 +116,8 @@ TEST(the_examples_of_a_long_repeat_equal_brute_force) {
     CHECK(same(wanted.extensions, counts.extensions[3], exact.extensions[3]));
     CHECK(same(wanted.followers.continuations, counts.continuations[3], exact.continuations[3]));
   }
-  CHECK(std::ranges::max(examples.paths(), {}, &Examples::Path::size).size == tokens.size());
+  CHECK(std::cmp_equal(std::ranges::count(examples.paths(), Examples::kLongestPath, &Examples::Path::size),
+                       tokens.size() + 1 - Examples::kLongestPath));
 }
 
 void check_recovery(const std::string& text) {
