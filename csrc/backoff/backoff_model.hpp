@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "model/scorer.hpp"
+#include "util/scratch.hpp"
 
 namespace cnlm {
 
@@ -19,6 +20,21 @@ struct NgramWeights {
 
   bool is_context() const { return std::bit_cast<u32>(backoff) != std::bit_cast<u32>(kDeadEnd); }
 };
+
+// The search for an n-gram, which grows leftwards from its last word.
+struct NgramSearch {
+  u64 key;    // In a hash table its hash, and in a trie its oldest word.
+  u64 place;  // The entry to look at next.
+  // In a trie, the entries that are left and the bounds of their words; once it is found, its longer n-grams.
+  u64 begin;
+  u64 end;
+  u32 least;
+  u32 most;
+  size_t token;
+};
+
+// Room that a store may use to list the searches that are still under way.
+using SearchList = Scratch<NgramSearch*>;
 
 struct BackoffFacts {
   std::string_view structure;

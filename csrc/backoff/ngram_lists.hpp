@@ -4,7 +4,7 @@
 #include <span>
 #include <vector>
 
-#include "index/word.hpp"
+#include "words/word.hpp"
 
 namespace cnlm {
 

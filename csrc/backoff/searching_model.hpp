@@ -8,7 +8,7 @@
 //   find_word(hash)                  an id that is in range, or kUnknown; its unigram is prefetched
 //   unigram(word, search)            its weights; starts the search
 //   aim(search, length, older)       makes a found n-gram a word longer, and prefetches; false if it cannot be there
-//   settle(searches, length, work)   takes the searches as far as they can go together
+//   settle(searches, length, list)   takes the searches as far as they can go together
 //   read(search, length, weights)    whether it is there
 //   kAimsAhead                       whether `aim` may come before the shorter n-gram has been read
 //   kMarksEveryContext               whether no prefix of an n-gram has the weight kDeadEnd
@@ -24,6 +24,24 @@
 
 namespace cnlm {
 
+// The working space of a SearchingModel.
+struct SearchSpace {
+  Scratch<char> padded_text;
+  Scratch<size_t> sentence_ends;  // For each sentence, the place in `tokens` after its last.
+  Scratch<NgramSearch> searches;
+  SearchList unsettled;
+
+  // These have an element for each token of the sentences, end to end.
+  std::vector<Word> tokens;
+  Scratch<u64> hashes;
+  Scratch<double> log10s;
+  Scratch<u8> lengths;          // Of the longest n-gram that ends there.
+  Scratch<u8> context_lengths;  // Of the longest such n-gram that is not a dead end.
+  Scratch<u8> is_followed;      // Whether its sentence goes on.
+};
+
+// As in KenLM, a State's key holds the last words, newest first. Its cache holds the log10 backoff weights of the
+// n-grams that they end in, shortest first.
 template <class Store>
 class SearchingModel final : public BackoffModel {
  public:
@@ -33,8 +51,8 @@ class SearchingModel final : public BackoffModel {
     NgramSearch search{};
     if (order_ == 1) return;
     // Unlike any other word, it is remembered even if it is a dead end.
-    sentence_start_.recent = {find(kSpecialWords[kBegin])};
-    sentence_start_.backoffs = {store_.unigram(sentence_start_.recent[0], search).backoff};
+    sentence_start_.key = {find(kSpecialWords[kBegin])};
+    sentence_start_.cache.resized<float>(1)[0] = store_.unigram(sentence_start_.key[0], search).backoff;
   }
 
   const BackoffFacts& facts() const override { return store_.facts; }
@@ -44,21 +62,22 @@ class SearchingModel final : public BackoffModel {
 
   void score(std::span<const std::string_view> sentences, Ends ends, Detail detail, Scores& scores,
              Workspace& work) const override {
+    auto& space = work.get<SearchSpace>();
     on_best_cpu([&] {
-      encode(sentences, ends, work);
-      predict(sentences.size(), work);
+      encode(sentences, ends, space);
+      predict(sentences.size(), space);
     });
     for (size_t sentence = 0, i = 0; sentence < sentences.size(); ++sentence) {
-      const size_t end = work.sentence_ends[sentence];
-      if (!Store::kMarksEveryContext) forget_as_kenlm(i, end, ends, work);
-      if (ends.end && work.tokens[end - 1] == kUnknown)
-        work.tokens[end - 1] = kEnd;  // The kenlm module never flags it.
+      const size_t end = space.sentence_ends[sentence];
+      if (!Store::kMarksEveryContext) forget_as_kenlm(i, end, ends, space);
+      if (ends.end && space.tokens[end - 1] == kUnknown)
+        space.tokens[end - 1] = kEnd;  // The kenlm module never flags it.
       SentenceScore& score = scores.sentences.emplace_back();
       for (i += ends.begin ? 1 : 0; i < end; ++i) {
-        const bool unknown = work.tokens[i] == kUnknown;
-        score = {score.log10 + work.log10s[i], score.tokens + 1, score.unknown + (unknown ? 1 : 0),
-                 score.unknown_log10 + (unknown ? work.log10s[i] : 0)};
-        if (detail == Detail::kTokens) scores.tokens.push_back({work.log10s[i], work.tokens[i], work.lengths[i]});
+        const bool unknown = space.tokens[i] == kUnknown;
+        score = {score.log10 + space.log10s[i], score.tokens + 1, score.unknown + (unknown ? 1 : 0),
+                 score.unknown_log10 + (unknown ? space.log10s[i] : 0)};
+        if (detail == Detail::kTokens) scores.tokens.push_back({space.log10s[i], space.tokens[i], space.lengths[i]});
       }
       require_number(score.log10);
     }
@@ -66,7 +85,7 @@ class SearchingModel final : public BackoffModel {
 
   TokenScore advance(const State& before, std::string_view spelling, Detail /*detail*/, State& after,
                      Workspace& work) const override {
-    return step(before, find(spelling), after, work);
+    return step(before, find(spelling), after, work.get<SearchSpace>());
   }
 
  private:
@@ -74,75 +93,74 @@ class SearchingModel final : public BackoffModel {
 
   Word find(std::string_view spelling) const { return store_.find_word(Store::hash_of(spelling)); }
 
-  // The state has its words newest first.
-  TokenScore step(const State& before, Word word, State& after, Workspace& work) const {
-    const size_t contexts = std::min<size_t>(before.recent.size(), order_ - 1);
-    NgramSearch* const searches = work.searches.with_room(contexts + 1);
+  TokenScore step(const State& before, Word word, State& after, SearchSpace& space) const {
+    const size_t contexts = std::min<size_t>(before.key.size(), order_ - 1);
+    NgramSearch* const searches = space.searches.with_room(contexts + 1);
     std::array<NgramWeights, kMaxOrder> found;  // NOLINT(*-member-init)
     found[0] = store_.unigram(word, searches[0]);
     const auto aim = [&](u32 length) {
       searches[length - 1] = searches[length - 2];
-      return store_.aim(searches[length - 1], length, before.recent[length - 2]);
+      return store_.aim(searches[length - 1], length, before.key[length - 2]);
     };
     for (u32 length = 2; Store::kAimsAhead && length <= contexts + 1; ++length) aim(length);
     u32 length = 1;
     for (; length <= contexts && (Store::kAimsAhead || aim(length + 1)); ++length) {
-      store_.settle({&searches[length], 1}, length + 1, work);
+      store_.settle({&searches[length], 1}, length + 1, space.unsettled);
       if (!store_.read(searches[length], length + 1, found[length])) break;
     }
 
     double log10 = found[length - 1].log10;
-    for (size_t i = length - 1; i < contexts; ++i) log10 += before.backoffs[i];
+    for (size_t i = length - 1; i < contexts; ++i) log10 += before.cache.as<float>()[i];
     require_number(log10);
     size_t kept = std::min(length, order_ - 1);
     while (kept > 0 && !found[kept - 1].is_context()) --kept;
-    after.recent.resize(std::max(after.recent.size(), kept));
-    after.backoffs.resize(kept);
+    after.key.resize(std::max(after.key.size(), kept));
+    const auto backoffs = after.cache.resized<float>(kept);
     for (size_t i = kept; i-- > 0;) {
-      after.recent[i] = i == 0 ? word : before.recent[i - 1];
-      after.backoffs[i] = found[i].backoff;
+      after.key[i] = i == 0 ? word : before.key[i - 1];
+      backoffs[i] = found[i].backoff;
     }
-    after.recent.resize(kept);
+    after.key.resize(kept);
     return {log10, word, length};
   }
 
   // A trie of a pruned model can mark a context as a dead end. KenLM then forgets it, unless it keeps a longer one.
-  void forget_as_kenlm(size_t begin, size_t end, Ends ends, Workspace& work) const {
+  void forget_as_kenlm(size_t begin, size_t end, Ends ends, SearchSpace& space) const {
     bool saw_too_far = false;
-    for (size_t i = begin + 1; i < end; ++i) saw_too_far |= work.lengths[i] > work.context_lengths[i - 1] + 1;
+    for (size_t i = begin + 1; i < end; ++i) saw_too_far |= space.lengths[i] > space.context_lengths[i - 1] + 1;
     if (!saw_too_far) return;
     State state = ends.begin ? sentence_start_ : State();
     for (size_t i = begin + (ends.begin ? 1 : 0); i < end; ++i) {
-      const TokenScore token = step(state, work.tokens[i], state, work);
-      work.log10s[i] = token.log10;
-      work.lengths[i] = static_cast<u8>(token.length);
+      const TokenScore token = step(state, space.tokens[i], state, space);
+      space.log10s[i] = token.log10;
+      space.lengths[i] = static_cast<u8>(token.length);
     }
   }
 
-  void encode(std::span<const std::string_view> sentences, Ends ends, Workspace& work) const {
-    size_t* const sentence_ends = work.sentence_ends.with_room(sentences.size());
+  void encode(std::span<const std::string_view> sentences, Ends ends, SearchSpace& space) const {
+    size_t* const sentence_ends = space.sentence_ends.with_room(sentences.size());
     size_t count = 0;
-    work.hashes.with_room(1);
+    space.hashes.with_room(1);
     for (size_t i = 0; i < sentences.size(); ++i) {
-      if (ends.begin) work.hashes[count++] = begin_hash_;
-      count = hash_padded_words<portable::space_bits>(sentences[i], work.letters, work.hashes, count,
+      if (ends.begin) space.hashes[count++] = begin_hash_;
+      count = hash_padded_words<portable::space_bits>(sentences[i], space.padded_text, space.hashes, count,
                                                       [&](PaddedWord word) { return store_.aim_at(word); });
-      if (ends.end) work.hashes[count++] = end_hash_;
+      if (ends.end) space.hashes[count++] = end_hash_;
       sentence_ends[i] = count;
     }
-    work.tokens.resize(count);
-    for (size_t i = 0; i < count; ++i) work.tokens[i] = store_.find_word(work.hashes[i]);
+    space.tokens.resize(count);
+    for (size_t i = 0; i < count; ++i) space.tokens[i] = store_.find_word(space.hashes[i]);
   }
 
   // Tokens go last to first. An n-gram that is found thus replaces its token's score before the token ahead of it
   // adds the weight of the context that is one longer.
-  void predict(size_t sentences, Workspace& work) const {
-    const Word* const words = work.tokens.data();
-    double* const log10s = work.log10s.with_room(work.tokens.size());
-    u8* const lengths = work.lengths.with_room(work.tokens.size());
-    NgramSearch* const searches = work.searches.with_room(work.tokens.size() + 1);
-    u8* const context_lengths = work.context_lengths.with_room(work.tokens.size());
-    u8* const is_followed = work.is_followed.with_room(work.tokens.size());
+  void predict(size_t sentences, SearchSpace& space) const {
+    const Word* const words = space.tokens.data();
+    double* const log10s = space.log10s.with_room(space.tokens.size());
+    u8* const lengths = space.lengths.with_room(space.tokens.size());
+    NgramSearch* const searches = space.searches.with_room(space.tokens.size() + 1);
+    u8* const context_lengths = space.context_lengths.with_room(space.tokens.size());
+    u8* const is_followed = space.is_followed.with_room(space.tokens.size());
     // searches[live] is the n-gram that was found last. It goes on if the token before it is a context as long.
     size_t live = 0;
     const auto take = [&](size_t token, NgramWeights weights, u32 length, bool next_was_found) {
@@ -164,8 +182,8 @@ class SearchingModel final : public BackoffModel {
     };
 
     for (size_t sentence = sentences; sentence-- > 0;) {
-      const size_t end = work.sentence_ends[sentence];
-      for (size_t token = end; token-- > (sentence == 0 ? 0 : work.sentence_ends[sentence - 1]);) {
+      const size_t end = space.sentence_ends[sentence];
+      for (size_t token = end; token-- > (sentence == 0 ? 0 : space.sentence_ends[sentence - 1]);) {
         NgramSearch search{};
         is_followed[token] = token + 1 < end ? 1 : 0;
         take(token, store_.unigram(words[token], search), 1, token + 1 < end);
@@ -174,7 +192,7 @@ class SearchingModel final : public BackoffModel {
     }
     for (u32 length = 2; live > 0; ++length) {
       const std::span aimed(searches, std::exchange(live, 0));
-      store_.settle(aimed, length, work);
+      store_.settle(aimed, length, space.unsettled);
       size_t last_found = 0;
       for (NgramSearch& search : aimed) {
         if (NgramWeights weights{}; store_.read(search, length, weights)) {

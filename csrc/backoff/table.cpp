@@ -36,7 +36,7 @@ class TableStore {
     buckets_.prefetch(Bucket::home(search.key, buckets_.size()));
     return true;
   }
-  void settle(std::span<NgramSearch> /*searches*/, u32 /*length*/, Workspace& /*work*/) const {}
+  void settle(std::span<NgramSearch> /*searches*/, u32 /*length*/, SearchList& /*list*/) const {}
   bool read(const NgramSearch& search, u32 /*length*/, NgramWeights& weights) const {
     const RepeatEntry repeat = find_repeat(buckets_, search.key, backoffs_.size());
     if (repeat.value == nullptr) return false;

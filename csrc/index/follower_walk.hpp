@@ -61,7 +61,7 @@ class FollowerLists {
 class FollowerWalk {
  public:
   // All must outlive it.
-  FollowerWalk(const FollowerLists& lists, const Suffixes& contexts, const Runner& runner)
+  FollowerWalk(const FollowerLists& lists, std::span<const Level> contexts, const Runner& runner)
       : lists_(lists), contexts_(contexts), runner_(runner) {}
 
   size_t deepest() const { return contexts_.size(); }
@@ -79,7 +79,7 @@ class FollowerWalk {
   void descend();
 
   const FollowerLists& lists_;
-  const Suffixes& contexts_;
+  std::span<const Level> contexts_;
   const Runner& runner_;
 
   size_t depth_ = 0;

@@ -8,9 +8,9 @@
 #include <array>
 
 #include "index/followers.hpp"
-#include "index/word.hpp"
 #include "simd/columns.hpp"
 #include "succinct/ranked_bits.hpp"
+#include "words/word.hpp"
 
 namespace cnlm {
 

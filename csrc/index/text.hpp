@@ -5,8 +5,8 @@
 #include <span>
 #include <vector>
 
-#include "index/word.hpp"
 #include "util/buffer.hpp"
+#include "words/word.hpp"
 
 namespace cnlm {
 

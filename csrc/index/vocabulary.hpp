@@ -6,8 +6,8 @@
 #include <string_view>
 #include <vector>
 
-#include "index/word.hpp"
 #include "succinct/packed_ints.hpp"
+#include "words/word.hpp"
 
 namespace cnlm {
 

@@ -28,7 +28,7 @@ inline std::pair<u64, u64> Walker::answer(size_t search) {
 }
 
 // Grams as long as the order come last. They have no node, and their m is their count.
-std::span<const Level> Walker::list_levels(const Index& index, const Suffixes& history, size_t queries,
+std::span<const Level> Walker::list_levels(const Index& index, std::span<const Level> history, size_t queries,
                                            size_t with_nodes) {
   space_.nodes.with_room(with_nodes);
   for (size_t i = 0; i < with_nodes; ++i) {
@@ -57,7 +57,8 @@ std::span<const Level> Walker::list_levels(const Index& index, const Suffixes& h
   return {levels, size};
 }
 
-std::span<const Level> Walker::try_each(const Index& index, const Suffixes& history, std::span<const Word> words) {
+std::span<const Level> Walker::try_each(const Index& index, std::span<const Level> history,
+                                        std::span<const Word> words) {
   grams_.clear();
   const auto add = [&](const Gram& gram) {
     if (gram.begin < gram.end) grams_.push_back(gram);
@@ -76,7 +77,7 @@ std::span<const Level> Walker::try_each(const Index& index, const Suffixes& hist
 }
 
 // One word has no others to share the lanes with, so all its depths are tried at once.
-std::span<const Level> Walker::step(const Index& index, const Suffixes& before, Word word, Suffixes& after) {
+std::span<const Level> Walker::step(const Index& index, std::span<const Level> before, Word word, Suffixes& after) {
   grams_.clear();
   if (const Gram unigram = Gram::of_word(index, word, 0); unigram.begin < unigram.end) {
     space_.ranks.with_room(2 * before.size());

@@ -57,10 +57,10 @@ class Walker {
   std::span<const Level> walk(const Index& index, std::span<const Word> tokens, u32 min_total = 1);
 
   // Queries each of the words after one history.
-  std::span<const Level> try_each(const Index& index, const Suffixes& history, std::span<const Word> words);
+  std::span<const Level> try_each(const Index& index, std::span<const Level> history, std::span<const Word> words);
 
   // Queries one word, and sets `after`, which may be `before`, to the history that includes it.
-  std::span<const Level> step(const Index& index, const Suffixes& before, Word word, Suffixes& after);
+  std::span<const Level> step(const Index& index, std::span<const Level> before, Word word, Suffixes& after);
 
  private:
   // An n-gram that ends in a queried word.
@@ -78,7 +78,8 @@ class Walker {
 
   void aim(const Index& index, size_t search, const Level& context, const Gram& suffix);
   std::pair<u64, u64> answer(size_t search);
-  std::span<const Level> list_levels(const Index& index, const Suffixes& history, size_t queries, size_t with_nodes);
+  std::span<const Level> list_levels(const Index& index, std::span<const Level> history, size_t queries,
+                                     size_t with_nodes);
 
   std::vector<Gram> grams_;
   WalkSpace space_;

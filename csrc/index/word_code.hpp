@@ -2,7 +2,7 @@
 // can be read in either direction. Read from the last byte back, codes compare as their ids do.
 #pragma once
 
-#include "index/word.hpp"
+#include "words/word.hpp"
 
 namespace cnlm {
 

@@ -5,8 +5,8 @@
 #include <string_view>
 #include <vector>
 
-#include "index/word.hpp"
 #include "util/buffer.hpp"
+#include "words/word.hpp"
 
 namespace cnlm {
 

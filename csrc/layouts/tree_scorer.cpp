@@ -9,6 +9,21 @@ namespace {
 // Long text is walked in windows, each of which starts with enough history to be exact.
 constexpr size_t kWindowTokens = 4096;
 
+struct TreeSpace {
+  Walker walker;
+  Suffixes suffixes;
+};
+
+// A State's cache holds the suffixes of its history that occur in the text. Its key holds the last words, oldest first,
+// as far as the method looks at them. Three numbers follow, which name the longest suffix and so all the shorter ones.
+constexpr size_t kNumbersOfSuffix = 3;
+
+std::span<const Level> suffixes_of(const State& state) { return state.cache.as<Level>(); }
+
+std::span<const Word> words_of(const State& state) {
+  return std::span(state.key).first(state.key.empty() ? 0 : state.key.size() - kNumbersOfSuffix);
+}
+
 }  // namespace
 
 TreeScorer::TreeScorer(const Index& index, const Method& method)
@@ -18,7 +33,8 @@ TreeScorer::TreeScorer(const Index& index, const Method& method)
 }
 
 void TreeScorer::encode(std::span<const std::string_view> sentences, bool begin, Workspace& work) const {
-  encode_each(sentences, begin, work, [&](std::string_view text) { index_.vocabulary().encode(text, work.tokens); });
+  auto& space = work.get<TokenSpace>();
+  encode_each(sentences, begin, space, [&](std::string_view text) { index_.vocabulary().encode(text, space.tokens); });
 }
 
 void TreeScorer::predict(const Batch& batch, std::span<double> probabilities) const {
@@ -29,13 +45,14 @@ void TreeScorer::predict(const Batch& batch, std::span<double> probabilities) co
 }
 
 void TreeScorer::predict_tokens(Workspace& work, bool with_lengths) const {
-  double* const probabilities = work.probabilities.with_room(work.tokens.size());
-  u8* const lengths = work.lengths.with_room(work.tokens.size());
+  auto& space = work.get<TokenSpace>();
+  double* const probabilities = space.probabilities.with_room(space.tokens.size());
+  u8* const lengths = space.lengths.with_room(space.tokens.size());
   // Last window first, so that each overwrites what the next one predicted with too little history.
-  for (size_t end = work.tokens.size(); end > 0;) {
+  for (size_t end = space.tokens.size(); end > 0;) {
     const size_t begin = end - std::min(end, kWindowTokens);
-    const auto tokens = std::span(work.tokens).subspan(begin, end - begin);
-    const auto levels = work.walker.walk(index_, tokens);
+    const auto tokens = std::span(space.tokens).subspan(begin, end - begin);
+    const auto levels = work.get<TreeSpace>().walker.walk(index_, tokens);
     predict({tokens, levels, true, {}}, {probabilities + begin, end - begin});
     if (with_lengths) {
       for (const Level& level : levels) {
@@ -47,43 +64,54 @@ void TreeScorer::predict_tokens(Workspace& work, bool with_lengths) const {
 }
 
 double TreeScorer::predict_last(Workspace& work) const {
-  State state = state_after(std::span(work.tokens).first(work.tokens.size() - 1), work);
-  return step(state, work.tokens.back(), state, work).probability;
+  const auto& space = work.get<TokenSpace>();
+  State state = state_after(std::span(space.tokens).first(space.tokens.size() - 1), work);
+  return step(state, space.tokens.back(), state, work).probability;
 }
 
-void TreeScorer::remember(const State& before, Word word, State& after) const {
-  std::vector<Word>& recent = after.recent;
-  if (history_length_ == 0 || word == kEnd) return recent.clear();
-  recent = before.recent;
-  recent.erase(recent.begin(), recent.end() - static_cast<std::ptrdiff_t>(
-                                                  word == kBegin ? 0 : std::min(recent.size(), history_length_ - 1)));
-  recent.push_back(word);
+void TreeScorer::write_state(std::span<const Word> earlier, Word word, std::span<const Level> suffixes,
+                             State& state) const {
+  state.cache.assign(suffixes);
+  const size_t words = word == kEnd ? 0 : std::min(history_length_, word == kBegin ? 1 : earlier.size() + 1);
+  if (words == 0 && suffixes.empty()) return state.key.clear();
+  // The earlier words may be this very key, so they move down before it changes its size.
+  const size_t size = words + kNumbersOfSuffix;
+  if (earlier.data() != state.key.data()) state.key.resize(size);
+  for (size_t i = 0; i + 1 < words; ++i) state.key[i] = earlier[earlier.size() + 1 - words + i];
+  state.key.resize(size);
+  if (words > 0) state.key[words - 1] = word;
+  const u64 row = suffixes.empty() ? 0 : suffixes.back().first_row;
+  state.key[words] = static_cast<u32>(suffixes.size());
+  state.key[words + 1] = static_cast<u32>(row);
+  state.key[words + 2] = static_cast<u32>(row >> 32);
 }
 
 Prediction TreeScorer::step(const State& before, Word word, State& after, Workspace& work) const {
-  const auto levels = work.walker.step(index_, before.suffixes, word, after.suffixes);
+  auto& [walker, suffixes] = work.get<TreeSpace>();
+  const auto levels = walker.step(index_, suffixes_of(before), word, suffixes);
   Prediction prediction{0, 1};
-  predict({{&word, 1}, levels, false, before.recent}, {&prediction.probability, 1});
+  predict({{&word, 1}, levels, false, words_of(before)}, {&prediction.probability, 1});
   for (const Level& level : levels.subspan(1)) prediction.length += level.count > 0 ? 1 : 0;
-  remember(before, word, after);
+  write_state(words_of(before), word, suffixes, after);
   return prediction;
 }
 
 State TreeScorer::state_after(std::span<const Word> history, Workspace& work) const {
+  auto& [walker, suffixes] = work.get<TreeSpace>();
   // Matches are mostly short, so the last few tokens are tried first.
   for (size_t length = std::max<size_t>(8, history_length_);; length *= 4) {
     State state;
     for (const Word word : history.last(std::min({length, history.size(), size_t{kMaxOrder}}))) {
-      work.walker.step(index_, state.suffixes, word, state.suffixes);
-      remember(state, word, state);
+      walker.step(index_, suffixes_of(state), word, suffixes);
+      write_state(words_of(state), word, suffixes, state);
     }
-    if (state.suffixes.size() < length || length >= history.size()) return state;
+    if (suffixes_of(state).size() < length || length >= history.size()) return state;
   }
 }
 
 void TreeScorer::distribution(const State& state, std::span<double> probabilities, const Runner& runner) const {
-  FollowerWalk followers(followers_, state.suffixes, runner);
-  if (!method_.distribution(followers, state.recent, probabilities)) try_every_word(state, probabilities, runner);
+  FollowerWalk followers(followers_, suffixes_of(state), runner);
+  if (!method_.distribution(followers, words_of(state), probabilities)) try_every_word(state, probabilities, runner);
   probabilities[kBegin] = 0;
 }
 
@@ -94,8 +122,8 @@ void TreeScorer::try_every_word(const State& state, std::span<double> probabilit
         Walker walker;
         std::vector<Word> words(end - begin);
         std::iota(words.begin(), words.end(), static_cast<Word>(begin));
-        const auto levels = walker.try_each(index_, state.suffixes, words);
-        predict({words, levels, false, state.recent}, probabilities.subspan(begin, end - begin));
+        const auto levels = walker.try_each(index_, suffixes_of(state), words);
+        predict({words, levels, false, words_of(state)}, probabilities.subspan(begin, end - begin));
       },
       "scoring");
 }

@@ -19,6 +19,7 @@ class TreeScorer final : public IdScorer {
   Prediction step(const State& before, Word word, State& after, Workspace& work) const override;
   Batching batching() const override { return method_.is_slow() ? Batching{.sentences_a_task = 1} : Batching{}; }
 
+  // Returns the state after these words, which are given oldest first.
   State state_after(std::span<const Word> history, Workspace& work) const;
   // The probability of each word id, with 0 for <s>.
   void distribution(const State& state, std::span<double> probabilities, const Runner& runner) const;
@@ -26,7 +27,8 @@ class TreeScorer final : public IdScorer {
  private:
   void predict(const Batch& batch, std::span<double> probabilities) const;
   void try_every_word(const State& state, std::span<double> probabilities, const Runner& runner) const;
-  void remember(const State& before, Word word, State& after) const;
+  // Sets the state after `earlier` and `word`, whose `suffixes` are known. `earlier` may be the state's own words.
+  void write_state(std::span<const Word> earlier, Word word, std::span<const Level> suffixes, State& state) const;
 
   const Index& index_;
   const Method& method_;

@@ -10,18 +10,44 @@ namespace {
 
 constexpr TokenProbability kNoPartYet{kUnknown, 1, 0};
 
-// Writes all that tells the parts' states apart into `recent`, which is what is compared.
-void summarise(State& state) {
-  state.recent.clear();
-  const auto is_empty = [](const State& part) { return part.suffixes.empty() && part.recent.empty(); };
-  if (std::ranges::all_of(state.parts, is_empty)) return;
-  for (const State& part : state.parts) {
-    state.recent.push_back(static_cast<Word>(part.suffixes.size() << 16 | part.recent.size()));
-    if (!part.suffixes.empty()) {
-      const u64 row = part.suffixes.back().first_row;
-      state.recent.insert(state.recent.end(), {static_cast<Word>(row), static_cast<Word>(row >> 32)});
+struct MixtureSpace {
+  Probabilities of_part;
+  Probabilities mixed;
+  std::vector<State> states;  // One for each part.
+};
+
+// A mixture's State is its parts' States end to end: the key holds their keys, and the cache their caches. In the key,
+// each part's is preceded by its length and by the bytes of its cache. Those follow from the part's key, so they never
+// tell equal states apart.
+void join_states(std::span<const State> parts, State& state) {
+  state.key.clear();
+  size_t bytes = 0;
+  if (std::ranges::any_of(parts, [](const State& part) { return !part.key.empty(); })) {
+    for (const State& part : parts) {
+      const size_t own_bytes = part.key.empty() ? 0 : part.cache.as<std::byte>().size();
+      state.key.insert(state.key.end(), {static_cast<u32>(part.key.size()), static_cast<u32>(own_bytes)});
+      state.key.insert(state.key.end(), part.key.begin(), part.key.end());
+      bytes += own_bytes;
     }
-    state.recent.insert(state.recent.end(), part.recent.begin(), part.recent.end());
+  }
+  auto next = state.cache.resized<std::byte>(bytes).begin();
+  for (const State& part : parts) {
+    if (!part.key.empty()) next = std::ranges::copy(part.cache.as<std::byte>(), next).out;
+  }
+}
+
+// Undoes `join_states`.
+void split_state(const State& state, std::span<State> parts) {
+  std::span<const u32> keys = state.key;
+  std::span<const std::byte> caches = state.cache.as<std::byte>();
+  for (State& part : parts) {
+    const size_t length = keys.empty() ? 0 : keys[0];
+    const size_t bytes = keys.empty() ? 0 : keys[1];
+    keys = keys.subspan(keys.empty() ? 0 : 2);
+    part.key.assign(keys.begin(), keys.begin() + static_cast<std::ptrdiff_t>(length));
+    part.cache.assign(caches.first(bytes));
+    keys = keys.subspan(length);
+    caches = caches.subspan(bytes);
   }
 }
 
@@ -30,8 +56,10 @@ void summarise(State& state) {
 Mixture::Mixture(std::shared_ptr<const MixtureFile> file, std::vector<std::shared_ptr<const Scorer>> parts)
     : file_(std::move(file)), parts_(std::move(parts)) {
   if (parts_.size() != file_->parts().size()) throw std::invalid_argument("the scorers are not those of the parts");
-  for (const auto& part : parts_) sentence_start_.parts.push_back(part->sentence_start());
-  summarise(sentence_start_);
+  std::vector<State> starts;
+  starts.reserve(parts_.size());
+  for (const auto& part : parts_) starts.push_back(part->sentence_start());
+  join_states(starts, sentence_start_);
 }
 
 void Mixture::add(size_t part, const TokenProbability& token, TokenProbability& sum) const {
@@ -45,37 +73,37 @@ void Mixture::add(size_t part, const TokenProbability& token, TokenProbability& 
 
 void Mixture::probabilities(std::span<const std::string_view> sentences, Ends ends, Probabilities& out,
                             Workspace& work) const {
-  const std::vector<TokenProbability>& tokens = work.of_part.tokens;
+  Probabilities& of_part = work.get<MixtureSpace>().of_part;
+  const std::vector<TokenProbability>& tokens = of_part.tokens;
   for (size_t part = 0; part < parts_.size(); ++part) {
-    parts_[part]->probabilities(sentences, ends, work.of_part, work);
+    parts_[part]->probabilities(sentences, ends, of_part, work);
     if (part == 0) out.tokens.assign(tokens.size(), kNoPartYet);
     if (tokens.size() != out.tokens.size()) throw std::logic_error("the parts disagree on the tokens");
     for (size_t i = 0; i < tokens.size(); ++i) add(part, tokens[i], out.tokens[i]);
   }
-  out.sentence_ends = work.of_part.sentence_ends;
+  out.sentence_ends = of_part.sentence_ends;
 }
 
 void Mixture::score(std::span<const std::string_view> sentences, Ends ends, Detail detail, Scores& scores,
                     Workspace& work) const {
-  probabilities(sentences, ends, work.mixed, work);
-  for (size_t begin = 0; const size_t end : work.mixed.sentence_ends) {
-    add_scores(std::span(work.mixed.tokens).subspan(begin, end - begin), detail, scores);
+  Probabilities& mixed = work.get<MixtureSpace>().mixed;
+  probabilities(sentences, ends, mixed, work);
+  for (size_t begin = 0; const size_t end : mixed.sentence_ends) {
+    add_scores(std::span(mixed.tokens).subspan(begin, end - begin), detail, scores);
     begin = end;
   }
 }
 
 TokenScore Mixture::advance(const State& before, std::string_view word, Detail /*detail*/, State& after,
                             Workspace& work) const {
-  const State empty;
-  const bool has_context = before.parts.size() == parts_.size();
-  after.parts.resize(parts_.size());
+  std::vector<State>& states = work.get<MixtureSpace>().states;
+  states.resize(parts_.size());
+  split_state(before, states);
   TokenProbability sum = kNoPartYet;
-  for (size_t part = 0; part < parts_.size(); ++part) {
-    const State& context = has_context ? before.parts[part] : empty;
-    add(part, TokenProbability::of(parts_[part]->advance(context, word, Detail::kTokens, after.parts[part], work)),
+  for (size_t part = 0; part < parts_.size(); ++part)
+    add(part, TokenProbability::of(parts_[part]->advance(states[part], word, Detail::kTokens, states[part], work)),
         sum);
-  }
-  summarise(after);
+  join_states(states, after);
   return sum.score();
 }
 

@@ -5,6 +5,7 @@
 
 #include "model/logarithms.hpp"
 #include "model/scorer.hpp"
+#include "util/scratch.hpp"
 
 namespace cnlm {
 
@@ -18,19 +19,27 @@ struct Prediction {
   u32 length;  // As in TokenScore.
 };
 
+// The part of a Workspace through which an IdScorer's steps pass their results.
+struct TokenSpace {
+  std::vector<Word> tokens;       // Of all the sentences, end to end.
+  Scratch<size_t> sentence_ends;  // For each sentence, the place in `tokens` after its last.
+  Scratch<double> probabilities;  // For each token.
+  Scratch<u8> lengths;            // For each token, as in TokenScore.
+};
+
 // A <s> where a word should be scores as in lmplz's models: the backoff weights alone.
 class IdScorer : public Scorer {
  public:
   // kUnknown if the word is absent.
   virtual Word find(std::string_view spelling) const = 0;
-  // Sets `work.tokens` and `work.sentence_ends`. Each sentence gets a </s>, and with `begin` a <s>.
+  // Sets the TokenSpace's `tokens` and `sentence_ends`. Each sentence gets a </s>, and with `begin` a <s>.
   virtual void encode(std::span<const std::string_view> sentences, bool begin, Workspace& work) const = 0;
-  // Predicts each of `work.tokens` after those before it, into `work.probabilities` and perhaps `work.lengths`.
+  // Predicts each of its `tokens` after those before it, into its `probabilities` and perhaps its `lengths`.
   // Nothing is context across a </s>.
   virtual void predict_tokens(Workspace& work, bool with_lengths) const = 0;
-  // The same for the last token alone.
+  // Returns the probability of the last of its `tokens`, after those before it.
   virtual double predict_last(Workspace& work) const = 0;
-  // `after` may be `before`.
+  // Does what `advance` does, for a word's id.
   virtual Prediction step(const State& before, Word word, State& after, Workspace& work) const = 0;
 
   bool knows(std::string_view word) const final { return find(word) != kUnknown; }
@@ -45,16 +54,16 @@ class IdScorer : public Scorer {
                      Workspace& work) const final;
 
  protected:
-  // Does what `encode` does, given a function that appends one sentence's words to `work.tokens`.
+  // Does what `encode` does, given a function that appends one sentence's words to `space.tokens`.
   template <class Sentence, class Append>
-  static void encode_each(std::span<const Sentence> sentences, bool begin, Workspace& work, Append append) {
-    work.tokens.clear();
-    size_t* end = work.sentence_ends.with_room(sentences.size());
+  static void encode_each(std::span<const Sentence> sentences, bool begin, TokenSpace& space, Append append) {
+    space.tokens.clear();
+    size_t* end = space.sentence_ends.with_room(sentences.size());
     for (const Sentence& sentence : sentences) {
-      if (begin) work.tokens.push_back(kBegin);
+      if (begin) space.tokens.push_back(kBegin);
       append(sentence);
-      work.tokens.push_back(kEnd);
-      *end++ = work.tokens.size();
+      space.tokens.push_back(kEnd);
+      *end++ = space.tokens.size();
     }
   }
 

@@ -32,13 +32,14 @@ void add_scores(std::span<const TokenProbability> tokens, Detail detail, Scores&
 
 void Scorer::probabilities(std::span<const std::string_view> sentences, Ends ends, Probabilities& out,
                            Workspace& work) const {
-  work.scores.sentences.clear();
-  work.scores.tokens.clear();
-  score(sentences, ends, Detail::kTokens, work.scores, work);
-  out.tokens.resize(work.scores.tokens.size());
-  std::ranges::transform(work.scores.tokens, out.tokens.begin(), TokenProbability::of);
+  Scores& scores = work.get<Scores>();
+  scores.sentences.clear();
+  scores.tokens.clear();
+  score(sentences, ends, Detail::kTokens, scores, work);
+  out.tokens.resize(scores.tokens.size());
+  std::ranges::transform(scores.tokens, out.tokens.begin(), TokenProbability::of);
   out.sentence_ends.clear();
-  for (size_t end = 0; const SentenceScore& sentence : work.scores.sentences)
+  for (size_t end = 0; const SentenceScore& sentence : scores.sentences)
     out.sentence_ends.push_back(end += sentence.tokens);
 }
 

@@ -1,29 +1,16 @@
-// A model that scores: all that the bindings know of one. A call covers a word or many sentences, so no hot
-// loop has a virtual call in it.
+// The interface of every model that scores text, which is all that the bindings know of one. A call covers a word or
+// many sentences, so no hot loop has a virtual call in it.
 #pragma once
 
-#include <memory>
 #include <span>
 #include <string_view>
 #include <vector>
 
-#include "index/walker.hpp"
+#include "model/state.hpp"
+#include "model/workspace.hpp"
+#include "words/word.hpp"
 
 namespace cnlm {
-
-// All that a model knows of a history. The default is the empty context. Each scorer uses the fields it needs.
-struct State {
-  // Two states of one model are equal if these are.
-  Suffixes suffixes;
-  std::vector<Word> recent;
-  std::vector<State> parts;  // Of a mixture.
-
-  // These follow from those.
-  u32 matched = 0;              // How many of `recent` occur together in the text.
-  std::vector<u32> contexts;    // The ids of the repeats that `recent` ends in.
-  u32 position = 0;             // Where `recent` ends in the text, if it occurs once.
-  std::vector<float> backoffs;  // The log10 weights of the n-grams that `recent` ends in, shortest first.
-};
 
 // Whether a sentence is conditioned on <s>, and whether its </s> is scored.
 struct Ends {
@@ -78,39 +65,6 @@ struct Batching {
   size_t tokens_a_call = 96;
 };
 
-// The search for an n-gram in a backoff model, which grows leftwards from its last word.
-struct NgramSearch {
-  u64 key;    // In a hash table its hash, and in a trie its oldest word.
-  u64 place;  // The entry to look at next.
-  // In a trie, the entries that are left and the bounds of their words; once it is found, its longer n-grams.
-  u64 begin;
-  u64 end;
-  u32 least;
-  u32 most;
-  size_t token;
-};
-
-// Working space, which one thread at a time may use with any scorer.
-struct Workspace {
-  std::vector<Word> tokens;
-  Scratch<size_t> sentence_ends;
-  Scratch<double> probabilities;
-  Scratch<u8> lengths;
-
-  Walker walker;
-  Scratch<char> letters;
-  Scratch<u64> hashes;
-  Scratch<u64> entries;
-  Scratch<double> log10s;
-  Scratch<u8> context_lengths;
-  Scratch<u8> is_followed;
-  Scratch<NgramSearch> searches;
-  Scratch<NgramSearch*> unsettled;
-  Scores scores;
-  Probabilities of_part;
-  Probabilities mixed;
-};
-
 // It never changes, so threads may share it.
 class Scorer {
  public:
@@ -119,19 +73,24 @@ class Scorer {
   Scorer& operator=(const Scorer&) = delete;
   virtual ~Scorer() = default;
 
+  // Whether the word is in the vocabulary, which the unknown word is not.
   virtual bool knows(std::string_view word) const = 0;
-  // Appends to `scores`. Tokens are parted by ASCII white space, as in KenLM.
+  // Scores sentences whose tokens are parted by ASCII white space, as in KenLM. It appends one result for each to
+  // `scores.sentences`, and with Detail::kTokens one for each token to `scores.tokens`.
   virtual void score(std::span<const std::string_view> sentences, Ends ends, Detail detail, Scores& scores,
                      Workspace& work) const = 0;
-  // Sets `out` to the same.
+  // Gives the same for each token as a probability rather than a logarithm. It replaces what `out` held.
   virtual void probabilities(std::span<const std::string_view> sentences, Ends ends, Probabilities& out,
                              Workspace& work) const;
 
+  // Returns the state after <s>.
   virtual const State& sentence_start() const = 0;
-  // `after` may be `before`.
+  // Scores a word after `before`, which is empty or was written by this scorer, and sets `after` to the state that
+  // includes the word. The two may be one object.
   virtual TokenScore advance(const State& before, std::string_view word, Detail detail, State& after,
                              Workspace& work) const = 0;
 
+  // Returns how `score_batch` should cut up its sentences for this scorer.
   virtual Batching batching() const { return {}; }
 };
 

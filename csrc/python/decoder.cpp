@@ -19,7 +19,7 @@ const OpenScorer& opened(PyObject* self) {
   return decoder;
 }
 
-// A state that another model wrote last may have fields that this one would leave as they are.
+// Returns the state for this model to write. What another model left in it goes first, since this one would misread it.
 State& claim(StateValue& value, const OpenScorer& decoder) {
   if (value.owner != decoder.fingerprint) value = {decoder.fingerprint, {}};
   return value.state;

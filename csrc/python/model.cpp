@@ -17,7 +17,7 @@ namespace {
 double probability_of_last(const Model& model, std::span<const Word> ngram) {
   if (ngram.back() == kBegin) return 0;
   Workspace& work = shared_workspace();
-  work.tokens.assign(ngram.begin(), ngram.end());
+  work.get<TokenSpace>().tokens.assign(ngram.begin(), ngram.end());
   return model.scorer().predict_last(work);
 }
 

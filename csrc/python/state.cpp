@@ -12,13 +12,9 @@ using StateHolder = Holder<StateValue>;
 
 PyTypeObject* state_type = nullptr;
 
-// The longest suffix names all the shorter ones. As in KenLM, empty states are equal whoever wrote them.
-auto identity(const StateValue& value) {
-  const State& state = value.state;
-  const bool empty = state.suffixes.empty() && state.recent.empty();
-  return std::tuple<size_t, u64, const std::vector<Word>&, u64>(
-      state.suffixes.size(), state.suffixes.empty() ? 0 : state.suffixes.back().first_row, state.recent,
-      empty ? 0 : value.owner);
+// Returns what states are compared by. As in KenLM, empty states are equal whoever wrote them.
+std::tuple<const std::vector<u32>&, u64> identity(const StateValue& value) {
+  return {value.state.key, value.state.key.empty() ? 0 : value.owner};
 }
 
 PyObject* compare_states(PyObject* left, PyObject* right, int operation) {
@@ -27,9 +23,9 @@ PyObject* compare_states(PyObject* left, PyObject* right, int operation) {
 }
 
 Py_hash_t hash_state(PyObject* object) {
-  const auto [length, row, recent, owner] = identity(StateHolder::of(object));
-  u64 hash = mix(length << 40 | row, owner);
-  for (const Word word : recent) hash = mix(hash, word);
+  const auto [key, owner] = identity(StateHolder::of(object));
+  u64 hash = mix(key.size(), owner);
+  for (const u32 number : key) hash = mix(hash, number);
   return static_cast<Py_hash_t>(hash >> 1);
 }
 

@@ -64,7 +64,7 @@ inline std::shared_ptr<const Image> made_fast(const Model& model) {
 inline size_t predict_sentence(const IdScorer& scorer, std::string_view sentence, Workspace& work) {
   Scores scores;
   scorer.score(std::array{sentence}, {}, Detail::kTokens, scores, work);
-  return work.tokens.size();
+  return work.get<TokenSpace>().tokens.size();
 }
 
 inline Recipe skipgram_recipe(Layout layout, u32 order = kMaxOrder, const char* backoff = "learned",

@@ -13,7 +13,7 @@ void print_digests(const std::string& text, const std::string& test) {
     Workspace work;
     const size_t tokens = predict_sentence(model.scorer(), test, work);
     u64 scores = 0;
-    for (const double probability : std::span(work.probabilities.data(), tokens)) {
+    for (const double probability : std::span(work.get<TokenSpace>().probabilities.data(), tokens)) {
       CHECK(probability > 0 && probability <= 1);
       // branch calls the C library's log and exp, whose last bit differs between platforms.
       scores =

@@ -2,15 +2,18 @@
 #include <cmath>
 
 #include "check.hpp"
+#include "layouts/fast/table_state.hpp"
 
 namespace cnlm::test {
 namespace {
 
 void check_agreement(const Model& model, const std::string& text, double tolerance = 1e-7) {
-  Workspace fast;
-  Workspace tree;
-  const size_t tokens = predict_sentence(model.scorer(), text, fast);
-  predict_sentence(model.tree(), text, tree);
+  Workspace of_fast;
+  Workspace of_tree;
+  const auto& fast = of_fast.get<TokenSpace>();
+  const auto& tree = of_tree.get<TokenSpace>();
+  const size_t tokens = predict_sentence(model.scorer(), text, of_fast);
+  predict_sentence(model.tree(), text, of_tree);
   CHECK(fast.tokens == tree.tokens);
   State state;
   State tree_state;
@@ -21,7 +24,7 @@ void check_agreement(const Model& model, const std::string& text, double toleran
     const Prediction step = model.scorer().step(state, fast.tokens[i], state, spare);
     CHECK(step.probability == fast.probabilities[i] && step.length == fast.lengths[i]);
     model.tree().step(tree_state, fast.tokens[i], tree_state, spare);
-    CHECK(state.matched == tree_state.suffixes.size());
+    CHECK(TableState(state).matched == tree_state.cache.as<Level>().size());
   }
 }
 
@@ -77,8 +80,8 @@ TEST(tables_find_every_entry_of_a_large_text) {
   Workspace work;
   const size_t tokens = predict_sentence(model.scorer(), joined(text), work);
   for (size_t i = 1, length = 1; i + 1 < tokens; ++i) {
-    length = work.tokens[i] == kBegin ? 1 : length + 1;
-    CHECK(work.lengths[i] == length);
+    length = work.get<TokenSpace>().tokens[i] == kBegin ? 1 : length + 1;
+    CHECK(work.get<TokenSpace>().lengths[i] == length);
   }
 }
 

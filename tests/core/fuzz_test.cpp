@@ -98,7 +98,7 @@ TEST(fuzz_any_bytes_are_read_as_text) {
     for (const IdScorer* scorer : {&model.scorer(), static_cast<const IdScorer*>(&model.tree())}) {
       Workspace work;
       scorer->encode(std::array{std::string_view(exact.data(), exact.size())}, false, work);
-      CHECK(std::ranges::equal(work.tokens, wanted, [&](Word word, const std::string& token) {
+      CHECK(std::ranges::equal(work.get<TokenSpace>().tokens, wanted, [&](Word word, const std::string& token) {
         return model.vocabulary()[word] == token && scorer->find(token) == word;
       }));
     }

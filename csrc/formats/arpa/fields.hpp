@@ -4,7 +4,7 @@
 #include <optional>
 #include <string_view>
 
-#include "index/word.hpp"
+#include "words/word.hpp"
 
 namespace cnlm {
 

@@ -99,7 +99,7 @@ class Probing {
     table.prefetch(search.place);
     return true;
   }
-  void settle(std::span<NgramSearch> /*searches*/, u32 /*length*/, Workspace& /*work*/) const {}
+  void settle(std::span<NgramSearch> /*searches*/, u32 /*length*/, SearchList& /*list*/) const {}
   bool read(NgramSearch& search, u32 length, NgramWeights& weights) const {
     if (search.begin == search.end) return false;
     const u8* const found = tables_[length - 2].find(search.key, search.place);

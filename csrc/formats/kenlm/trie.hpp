@@ -85,9 +85,9 @@ class Trie {
     return true;
   }
   // A step of each search in turn, so that each has time to fetch its next entry.
-  void settle(std::span<NgramSearch> searches, u32 length, Workspace& work) const {
+  void settle(std::span<NgramSearch> searches, u32 length, SearchList& list) const {
     const TrieLevel& level = levels_[length - 2];
-    NgramSearch** const unsettled = work.unsettled.with_room(searches.size());
+    NgramSearch** const unsettled = list.with_room(searches.size());
     for (size_t i = 0; i < searches.size(); ++i) unsettled[i] = &searches[i];
     for (size_t count = searches.size(); count > 0;) {
       for (NgramSearch* search : std::span(unsettled, std::exchange(count, 0))) {

@@ -8,10 +8,10 @@
 #include <array>
 #include <span>
 
-#include "index/word.hpp"
 #include "simd/search.hpp"
 #include "store/array.hpp"
 #include "util/hash.hpp"
+#include "words/word.hpp"
 
 namespace cnlm {
 

@@ -23,7 +23,7 @@ template <class Context, size_t MostTokens>
 class Matcher {
  public:
   Matcher(const Tables<Context>& tables, Workspace& work)
-      : tables_(tables), entries_(work.entries.with_room(kWidth * (kMaxOrder + 1) + kLanes)) {
+      : tables_(tables), entries_(work.get<MatchSpace>().entries.with_room(kWidth * (kMaxOrder + 1) + kLanes)) {
     repeated_[0] = matched_[0] = 0;
   }
 
@@ -47,24 +47,21 @@ class Matcher {
     for (u32 length = 1; length <= repeated_[0]; ++length) entries(length)[0] = entries(length)[count_];
   }
 
-  void restore(const State& state) {
+  // Makes the last word of a state token 0.
+  void restore(const TableState& state) {
     matched_[0] = state.matched;
     repeated_[0] = static_cast<u32>(state.contexts.size());
     positions_[0] = state.position;
     for (u32 length = 1; length <= repeated_[0]; ++length)
       entries(length)[0] = Entry{0, state.contexts[length - 1]}.pack();
   }
-  // Keeps at least `least_words`, whether or not they match.
+  // Sets the state after the last token. It keeps at least `least_words`, whether or not they match.
   void save(State& state, u32 least_words = 0) {
-    constexpr size_t kUsualLength = 6;
-    const u32 matched = state.matched = context_length(count_);
-    state.recent.reserve(kUsualLength);
-    state.recent.assign(words_ + count_ - std::max(matched, least_words), words_ + count_);
-    state.contexts.reserve(kUsualLength);
-    state.contexts.clear();
-    for (u32 length = 1; length <= std::min(repeated_[count_], matched); ++length)
-      state.contexts.push_back(context(count_, length));
-    state.position = unique_position(count_);
+    const u32 matched = context_length(count_);
+    const std::span words(words_ + count_ - std::max(matched, least_words), words_ + count_);
+    const auto contexts =
+        TableState::write(state, words, matched, unique_position(count_), std::min(repeated_[count_], matched));
+    for (u32 length = 1; length <= contexts.size(); ++length) contexts[length - 1] = context(count_, length);
   }
 
  protected:
@@ -301,14 +298,14 @@ inline constexpr size_t kTokensAtOnce = 63;
 class StepWords {
  public:
   // It has no others to overlap its misses with, so its likely buckets are all asked for at once.
-  StepWords(const Array<Bucket>& buckets, const State& before, Word word) : history_(before.recent.size()) {
+  StepWords(const Array<Bucket>& buckets, const TableState& before, Word word) : history_(before.words.size()) {
     constexpr size_t kLengthsAtOnce = 6;
     u64 hash = hash_of_last(word);
     for (size_t back = 1; back <= std::min(before.contexts.size(), kLengthsAtOnce); ++back) {
-      hash = hash_with_older(hash, before.recent[history_ - back]);
+      hash = hash_with_older(hash, before.words[history_ - back]);
       buckets.prefetch(Bucket::home(hash, buckets.size()));
     }
-    std::ranges::copy(before.recent, words_.begin());
+    std::ranges::copy(before.words, words_.begin());
     words_[history_] = word;
   }
 

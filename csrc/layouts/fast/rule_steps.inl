@@ -72,8 +72,9 @@ class Predictor : public matching::Matcher<RuleStep, MostTokens> {
 };
 
 inline void predict(const Tables<RuleStep>& tables, std::span<const Word> tokens, bool with_lengths, Workspace& work) {
-  double* const probabilities = work.probabilities.with_room(tokens.size());
-  u8* const lengths = with_lengths ? work.lengths.with_room(tokens.size()) : nullptr;
+  auto& space = work.get<TokenSpace>();
+  double* const probabilities = space.probabilities.with_room(tokens.size());
+  u8* const lengths = with_lengths ? space.lengths.with_room(tokens.size()) : nullptr;
   Predictor<kTokensAtOnce> predictor(tables, work);
   for (size_t first = 0; first < tokens.size(); first += kTokensAtOnce) {
     const size_t count = std::min(kTokensAtOnce, tokens.size() - first);
@@ -84,9 +85,10 @@ inline void predict(const Tables<RuleStep>& tables, std::span<const Word> tokens
 }
 
 inline Prediction step(const Tables<RuleStep>& tables, const State& before, Word word, State& after, Workspace& work) {
-  const matching::StepWords words(tables.buckets, before, word);
+  const TableState history(before);
+  const matching::StepWords words(tables.buckets, history, word);
   Predictor<1> predictor(tables, work);
-  predictor.restore(before);
+  predictor.restore(history);
   double probability = 0;
   predictor.run(words.last(), 1, &probability);
   predictor.save(after);

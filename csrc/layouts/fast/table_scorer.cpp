@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "layouts/fast/skipgram/model.hpp"
+#include "layouts/fast/table_state.hpp"
 #include "simd/lane_tricks.hpp"
 #include "simd/search.hpp"
 
@@ -25,8 +26,9 @@ class TableScorer : public IdScorer {
 
  protected:
   // The last token, with all that can be its context.
-  std::span<const Word> last_ngram(const Workspace& work) const {
-    return std::span(work.tokens).last(std::min<size_t>(work.tokens.size(), tables_.longest_context + 1));
+  std::span<const Word> last_ngram(Workspace& work) const {
+    const auto& space = work.get<TokenSpace>();
+    return std::span(space.tokens).last(std::min<size_t>(space.tokens.size(), tables_.longest_context + 1));
   }
 
   Tables<Context> tables_;
@@ -41,12 +43,12 @@ class RuleScorer final : public TableScorer<RuleStep> {
   }
 
   void predict_tokens(Workspace& work, bool with_lengths) const override {
-    CNLM_BEST_UP_TO_AVX2(rule_steps::predict)(tables_, work.tokens, with_lengths, work);
+    CNLM_BEST_UP_TO_AVX2(rule_steps::predict)(tables_, work.get<TokenSpace>().tokens, with_lengths, work);
   }
   double predict_last(Workspace& work) const override {
     const auto tokens = last_ngram(work);
     CNLM_BEST_UP_TO_AVX2(rule_steps::predict)(tables_, tokens, false, work);
-    return work.probabilities[tokens.size() - 1];
+    return work.get<TokenSpace>().probabilities[tokens.size() - 1];
   }
   Prediction step(const State& before, Word word, State& after, Workspace& work) const override {
     return CNLM_BEST_UP_TO_AVX2(rule_steps::step)(tables_, before, word, after, work);
@@ -64,29 +66,25 @@ class SkipgramScorer final : public TableScorer<ContextRow> {
   }
 
   void predict_tokens(Workspace& work, bool with_lengths) const override {
+    auto& space = work.get<TokenSpace>();
     // A leading <s> always scores the same, and would only take up a lane.
-    const size_t skipped = !work.tokens.empty() && work.tokens[0] == kBegin ? 1 : 0;
-    CNLM_BEST(fast_skipgram::predict)(model_, work.tokens, skipped, with_lengths, space(), work);
-    for (size_t i = 0; i < work.tokens.size(); ++i)
-      work.probabilities[i] =
-          bounded(i < skipped ? begin_probability_ : work.probabilities[i], work.tokens[i], begin_scale_);
+    const size_t skipped = !space.tokens.empty() && space.tokens[0] == kBegin ? 1 : 0;
+    CNLM_BEST(fast_skipgram::predict)(model_, space.tokens, skipped, with_lengths, work);
+    for (size_t i = 0; i < space.tokens.size(); ++i)
+      space.probabilities[i] =
+          bounded(i < skipped ? begin_probability_ : space.probabilities[i], space.tokens[i], begin_scale_);
   }
   double predict_last(Workspace& work) const override {
     const auto tokens = last_ngram(work);
-    CNLM_BEST(fast_skipgram::predict)(model_, tokens, tokens.size() - 1, false, space(), work);
-    return bounded(work.probabilities[tokens.size() - 1], tokens.back(), begin_scale_);
+    CNLM_BEST(fast_skipgram::predict)(model_, tokens, tokens.size() - 1, false, work);
+    return bounded(work.get<TokenSpace>().probabilities[tokens.size() - 1], tokens.back(), begin_scale_);
   }
   Prediction step(const State& before, Word word, State& after, Workspace& work) const override {
-    const Prediction raw = CNLM_BEST(fast_skipgram::step)(model_, before, word, after, space(), work);
+    const Prediction raw = CNLM_BEST(fast_skipgram::step)(model_, before, word, after, work);
     return {bounded(raw.probability, word, begin_scale_), raw.length};
   }
 
  private:
-  static FastSkipgramSpace& space() {
-    thread_local FastSkipgramSpace space;
-    return space;
-  }
-
   FastSkipgram model_;
   double begin_probability_ = 1;
   double begin_scale_ = 1;

@@ -265,13 +265,14 @@ class Predictor {
   DishLanes roots_[kMostGroups];
 };
 
-// Sets `work.probabilities`, and perhaps `work.lengths`, for all but the first `skipped` tokens.
+// Sets the TokenSpace's `probabilities`, and perhaps its `lengths`, for all but the first `skipped` tokens.
 inline void predict(const FastSkipgram& model, std::span<const Word> tokens, size_t skipped, bool with_lengths,
-                    FastSkipgramSpace& space, Workspace& work) {
+                    Workspace& work) {
+  auto& space = work.get<TokenSpace>();
   using matching::kTokensAtOnce;
-  double* const probabilities = work.probabilities.with_room(tokens.size());
-  u8* const lengths = with_lengths ? work.lengths.with_room(tokens.size()) : nullptr;
-  Predictor<kTokensAtOnce> predictor(model, space, work);
+  double* const probabilities = space.probabilities.with_room(tokens.size());
+  u8* const lengths = with_lengths ? space.lengths.with_room(tokens.size()) : nullptr;
+  Predictor<kTokensAtOnce> predictor(model, work.get<FastSkipgramSpace>(), work);
   for (size_t first = 0; first < tokens.size(); first += kTokensAtOnce) {
     const size_t count = std::min(kTokensAtOnce, tokens.size() - first);
     if (first > 0) predictor.plain.carry();
@@ -285,12 +286,12 @@ inline void predict(const FastSkipgram& model, std::span<const Word> tokens, siz
   }
 }
 
-inline Prediction step(const FastSkipgram& model, const State& before, Word word, State& after,
-                       FastSkipgramSpace& space, Workspace& work) {
-  const matching::StepWords words(model.tables.buckets, before, word);
-  const size_t history = before.recent.size();
-  Predictor<1> predictor(model, space, work);
-  predictor.plain.restore(before);
+inline Prediction step(const FastSkipgram& model, const State& before, Word word, State& after, Workspace& work) {
+  const TableState state(before);
+  const matching::StepWords words(model.tables.buckets, state, word);
+  const size_t history = state.words.size();
+  Predictor<1> predictor(model, work.get<FastSkipgramSpace>(), work);
+  predictor.plain.restore(state);
   const double probability = *predictor.run(words.last(), history, 1, 0);
   predictor.plain.save(after, predictor.window.known_before(words.last() + 1, history + 1));
   return {probability, predictor.plain.length(1)};

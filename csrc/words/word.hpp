@@ -1,3 +1,4 @@
+// Word ids, the special words, the limits on a model's size, and how tokenised text is cut into words.
 #pragma once
 
 #include <array>
