@@ -39,6 +39,16 @@ def test_the_core_includes_only_downwards():
             assert used <= set(floors[: number + 1]), path
 
 
+def test_every_header_opens_with_what_it_is_for():
+    for path in (*ROOT.glob("csrc/**/*.hpp"), *ROOT.glob("csrc/**/*.inl")):
+        assert path.read_text("utf-8").startswith("// "), path
+
+
+def test_the_scorers_interface_knows_nothing_of_the_index():
+    for path in (ROOT / "csrc" / "model").iterdir():
+        assert '#include "index/' not in path.read_text("utf-8"), path
+
+
 def test_the_package_imports_only_downwards_and_in_no_circle():
     floors = listed("nltk_cnlm")
     assert set(floors) == {folder.parent.name for folder in PACKAGE.glob("*/__init__.py")} | {"flashlight", "kenlm"}

@@ -1,3 +1,4 @@
+// The summary of the words that follow a context, which the smoothing of that context is computed from.
 #pragma once
 
 #include <array>

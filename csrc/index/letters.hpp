@@ -1,3 +1,4 @@
+// Compares the spellings of two words.
 #pragma once
 
 #include "util/hash.hpp"

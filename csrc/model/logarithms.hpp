@@ -1,3 +1,4 @@
+// Turns probabilities into the base-10 logarithms that scorers report.
 #pragma once
 
 #include <cmath>

@@ -1,3 +1,4 @@
+// The Python object for a backoff model, and the function that opens a model file of any kind.
 #pragma once
 
 #include "backoff/backoff_model.hpp"

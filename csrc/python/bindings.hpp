@@ -1,3 +1,4 @@
+// Each of these adds one part of the core's classes and functions to the extension module.
 #pragma once
 
 #include <pybind11/pybind11.h>

@@ -1,3 +1,4 @@
+// The Python object that holds a Scorer, and the conversion of its results to Python's lists and arrays.
 #pragma once
 
 #include "model/batches.hpp"

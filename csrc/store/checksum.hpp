@@ -1,3 +1,4 @@
+// The checksum that guards each block of a model file against damage.
 #pragma once
 
 #include <span>

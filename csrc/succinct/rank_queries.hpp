@@ -1,3 +1,4 @@
+// A batch of searches in a sorted set. They are answered together, so that their cache misses overlap.
 #pragma once
 
 #include "simd/columns.hpp"

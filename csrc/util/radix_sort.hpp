@@ -1,3 +1,4 @@
+// A radix sort for 64-bit integers that are already in order of their low bits.
 #pragma once
 
 #include <algorithm>

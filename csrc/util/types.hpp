@@ -1,3 +1,4 @@
+// The integer types and the small arithmetic helpers that the whole core uses.
 #pragma once
 
 #include <bit>

@@ -1,3 +1,4 @@
+// The counts of one context, in the small form that the fast layout's builder keeps for each repeated n-gram.
 #pragma once
 
 #include "index/walker.hpp"
