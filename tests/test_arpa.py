@@ -119,7 +119,7 @@ def test_a_malformed_line_is_named(old, new, cause, tmp_path):
         (ARPA.replace(BIGRAM, "-1\tthe café").encode("latin-1"), r'"caf\\xe9" is not among'),
         (b"blmt 3 10 20 30\n\0\0", "IRSTLM binary"),
     ],
-    ids=range(8),
+    ids=range(7),
 )
 def test_a_malformed_file_gets_one_line(text, cause, tmp_path):
     with pytest.raises(FormatError, match=cause):

@@ -101,8 +101,9 @@ def _require_package(client: Any, scheduler: str) -> None:
 
 def _is_not_said_already(record: logging.LogRecord) -> bool:
     """Filters out Dask's own report of a lost scheduler, which comes as an error of ours."""
-    was_reconnecting = record.exc_info and record.exc_info[0] is import_module("asyncio").CancelledError
-    return not (was_reconnecting or str(record.msg).startswith("Failed to reconnect"))
+    of_lost_link = (import_module("asyncio").CancelledError, import_module("distributed.comm").CommClosedError)
+    is_of_lost_link = record.exc_info and isinstance(record.exc_info[1], of_lost_link)
+    return not (is_of_lost_link or str(record.msg).startswith("Failed to reconnect"))
 
 
 @contextmanager
@@ -110,9 +111,9 @@ def connect(scheduler: str | None, workers: int | None, purpose: str) -> Iterato
     import_extra("dask", "dask", purpose)
     distributed = import_extra("distributed", "dask", purpose)
     with ExitStack() as stack:
-        logger = logging.getLogger("distributed.client")
-        logger.addFilter(_is_not_said_already)
-        stack.callback(logger.removeFilter, _is_not_said_already)
+        for handler in logging.getLogger("distributed").handlers:
+            handler.addFilter(_is_not_said_already)
+            stack.callback(handler.removeFilter, _is_not_said_already)
         if scheduler is not None:
             try:
                 client = stack.enter_context(distributed.Client(scheduler, set_as_default=False))
