@@ -15,7 +15,7 @@ import measure
 import numpy as np
 
 from nltk_cnlm import kenlm as ours
-from nltk_cnlm._models.methods import METHODS
+from nltk_cnlm._methods.registry import METHODS
 from nltk_cnlm._models.opening import open_file
 
 BLOCK = bytes(10_000_000)

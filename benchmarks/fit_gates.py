@@ -10,7 +10,7 @@ from pathlib import Path
 import measure
 
 from nltk_cnlm import _core
-from nltk_cnlm._models.gates import examples_of
+from nltk_cnlm._documents.gates import examples_of
 from nltk_cnlm._models.opening import open_file
 
 KINDS = {"skipgram": ["--method", "skipgram"], "expected": [], "trigram": ["--method", "mkn", "-o", 3]}
@@ -51,4 +51,4 @@ if __name__ == "__main__":
     parser.add_argument("corpora", nargs="*", default=["ptb", "sotu", "office-de", "office-fi", "sotu-chars"])
     print("// Written by benchmarks/fit_gates.py.\n// clang-format off")
     for row in fit(parser.parse_args().corpora).weights():
-        print("Row{" + ", ".join(f"{weight:.3f}F" for weight in row) + "},")
+        print("LaneArray{" + ", ".join(f"{weight:.3f}F" for weight in row) + "},")

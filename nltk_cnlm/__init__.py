@@ -16,7 +16,7 @@ if _TYPE_CHECKING:
     from ._comparison import compare
     from ._core import FormatError
     from ._file_scoring.files import score_files
-    from ._models.dirichlet import expected_tables
+    from ._methods.dirichlet import expected_tables
     from ._nltk.cn_model import CNLanguageModel
     from ._nltk.kenlm_model import KenLMLanguageModel
     from ._nltk.mixed_model import mix
@@ -45,7 +45,7 @@ _HOMES = {
     "KenLMLanguageModel": "_nltk.kenlm_model",
     "Tokenizer": "_text.tokenizer",
     "compare": "_comparison",
-    "expected_tables": "_models.dirichlet",
+    "expected_tables": "_methods.dirichlet",
     "mix": "_nltk.mixed_model",
     "rescore": "_rescoring.rescore",
     "score_files": "_file_scoring.files",

@@ -8,10 +8,12 @@ from types import ModuleType
 _MOVES = {
     "_cn_model": ("_nltk.cn_model", {"CNLanguageModel", "_Fit"}),
     "_counts": ("_nltk.counts", {"IndexCounts", "_CountsOfOrder"}),
-    "_dirichlet": ("_models.dirichlet", {"expected_tables"}),
+    "_dirichlet": ("_methods.dirichlet", {"expected_tables"}),
     "_kenlm_model": ("_nltk.kenlm_model", {"KenLMLanguageModel"}),
+    "_models.dirichlet": ("_methods.dirichlet", {"expected_tables"}),
+    "_models.recipe": ("_methods.recipe", {"Recipe", "VocabularyRecord"}),
     "_nbest": ("_rescoring.nbest", {"Hypothesis"}),
-    "_recipe": ("_models.recipe", {"Recipe", "VocabularyRecord"}),
+    "_recipe": ("_methods.recipe", {"Recipe", "VocabularyRecord"}),
     "_rescore": ("_rescoring.rescore", {"rescore"}),
     "_score_files": ("_file_scoring.files", {"score_files"}),
     "_scoring": ("_models.scores", {"LineScore"}),
@@ -25,7 +27,7 @@ class _Signpost(ModuleType):
     """Imports nothing until one of its names is asked for."""
 
     def __getattr__(self, name: str) -> object:
-        home, names = _MOVES[self.__name__.rpartition(".")[2]]
+        home, names = _MOVES[self.__name__.removeprefix(f"{__package__}.")]
         if name not in names:
             raise AttributeError(f"module {self.__name__!r} has no attribute {name!r}")
         return getattr(import_module(f".{home}", __package__), name)

@@ -12,8 +12,8 @@ from typing import TYPE_CHECKING, Any
 
 from . import _core
 from ._core import State
-from ._models.document import Document as _Document
-from ._models.gates import Documents as _Documents
+from ._documents.document import Document as _Document
+from ._documents.gates import Documents as _Documents
 from ._models.model import OpenModel as _OpenModel
 from ._models.opening import Loading as _Loading
 from ._models.opening import open_file as _open_file

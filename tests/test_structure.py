@@ -8,7 +8,7 @@ import pytest
 from support import ROOT, TOY, cnlm, cnlm_error, fitted
 
 from nltk_cnlm import CNLanguageModel, FormatError
-from nltk_cnlm._models.methods import METHODS
+from nltk_cnlm._methods.registry import METHODS
 
 PACKAGE = ROOT / "nltk_cnlm"
 
@@ -45,7 +45,7 @@ def test_every_header_opens_with_what_it_is_for():
 
 
 def test_the_scorers_interface_knows_nothing_of_the_index():
-    for path in (ROOT / "csrc" / "model").iterdir():
+    for path in (ROOT / "csrc" / "scoring").iterdir():
         assert '#include "index/' not in path.read_text("utf-8"), path
 
 

@@ -5,8 +5,8 @@
 #include <string_view>
 #include <vector>
 
-#include "model/scorer.hpp"
-#include "util/scratch.hpp"
+#include "scoring/scorer.hpp"
+#include "util/reusable_array.hpp"
 
 namespace cnlm {
 
@@ -34,7 +34,7 @@ struct NgramSearch {
 };
 
 // Room that a store may use to list the searches that are still under way.
-using SearchList = Scratch<NgramSearch*>;
+using SearchList = ReusableArray<NgramSearch*>;
 
 struct BackoffFacts {
   std::string_view structure;

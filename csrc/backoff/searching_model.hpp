@@ -4,13 +4,13 @@
 // A store has every suffix and every prefix of its n-grams, and these members:
 //   facts, word_list()               as in BackoffModel
 //   hash_of(spelling)                of a word
-//   aim_at(padded_word)              the same, and its place is prefetched
+//   hash_and_prefetch(padded_word)              the same, and its place is prefetched
 //   find_word(hash)                  an id that is in range, or kUnknown; its unigram is prefetched
 //   unigram(word, search)            its weights; starts the search
-//   aim(search, length, older)       makes a found n-gram a word longer, and prefetches; false if it cannot be there
+//   extend(search, length, older)       makes a found n-gram a word longer, and prefetches; false if it cannot be there
 //   settle(searches, length, list)   takes the searches as far as they can go together
 //   read(search, length, weights)    whether it is there
-//   kAimsAhead                       whether `aim` may come before the shorter n-gram has been read
+//   kExtendsAhead                       whether `extend` may come before the shorter n-gram has been read
 //   kMarksEveryContext               whether no prefix of an n-gram has the weight kDeadEnd
 #pragma once
 
@@ -18,26 +18,26 @@
 #include <cmath>
 
 #include "backoff/backoff_model.hpp"
-#include "index/padded_words.hpp"
 #include "simd/search.hpp"
 #include "util/cpu.hpp"
+#include "words/padded_words.hpp"
 
 namespace cnlm {
 
 // The working space of a SearchingModel.
 struct SearchSpace {
-  Scratch<char> padded_text;
-  Scratch<size_t> sentence_ends;  // For each sentence, the place in `tokens` after its last.
-  Scratch<NgramSearch> searches;
+  ReusableArray<char> padded_text;
+  ReusableArray<size_t> sentence_ends;  // For each sentence, the place in `tokens` after its last.
+  ReusableArray<NgramSearch> searches;
   SearchList unsettled;
 
   // These have an element for each token of the sentences, end to end.
   std::vector<Word> tokens;
-  Scratch<u64> hashes;
-  Scratch<double> log10s;
-  Scratch<u8> lengths;          // Of the longest n-gram that ends there.
-  Scratch<u8> context_lengths;  // Of the longest such n-gram that is not a dead end.
-  Scratch<u8> is_followed;      // Whether its sentence goes on.
+  ReusableArray<u64> hashes;
+  ReusableArray<double> log10s;
+  ReusableArray<u8> lengths;          // Of the longest n-gram that ends there.
+  ReusableArray<u8> context_lengths;  // Of the longest such n-gram that is not a dead end.
+  ReusableArray<u8> is_followed;      // Whether its sentence goes on.
 };
 
 // As in KenLM, a State's key holds the last words, newest first. Its cache holds the log10 backoff weights of the
@@ -98,13 +98,13 @@ class SearchingModel final : public BackoffModel {
     NgramSearch* const searches = space.searches.with_room(contexts + 1);
     std::array<NgramWeights, kMaxOrder> found;  // NOLINT(*-member-init)
     found[0] = store_.unigram(word, searches[0]);
-    const auto aim = [&](u32 length) {
+    const auto extend = [&](u32 length) {
       searches[length - 1] = searches[length - 2];
-      return store_.aim(searches[length - 1], length, before.key[length - 2]);
+      return store_.extend(searches[length - 1], length, before.key[length - 2]);
     };
-    for (u32 length = 2; Store::kAimsAhead && length <= contexts + 1; ++length) aim(length);
+    for (u32 length = 2; Store::kExtendsAhead && length <= contexts + 1; ++length) extend(length);
     u32 length = 1;
-    for (; length <= contexts && (Store::kAimsAhead || aim(length + 1)); ++length) {
+    for (; length <= contexts && (Store::kExtendsAhead || extend(length + 1)); ++length) {
       store_.settle({&searches[length], 1}, length + 1, space.unsettled);
       if (!store_.read(searches[length], length + 1, found[length])) break;
     }
@@ -144,7 +144,7 @@ class SearchingModel final : public BackoffModel {
     for (size_t i = 0; i < sentences.size(); ++i) {
       if (ends.begin) space.hashes[count++] = begin_hash_;
       count = hash_padded_words<portable::space_bits>(sentences[i], space.padded_text, space.hashes, count,
-                                                      [&](PaddedWord word) { return store_.aim_at(word); });
+                                                      [&](PaddedWord word) { return store_.hash_and_prefetch(word); });
       if (ends.end) space.hashes[count++] = end_hash_;
       sentence_ends[i] = count;
     }
@@ -171,7 +171,7 @@ class SearchingModel final : public BackoffModel {
       if (!Store::kMarksEveryContext && (length == 1 || weights.is_context()))
         context_lengths[token] = static_cast<u8>(weights.is_context() ? length : 0);
       if (next_was_found && (weights.is_context() || !Store::kMarksEveryContext))
-        live += store_.aim(searches[live], length + 1, words[token + 1 - length]) ? 1 : 0;
+        live += store_.extend(searches[live], length + 1, words[token + 1 - length]) ? 1 : 0;
     };
     // A field at a time: a copy of the whole would wait for the stores that have just set it.
     const auto keep = [&](const NgramSearch& found, size_t token) {
@@ -191,10 +191,10 @@ class SearchingModel final : public BackoffModel {
       }
     }
     for (u32 length = 2; live > 0; ++length) {
-      const std::span aimed(searches, std::exchange(live, 0));
-      store_.settle(aimed, length, space.unsettled);
+      const std::span extended(searches, std::exchange(live, 0));
+      store_.settle(extended, length, space.unsettled);
       size_t last_found = 0;
-      for (NgramSearch& search : aimed) {
+      for (NgramSearch& search : extended) {
         if (NgramWeights weights{}; store_.read(search, length, weights)) {
           const size_t token = search.token;
           take(token, weights, length, last_found == token + 1);

@@ -97,8 +97,8 @@ void ContextOrder::rank_samples() const {
   const std::scoped_lock lock(mutex_);
   if (has_samples_) return;
   const auto samples = std::make_shared<Samples>(text_, memory_for_samples(text_.last()));
-  if (!shelf_.has(kSampleRanksOnShelf)) shelf_.put(kSampleRanksOnShelf, Bytes::own(samples->rank()));
-  samples->set_ranks(shelf_.whole(kSampleRanksOnShelf));
+  if (!scratch_.has(kSampleRanksInScratch)) scratch_.put(kSampleRanksInScratch, Bytes::own(samples->rank()));
+  samples->set_ranks(scratch_.whole(kSampleRanksInScratch));
   samples_ = samples;
   has_samples_ = true;
 }

@@ -12,13 +12,13 @@
 
 namespace cnlm {
 
-inline constexpr const char* kSampleRanksOnShelf = "sample_ranks";
+inline constexpr const char* kSampleRanksInScratch = "sample_ranks";
 
 class ContextOrder {
  public:
   static u64 memory(const TextSize& size) { return size.has_long_sentences ? memory_for_samples(size.bytes) : 0; }
 
-  ContextOrder(Shelf& shelf, Bytes text) : shelf_(shelf), text_(std::move(text)) {}
+  ContextOrder(ScratchStore& scratch, Bytes text) : scratch_(scratch), text_(std::move(text)) {}
 
   const PackedText& text() const { return text_; }
   // Of the contexts that end at two bytes. Threads may call it at once.
@@ -30,7 +30,7 @@ class ContextOrder {
   static u64 memory_for_samples(u64 bytes) { return std::min<u64>(2 * bytes, 8 << 20) + bytes / 16; }
   void rank_samples() const;
 
-  Shelf& shelf_;
+  ScratchStore& scratch_;
   PackedText text_;
   mutable std::mutex mutex_;
   mutable std::shared_ptr<const Samples> samples_;

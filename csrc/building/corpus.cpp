@@ -10,17 +10,17 @@
 namespace cnlm {
 namespace {
 
-constexpr size_t kPieceBytes = 1 << 17;
-constexpr Word kLineEnd = WordTable::kAbsent - 1;
+constexpr size_t kJobBytes = 1 << 17;
+constexpr Word kLineEnd = WordSet::kAbsent - 1;
 
 // Whole lines, looked up on a thread of their own. New words wait, so that ids follow the text's order.
-struct Piece {
+struct Job {
   std::string_view lines;
   std::vector<Word> words;
   std::vector<std::string_view> new_words;
 
-  void look_up(const WordTable& table) {
-    constexpr size_t kTokensAtOnce = WordTable::kWordsAtOnce;
+  void look_up(const WordSet& table) {
+    constexpr size_t kTokensAtOnce = WordSet::kWordsAtOnce;
     std::array<std::string_view, kTokensAtOnce> tokens;
     std::array<size_t, kTokensAtOnce> places;  // NOLINT(*-member-init)
     size_t waiting = 0;
@@ -29,7 +29,7 @@ struct Piece {
       table.find(std::span(tokens).first(waiting), found.data());
       for (size_t i = 0; i < waiting; ++i) {
         words[places[i]] = found[i];
-        if (found[i] == WordTable::kAbsent) new_words.push_back(tokens[i]);
+        if (found[i] == WordSet::kAbsent) new_words.push_back(tokens[i]);
       }
       waiting = 0;
     };
@@ -39,7 +39,7 @@ struct Piece {
       for_each_token(rest.substr(0, length), [&](std::string_view token) {
         tokens[waiting] = token;
         places[waiting] = words.size();
-        words.push_back(WordTable::kAbsent);
+        words.push_back(WordSet::kAbsent);
         if (++waiting == kTokensAtOnce) find_waiting();
       });
       words.push_back(kLineEnd);
@@ -50,20 +50,20 @@ struct Piece {
 };
 
 // Rewrites one part in the final ids. The settings have a byte for each part, which is 1 if it has ids of its own.
-// The shelf cannot be asked that, since over a network a new file may not show at once.
-Stage::Worker open_packing(Shelf& shelf, std::string_view settings) {
-  return [&shelf, ranks = shelf.whole("ranks"), has_own_ids = std::string(settings)](size_t part) {
+// The scratch cannot be asked that, since over a network a new file may not show at once.
+Stage::Worker open_packing(ScratchStore& scratch, std::string_view settings) {
+  return [&scratch, ranks = scratch.whole("ranks"), has_own_ids = std::string(settings)](size_t part) {
     std::span<const Word> rank_of = ranks.as<Word>();
     std::vector<Word> own;
     if (has_own_ids.at(part) != 0) {
-      own = ShelfReader(shelf, numbered("numbering", part)).array<Word>();
+      own = ScratchReader(scratch, numbered("numbering", part)).array<Word>();
       for (Word& word : own) word = rank_of[word];
       rank_of = own;
     }
     std::vector<WordCode> codes_of_first(std::min<size_t>(rank_of.size(), 1 << 15));
     std::ranges::transform(rank_of.first(codes_of_first.size()), codes_of_first.begin(), WordCode::of);
-    ShelfWriter out(shelf, numbered("packed", part));
-    for (ShelfReader in(shelf, numbered("ids", part)); !in.at_end();) {
+    ScratchWriter out(scratch, numbered("packed", part));
+    for (ScratchReader in(scratch, numbered("ids", part)); !in.at_end();) {
       const u64 id = in.number();
       const WordCode code = id < codes_of_first.size() ? codes_of_first[id] : WordCode::of(rank_of[id]);
       out.low_bytes(code.bytes, code.size);
@@ -77,25 +77,25 @@ Stage::Worker open_packing(Shelf& shelf, std::string_view settings) {
 const Stage kPacking{"packing", open_packing};
 
 void Corpus::add_lines(std::string_view lines, bool keep_blank, const Runner& runner) {
-  std::vector<Piece> pieces;
+  std::vector<Job> jobs;
   while (!lines.empty()) {
-    const size_t length = std::min(lines.find('\n', kPieceBytes), lines.size() - 1) + 1;
-    pieces.emplace_back().lines = lines.substr(0, length);
+    const size_t length = std::min(lines.find('\n', kJobBytes), lines.size() - 1) + 1;
+    jobs.emplace_back().lines = lines.substr(0, length);
     lines.remove_prefix(length);
   }
-  runner.for_each(pieces.size(), [&](size_t i, unsigned) { pieces[i].look_up(words_); });
+  runner.for_each(jobs.size(), [&](size_t i, unsigned) { jobs[i].look_up(words_); });
 
-  for (const Piece& piece : pieces) {
-    auto new_word = piece.new_words.begin();
+  for (const Job& job : jobs) {
+    auto new_word = job.new_words.begin();
     u64 line_start = counts_.tokens;
-    for (size_t i = 0; i < piece.words.size(); ++i) {
-      const Word later = piece.words[std::min(i + 24, piece.words.size() - 1)];
+    for (size_t i = 0; i < job.words.size(); ++i) {
+      const Word later = job.words[std::min(i + 24, job.words.size() - 1)];
       prefetch_line(&counts_.of_words[later < kLineEnd ? later : 0]);
-      if (const Word word = piece.words[i]; word == kLineEnd) {
+      if (const Word word = job.words[i]; word == kLineEnd) {
         end_sentence(keep_blank && counts_.tokens == line_start);
         line_start = counts_.tokens;
       } else {
-        add(word == WordTable::kAbsent ? id_of(*new_word++) : word);
+        add(word == WordSet::kAbsent ? id_of(*new_word++) : word);
       }
     }
   }
@@ -103,10 +103,10 @@ void Corpus::add_lines(std::string_view lines, bool keep_blank, const Runner& ru
 
 void Corpus::add_text_of(const Index& index, const Runner& runner) {
   // Words are added as the text brings them, so that a refit numbers them as one fit on all the text would.
-  std::vector<Word> ids(index.vocabulary().size(), WordTable::kAbsent);
+  std::vector<Word> ids(index.vocabulary().size(), WordSet::kAbsent);
   const auto add_sentence = [&](std::span<const Word> words) {
     for (const Word word : words.first(words.size() - 1)) {
-      if (ids[word] == WordTable::kAbsent) ids[word] = id_of(index.vocabulary()[word]);
+      if (ids[word] == WordSet::kAbsent) ids[word] = id_of(index.vocabulary()[word]);
       add(ids[word]);
     }
     end_sentence(true);
@@ -122,7 +122,7 @@ Word Corpus::id_of(std::string_view spelling) {
 
 void Corpus::begin_part() {
   if (!renamed_.empty()) throw std::logic_error("text was added after the vocabulary was closed");
-  part_ = std::make_unique<ShelfWriter>(*shelf_, numbered("ids", parts_++));
+  part_ = std::make_unique<ScratchWriter>(*scratch_, numbered("ids", parts_++));
 }
 
 void Corpus::end_sentence(bool keep_empty) {
@@ -154,7 +154,7 @@ void Corpus::leave_part() {
   end_sentence(false);
   if (!part_) begin_part();
   end_part();
-  ShelfWriter out(*shelf_, numbered("words", parts_ - 1));
+  ScratchWriter out(*scratch_, numbered("words", parts_ - 1));
   out.number(counts_.tokens);
   for (const u64 count : counts_.of_lengths) out.number(count);
   for (Word word = 0; word < words_.size(); ++word) {
@@ -165,7 +165,7 @@ void Corpus::leave_part() {
 }
 
 void Corpus::add_part(size_t part) {
-  ShelfReader in(*shelf_, numbered("words", part));
+  ScratchReader in(*scratch_, numbered("words", part));
   counts_.tokens += in.number();
   for (u64& count : counts_.of_lengths) count += in.number();
   std::vector<Word> ids;
@@ -176,10 +176,10 @@ void Corpus::add_part(size_t part) {
     counts_.of_words[ids.back()] += in.number();
   }
   check_size();
-  ShelfWriter out(*shelf_, numbered("numbering", part));
+  ScratchWriter out(*scratch_, numbered("numbering", part));
   out.array(ids);
   out.close();
-  shelf_->remove(numbered("words", part));
+  scratch_->remove(numbered("words", part));
   parts_with_own_ids_.push_back(part);
 }
 
@@ -188,9 +188,9 @@ void Corpus::close_vocabulary(std::span<const std::string_view> spellings) {
   end_part();
   std::vector<bool> kept(words_.size());
   for (const std::string_view spelling : spellings) {
-    if (const Word word = words_.find(spelling); word != WordTable::kAbsent) kept[word] = true;
+    if (const Word word = words_.find(spelling); word != WordSet::kAbsent) kept[word] = true;
   }
-  WordTable closed;
+  WordSet closed;
   std::vector<Word> renamed(words_.size(), kUnknown);
   for (Word word = 0; word < words_.size(); ++word) {
     if (kept[word] || word <= kEnd) renamed[word] = closed.insert(words_[word]);
@@ -213,8 +213,8 @@ std::vector<Word> Corpus::words_by_rank() const {
 }
 
 TextSize Corpus::size(bool is_complete) const {
-  TextSize size{counts_.tokens,   counts_.sentences(), words_.size(),
-                words_.letters(), counts_.tokens,      counts_.of_lengths.back() > 0};
+  TextSize size{counts_.tokens,      counts_.sentences(), words_.size(),
+                words_.word_bytes(), counts_.tokens,      counts_.of_lengths.back() > 0};
   if (!is_complete) return size;
   for (Word rank = 0; const Word word : words_by_rank())
     size.bytes += counts_.of_words[word] * (WordCode::size_of(rank++) - 1);
@@ -226,7 +226,7 @@ void Corpus::for_each_sentence(const std::function<void(std::span<const Word>)>&
   end_part();
   std::vector<Word> sentence;
   for (size_t part = 0; part < parts_; ++part) {
-    for (ShelfReader in(*shelf_, numbered("ids", part)); !in.at_end();) {
+    for (ScratchReader in(*scratch_, numbered("ids", part)); !in.at_end();) {
       const auto word = static_cast<Word>(in.number());
       sentence.push_back(renamed_.empty() ? word : renamed_[word]);
       if (word != kEnd) continue;
@@ -236,7 +236,7 @@ void Corpus::for_each_sentence(const std::function<void(std::span<const Word>)>&
   }
 }
 
-TextCounts Corpus::take(Writer& vocabulary, const Crew& crew) {
+TextCounts Corpus::take(Writer& vocabulary, const Executor& executor) {
   end_sentence(false);
   end_part();
   const std::vector<Word> by_rank = words_by_rank();
@@ -253,22 +253,22 @@ TextCounts Corpus::take(Writer& vocabulary, const Crew& crew) {
   }
   ranked.of_words = std::move(counts);
   for (Word& word : renamed_) word = ranks[word];
-  shelf_->put("ranks", renamed_.empty() ? Bytes::own(std::move(ranks))
-                                        : Bytes::copy({reinterpret_cast<const u8*>(renamed_.data()),
-                                                       renamed_.size() * sizeof(Word)}));
+  scratch_->put("ranks", renamed_.empty() ? Bytes::own(std::move(ranks))
+                                          : Bytes::copy({reinterpret_cast<const u8*>(renamed_.data()),
+                                                         renamed_.size() * sizeof(Word)}));
   renamed_ = {};
 
   const size_t parts = std::exchange(parts_, 0);
   std::string has_own_ids(parts, 0);
   for (const size_t part : std::exchange(parts_with_own_ids_, {})) has_own_ids.at(part) = 1;
-  crew.run(kPacking, parts, {0, 0}, has_own_ids);
-  shelf_->remove("ranks");
-  shelf_->remove("ids", parts);
-  shelf_->remove("numbering", parts);
-  TextWriter text(*shelf_, kSpecialWords.size());
+  executor.run(kPacking, parts, {0, 0}, has_own_ids);
+  scratch_->remove("ranks");
+  scratch_->remove("ids", parts);
+  scratch_->remove("numbering", parts);
+  TextWriter text(*scratch_, kSpecialWords.size());
   for (size_t part = 0; part < parts; ++part) {
-    crew.runner.report("joining the text", part, parts);
-    shelf_->take(numbered("packed", part)).pour([&](std::span<const u8> codes) { text.add_codes(codes); });
+    executor.runner.report("joining the text", part, parts);
+    scratch_->take(numbered("packed", part)).stream_to([&](std::span<const u8> codes) { text.add_codes(codes); });
   }
   text.finish();
   return ranked;

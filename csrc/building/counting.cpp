@@ -16,8 +16,8 @@ class TreeScanner {
   };
 
   // The words' states may be left from an earlier chunk.
-  TreeScanner(Shelf& shelf, const Plan& plan, size_t chunk, std::span<WordState> words)
-      : shelf_(shelf),
+  TreeScanner(ScratchStore& scratch, const Plan& plan, size_t chunk, std::span<WordState> words)
+      : scratch_(scratch),
         plan_(plan),
         chunk_(chunk),
         order_(plan.order),
@@ -25,7 +25,7 @@ class TreeScanner {
         words_(words),
         open_(order_),
         lengths_(order_ + 1),
-        small_nodes_(shelf, numbered("small_nodes", chunk)),
+        small_nodes_(scratch, numbered("small_nodes", chunk)),
         last_slot_(plan.cuts[chunk].first_row) {}
 
   void run() {
@@ -33,7 +33,7 @@ class TreeScanner {
     u32 shared = 0;
     u64 longest_run = 1;
     u64 words_before = 0;
-    for_each_row(shelf_, plan_, chunk_, RowValue::kSuccessor, [&](std::span<const SortedRow> rows) {
+    for_each_row(scratch_, plan_, chunk_, RowValue::kSuccessor, [&](std::span<const SortedRow> rows) {
       for (size_t i = 0; i < rows.size(); ++i) {
         prefetch_line(&words_[rows[std::min(i + 12, rows.size() - 1)].value]);
         ++lengths_[shared].rows_sharing;
@@ -53,7 +53,7 @@ class TreeScanner {
 
  private:
   // A small node is closed within this many rows of its slot.
-  static constexpr u64 kWaitingSlots = NodeTable::kSmall;
+  static constexpr u64 kWaitingSlots = Nodes::kSmall;
   static constexpr size_t kFewRepeats = 1 << 12;
 
   struct OpenNode {
@@ -138,7 +138,7 @@ class TreeScanner {
                               node.degree,
                               {types + own_repeats, types - twice_or_more, twice_or_more - more, more}};
     const u64 slot = slot_of(node.begin, end, parent_begin);
-    if (size < NodeTable::kSmall) {
+    if (size < Nodes::kSmall) {
       waiting_[slot % kWaitingSlots] = signatures_.add(signature.packed()) + 1;
     } else {
       large_nodes_.push_back({slot, signature});
@@ -158,8 +158,8 @@ class TreeScanner {
   void write_rest() {
     small_nodes_.close();
     std::ranges::sort(large_nodes_, {}, &CountedChunk::LargeNode::slot);
-    shelf_.put(numbered("large_nodes", chunk_), Bytes::own(std::move(large_nodes_)));
-    ShelfWriter out(shelf_, numbered("counted", chunk_));
+    scratch_.put(numbered("large_nodes", chunk_), Bytes::own(std::move(large_nodes_)));
+    ScratchWriter out(scratch_, numbered("counted", chunk_));
     out.value(root_);
     out.array(lengths_);
     out.array(signatures_.values());
@@ -167,7 +167,7 @@ class TreeScanner {
     out.close();
   }
 
-  Shelf& shelf_;
+  ScratchStore& scratch_;
   const Plan& plan_;
   size_t chunk_;
   u32 order_;
@@ -180,16 +180,16 @@ class TreeScanner {
   std::vector<LengthCounts> lengths_;
   Interner<u64> signatures_;
   std::array<u32, kWaitingSlots> waiting_{};  // For each of the last rows, its node's signature plus one, or 0.
-  ShelfWriter small_nodes_;
+  ScratchWriter small_nodes_;
   u64 last_slot_;
   Buffer<CountedChunk::LargeNode> large_nodes_{0, Use::kSparse};
 };
 
-Stage::Worker open_counting(Shelf& shelf, std::string_view /*settings*/) {
-  return [&shelf, plan = std::make_shared<const Plan>(shelf),
+Stage::Worker open_counting(ScratchStore& scratch, std::string_view /*settings*/) {
+  return [&scratch, plan = std::make_shared<const Plan>(scratch),
           words = std::vector<TreeScanner::WordState>()](size_t chunk) mutable {
     words.resize(plan->words());
-    TreeScanner(shelf, *plan, chunk, words).run();
+    TreeScanner(scratch, *plan, chunk, words).run();
   };
 }
 
@@ -209,16 +209,16 @@ Signature Signature::of(u64 packed) {
   return {byte(0), byte(6), byte(1), {byte(2), byte(3), byte(4), byte(5)}};
 }
 
-CountedChunk::CountedChunk(Shelf& shelf, size_t chunk) {
-  ShelfReader in(shelf, numbered("counted", chunk));
+CountedChunk::CountedChunk(ScratchStore& scratch, size_t chunk) {
+  ScratchReader in(scratch, numbered("counted", chunk));
   root = in.value<Followers>();
   lengths = in.array<LengthCounts>();
   signatures = in.array<u64>();
   uses = in.array<u32>();
 }
 
-void CountedChunk::remove_all(Shelf& shelf, const Plan& plan) {
-  for (const char* name : {"small_nodes", "large_nodes", "counted"}) shelf.remove(name, plan.chunks());
+void CountedChunk::remove_all(ScratchStore& scratch, const Plan& plan) {
+  for (const char* name : {"small_nodes", "large_nodes", "counted"}) scratch.remove(name, plan.chunks());
 }
 
 }  // namespace cnlm

@@ -16,7 +16,7 @@ struct Signature {
   u64 degree;
   Followers followers;
 
-  // For a size below NodeTable::kSmall.
+  // For a size below Nodes::kSmall.
   u64 packed() const;
   static Signature of(u64 packed);
 };
@@ -35,16 +35,16 @@ struct CountedChunk {
     Signature signature;
   };
 
-  static void remove_all(Shelf& shelf, const Plan& plan);
+  static void remove_all(ScratchStore& scratch, const Plan& plan);
 
-  CountedChunk(Shelf& shelf, size_t chunk);
+  CountedChunk(ScratchStore& scratch, size_t chunk);
 
   // In order of slot. A small node comes as its place in `signatures`.
   template <class VisitSmall, class VisitLarge>
-  static void for_each_node(Shelf& shelf, const Plan& plan, size_t chunk, VisitSmall visit_small,
+  static void for_each_node(ScratchStore& scratch, const Plan& plan, size_t chunk, VisitSmall visit_small,
                             VisitLarge visit_large) {
-    ShelfReader small(shelf, numbered("small_nodes", chunk));
-    ShelfReader large(shelf, numbered("large_nodes", chunk));
+    ScratchReader small(scratch, numbered("small_nodes", chunk));
+    ScratchReader large(scratch, numbered("large_nodes", chunk));
     const auto next_large = [&] { return large.at_end() ? LargeNode{kUnlimited, {}} : large.value<LargeNode>(); };
     LargeNode waiting = next_large();
     for (u64 slot = plan.cuts[chunk].first_row; !small.at_end();) {

@@ -1,4 +1,4 @@
-// A stretch's result is the offset of each piece's list, and then the lists, as differences.
+// A stretch's result is the offset of each job's list, and then the lists, as differences.
 #include "building/dealing.hpp"
 
 #include "building/context_order.hpp"
@@ -8,16 +8,19 @@ namespace {
 
 class Dealer {
  public:
-  explicit Dealer(Shelf& shelf)
-      : shelf_(shelf), plan_(shelf), contexts_(shelf, shelf.whole(kTextOnShelf)), chunk_of_word_(plan_.words()) {
+  explicit Dealer(ScratchStore& scratch)
+      : scratch_(scratch),
+        plan_(scratch),
+        contexts_(scratch, scratch.whole(kTextInScratch)),
+        chunk_of_word_(plan_.words()) {
     for (size_t chunk = 0; chunk < plan_.chunks(); ++chunk) {
       std::fill(chunk_of_word_.begin() + plan_.cuts[chunk].first_word,
                 chunk_of_word_.begin() + plan_.cuts[chunk + 1].first_word, chunk);
     }
     for (const u64 end : plan_.splitters) keys_.push_back(end == 0 ? 0 : contexts_.text().key(end));
     for (size_t chunk = 0; chunk < plan_.chunks(); ++chunk)
-      first_step_ = std::max<size_t>(
-          first_step_, std::bit_floor(plan_.cuts[chunk + 1].first_piece - plan_.cuts[chunk].first_piece - 1));
+      first_step_ = std::max<size_t>(first_step_,
+                                     std::bit_floor(plan_.cuts[chunk + 1].first_job - plan_.cuts[chunk].first_job - 1));
     keys_.resize(keys_.size() + first_step_ + 1);
   }
 
@@ -27,15 +30,15 @@ class Dealer {
     const auto start_of = [&](u64 number) {
       return text.position_of(PackedText::kFirst + size * number / plan_.stretches);
     };
-    std::vector<List> lists(plan_.pieces());
-    // Tokens of chunks that are one piece, and those of the others, each get a loop that branches little.
+    std::vector<List> lists(plan_.jobs());
+    // Tokens of chunks that are one job, and those of the others, each get a loop that branches little.
     constexpr size_t kBatch = 1024;
     std::array<std::array<Token, 2 * kBatch>, 2> batches;  // NOLINT(*-member-init)
     for (u64 position = start_of(stretch), end = start_of(stretch + 1); position < end;) {
       std::array<size_t, 2> sizes{};
       const auto add = [&](Word word, bool counts) {
         const u16 chunk = chunk_of_word_[word];
-        const size_t is_cut = plan_.cuts[chunk + 1].first_piece - plan_.cuts[chunk].first_piece > 1 ? 1 : 0;
+        const size_t is_cut = plan_.cuts[chunk + 1].first_job - plan_.cuts[chunk].first_job > 1 ? 1 : 0;
         batches[0][sizes[0]] = batches[1][sizes[1]] = {position, chunk};
         sizes[0] += (1 - is_cut) & size_t{counts};
         sizes[1] += is_cut & size_t{counts};
@@ -47,12 +50,12 @@ class Dealer {
         add(code.word(), true);
       }
       for (const Token& token : std::span(batches[0]).first(sizes[0]))
-        lists[plan_.cuts[token.chunk].first_piece].add(token.position);
+        lists[plan_.cuts[token.chunk].first_job].add(token.position);
       for (const Token& token : std::span(batches[1]).first(sizes[1]))
-        lists[piece_of(token.chunk, token.position - plan_.bytes_skipped(token.chunk))].add(token.position);
+        lists[job_of(token.chunk, token.position - plan_.bytes_skipped(token.chunk))].add(token.position);
     }
 
-    ShelfWriter out(shelf_, numbered("dealt", stretch));
+    ScratchWriter out(scratch_, numbered("dealt", stretch));
     u64 offset = (lists.size() + 1) * sizeof(u64);
     out.value(offset);
     for (const List& list : lists) out.value(offset += list.size);
@@ -76,24 +79,24 @@ class Dealer {
     }
   };
 
-  size_t piece_of(size_t chunk, u64 end) const {
-    size_t piece = plan_.cuts[chunk].first_piece;
-    const size_t next = plan_.cuts[chunk + 1].first_piece;
+  size_t job_of(size_t chunk, u64 end) const {
+    size_t job = plan_.cuts[chunk].first_job;
+    const size_t next = plan_.cuts[chunk + 1].first_job;
     const u64 key = contexts_.text().key(end);
     for (size_t step = first_step_; step > 0; step /= 2)
-      piece += step * (size_t{piece + step < next} & size_t{keys_[piece + step] < key});
-    if (piece + 1 == next || keys_[piece + 1] != key) return piece;
+      job += step * (size_t{job + step < next} & size_t{keys_[job + step] < key});
+    if (job + 1 == next || keys_[job + 1] != key) return job;
     const bool is_whole = PackedText::is_whole(key);
-    for (size_t high = next; piece + 1 < high;) {
-      const size_t middle = (piece + high) / 2;
+    for (size_t high = next; job + 1 < high;) {
+      const size_t middle = (job + high) / 2;
       const u64 splitter = plan_.splitters[middle];
       const bool is_before = keys_[middle] != key || (is_whole ? end < splitter : contexts_.less(end, splitter));
-      (is_before ? high : piece) = middle;
+      (is_before ? high : job) = middle;
     }
-    return piece;
+    return job;
   }
 
-  Shelf& shelf_;
+  ScratchStore& scratch_;
   Plan plan_;
   ContextOrder contexts_;
   std::vector<u16> chunk_of_word_;
@@ -101,8 +104,8 @@ class Dealer {
   size_t first_step_ = 0;  // Every search among them takes as many steps.
 };
 
-Stage::Worker open_dealing(Shelf& shelf, std::string_view /*settings*/) {
-  return [dealer = std::make_shared<const Dealer>(shelf)](size_t stretch) { dealer->deal(stretch); };
+Stage::Worker open_dealing(ScratchStore& scratch, std::string_view /*settings*/) {
+  return [dealer = std::make_shared<const Dealer>(scratch)](size_t stretch) { dealer->deal(stretch); };
 }
 
 }  // namespace
@@ -114,20 +117,20 @@ Footprint footprint_of_dealing(const TextSize& size, u64 least_rows) {
           6 * std::min(size.bytes, std::max(8 * least_rows, size.bytes / Plan::kUsualChunks))};
 }
 
-void collect_positions(Shelf& shelf, const Plan& plan, size_t piece,
+void collect_positions(ScratchStore& scratch, const Plan& plan, size_t job,
                        const std::function<void(std::span<const u64>)>& add) {
   std::vector<u64> positions;
   for (size_t stretch = 0; stretch < plan.stretches; ++stretch) {
     const auto [begin, end] =
-        ShelfReader(shelf, numbered("dealt", stretch), piece * sizeof(u64), 0).value<std::array<u64, 2>>();
+        ScratchReader(scratch, numbered("dealt", stretch), job * sizeof(u64), 0).value<std::array<u64, 2>>();
     if (begin == end) continue;
-    ShelfReader in(shelf, numbered("dealt", stretch), begin, end - begin);
+    ScratchReader in(scratch, numbered("dealt", stretch), begin, end - begin);
     for (u64 position = 0; in.offset() < end;) positions.push_back(position += in.number());
     add(positions);
     positions.clear();
   }
 }
 
-void remove_dealt(Shelf& shelf, const Plan& plan) { shelf.remove("dealt", plan.stretches); }
+void remove_dealt(ScratchStore& scratch, const Plan& plan) { scratch.remove("dealt", plan.stretches); }
 
 }  // namespace cnlm

@@ -1,4 +1,4 @@
-// Makes the index of the text on a shelf, stage by stage. See docs/architecture.md.
+// Makes the index of the text on a scratch store, stage by stage. See docs/architecture.md.
 #pragma once
 
 #include "building/plan.hpp"
@@ -6,7 +6,7 @@
 
 namespace cnlm {
 
-// What a task takes at its peak, in bytes, with one thread and nothing of the shelf in memory.
+// What a task takes at its peak, in bytes, with one thread and nothing of the scratch store in memory.
 struct Needs {
   u64 memory;
   u64 scratch;
@@ -17,10 +17,10 @@ u64 bytes_of_index(const TextSize& size);
 u64 bytes_of_vocabulary(const TextSize& size);
 Needs needs_of_index(const TextSize& size, u64 least_rows);
 
-// Leaves the sorted rows on the shelf.
-Plan sort_rows(const TextCounts& counts, u32 order, Keep keep, const Crew& crew);
+// Leaves the sorted rows on the scratch store.
+Plan sort_rows(const TextCounts& counts, u32 order, Keep keep, const Executor& executor);
 
-// The vocabulary's section is written before. The text stays on the shelf only if the positions do.
-void write_index(Sections& out, const TextCounts& counts, u32 order, Keep keep, const Crew& crew);
+// The vocabulary's section is written before. The text stays on the scratch store only if the positions do.
+void write_index(Sections& out, const TextCounts& counts, u32 order, Keep keep, const Executor& executor);
 
 }  // namespace cnlm

@@ -11,27 +11,27 @@ namespace {
 constexpr u64 kPageKeys = KeySet::Pages::kKeys;
 
 struct MergingInput {
-  explicit MergingInput(Shelf& shelf) : plan(shelf) {
-    ShelfReader in(shelf, "merging");
+  explicit MergingInput(ScratchStore& scratch) : plan(scratch) {
+    ScratchReader in(scratch, "merging");
     key_limit = in.number();
     first_rows = in.array<u64>();
   }
 
   Plan plan;
   u64 key_limit;
-  std::vector<u64> first_rows;  // Of the pieces.
+  std::vector<u64> first_rows;  // Of the jobs.
 };
 
-// The keys from a chunk's first on, and then padding. Pieces are in order of row, so a word's runs only follow each
+// The keys from a chunk's first on, and then padding. Jobs are in order of row, so a word's runs only follow each
 // other.
 class KeyMerger {
  public:
-  KeyMerger(Shelf& shelf, const MergingInput& input, size_t chunk)
+  KeyMerger(ScratchStore& scratch, const MergingInput& input, size_t chunk)
       : input_(input), rank_(input.plan.cuts[chunk].first_row) {
-    runs_.reserve(input.plan.pieces());
-    for (size_t piece = 0; piece < input.plan.pieces(); ++piece) {
-      runs_.emplace_back(shelf, piece, chunk);
-      queue(piece);
+    runs_.reserve(input.plan.jobs());
+    for (size_t job = 0; job < input.plan.jobs(); ++job) {
+      runs_.emplace_back(scratch, job, chunk);
+      queue(job);
     }
   }
 
@@ -39,22 +39,22 @@ class KeyMerger {
     const u64 rows = input_.plan.rows();
     size_t i = 0;
     while (i < keys.size() && !waiting_.empty()) {
-      const auto piece = static_cast<u32>(waiting_.top());
+      const auto job = static_cast<u32>(waiting_.top());
       waiting_.pop();
-      SuccessorRun& run = runs_[piece];
+      SuccessorRun& run = runs_[job];
       const Word word = run.word();
-      const u64 first = word * rows + input_.first_rows[piece];
+      const u64 first = word * rows + input_.first_rows[job];
       for (; i < keys.size() && !run.at_end() && run.word() == word; run.advance())
-        keys[i++] = first + run.row_in_piece();
-      queue(piece);
+        keys[i++] = first + run.row_in_job();
+      queue(job);
     }
     for (; i < keys.size(); ++i) keys[i] = KeySet::padding(rank_ + i, rows, input_.key_limit);
     rank_ += keys.size();
   }
 
  private:
-  void queue(size_t piece) {
-    if (!runs_[piece].at_end()) waiting_.push(u64{runs_[piece].word()} << 32 | piece);
+  void queue(size_t job) {
+    if (!runs_[job].at_end()) waiting_.push(u64{runs_[job].word()} << 32 | job);
   }
 
   const MergingInput& input_;
@@ -64,13 +64,13 @@ class KeyMerger {
 };
 
 // Beside the pages go the size of each, and the first key of each and of the one after.
-void merge_chunk(Shelf& shelf, const MergingInput& input, size_t chunk) {
+void merge_chunk(ScratchStore& scratch, const MergingInput& input, size_t chunk) {
   const u64 begin = input.plan.cuts[chunk].first_row;
-  KeyMerger merger(shelf, input, chunk);
+  KeyMerger merger(scratch, input, chunk);
   std::array<u64, kPageKeys + 1> keys{};
   merger.fill(std::span(keys).last(round_up(begin, kPageKeys) - begin + 1));
-  ShelfWriter pages(shelf, numbered("pages", chunk));
-  ShelfWriter heads(shelf, numbered("page_heads", chunk));
+  ScratchWriter pages(scratch, numbered("pages", chunk));
+  ScratchWriter heads(scratch, numbered("page_heads", chunk));
   heads.value(keys.back());
   BitWriter bits;
   for (u64 rank = round_up(begin, kPageKeys); rank < input.plan.cuts[chunk + 1].first_row; rank += kPageKeys) {
@@ -86,9 +86,9 @@ void merge_chunk(Shelf& shelf, const MergingInput& input, size_t chunk) {
   heads.close();
 }
 
-Stage::Worker open_merging(Shelf& shelf, std::string_view /*settings*/) {
-  return [&shelf, input = std::make_shared<const MergingInput>(shelf)](size_t chunk) {
-    merge_chunk(shelf, *input, chunk);
+Stage::Worker open_merging(ScratchStore& scratch, std::string_view /*settings*/) {
+  return [&scratch, input = std::make_shared<const MergingInput>(scratch)](size_t chunk) {
+    merge_chunk(scratch, *input, chunk);
   };
 }
 
@@ -98,19 +98,19 @@ const Stage kMerging{"compressing", open_merging};
 
 Footprint footprint_of_merging(const TextSize& size) { return {0, std::min<u64>(2 * size.rows(), 10 << 20)}; }
 
-void prepare_merging(Shelf& shelf, const Plan& plan, const TextCounts& counts) {
+void prepare_merging(ScratchStore& scratch, const Plan& plan, const TextCounts& counts) {
   u64 words = counts.of_words.size();
   while (counts.of_words[words - 1] == 0) --words;
   std::vector<u64> first_rows{0};
-  for (size_t piece = 0; piece < plan.pieces(); ++piece)
-    first_rows.push_back(first_rows.back() + SuccessorRun::rows_of_piece(shelf, piece));
-  ShelfWriter out(shelf, "merging");
+  for (size_t job = 0; job < plan.jobs(); ++job)
+    first_rows.push_back(first_rows.back() + SuccessorRun::rows_of_job(scratch, job));
+  ScratchWriter out(scratch, "merging");
   out.number(std::max(KeySet::kKeyLimit, words * plan.rows()));
   out.array(first_rows);
   out.close();
 }
 
-void write_successors(Writer& out, Shelf& shelf, const Plan& plan, const TextCounts& counts) {
+void write_successors(Writer& out, ScratchStore& scratch, const Plan& plan, const TextCounts& counts) {
   Buffer<u64> starts(counts.of_words.size() + 1);
   for (size_t word = 0; word < counts.of_words.size(); ++word) starts[word + 1] = starts[word] + counts.of_words[word];
   PackedInts::write(out, std::exchange(starts, {}));
@@ -120,15 +120,15 @@ void write_successors(Writer& out, Shelf& shelf, const Plan& plan, const TextCou
   std::vector<Bytes> pages;
   u64 offset = 0;
   for (size_t chunk = 0; chunk < plan.chunks(); ++chunk) {
-    ShelfReader heads(shelf, numbered("page_heads", chunk));
+    ScratchReader heads(scratch, numbered("page_heads", chunk));
     if (const auto first = heads.value<u64>(); chunk == 0) firsts.push_back(first);
     while (!heads.at_end()) {
       offsets.push_back(std::exchange(offset, offset + heads.number()));
       firsts.push_back(heads.value<u64>());
     }
-    pages.push_back(shelf.take(numbered("pages", chunk)));
+    pages.push_back(scratch.take(numbered("pages", chunk)));
   }
-  shelf.remove("page_heads", plan.chunks());
+  scratch.remove("page_heads", plan.chunks());
   KeySet::write(out, plan.rows(), firsts, offsets, std::move(pages));
 }
 

@@ -1,4 +1,4 @@
-// Merges the pieces' runs into the pages of the successors' key set.
+// Merges the jobs' runs into the pages of the successors' key set.
 #pragma once
 
 #include "building/plan.hpp"
@@ -6,12 +6,12 @@
 
 namespace cnlm {
 
-// It has a piece for each chunk, which writes the pages that begin among its rows.
+// It has a job for each chunk, which writes the pages that begin among its rows.
 extern const Stage kMerging;
 Footprint footprint_of_merging(const TextSize& size);
 
-// Must come first, while the sorted rows are still on the shelf.
-void prepare_merging(Shelf& shelf, const Plan& plan, const TextCounts& counts);
-void write_successors(Writer& out, Shelf& shelf, const Plan& plan, const TextCounts& counts);
+// Must come first, while the sorted rows are still on the scratch store.
+void prepare_merging(ScratchStore& scratch, const Plan& plan, const TextCounts& counts);
+void write_successors(Writer& out, ScratchStore& scratch, const Plan& plan, const TextCounts& counts);
 
 }  // namespace cnlm

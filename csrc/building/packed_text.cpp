@@ -38,7 +38,7 @@ std::vector<Passage> PackedText::sample(u64 tokens, u64 wanted, const Runner& ru
   return passages;
 }
 
-TextWriter::TextWriter(Shelf& shelf, Word words) : out_(shelf, kTextOnShelf, Use::kDense) {
+TextWriter::TextWriter(ScratchStore& scratch, Word words) : out_(scratch, kTextInScratch, Use::kDense) {
   counts_.of_words.grow_to(words);
   out_.value(u64{0});
   out_.value(PackedText::kEndByte);

@@ -6,20 +6,20 @@
 
 #include "index/text.hpp"
 #include "index/word_code.hpp"
-#include "pieces/streams.hpp"
+#include "jobs/scratch_streams.hpp"
 #include "util/runner.hpp"
 
 namespace cnlm {
 
-inline constexpr const char* kTextOnShelf = "text";
+inline constexpr const char* kTextInScratch = "text";
 
 // The sizes that memory and scratch space depend on.
 struct TextSize {
   u64 tokens = 0;  // With </s>, and without <s>.
   u64 sentences = 0;
   u64 words = 0;
-  u64 letters = 0;  // Of the vocabulary.
-  u64 bytes = 0;    // As a PackedText.
+  u64 word_bytes = 0;  // Of the vocabulary.
+  u64 bytes = 0;       // As a PackedText.
   bool has_long_sentences = false;
 
   u64 rows() const { return tokens + sentences; }
@@ -97,10 +97,10 @@ class PackedText {
   const u8* data_;
 };
 
-// Puts a PackedText on a shelf.
+// Puts a PackedText on a scratch store.
 class TextWriter {
  public:
-  TextWriter(Shelf& shelf, Word words);
+  TextWriter(ScratchStore& scratch, Word words);
 
   // Counts them too. Sentences have their </s>.
   void add(std::span<const Word> words);
@@ -108,7 +108,7 @@ class TextWriter {
   TextCounts finish();
 
  private:
-  ShelfWriter out_;
+  ScratchWriter out_;
   TextCounts counts_;
 };
 

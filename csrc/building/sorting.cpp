@@ -64,33 +64,33 @@ u8 tokens_shared(u64 a, u64 b, u32 begun) {
 const char* name_of_rows(RowValue value) { return value == RowValue::kSuccessor ? "successors" : "positions"; }
 
 struct SortingInput {
-  explicit SortingInput(Shelf& shelf) : plan(shelf), contexts(shelf, shelf.load(kTextOnShelf)) {}
+  explicit SortingInput(ScratchStore& scratch) : plan(scratch), contexts(scratch, scratch.load(kTextInScratch)) {}
 
   Plan plan;
   ContextOrder contexts;
 };
 
-class PieceSorter {
+class JobSorter {
  public:
-  PieceSorter(Shelf& shelf, const SortingInput& input)
-      : shelf_(shelf), plan_(input.plan), contexts_(input.contexts), text_(contexts_.text()) {}
+  JobSorter(ScratchStore& scratch, const SortingInput& input)
+      : scratch_(scratch), plan_(input.plan), contexts_(input.contexts), text_(contexts_.text()) {}
 
-  void run(size_t piece) {
-    const size_t chunk = plan_.chunk_of(piece);
+  void run(size_t job) {
+    const size_t chunk = plan_.chunk_of(job);
     const u64 skipped = plan_.bytes_skipped(chunk);
     size_ = 0;
-    collect_positions(shelf_, plan_, piece, [&](std::span<const u64> positions) { add(positions, skipped); });
+    collect_positions(scratch_, plan_, job, [&](std::span<const u64> positions) { add(positions, skipped); });
     spare_.grow_to(std::max(spare_.size(), size_));
     shared_.grow_to(std::max(shared_.size(), size_));
     sort(0, size_, 0, static_cast<u32>(skipped));
-    const bool ends_chunk = piece + 1 == plan_.cuts[chunk + 1].first_piece;
+    const bool ends_chunk = job + 1 == plan_.cuts[chunk + 1].first_job;
     shared_[size_ - 1] =
-        ends_chunk ? 0 : shared_by(items_[size_ - 1].end(), plan_.splitters[piece + 1], static_cast<u32>(skipped));
+        ends_chunk ? 0 : shared_by(items_[size_ - 1].end(), plan_.splitters[job + 1], static_cast<u32>(skipped));
 
-    if (plan_.keep != Keep::kNothing) write_positions(piece, skipped);
+    if (plan_.keep != Keep::kNothing) write_positions(job, skipped);
     if (plan_.keep == Keep::kOnlyPositions) return;
-    write_successors(piece);
-    write_run(piece);
+    write_successors(job);
+    write_run(job);
   }
 
  private:
@@ -150,15 +150,15 @@ class PieceSorter {
     return static_cast<u8>(std::min(begun, kMaxOrder));
   }
 
-  void write_positions(size_t piece, u64 skipped) const {
-    ShelfWriter out(shelf_, numbered(name_of_rows(RowValue::kPosition), piece));
+  void write_positions(size_t job, u64 skipped) const {
+    ScratchWriter out(scratch_, numbered(name_of_rows(RowValue::kPosition), job));
     out.number(size_);
     for (size_t i = 0; i < size_; ++i) out.low_bytes((items_[i].end() + skipped) << 8 | shared_[i], kPositionBytes);
     out.close();
   }
 
-  void write_successors(size_t piece) const {
-    ShelfWriter out(shelf_, numbered(name_of_rows(RowValue::kSuccessor), piece));
+  void write_successors(size_t job) const {
+    ScratchWriter out(scratch_, numbered(name_of_rows(RowValue::kSuccessor), job));
     out.number(size_);
     for (size_t i = 0; i < size_; ++i) {
       const WordCode code = WordCode::of(items_[i].successor());
@@ -168,12 +168,12 @@ class PieceSorter {
   }
 
   // The run is the steps between its items, up to a 0. A cut is its offset, and the item before, for each chunk.
-  void write_run(size_t piece) {
+  void write_run(size_t job) {
     const std::span items(reinterpret_cast<u64*>(spare_.data()), size_);
     for (size_t i = 0; i < size_; ++i) items[i] = u64{items_[i].successor()} << 32 | i;
     sort_by_high_bits(items, 32, {items.data() + size_, size_});
-    ShelfWriter run(shelf_, numbered("run", piece));
-    ShelfWriter cuts(shelf_, numbered("run_cuts", piece));
+    ScratchWriter run(scratch_, numbered("run", job));
+    ScratchWriter cuts(scratch_, numbered("run_cuts", job));
     u64 last = 0;
     size_t i = 0;
     for (const Plan::Chunk& chunk : plan_.cuts) {
@@ -189,7 +189,7 @@ class PieceSorter {
     cuts.close();
   }
 
-  Shelf& shelf_;
+  ScratchStore& scratch_;
   const Plan& plan_;
   const ContextOrder& contexts_;
   const PackedText& text_;
@@ -199,11 +199,11 @@ class PieceSorter {
   Buffer<u8> shared_;
 };
 
-Stage::Worker open_sorting(Shelf& shelf, std::string_view /*settings*/) {
-  return [&shelf, input = std::make_shared<const SortingInput>(shelf),
-          sorter = std::shared_ptr<PieceSorter>()](size_t piece) mutable {
-    if (!sorter) sorter = std::make_shared<PieceSorter>(shelf, *input);
-    sorter->run(piece);
+Stage::Worker open_sorting(ScratchStore& scratch, std::string_view /*settings*/) {
+  return [&scratch, input = std::make_shared<const SortingInput>(scratch),
+          sorter = std::shared_ptr<JobSorter>()](size_t job) mutable {
+    if (!sorter) sorter = std::make_shared<JobSorter>(scratch, *input);
+    sorter->run(job);
   };
 }
 
@@ -212,15 +212,15 @@ Stage::Worker open_sorting(Shelf& shelf, std::string_view /*settings*/) {
 const Stage kSorting{"sorting", open_sorting};
 
 Footprint footprint_of_sorting(const TextSize& size, u64 least_rows) {
-  const u64 rows = std::min(size.rows(), 2 * Plan::rows_a_piece(size.rows(), least_rows));
+  const u64 rows = std::min(size.rows(), 2 * Plan::rows_per_job(size.rows(), least_rows));
   return {size.bytes + ContextOrder::memory(size), rows * (2 * sizeof(SortItem) + 2)};
 }
 
-void for_each_row(Shelf& shelf, const Plan& plan, size_t chunk, RowValue value,
+void for_each_row(ScratchStore& scratch, const Plan& plan, size_t chunk, RowValue value,
                   const std::function<void(std::span<const SortedRow>)>& visit) {
   std::array<SortedRow, 1024> rows;  // NOLINT(*-member-init)
-  for (size_t piece = plan.cuts[chunk].first_piece; piece < plan.cuts[chunk + 1].first_piece; ++piece) {
-    ShelfReader in(shelf, numbered(name_of_rows(value), piece));
+  for (size_t job = plan.cuts[chunk].first_job; job < plan.cuts[chunk + 1].first_job; ++job) {
+    ScratchReader in(scratch, numbered(name_of_rows(value), job));
     for (u64 left = in.number(); left > 0;) {
       const auto some = std::span(rows).first(std::min<u64>(left, rows.size()));
       for (SortedRow& row : some) {
@@ -239,24 +239,26 @@ void for_each_row(Shelf& shelf, const Plan& plan, size_t chunk, RowValue value,
   }
 }
 
-void remove_rows(Shelf& shelf, const Plan& plan, RowValue value) { shelf.remove(name_of_rows(value), plan.pieces()); }
-
-u64 SuccessorRun::rows_of_piece(Shelf& shelf, size_t piece) {
-  return ShelfReader(shelf, numbered(name_of_rows(RowValue::kSuccessor), piece), 0, 0).number();
+void remove_rows(ScratchStore& scratch, const Plan& plan, RowValue value) {
+  scratch.remove(name_of_rows(value), plan.jobs());
 }
 
-void SuccessorRun::remove_all(Shelf& shelf, const Plan& plan) {
-  shelf.remove("run", plan.pieces());
-  shelf.remove("run_cuts", plan.pieces());
+u64 SuccessorRun::rows_of_job(ScratchStore& scratch, size_t job) {
+  return ScratchReader(scratch, numbered(name_of_rows(RowValue::kSuccessor), job), 0, 0).number();
 }
 
-SuccessorRun::SuccessorRun(Shelf& shelf, size_t piece, size_t chunk)
+void SuccessorRun::remove_all(ScratchStore& scratch, const Plan& plan) {
+  scratch.remove("run", plan.jobs());
+  scratch.remove("run_cuts", plan.jobs());
+}
+
+SuccessorRun::SuccessorRun(ScratchStore& scratch, size_t job, size_t chunk)
     : SuccessorRun(
-          shelf, piece,
-          ShelfReader(shelf, numbered("run_cuts", piece), 2 * sizeof(u64) * chunk, 0).value<std::array<u64, 3>>()) {}
+          scratch, job,
+          ScratchReader(scratch, numbered("run_cuts", job), 2 * sizeof(u64) * chunk, 0).value<std::array<u64, 3>>()) {}
 
-SuccessorRun::SuccessorRun(Shelf& shelf, size_t piece, const std::array<u64, 3>& cut)
-    : in_(shelf, numbered("run", piece), cut[0], std::min<u64>(cut[2] - cut[0], 1 << 14)), item_(cut[1]) {
+SuccessorRun::SuccessorRun(ScratchStore& scratch, size_t job, const std::array<u64, 3>& cut)
+    : in_(scratch, numbered("run", job), cut[0], std::min<u64>(cut[2] - cut[0], 1 << 14)), item_(cut[1]) {
   advance();
 }
 

@@ -1,4 +1,4 @@
-// Sorts each piece's rows, and reads them back a chunk at a time.
+// Sorts each job's rows, and reads them back a chunk at a time.
 #pragma once
 
 #include "building/plan.hpp"
@@ -16,30 +16,30 @@ struct SortedRow {
 enum class RowValue : u8 { kSuccessor, kPosition };
 
 // Some rows at a time. <s> follows </s>.
-void for_each_row(Shelf& shelf, const Plan& plan, size_t chunk, RowValue value,
+void for_each_row(ScratchStore& scratch, const Plan& plan, size_t chunk, RowValue value,
                   const std::function<void(std::span<const SortedRow>)>& visit);
-void remove_rows(Shelf& shelf, const Plan& plan, RowValue value);
+void remove_rows(ScratchStore& scratch, const Plan& plan, RowValue value);
 
-// A piece's rows again, in order of their successors, from those that a chunk's first word follows.
+// A job's rows again, in order of their successors, from those that a chunk's first word follows.
 class SuccessorRun {
  public:
-  static u64 rows_of_piece(Shelf& shelf, size_t piece);
-  static void remove_all(Shelf& shelf, const Plan& plan);
+  static u64 rows_of_job(ScratchStore& scratch, size_t job);
+  static void remove_all(ScratchStore& scratch, const Plan& plan);
 
-  SuccessorRun(Shelf& shelf, size_t piece, size_t chunk);
+  SuccessorRun(ScratchStore& scratch, size_t job, size_t chunk);
 
   bool at_end() const { return item_ == 0; }
   Word word() const { return static_cast<Word>((item_ - 1) >> 32); }
-  u32 row_in_piece() const { return static_cast<u32>(item_ - 1); }
+  u32 row_in_job() const { return static_cast<u32>(item_ - 1); }
   void advance() {
     const u64 step = in_.number();
     item_ = step == 0 ? 0 : item_ + step;
   }
 
  private:
-  SuccessorRun(Shelf& shelf, size_t piece, const std::array<u64, 3>& cut);
+  SuccessorRun(ScratchStore& scratch, size_t job, const std::array<u64, 3>& cut);
 
-  ShelfReader in_;
+  ScratchReader in_;
   u64 item_;
 };
 

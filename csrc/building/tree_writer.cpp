@@ -5,7 +5,7 @@
 namespace cnlm {
 namespace {
 
-// Writes what NodeTable reads.
+// Writes what Nodes reads.
 class NodeEncoder {
  public:
   explicit NodeEncoder(const Interner<u64>& small) : small_(small), shared_codes_(small.size(), kOwnRecord) {
@@ -17,7 +17,7 @@ class NodeEncoder {
     for (u32 size = 2; size < kSmall; ++size) {
       std::vector<u32>& ids = by_size[size];
       std::ranges::stable_sort(ids, [&](u32 a, u32 b) { return small.count(a) > small.count(b); });
-      dictionaries_[size] = static_cast<u16>(records_.byte_size() / NodeTable::kSmallBytes);
+      dictionaries_[size] = static_cast<u16>(records_.byte_size() / Nodes::kSmallBytes);
       for (size_t i = 0; i < std::min<size_t>(ids.size(), 256 - kGroupNodes); ++i) {
         shared_codes_[ids[i]] = static_cast<u8>(kGroupNodes + i);
         write_record(Signature::of(small[ids[i]]));
@@ -45,18 +45,18 @@ class NodeEncoder {
     std::move(has_code_).write(out, rows);
     out.array(std::move(codes_));
     PackedInts::write(out, groups_);
-    out.array(std::move(records_).finish(NodeTable::kRecordReach));
+    out.array(std::move(records_).finish(Nodes::kRecordReach));
     out.array(dictionaries_);
   }
 
  private:
   static constexpr u8 kOwnRecord = 0;
-  static constexpr u32 kSmall = NodeTable::kSmall;
-  static constexpr u32 kGroupNodes = NodeTable::kGroupNodes;
+  static constexpr u32 kSmall = Nodes::kSmall;
+  static constexpr u32 kGroupNodes = Nodes::kGroupNodes;
 
   static u64 unit_of(u64 size) {
-    if (size < kSmall) return NodeTable::kSmallBytes;
-    return size <= NodeTable::kLargestWithUnit1 ? 1 : size <= NodeTable::kLargestWithUnit2 ? 2 : 3;
+    if (size < kSmall) return Nodes::kSmallBytes;
+    return size <= Nodes::kLargestWithUnit1 ? 1 : size <= Nodes::kLargestWithUnit2 ? 2 : 3;
   }
 
   void add_code(u64 slot, u8 code) {
@@ -69,15 +69,14 @@ class NodeEncoder {
     const auto& [continuations, once, twice, more] = signature.followers;
     records_.put(signature.edge, 8);
     for (const u64 field : {signature.degree, continuations, once, twice, more})
-      records_.put(field, NodeTable::field_width(signature.size));
+      records_.put(field, Nodes::field_width(signature.size));
     records_.align();
   }
 
   // Short records go first, so that each offset fits a byte in its own unit.
   void write_group() {
-    std::ranges::sort(waiting_, {}, [](const auto& entry) {
-      return std::pair(NodeTable::field_width(entry.first.size), entry.second);
-    });
+    std::ranges::sort(waiting_, {},
+                      [](const auto& entry) { return std::pair(Nodes::field_width(entry.first.size), entry.second); });
     const u64 start = records_.byte_size();
     groups_.push_back(start);
     for (const auto& [signature, rank] : waiting_) {
@@ -132,12 +131,12 @@ void add_types(std::span<const LengthCounts> lengths, u64 sentences, std::span<N
 
 }  // namespace
 
-void write_tree(Writer& out, const Plan& plan, const TextCounts& counts, const Crew& crew) {
+void write_tree(Writer& out, const Plan& plan, const TextCounts& counts, const Executor& executor) {
   Followers root{};
   std::vector<LengthCounts> lengths(plan.order + 1);
   Interner<u64> small;
   for (size_t chunk = 0; chunk < plan.chunks(); ++chunk) {
-    const CountedChunk counted(crew.shelf, chunk);
+    const CountedChunk counted(executor.scratch, chunk);
     for (u64 Followers::* field : {&Followers::continuations, &Followers::once, &Followers::twice, &Followers::more})
       root.*field += counted.root.*field;
     for (size_t length = 0; length < lengths.size(); ++length) {
@@ -149,14 +148,14 @@ void write_tree(Writer& out, const Plan& plan, const TextCounts& counts, const C
 
   NodeEncoder encoder(small);
   for (size_t chunk = 0; chunk < plan.chunks(); ++chunk) {
-    crew.runner.report("joining nodes", plan.cuts[chunk].first_row, plan.rows());
+    executor.runner.report("joining nodes", plan.cuts[chunk].first_row, plan.rows());
     std::vector<u32> ids;
-    for (const u64 signature : CountedChunk(crew.shelf, chunk).signatures) ids.push_back(small.add(signature, 0));
+    for (const u64 signature : CountedChunk(executor.scratch, chunk).signatures) ids.push_back(small.add(signature, 0));
     CountedChunk::for_each_node(
-        crew.shelf, plan, chunk, [&](u64 slot, u32 id) { encoder.add_small(slot, ids[id]); },
+        executor.scratch, plan, chunk, [&](u64 slot, u32 id) { encoder.add_small(slot, ids[id]); },
         [&](u64 slot, const Signature& signature) { encoder.add(slot, signature); });
   }
-  CountedChunk::remove_all(crew.shelf, plan);
+  CountedChunk::remove_all(executor.scratch, plan);
   std::move(encoder).finish(out, plan.rows());
 
   out.number(plan.order);

@@ -6,6 +6,6 @@
 
 namespace cnlm {
 
-void write_tree(Writer& out, const Plan& plan, const TextCounts& counts, const Crew& crew);
+void write_tree(Writer& out, const Plan& plan, const TextCounts& counts, const Executor& executor);
 
 }  // namespace cnlm

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "model/logarithms.hpp"
+#include "scoring/logarithms.hpp"
 
 namespace cnlm {
 namespace {
@@ -39,7 +39,7 @@ DocumentMemory Document::empty_memory() const {
 }
 
 // Turns the model's scores, in `shared_->scores`, into the document's.
-void Document::try_out(bool begins_sentence, std::vector<Clues>* examples) {
+void Document::try_out(bool begins_sentence, std::vector<GateInputs>* examples) {
   DocumentMemory& memory = shared_->memory;
   if (std::exchange(shared_->holds_trial, false)) memory.take_back();
   memory.mark();
@@ -59,30 +59,31 @@ void Document::try_out(bool begins_sentence, std::vector<Clues>* examples) {
 }
 
 // Does the same for a run of tokens that has no <s>.
-void Document::try_out_sentence(std::span<TokenProbability> rest, std::vector<Clues>* examples) {
+void Document::try_out_sentence(std::span<TokenProbability> rest, std::vector<GateInputs>* examples) {
   DocumentMemory& memory = shared_->memory;
-  std::array<Clues, kTokensAtOnce> clues;  // NOLINT(*-member-init)
+  std::array<GateInputs, kTokensAtOnce> inputs;  // NOLINT(*-member-init)
   while (!rest.empty()) {
     const auto some = rest.first(std::min(kTokensAtOnce, rest.size()));
     rest = rest.subspan(some.size());
-    memory.add(some, clues);
+    memory.add(some, inputs);
     std::array<double, kTokensAtOnce> probabilities;  // NOLINT(*-member-init)
-    gates_->predict(std::span(clues).first(some.size()), probabilities);
+    gates_->predict(std::span(inputs).first(some.size()), probabilities);
     for (size_t i = 0; i < some.size(); ++i) {
       some[i].probability = std::max(probabilities[i], kLeastProbability);
-      if (examples != nullptr && some[i].word != kUnknown) examples->push_back(clues[i]);
+      if (examples != nullptr && some[i].word != kUnknown) examples->push_back(inputs[i]);
     }
   }
 }
 
-void Document::try_out(std::string_view sentence, Ends ends, Workspace& work, std::vector<Clues>* examples) {
+void Document::try_out(std::string_view sentence, Ends ends, Workspace& work, std::vector<GateInputs>* examples) {
   shared_->trial_text.reset();
   scorer_->probabilities(std::array{sentence}, ends, shared_->scores, work);
   try_out(ends.begin, examples);
   if (ends.begin && ends.end) shared_->trial_text = sentence;
 }
 
-void Document::try_out(std::span<const TokenProbability> tokens, bool begins_sentence, std::vector<Clues>* examples) {
+void Document::try_out(std::span<const TokenProbability> tokens, bool begins_sentence,
+                       std::vector<GateInputs>* examples) {
   shared_->trial_text.reset();
   shared_->scores.tokens.assign(tokens.begin(), tokens.end());
   try_out(begins_sentence, examples);
@@ -99,14 +100,14 @@ std::span<const TokenProbability> Document::score(std::span<const TokenProbabili
 }
 
 std::span<const TokenProbability> Document::add(std::string_view sentence, Workspace& work,
-                                                std::vector<Clues>* examples) {
+                                                std::vector<GateInputs>* examples) {
   own_memory();
   if (shared_->trial_text != sentence || examples != nullptr) try_out(sentence, {}, work, examples);
   return keep_trial();
 }
 
 std::span<const TokenProbability> Document::add(std::span<const TokenProbability> tokens,
-                                                std::vector<Clues>* examples) {
+                                                std::vector<GateInputs>* examples) {
   own_memory();
   try_out(tokens, true, examples);
   return keep_trial();
@@ -121,7 +122,7 @@ std::span<const TokenProbability> Document::keep_trial() {
   shared_->trial_text.reset();
   if (const auto tokens = shared_->memory.tokens(); tokens.size() > kMostTokens) {
     DocumentMemory recent = empty_memory();
-    std::array<Clues, kTokensAtOnce> unused;  // NOLINT(*-member-init)
+    std::array<GateInputs, kTokensAtOnce> unused;  // NOLINT(*-member-init)
     for (size_t first = tokens.size() - kMostTokens / 2; first < tokens.size(); first += kTokensAtOnce) {
       recent.add(tokens.subspan(first, std::min(kTokensAtOnce, tokens.size() - first)), unused);
     }
@@ -134,14 +135,14 @@ Document::Adjustment Document::adjustment(std::span<const TokenProbability> cont
   try_out(context, begins_sentence, nullptr);
   const DocumentMemory& memory = shared_->memory;
   // No guess has the unknown word.
-  Clues certain = memory.clues_to(kUnknown);
+  GateInputs certain = memory.inputs_to(kUnknown);
   certain.model_probability = 1;
-  const Row odds = gates_->odds(certain);
+  const LaneArray odds = gates_->odds(certain);
   Adjustment adjustment{Gates::predict(odds, certain), memory.words(), {}};
   for (const Word word : adjustment.words) {
-    Clues clues = memory.clues_to(word);
-    clues.model_probability = 0;
-    adjustment.additions.push_back(Gates::predict(odds, clues));
+    GateInputs inputs = memory.inputs_to(word);
+    inputs.model_probability = 0;
+    adjustment.additions.push_back(Gates::predict(odds, inputs));
   }
   return adjustment;
 }

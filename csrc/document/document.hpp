@@ -6,7 +6,7 @@
 #include <string>
 
 #include "document/gates.hpp"
-#include "model/scorer.hpp"
+#include "scoring/scorer.hpp"
 
 namespace cnlm {
 
@@ -23,11 +23,11 @@ class Document {
   // The results last until the next call.
   std::span<const TokenProbability> score(std::string_view sentence, Ends ends, Workspace& work);
   std::span<const TokenProbability> add(std::string_view sentence, Workspace& work,
-                                        std::vector<Clues>* examples = nullptr);
+                                        std::vector<GateInputs>* examples = nullptr);
   // The same for a sentence that the model has scored.
   std::span<const TokenProbability> score(std::span<const TokenProbability> tokens, Ends ends);
   std::span<const TokenProbability> add(std::span<const TokenProbability> tokens,
-                                        std::vector<Clues>* examples = nullptr);
+                                        std::vector<GateInputs>* examples = nullptr);
 
   // After the start of a sentence, a word's probability is `scale` times the model's, plus any addition.
   struct Adjustment {
@@ -48,10 +48,10 @@ class Document {
     Probabilities scores;
   };
 
-  void try_out(bool begins_sentence, std::vector<Clues>* examples);
-  void try_out_sentence(std::span<TokenProbability> rest, std::vector<Clues>* examples);
-  void try_out(std::string_view sentence, Ends ends, Workspace& work, std::vector<Clues>* examples);
-  void try_out(std::span<const TokenProbability> tokens, bool begins_sentence, std::vector<Clues>* examples);
+  void try_out(bool begins_sentence, std::vector<GateInputs>* examples);
+  void try_out_sentence(std::span<TokenProbability> rest, std::vector<GateInputs>* examples);
+  void try_out(std::string_view sentence, Ends ends, Workspace& work, std::vector<GateInputs>* examples);
+  void try_out(std::span<const TokenProbability> tokens, bool begins_sentence, std::vector<GateInputs>* examples);
   static std::shared_ptr<Shared> copy_of(const Shared& shared);
   DocumentMemory empty_memory() const;
   void own_memory();

@@ -12,12 +12,13 @@ namespace {
 
 constexpr size_t kHiddenRows = 1;
 // A layer is a row of biases, and then one for each input, for each row of its outputs.
-constexpr size_t kFirstLayerRows = (1 + Clues::kFeatureRows * kLanes) * kHiddenRows;
+constexpr size_t kFirstLayerRows = (1 + GateInputs::kFeatureRows * kLanes) * kHiddenRows;
 constexpr size_t kWeightRows = kFirstLayerRows + 1 + kHiddenRows * kLanes;
 constexpr float kGateLogitLimit = 14;
 
 template <size_t Outputs, size_t Inputs>
-CNLM_INLINE void apply_layer(const std::array<Row, Inputs>& inputs, const Row* weights, Lanes (&outputs)[Outputs]) {
+CNLM_INLINE void apply_layer(const std::array<LaneArray, Inputs>& inputs, const LaneArray* weights,
+                             Lanes (&outputs)[Outputs]) {
 #pragma GCC unroll 4
   for (size_t row = 0; row < Outputs; ++row) {
     // In pairs, so that an addition need not wait for the last.
@@ -33,18 +34,18 @@ CNLM_INLINE void apply_layer(const std::array<Row, Inputs>& inputs, const Row* w
 }
 
 template <size_t Outputs, size_t Inputs>
-CNLM_INLINE void add_layer_gradient(const std::array<Row, Inputs>& inputs, const std::array<Row, Outputs>& slopes,
-                                    Row* gradient) {
+CNLM_INLINE void add_layer_gradient(const std::array<LaneArray, Inputs>& inputs,
+                                    const std::array<LaneArray, Outputs>& slopes, LaneArray* gradient) {
   for (size_t i = 0; i <= Inputs * kLanes; ++i) {
     const float input = i == 0 ? 1 : inputs[(i - 1) / kLanes][(i - 1) % kLanes];
-    for (const Row& slope : slopes) {
+    for (const LaneArray& slope : slopes) {
       store(*gradient, to_lanes(*gradient) + input * to_lanes(slope));
       ++gradient;
     }
   }
 }
 
-using Hidden = std::array<Row, kHiddenRows>;
+using Hidden = std::array<LaneArray, kHiddenRows>;
 
 // Of each of two vectors.
 CNLM_INLINE std::pair<float, float> sums_of(const Lanes& a, const Lanes& b) {
@@ -54,48 +55,48 @@ CNLM_INLINE std::pair<float, float> sums_of(const Lanes& a, const Lanes& b) {
   return {float{sums[0]}, float{sums[1]}};
 }
 
-CNLM_INLINE void set_hidden(const Clues& clues, const Row* weights, Hidden& hidden) {
+CNLM_INLINE void set_hidden(const GateInputs& inputs, const LaneArray* weights, Hidden& hidden) {
   Lanes sums[kHiddenRows];
-  apply_layer(clues.features, weights, sums);
+  apply_layer(inputs.features, weights, sums);
   for (size_t row = 0; row < kHiddenRows; ++row) store(hidden[row], sums[row] > 0 ? sums[row] : Lanes{});
 }
 
-CNLM_INLINE Lanes logits_of(const Hidden& hidden, const Row* weights) {
+CNLM_INLINE Lanes logits_of(const Hidden& hidden, const LaneArray* weights) {
   Lanes logits[1];
   apply_layer(hidden, weights + kFirstLayerRows, logits);
   return logits[0];
 }
 
-CNLM_INLINE Lanes odds_of(const Lanes& logits, const Clues& clues) {
-  return rough_exp2(logits, kGateLogitLimit) * to_lanes(clues.made);
+CNLM_INLINE Lanes odds_of(const Lanes& logits, const GateInputs& inputs) {
+  return rough_exp2(logits, kGateLogitLimit) * to_lanes(inputs.made);
 }
 
-CNLM_INLINE double mixed(const Lanes& odds, const Clues& clues) {
-  const auto [guessed, all] = sums_of(odds * to_lanes(clues.shares), odds);
-  return (clues.model_probability + guessed) / (1.0 + all);
+CNLM_INLINE double mixed(const Lanes& odds, const GateInputs& inputs) {
+  const auto [guessed, all] = sums_of(odds * to_lanes(inputs.shares), odds);
+  return (inputs.model_probability + guessed) / (1.0 + all);
 }
 
-CNLM_INLINE void add_gates_gradient(const Clues& clues, const Row* weights, Row* gradient) {
+CNLM_INLINE void add_gates_gradient(const GateInputs& inputs, const LaneArray* weights, LaneArray* gradient) {
   Hidden hidden;
-  set_hidden(clues, weights, hidden);
-  const Lanes odds = odds_of(logits_of(hidden, weights), clues);
-  const auto scale = static_cast<float>(1 / std::max(mixed(odds, clues), 1e-30));
-  std::array<Row, 1> slopes;
+  set_hidden(inputs, weights, hidden);
+  const Lanes odds = odds_of(logits_of(hidden, weights), inputs);
+  const auto scale = static_cast<float>(1 / std::max(mixed(odds, inputs), 1e-30));
+  std::array<LaneArray, 1> slopes;
   store(slopes[0],
-        odds * (std::numbers::ln2_v<float> / (1 + sums_of(odds, odds).first)) * (to_lanes(clues.shares) * scale - 1));
+        odds * (std::numbers::ln2_v<float> / (1 + sums_of(odds, odds).first)) * (to_lanes(inputs.shares) * scale - 1));
   add_layer_gradient(hidden, slopes, gradient + kFirstLayerRows);
   Hidden hidden_slopes{};
   for (size_t i = 0; i < kHiddenRows * kLanes; ++i) {
     const Lanes products = to_lanes(weights[kFirstLayerRows + 1 + i]) * to_lanes(slopes[0]);
     hidden_slopes[i / kLanes][i % kLanes] = hidden[i / kLanes][i % kLanes] > 0 ? sums_of(products, products).first : 0;
   }
-  add_layer_gradient(clues.features, hidden_slopes, gradient);
+  add_layer_gradient(inputs.features, hidden_slopes, gradient);
 }
 
 }  // namespace
 
 const Gates& Gates::built_in() {
-  static const Gates gates(std::vector<Row>{
+  static const Gates gates(std::vector<LaneArray>{
 #include "document/built_in_weights.inl"
   });
   return gates;
@@ -103,45 +104,46 @@ const Gates& Gates::built_in() {
 
 Gates Gates::at_random() {
   Random random(0);
-  std::vector<Row> weights(kWeightRows);
-  for (Row& row : weights) {
+  std::vector<LaneArray> weights(kWeightRows);
+  for (LaneArray& row : weights) {
     for (float& weight : row) weight = (static_cast<float>(random.below(2001)) - 1000) * 2e-4F;
   }
   weights[kFirstLayerRows].fill(-6);
   return Gates(weights);
 }
 
-Gates::Gates(std::vector<Row> weights) : weights_(std::move(weights)) {
+Gates::Gates(std::vector<LaneArray> weights) : weights_(std::move(weights)) {
   if (weights_.size() != kWeightRows) throw std::invalid_argument("the weights do not fit the network");
 }
 
 // A stage at a time, so that the tokens' long chains of arithmetic overlap.
-void Gates::predict(std::span<const Clues> clues, std::span<double> probabilities) const {
+void Gates::predict(std::span<const GateInputs> inputs, std::span<double> probabilities) const {
   on_best_cpu([&] {
     std::array<Hidden, DocumentMemory::kTokensAtOnce> hidden;
-    std::array<Row, DocumentMemory::kTokensAtOnce> outputs;
-    for (size_t i = 0; i < clues.size(); ++i) set_hidden(clues[i], weights_.data(), hidden[i]);
-    for (size_t i = 0; i < clues.size(); ++i) store(outputs[i], logits_of(hidden[i], weights_.data()));
-    for (size_t i = 0; i < clues.size(); ++i) store(outputs[i], odds_of(to_lanes(outputs[i]), clues[i]));
-    for (size_t i = 0; i < clues.size(); ++i) probabilities[i] = mixed(to_lanes(outputs[i]), clues[i]);
+    std::array<LaneArray, DocumentMemory::kTokensAtOnce> outputs;
+    for (size_t i = 0; i < inputs.size(); ++i) set_hidden(inputs[i], weights_.data(), hidden[i]);
+    for (size_t i = 0; i < inputs.size(); ++i) store(outputs[i], logits_of(hidden[i], weights_.data()));
+    for (size_t i = 0; i < inputs.size(); ++i) store(outputs[i], odds_of(to_lanes(outputs[i]), inputs[i]));
+    for (size_t i = 0; i < inputs.size(); ++i) probabilities[i] = mixed(to_lanes(outputs[i]), inputs[i]);
   });
 }
 
-Row Gates::odds(const Clues& clues) const {
+LaneArray Gates::odds(const GateInputs& inputs) const {
   Hidden hidden;
-  set_hidden(clues, weights_.data(), hidden);
-  Row odds;
-  store(odds, odds_of(logits_of(hidden, weights_.data()), clues));
+  set_hidden(inputs, weights_.data(), hidden);
+  LaneArray odds;
+  store(odds, odds_of(logits_of(hidden, weights_.data()), inputs));
   return odds;
 }
 
-double Gates::predict(const Row& odds, const Clues& clues) { return mixed(to_lanes(odds), clues); }
+double Gates::predict(const LaneArray& odds, const GateInputs& inputs) { return mixed(to_lanes(odds), inputs); }
 
-Gates Gates::fitted(std::span<Clues> examples, Fitting fitting, const Runner& runner) const {
+Gates Gates::fitted(std::span<GateInputs> examples, Fitting fitting, const Runner& runner) const {
   Random(0).shuffle(examples);
-  const auto add_gradient = [&](size_t begin, size_t end, const Row* weights, Row* gradient) {
+  const auto add_gradient = [&](size_t begin, size_t end, const LaneArray* weights, LaneArray* gradient) {
     on_best_cpu([&] {
-      for (const Clues& clues : examples.subspan(begin, end - begin)) add_gates_gradient(clues, weights, gradient);
+      for (const GateInputs& inputs : examples.subspan(begin, end - begin))
+        add_gates_gradient(inputs, weights, gradient);
     });
   };
   return Gates(maximize({examples.size(), fitting.passes, fitting.prior_precision, add_gradient, fitting.rate},

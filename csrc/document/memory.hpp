@@ -1,12 +1,12 @@
-// What a document has said so far, as eight guesses at its next word, and clues to how far each can be trusted.
+// What a document has said so far, as eight guesses at its next word, and inputs to how far each can be trusted.
 #pragma once
 
 #include <array>
 #include <span>
 #include <vector>
 
-#include "document/undoable_table.hpp"
-#include "model/scorer.hpp"
+#include "document/undoable_map.hpp"
+#include "scoring/scorer.hpp"
 #include "simd/lanes.hpp"
 
 namespace cnlm {
@@ -14,19 +14,19 @@ namespace cnlm {
 // Each guess is a distribution over the words that the document has. The first four are of the words alone, at
 // several rates of forgetting. Then come the followers of the last word, the two latest followers of the last pair of
 // words, the last word's latest follower, and the word after the longest match with the earlier text.
-struct Clues {
+struct GateInputs {
   static constexpr size_t kFeatureRows = 3;
 
   // These two never depend on the word to come.
-  std::array<Row, kFeatureRows> features;
-  Row made;    // 1 for a guess that there is, else 0.
-  Row shares;  // The word's probability in each.
+  std::array<LaneArray, kFeatureRows> features;
+  LaneArray made;    // 1 for a guess that there is, else 0.
+  LaneArray shares;  // The word's probability in each.
   double model_probability;
 };
 
 class DocumentMemory {
  public:
-  // The most that `add` takes: few enough that their clues stay in the cache.
+  // The most that `add` takes: few enough that their inputs stay in the cache.
   static constexpr size_t kTokensAtOnce = 64;
 
   // Takes the ids of <s> and </s>. Neither <s> nor the unknown word is ever guessed.
@@ -39,10 +39,10 @@ class DocumentMemory {
   bool is_begin(Word word) const { return word == begin_ && word != kUnknown; }
   bool is_end(Word word) const { return word == end_; }
 
-  // The clues to a next word, but for the model's probability.
-  Clues clues_to(Word word) const;
-  // Sets the clues to each token, and then remembers it. None may be <s>.
-  void add(std::span<const TokenProbability> tokens, std::span<Clues> clues);
+  // The inputs to a next word, but for the model's probability.
+  GateInputs inputs_to(Word word) const;
+  // Sets the inputs to each token, and then remembers it. None may be <s>.
+  void add(std::span<const TokenProbability> tokens, std::span<GateInputs> inputs);
   void begin_sentence() { present_.in_sentence = 0; }
   void forget_context();
 
@@ -79,7 +79,7 @@ class DocumentMemory {
   // All that changes with every token. A position of 0 is none.
   struct Present {
     std::array<double, kRates> totals{};
-    Row credits{};  // Running means of the shares of tokens that guesses had.
+    LaneArray credits{};  // Running means of the shares of tokens that guesses had.
     u32 now = 1;
     u32 in_sentence = 0;
     u32 word = 0;  // The last word's record.
@@ -91,15 +91,16 @@ class DocumentMemory {
     u32 match_length = 0;
   };
 
-  void describe(const Present& present, Word word, const WordRecord& own, const PairRecord& pair, Clues& clues) const;
-  void add(Present& present, const TokenProbability& token, Clues& clues);
+  void describe(const Present& present, Word word, const WordRecord& own, const PairRecord& pair,
+                GateInputs& inputs) const;
+  void add(Present& present, const TokenProbability& token, GateInputs& inputs);
   void follow_match(Present& present) const;
 
   Word begin_;
   Word end_;
   std::vector<TokenProbability> tokens_;  // With room to spare.
-  UndoableTable<WordRecord> words_;
-  UndoableTable<PairRecord> pairs_;
+  UndoableMap<WordRecord> words_;
+  UndoableMap<PairRecord> pairs_;
   Present present_;
   Present marked_;
 };

@@ -4,9 +4,9 @@
 #include <array>
 #include <span>
 
-#include "index/node_table.hpp"
-#include "index/vocabulary.hpp"
+#include "index/nodes.hpp"
 #include "succinct/key_set.hpp"
+#include "words/vocabulary.hpp"
 
 namespace cnlm {
 
@@ -55,7 +55,7 @@ class Index {
   // The rank of key(w, row) is the row of that context extended by w.
   const KeySet& successors() const { return successors_; }
   u64 key(Word word, u64 row) const { return u64{word} * successors_.size() + row; }
-  const NodeTable& nodes() const { return nodes_; }
+  const Nodes& nodes() const { return nodes_; }
 
  private:
   Index(Reader vocabulary, Reader successors, Reader tree);
@@ -63,7 +63,7 @@ class Index {
   Vocabulary vocabulary_;
   PackedInts starts_;
   KeySet successors_;
-  NodeTable nodes_;
+  Nodes nodes_;
   u32 order_;
   u64 sentences_ = 0;
   Followers root_{};

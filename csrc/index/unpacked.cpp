@@ -81,7 +81,7 @@ void Unpacked::prefetch(size_t count, RowOf row_of) const {
   }
 }
 
-void Unpacked::aim(RankQueries& queries, size_t query, Word word, u64 row) const {
+void Unpacked::set_query(RankQueries& queries, size_t query, Word word, u64 row) const {
   const auto [low, high] = index_.rows_of(word);
   queries.set(query, index_.key(word, row), low, high);
 }
@@ -108,7 +108,7 @@ void Unpacked::for_each_sentence(const std::function<void(std::span<const Word>)
         require_intact(word != kBegin, "a sentence has no end");
         sentences[sentence].push_back(word);
         if (word == kEnd) continue;
-        aim(queries, left, word, row);
+        set_query(queries, left, word, row);
         going[left++].first = sentence;
       }
       going.resize(left);
@@ -164,7 +164,7 @@ class Unpacked::NgramLister {
     if (length >= waiting_.size()) return visit_(ngram, count);
     if (word == kEnd) return;
     Prefixes& prefixes = waiting_[length];
-    unpacked_.aim(prefixes.queries, prefixes.counts.size(), word, first_row);
+    unpacked_.set_query(prefixes.queries, prefixes.counts.size(), word, first_row);
     prefixes.words.insert(prefixes.words.end(), ngram.begin(), ngram.end());
     prefixes.counts.push_back(count);
     if (prefixes.counts.size() == kStepsAtOnce) extend(length);

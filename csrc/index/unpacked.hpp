@@ -35,7 +35,7 @@ class Unpacked {
   // For `count` rows, which `row_of(i)` gives.
   template <class RowOf>
   void prefetch(size_t count, RowOf row_of) const;
-  void aim(RankQueries& queries, size_t query, Word word, u64 row) const;
+  void set_query(RankQueries& queries, size_t query, Word word, u64 row) const;
 
   const Index& index_;
   Buffer<u8> codes_;

@@ -17,7 +17,7 @@ inline Walker::Gram Walker::Gram::grown(std::pair<u64, u64> rows) const {
 }
 
 // Two rank queries extend a context's rows by a word. Their answers lie within the rows of any suffix.
-inline void Walker::aim(const Index& index, size_t search, const Level& context, const Gram& suffix) {
+inline void Walker::set_query(const Index& index, size_t search, const Level& context, const Gram& suffix) {
   const u64 key = index.key(suffix.word, context.first_row);
   space_.ranks.set(2 * search, key, suffix.begin, suffix.end);
   space_.ranks.set(2 * search + 1, key + context.total, suffix.begin, suffix.end);
@@ -68,7 +68,7 @@ std::span<const Level> Walker::try_each(const Index& index, std::span<const Leve
   for (const Level& context : history) {
     const size_t count = grams_.size() - first;
     space_.ranks.with_room(2 * count);
-    for (size_t i = 0; i < count; ++i) aim(index, i, context, grams_[first + i]);
+    for (size_t i = 0; i < count; ++i) set_query(index, i, context, grams_[first + i]);
     index.successors().answer(space_.ranks, 2 * count);
     for (size_t i = 0; i < count; ++i) add(grams_[first + i].grown(answer(i)));
     first += count;
@@ -83,7 +83,7 @@ std::span<const Level> Walker::step(const Index& index, std::span<const Level> b
     space_.ranks.with_room(2 * before.size());
     size_t searches = 0;
     for (const Level& context : before) {
-      if (!context.as_parent) aim(index, searches++, context, unigram);
+      if (!context.as_parent) set_query(index, searches++, context, unigram);
     }
     index.successors().answer(space_.ranks, 2 * searches);
     grams_.push_back(unigram);

@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "index/index.hpp"
-#include "util/scratch.hpp"
+#include "util/reusable_array.hpp"
 
 namespace cnlm {
 
@@ -45,7 +45,7 @@ struct WalkSpace {
   Columns<kGramColumns> grams;
   RankQueries ranks;
   NodeQueries nodes;
-  Scratch<Level> levels;
+  ReusableArray<Level> levels;
 };
 
 // Working space for queries. One thread at a time may use it, on any index.
@@ -76,7 +76,7 @@ class Walker {
     Gram grown(std::pair<u64, u64> rows) const;
   };
 
-  void aim(const Index& index, size_t search, const Level& context, const Gram& suffix);
+  void set_query(const Index& index, size_t search, const Level& context, const Gram& suffix);
   std::pair<u64, u64> answer(size_t search);
   std::span<const Level> list_levels(const Index& index, std::span<const Level> history, size_t queries,
                                      size_t with_nodes);

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "methods/method.hpp"
-#include "model/id_scorer.hpp"
+#include "scoring/id_scorer.hpp"
 
 namespace cnlm {
 

@@ -15,9 +15,10 @@ size_t weights_at(size_t depth) { return std::min(depth, kLearnedDepths - 1) * k
 using Learned = LearnedSmoothing<kCountFeatures>;
 
 template <class DepthOf>
-CNLM_INLINE Smoothing evaluate(DepthOf depth_of, const LevelLanes& counts, const Row* weights, Learned& learned) {
+CNLM_INLINE Smoothing evaluate(DepthOf depth_of, const LevelLanes& counts, const LaneArray* weights, Learned& learned) {
   set_count_features(counts, learned.features.data());
-  learned.evaluate([&](size_t lane) { return weights + weights_at(depth_of(lane)); }, [](size_t) { return Row{}; });
+  learned.evaluate([&](size_t lane) { return weights + weights_at(depth_of(lane)); },
+                   [](size_t) { return LaneArray{}; });
   return learned.smoothing();
 }
 
@@ -28,13 +29,13 @@ class Likelihood {
 
   size_t size() const { return examples_.paths().size(); }
 
-  void add_gradient(size_t begin, size_t end, const Row* weights, Row* gradient) const {
+  void add_gradient(size_t begin, size_t end, const LaneArray* weights, LaneArray* gradient) const {
     // Small groups stay in the cache between the way down and the way back.
     constexpr size_t kGroup = 32;
-    Scratch<u32> levels;
-    Scratch<Eight> eights;
-    Scratch<Flow> flows;
-    Scratch<InterpolationLanes> steps;
+    ReusableArray<u32> levels;
+    ReusableArray<Eight> eights;
+    ReusableArray<Flow> flows;
+    ReusableArray<InterpolationLanes> steps;
     for (; begin < end; begin += kGroup) {
       const auto paths = examples_.paths().subspan(begin, std::min(kGroup, end - begin));
       const size_t count = list_levels(paths, levels);
@@ -65,7 +66,7 @@ class Likelihood {
   };
 
   // Returns how many eights they fill. Spare lanes repeat the last.
-  static size_t list_levels(std::span<const Examples::Path> paths, Scratch<u32>& levels) {
+  static size_t list_levels(std::span<const Examples::Path> paths, ReusableArray<u32>& levels) {
     size_t count = 0;
     for (const auto& [first, weight, size, traits] : paths) {
       u32* const next = levels.with_room(count + size + kLanes) + count;
@@ -77,7 +78,7 @@ class Likelihood {
     return ceil_div(count, kLanes);
   }
 
-  CNLM_INLINE InterpolationLanes go_down(Examples::EightLevels levels, const Row* weights, Eight& eight) const {
+  CNLM_INLINE InterpolationLanes go_down(Examples::EightLevels levels, const LaneArray* weights, Eight& eight) const {
     eight.counts = examples_.counts(levels, eight.depths);
     const Smoothing smoothing =
         evaluate([&](size_t lane) { return eight.depths[lane]; }, eight.counts, weights, eight.learned);
@@ -108,7 +109,7 @@ class Likelihood {
 };
 
 struct Expected {
-  const Row* weights;
+  const LaneArray* weights;
 
   CNLM_INLINE Smoothing operator()(std::span<const Level> some, const LevelLanes& counts) const {
     Learned learned;
@@ -118,17 +119,17 @@ struct Expected {
 
 // Fits on the dev text if there is one, else on the examples that ExampleMaker makes of sampled training tokens.
 void train_expected(Writer& out, const Training& training) {
-  std::vector<Row> prior(kLearnedDepths * kCountFeatures);
+  std::vector<LaneArray> prior(kLearnedDepths * kCountFeatures);
   for (size_t depth = 0; depth < kLearnedDepths; ++depth) prior[weights_at(depth)] = kPriorBias;
   const Likelihood likelihood(training);
-  const auto add_gradient = [&](size_t begin, size_t end, const Row* weights, Row* gradient) {
+  const auto add_gradient = [&](size_t begin, size_t end, const LaneArray* weights, LaneArray* gradient) {
     on_best_cpu([&] { likelihood.add_gradient(begin, end, weights, gradient); });
   };
   out.array(maximize({likelihood.size(), kPasses, kPriorPrecision, add_gradient}, prior, training.runner));
 }
 
 std::unique_ptr<Method> open_expected(Reader& in, const Index& index) {
-  return smoothed_method(Expected{in.array<Row>().at(0, kLearnedDepths * kCountFeatures)}, index);
+  return smoothed_method(Expected{in.array<LaneArray>().at(0, kLearnedDepths * kCountFeatures)}, index);
 }
 
 }  // namespace

@@ -58,7 +58,7 @@ class KneserNey {
   }
 
  private:
-  std::array<Row, kMaxOrder> discounts_{};
+  std::array<LaneArray, kMaxOrder> discounts_{};
 };
 
 void train_kn(Writer& out, const Training& training) { out.array(estimate_plain(training.index)); }

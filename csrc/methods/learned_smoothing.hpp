@@ -8,11 +8,11 @@
 
 namespace cnlm {
 
-// The weights of one kind of restaurant are a Row for each feature. The Row holds these logits, in base 2.
+// The weights of one kind of restaurant are a LaneArray for each feature. The LaneArray holds these logits, in base 2.
 enum Output : u8 { kDiscount1, kDiscount2, kDiscount3, kRepeatShare, kConcentration, kFirstSpareOutput };
 
 // Where fitting starts, and what a small corpus stays near: much like modified Kneser-Ney.
-inline constexpr Row kPriorBias{1.7F, 0.5F, 0.0F, -4.0F, -1.5F};
+inline constexpr LaneArray kPriorBias{1.7F, 0.5F, 0.0F, -4.0F, -1.5F};
 
 // Contexts deeper than the last of these share its weights.
 inline constexpr size_t kLearnedDepths = 10;
@@ -20,7 +20,7 @@ inline constexpr size_t kCountFeatures = 8;
 inline constexpr size_t kAsParentFeature = 4;
 
 // Ratios stand in for the raw logs, which are too alike to fit well.
-CNLM_INLINE void set_count_features(const LevelLanes& levels, Row* features) {
+CNLM_INLINE void set_count_features(const LevelLanes& levels, LaneArray* features) {
   const IntLanes types = levels.once + levels.twice + levels.more;
   const Lanes log_continuations = rough_log2(levels.continuations);
   const Lanes log_types = rough_log2(types);
@@ -35,7 +35,7 @@ CNLM_INLINE void set_count_features(const LevelLanes& levels, Row* features) {
 }
 
 // The outputs before the concentration are sigmoids, scaled to these.
-inline constexpr Row kCeilings{1, 2, 3, 1};
+inline constexpr LaneArray kCeilings{1, 2, 3, 1};
 
 // Keeps each discount strictly between 0 and its count in single precision.
 inline constexpr float kLogitLimit = 16;
@@ -49,9 +49,9 @@ inline constexpr double kLeastLikelihood = 1e-200;
 
 // How the log-likelihood depends on eight restaurants' predictions. An unused lane is all zeros.
 struct Flow {
-  Row scale;  // Its derivative by P(w|u).
-  Row scaled_parent;
-  Row scaled_result;
+  LaneArray scale;  // Its derivative by P(w|u).
+  LaneArray scaled_parent;
+  LaneArray scaled_result;
 
   // The products are taken here because probabilities can be too small for single precision.
   void set(size_t lane, double derivative, double parent, double result, double own_scale = 1) {
@@ -85,15 +85,15 @@ struct alignas(32) RepeatCounts {
 // Eight restaurants, a lane each.
 template <size_t Features, size_t Outputs = kFirstSpareOutput>
 struct LearnedSmoothing {
-  std::array<Row, Features> features;  // The first is 1.
-  std::array<Row, Outputs> outputs;    // A spare one is the exponential of its logit.
+  std::array<LaneArray, Features> features;  // The first is 1.
+  std::array<LaneArray, Outputs> outputs;    // A spare one is the exponential of its logit.
 
   // `weights_of(lane)` points at that restaurant's Rows, and `offset_of(lane)` is one more to add to the logits.
   template <class WeightsOf, class OffsetOf>
   CNLM_INLINE void evaluate(WeightsOf weights_of, OffsetOf offset_of) {
     Lanes logits[kLanes];
     for (size_t lane = 0; lane < kLanes; ++lane) {
-      const Row* weights = weights_of(lane);
+      const LaneArray* weights = weights_of(lane);
       Lanes sum = to_lanes(weights[0]) + to_lanes(offset_of(lane));
 #pragma GCC unroll 32
       for (size_t i = 1; i < Features; ++i) sum += features[i][lane] * to_lanes(weights[i]);
@@ -133,7 +133,7 @@ struct LearnedSmoothing {
     }
     transpose(slopes);
     for (size_t lane = 0; lane < kLanes; ++lane) {
-      Row* gradient = gradient_of(lane);
+      LaneArray* gradient = gradient_of(lane);
       const Lanes by_logit = slopes[lane] *= std::numbers::ln2_v<float>;
 #pragma GCC unroll 32
       for (size_t i = 0; i < Features; ++i) store(gradient[i], to_lanes(gradient[i]) + features[i][lane] * by_logit);

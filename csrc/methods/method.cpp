@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "model/id_scorer.hpp"
+#include "scoring/id_scorer.hpp"
 #include "util/cpu.hpp"
 
 namespace cnlm {

@@ -11,7 +11,7 @@
 #include "index/text.hpp"
 #include "methods/copies/shares.hpp"
 #include "methods/options.hpp"
-#include "model/rule.hpp"
+#include "scoring/rule.hpp"
 
 namespace cnlm {
 

@@ -35,8 +35,8 @@ class Adam {
 
 }  // namespace
 
-std::vector<Row> maximize(const Objective& objective, const std::vector<Row>& start, const Runner& runner) {
-  std::vector<Row> weights = start;
+std::vector<LaneArray> maximize(const Objective& objective, const std::vector<LaneArray>& start, const Runner& runner) {
+  std::vector<LaneArray> weights = start;
   if (objective.examples == 0) return weights;
   const size_t batches = ceil_div(objective.examples, kShards * kShardExamples);
   const size_t shards = std::min<size_t>(kShards, ceil_div(objective.examples, kShardExamples));
@@ -44,14 +44,14 @@ std::vector<Row> maximize(const Objective& objective, const std::vector<Row>& st
   const float prior_share = objective.prior_precision / static_cast<float>(batches);
 
   Adam adam(start.size() * kLanes);
-  std::vector<std::vector<Row>> gradients(shards);
+  std::vector<std::vector<LaneArray>> gradients(shards);
   for (size_t step = 0; step < steps; ++step) {
     runner.report("fitting", step, steps);
     runner.for_each(shards, [&](size_t shard, unsigned) {
       const auto cut = [&](size_t i) {
         return objective.examples * (step % batches * shards + i) / (batches * shards);
       };
-      gradients[shard].assign(start.size(), Row{});
+      gradients[shard].assign(start.size(), LaneArray{});
       objective.add_gradient(cut(shard), cut(shard + 1), weights.data(), gradients[shard].data());
     });
 
@@ -60,7 +60,7 @@ std::vector<Row> maximize(const Objective& objective, const std::vector<Row>& st
     for (size_t row = 0; row < weights.size(); ++row) {
       for (size_t lane = 0; lane < kLanes; ++lane) {
         float slope = prior_share * (start[row][lane] - weights[row][lane]);
-        for (const std::vector<Row>& gradient : gradients) slope += gradient[row][lane];
+        for (const std::vector<LaneArray>& gradient : gradients) slope += gradient[row][lane];
         weights[row][lane] += rate * adam.direction(row * kLanes + lane, slope);
       }
     }

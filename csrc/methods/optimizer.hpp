@@ -15,11 +15,11 @@ struct Objective {
   size_t passes;
   float prior_precision;
   // Adds the gradient of the log-likelihood of examples [begin, end), which should be in random order.
-  std::function<void(size_t begin, size_t end, const Row* weights, Row* gradient)> add_gradient;
+  std::function<void(size_t begin, size_t end, const LaneArray* weights, LaneArray* gradient)> add_gradient;
   float first_rate = 0.12F;
 };
 
 // The prior is centred on `start`. The result is the same for any number of threads.
-std::vector<Row> maximize(const Objective& objective, const std::vector<Row>& start, const Runner& runner);
+std::vector<LaneArray> maximize(const Objective& objective, const std::vector<LaneArray>& start, const Runner& runner);
 
 }  // namespace cnlm

@@ -5,7 +5,7 @@
 #include <span>
 
 #include "index/walker.hpp"
-#include "model/rule.hpp"
+#include "scoring/rule.hpp"
 #include "simd/lanes.hpp"
 
 namespace cnlm {

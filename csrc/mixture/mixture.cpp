@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <stdexcept>
 
-#include "model/logarithms.hpp"
+#include "scoring/logarithms.hpp"
 
 namespace cnlm {
 namespace {

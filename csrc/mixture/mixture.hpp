@@ -3,7 +3,7 @@
 #pragma once
 
 #include "mixture/mixture_file.hpp"
-#include "model/scorer.hpp"
+#include "scoring/scorer.hpp"
 
 namespace cnlm {
 

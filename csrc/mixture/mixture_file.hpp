@@ -4,7 +4,7 @@
 #include <string_view>
 #include <vector>
 
-#include "index/vocabulary.hpp"
+#include "words/vocabulary.hpp"
 
 namespace cnlm {
 

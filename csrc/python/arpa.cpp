@@ -2,8 +2,8 @@
 #include <pybind11/stl.h>
 
 #include "backoff/count_pruning.hpp"
+#include "backoff/hash_store.hpp"
 #include "backoff/size_pruning.hpp"
-#include "backoff/table.hpp"
 #include "formats/arpa/writer.hpp"
 #include "formats/kenlm/lmplz.hpp"
 #include "methods/kneser_ney.hpp"
@@ -11,7 +11,7 @@
 #include "python/backoff.hpp"
 #include "python/bindings.hpp"
 #include "python/scorer.hpp"
-#include "trained/model.hpp"
+#include "trained/trained_model.hpp"
 
 namespace cnlm {
 namespace {
@@ -24,7 +24,7 @@ TextSink sink_of(const py::object& write) {
   };
 }
 
-CountPruning make_pruning(const Model& model, std::vector<u64> thresholds, const py::object& allowed_words,
+CountPruning make_pruning(const TrainedModel& model, std::vector<u64> thresholds, const py::object& allowed_words,
                           u64 padded_vocabulary, bool interpolates_unigrams) {
   if (thresholds.empty() || !std::ranges::is_sorted(thresholds)) throw py::value_error("the thresholds must not fall");
   CountPruning pruning{std::move(thresholds), {}, padded_vocabulary, interpolates_unigrams};
@@ -35,7 +35,7 @@ CountPruning make_pruning(const Model& model, std::vector<u64> thresholds, const
 }
 
 // There is a threshold for each order. With discounts, the method is Kneser-Ney's rather than the model's.
-void export_arpa(const Model& model, std::vector<u64> thresholds, const py::object& allowed_words,
+void export_arpa(const TrainedModel& model, std::vector<u64> thresholds, const py::object& allowed_words,
                  u64 padded_vocabulary, bool interpolates_unigrams, const std::vector<Discounts>& discounts,
                  const py::object& write, unsigned threads, const py::object& progress) {
   const CountPruning pruning =
@@ -48,7 +48,7 @@ void export_arpa(const Model& model, std::vector<u64> thresholds, const py::obje
   write_arpa(prune_by_count(estimates, pruning, runner), model.vocabulary(), sink_of(write), runner);
 }
 
-u64 count_kept(const Model& model, std::vector<u64> thresholds, const py::object& progress) {
+u64 count_kept(const TrainedModel& model, std::vector<u64> thresholds, const py::object& progress) {
   const CountPruning pruning = make_pruning(model, std::move(thresholds), py::none(), 0, true);
   const WithoutGil released;
   const Runner runner = make_runner(1, progress);
@@ -62,7 +62,7 @@ u64 count_kept(const Model& model, std::vector<u64> thresholds, const py::object
   return kept;
 }
 
-void export_to_size(const Model& model, u64 most, const py::object& write, unsigned threads,
+void export_to_size(const TrainedModel& model, u64 most, const py::object& write, unsigned threads,
                     const py::object& progress) {
   const WithoutGil released;
   const Runner runner = make_runner(threads, progress);
@@ -76,7 +76,7 @@ NgramSource source_of(py::handle part) {
     if (!image) throw py::value_error("a KenLM binary cannot list its n-grams");
     return [image](size_t length, std::vector<Word>& words) { append_listed_ngrams(*image, length, words); };
   }
-  return [model = part.cast<std::shared_ptr<Model>>(), unpacked = std::shared_ptr<Unpacked>()](
+  return [model = part.cast<std::shared_ptr<TrainedModel>>(), unpacked = std::shared_ptr<Unpacked>()](
              size_t length, std::vector<Word>& words) mutable {
     if (length > model->index().totals().size()) return;
     if (!unpacked) unpacked = std::make_shared<Unpacked>(model->index());
@@ -104,7 +104,8 @@ std::vector<std::pair<u64, u64>> lmplz_miscounts(Corpus& corpus, u32 order) {
   return pairs;
 }
 
-std::vector<std::optional<Discounts>> lmplz_discounts(const Model& model, std::vector<std::pair<u64, u64>> miscounts) {
+std::vector<std::optional<Discounts>> lmplz_discounts(const TrainedModel& model,
+                                                      std::vector<std::pair<u64, u64>> miscounts) {
   const auto totals = model.index().totals();
   miscounts.resize(totals.size());
   std::vector<std::optional<Discounts>> by_depth(totals.size());
@@ -119,7 +120,7 @@ void bind_arpa(py::module_& module) {
   const py::call_guard<WithoutGil> released;
   module.def("write_arpa", export_arpa);
   module.def("count_kept", count_kept);
-  module.def("require_prunable_to_size", [](const Model& model) { require_prunable_to_size(model.index()); });
+  module.def("require_prunable_to_size", [](const TrainedModel& model) { require_prunable_to_size(model.index()); });
   module.def("write_arpa_to_size", export_to_size);
   module.def("write_mixed_arpa", export_mixture);
   module.def("add_lmplz_lines", kenlm::add_lines, released);

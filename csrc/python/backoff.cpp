@@ -3,19 +3,19 @@
 
 #include <pybind11/stl.h>
 
-#include "backoff/table.hpp"
+#include "backoff/hash_store.hpp"
 #include "formats/arpa/reader.hpp"
 #include "formats/kenlm/binary.hpp"
 #include "mixture/mixture_file.hpp"
 #include "python/bindings.hpp"
 #include "python/scorer.hpp"
-#include "trained/model.hpp"
+#include "trained/trained_model.hpp"
 
 namespace cnlm {
 namespace {
 
 std::shared_ptr<OpenBackoff> from_image(const std::shared_ptr<const Image>& image) {
-  return std::make_shared<OpenBackoff>(OpenBackoff{image, open_backoff_table(*image), image->bytes()});
+  return std::make_shared<OpenBackoff>(OpenBackoff{image, open_hash_store(*image), image->bytes()});
 }
 
 py::object map_file(int descriptor, bool at_once) {
@@ -65,7 +65,7 @@ py::object open_any(Bytes bytes) {
     return py::cast(std::make_shared<OpenBackoff>(OpenBackoff{nullptr, open_kenlm_binary(std::move(bytes)), view}));
   const std::shared_ptr<const Image> image = Image::open(std::move(bytes));
   if (MixtureFile::is_in(*image)) return py::cast(std::make_shared<MixtureFile>(image));
-  return holds_backoff_table(*image) ? py::cast(from_image(image)) : py::cast(std::make_shared<Model>(image));
+  return holds_hash_store(*image) ? py::cast(from_image(image)) : py::cast(std::make_shared<TrainedModel>(image));
 }
 
 void bind_backoff(py::module_& module) {

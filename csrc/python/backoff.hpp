@@ -13,7 +13,7 @@ struct OpenBackoff {
   std::span<const u8> bytes;  // The whole file.
 };
 
-// A Model, a Backoff or a Mixture.
+// A TrainedModel, a Backoff or a Mixture.
 py::object open_any(Bytes bytes);
 
 }  // namespace cnlm

@@ -8,8 +8,8 @@
 #include <string_view>
 #include <vector>
 
-#include "model/id_scorer.hpp"
 #include "python/gil.hpp"
+#include "scoring/id_scorer.hpp"
 #include "util/runner.hpp"
 
 namespace cnlm {

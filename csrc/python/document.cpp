@@ -16,8 +16,8 @@ struct OpenDocument {
   Document document{*open.scorer, *gates};
 };
 
-struct DevClues {
-  std::vector<Clues> clues;
+struct GateExamples {
+  std::vector<GateInputs> inputs;
 };
 
 bool is_text(py::handle sentence) { return PyUnicode_Check(sentence.ptr()) || PyBytes_Check(sentence.ptr()); }
@@ -44,12 +44,12 @@ std::span<const TokenProbability> score_in(OpenDocument& self, py::handle senten
   return self.document.score(text.view(), {bos, eos}, shared_workspace());
 }
 
-void add_to(OpenDocument& self, py::handle sentence, std::vector<Clues>* clues) {
+void add_to(OpenDocument& self, py::handle sentence, std::vector<GateInputs>* inputs) {
   if (is_text(sentence)) {
     const Utf8 text = self.open.speller().text(sentence);
-    self.document.add(text.view(), shared_workspace(), clues);
+    self.document.add(text.view(), shared_workspace(), inputs);
   } else {
-    self.document.add(score_tokens(self.open, sentence, {}), clues);
+    self.document.add(score_tokens(self.open, sentence, {}), inputs);
   }
 }
 
@@ -118,20 +118,20 @@ PyObject* call_add(PyObject* self, PyObject* const* args, Py_ssize_t positional,
   });
 }
 
-std::shared_ptr<Gates> fit_gates(const Gates& start, DevClues& examples, size_t passes, float rate,
+std::shared_ptr<Gates> fit_gates(const Gates& start, GateExamples& examples, size_t passes, float rate,
                                  float prior_precision, unsigned threads) {
   const WithoutGil released;
-  return std::make_shared<Gates>(start.fitted(examples.clues, {passes, rate, prior_precision}, make_runner(threads)));
+  return std::make_shared<Gates>(start.fitted(examples.inputs, {passes, rate, prior_precision}, make_runner(threads)));
 }
 
 }  // namespace
 
 void bind_document(py::module_& module) {
-  py::class_<DevClues>(module, "Examples").def(py::init()).def("__len__", [](const DevClues& examples) {
-    return examples.clues.size();
+  py::class_<GateExamples>(module, "Examples").def(py::init()).def("__len__", [](const GateExamples& examples) {
+    return examples.inputs.size();
   });
   py::class_<Gates, std::shared_ptr<Gates>>(module, "Gates")
-      .def(py::init<std::vector<Row>>())
+      .def(py::init<std::vector<LaneArray>>())
       .def_static("built_in", [] { return std::make_shared<Gates>(Gates::built_in()); })
       .def_static("at_random", [] { return std::make_shared<Gates>(Gates::at_random()); })
       .def("weights", [](const Gates& gates) { return std::vector(gates.weights().begin(), gates.weights().end()); })
@@ -142,8 +142,8 @@ void bind_document(py::module_& module) {
            py::arg("scorer"), py::arg("gates").none(false))
       .def("copy", [](const OpenDocument& self) { return self; })
       .def("full_scores", full_scores_in)
-      .def("add_examples",
-           [](OpenDocument& self, py::handle sentence, DevClues& examples) { add_to(self, sentence, &examples.clues); })
+      .def("add_examples", [](OpenDocument& self, py::handle sentence,
+                              GateExamples& examples) { add_to(self, sentence, &examples.inputs); })
       .def("adjustment", adjustment_after)
       .def("score_documents", score_documents);
 

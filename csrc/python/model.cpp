@@ -1,6 +1,4 @@
 // What our own model files offer beyond scoring.
-#include "trained/model.hpp"
-
 #include <pybind11/stl.h>
 
 #include <cmath>
@@ -10,18 +8,19 @@
 #include "methods/kneser_ney.hpp"
 #include "python/bindings.hpp"
 #include "python/scorer.hpp"
+#include "trained/trained_model.hpp"
 
 namespace cnlm {
 namespace {
 
-double probability_of_last(const Model& model, std::span<const Word> ngram) {
+double probability_of_last(const TrainedModel& model, std::span<const Word> ngram) {
   if (ngram.back() == kBegin) return 0;
   Workspace& work = shared_workspace();
   work.get<TokenSpace>().tokens.assign(ngram.begin(), ngram.end());
   return model.scorer().predict_last(work);
 }
 
-double probability(const Model& model, bool composes, const py::object& word, const py::object& context) {
+double probability(const TrainedModel& model, bool composes, const py::object& word, const py::object& context) {
   std::vector<Word> ngram = context.is_none() || (PyUnicode_Check(context.ptr()) && py::len(context) == 0)
                                 ? std::vector<Word>()
                                 : to_words(model.scorer(), composes, context);
@@ -30,7 +29,7 @@ double probability(const Model& model, bool composes, const py::object& word, co
 }
 
 // Leaves out n-grams whose target is only padding.
-std::pair<double, u64> sum_log2(const Model& model, bool composes, const py::object& ngrams) {
+std::pair<double, u64> sum_log2(const TrainedModel& model, bool composes, const py::object& ngrams) {
   long double sum = 0;
   u64 count = 0;
   for_each_item(ngrams, [&](py::handle item) {
@@ -44,7 +43,8 @@ std::pair<double, u64> sum_log2(const Model& model, bool composes, const py::obj
   return {static_cast<double>(sum), count};
 }
 
-py::array_t<double> distribution(const Model& model, bool composes, const py::object& context, unsigned threads) {
+py::array_t<double> distribution(const TrainedModel& model, bool composes, const py::object& context,
+                                 unsigned threads) {
   const std::vector<Word> history = to_words(model.scorer(), composes, context);
   const State state = model.tree().state_after(history, shared_workspace());
   py::array_t<double> probabilities(model.vocabulary().size());
@@ -56,7 +56,7 @@ py::array_t<double> distribution(const Model& model, bool composes, const py::ob
   return probabilities;
 }
 
-py::tuple score_token_lists(const Model& model, bool composes, const py::object& token_lists, unsigned threads) {
+py::tuple score_token_lists(const TrainedModel& model, bool composes, const py::object& token_lists, unsigned threads) {
   std::vector<std::vector<Word>> sentences;
   for_each_item(token_lists,
                 [&](py::handle tokens) { sentences.push_back(to_words(model.scorer(), composes, tokens)); });
@@ -67,14 +67,14 @@ py::tuple score_token_lists(const Model& model, bool composes, const py::object&
 }
 
 // It keeps the model alive.
-OpenScorer scorer_of(const std::shared_ptr<Model>& model, bool composes) {
+OpenScorer scorer_of(const std::shared_ptr<TrainedModel>& model, bool composes) {
   return {{model, &model->scorer()}, model->image().fingerprint() | 1, composes};
 }
 
-OpenScorer plain_scorer_of(const std::shared_ptr<Model>& model, bool composes) {
+OpenScorer plain_scorer_of(const std::shared_ptr<TrainedModel>& model, bool composes) {
   struct Plain {
-    explicit Plain(std::shared_ptr<Model> owner) : model(std::move(owner)) {}
-    std::shared_ptr<Model> model;
+    explicit Plain(std::shared_ptr<TrainedModel> owner) : model(std::move(owner)) {}
+    std::shared_ptr<TrainedModel> model;
     std::unique_ptr<Method> method = modified_kneser_ney(model->index());
     TreeScorer scorer{model->index(), *method};
   };
@@ -82,7 +82,7 @@ OpenScorer plain_scorer_of(const std::shared_ptr<Model>& model, bool composes) {
   return {{plain, &plain->scorer}, ~model->image().fingerprint() | 1, composes};
 }
 
-std::vector<std::pair<std::vector<Word>, u64>> ngrams(const Model& model, size_t length) {
+std::vector<std::pair<std::vector<Word>, u64>> ngrams(const TrainedModel& model, size_t length) {
   std::vector<std::pair<std::vector<Word>, u64>> all;
   if (length > model.index().order()) return all;
   Unpacked(model.index()).for_each_ngram(length, [&](std::span<const Word> ngram, u64 count) {
@@ -91,7 +91,7 @@ std::vector<std::pair<std::vector<Word>, u64>> ngrams(const Model& model, size_t
   return all;
 }
 
-std::vector<std::pair<u64, u64>> ngram_totals(const Model& model) {
+std::vector<std::pair<u64, u64>> ngram_totals(const TrainedModel& model) {
   std::vector<std::pair<u64, u64>> totals;
   for (const NgramTotals& total : model.index().totals()) totals.emplace_back(total.occurrences, total.types);
   return totals;
@@ -104,38 +104,38 @@ void bind_model(py::module_& module) {
   py::class_<Image>(module, "File", py::buffer_protocol())
       .def_buffer(to_buffer)
       .def(
-          "verify", [](const Image& image) { image.pour([](std::span<const u8>) {}); }, released)
+          "verify", [](const Image& image) { image.stream_to([](std::span<const u8>) {}); }, released)
       .def("write_to",
            [](const Image& image, const py::object& write) {
-             image.pour([&](std::span<const u8> bytes) {
+             image.stream_to([&](std::span<const u8> bytes) {
                if (PyErr_CheckSignals() != 0) throw py::error_already_set();
                write(py::bytes(reinterpret_cast<const char*>(bytes.data()), bytes.size()));
              });
            })
       .def_property_readonly("version", &Image::version)
       .def("sections", list_sections);
-  py::class_<Model, std::shared_ptr<Model>>(module, "Model", py::buffer_protocol())
-      .def_buffer([](const Model& model) { return to_buffer(model.image()); })
-      .def_property_readonly("file", [](const Model& model) { return &model.image(); })
-      .def_property_readonly("metadata", [](const Model& model) { return py::bytes(model.metadata()); })
-      .def_property_readonly("is_fast", [](const Model& model) { return model.layout() == Layout::kFast; })
+  py::class_<TrainedModel, std::shared_ptr<TrainedModel>>(module, "Model", py::buffer_protocol())
+      .def_buffer([](const TrainedModel& model) { return to_buffer(model.image()); })
+      .def_property_readonly("file", [](const TrainedModel& model) { return &model.image(); })
+      .def_property_readonly("metadata", [](const TrainedModel& model) { return py::bytes(model.metadata()); })
+      .def_property_readonly("is_fast", [](const TrainedModel& model) { return model.layout() == Layout::kFast; })
       .def("scorer", scorer_of)
       .def("plain_scorer", plain_scorer_of)
-      .def_property_readonly("sentences", [](const Model& model) { return model.index().sentences(); })
-      .def_property_readonly("vocabulary_size", [](const Model& model) { return model.vocabulary().size(); })
+      .def_property_readonly("sentences", [](const TrainedModel& model) { return model.index().sentences(); })
+      .def_property_readonly("vocabulary_size", [](const TrainedModel& model) { return model.vocabulary().size(); })
       .def("log_likelihoods",
-           [](const Model& model) {
+           [](const TrainedModel& model) {
              const auto values = model.method().log_likelihoods();
              return std::vector(values.begin(), values.end());
            })
       .def("ngram_totals", ngram_totals)
-      .def("words", [](const Model& model) { return list_words(model.vocabulary()); })
+      .def("words", [](const TrainedModel& model) { return list_words(model.vocabulary()); })
       .def("count",
-           [](const Model& model, bool composes, const py::object& word) {
+           [](const TrainedModel& model, bool composes, const py::object& word) {
              return model.index().rows_of(to_word(model.scorer(), composes, word)).size();
            })
       .def("followers",
-           [](const Model& model, bool composes, const py::object& context) {
+           [](const TrainedModel& model, bool composes, const py::object& context) {
              return count_followers(model.index(), to_words(model.scorer(), composes, context));
            })
       .def("ngrams", ngrams, released)

@@ -1,13 +1,13 @@
 #include <system_error>
 
 #include "formats/kenlm/binary.hpp"
-#include "index/characters.hpp"
+#include "jobs/scratch_folder.hpp"
 #include "methods/samplers/special.hpp"
-#include "pieces/scratch_folder.hpp"
 #include "python/bindings.hpp"
 #include "python/convert.hpp"
 #include "python/spelling.hpp"
 #include "util/cpu.hpp"
+#include "words/characters.hpp"
 
 PYBIND11_MODULE(_core, module) {
   using namespace cnlm;

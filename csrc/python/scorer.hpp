@@ -1,8 +1,8 @@
 // The Python object that holds a Scorer, and the conversion of its results to Python's lists and arrays.
 #pragma once
 
-#include "model/batches.hpp"
 #include "python/spelling.hpp"
+#include "scoring/batches.hpp"
 
 namespace cnlm {
 

@@ -23,7 +23,7 @@ void add_lines(Corpus& corpus, const py::bytes& lines, bool keep_blank, unsigned
   corpus.add_lines(text, keep_blank, make_runner(threads));
 }
 
-void add_text_of(Corpus& corpus, const Model& model, const py::object& progress) {
+void add_text_of(Corpus& corpus, const TrainedModel& model, const py::object& progress) {
   const WithoutGil released;
   corpus.add_text_of(model.index(), make_runner(1, progress));
   model.image().release_pages();
@@ -46,25 +46,26 @@ Recipe make_recipe(std::string method, u32 order, decltype(Options::values) opti
 
 std::pair<u64, u64> as_pair(Needs needs) { return {needs.memory, needs.scratch}; }
 
-std::shared_ptr<Model> convert_model(const Model& model, bool fast, Shelf& shelf, u64 memory, unsigned threads,
-                                     const py::object& progress) {
+std::shared_ptr<TrainedModel> convert_model(const TrainedModel& model, bool fast, ScratchStore& scratch, u64 memory,
+                                            unsigned threads, const py::object& progress) {
   const WithoutGil released;
-  return std::make_shared<Model>(convert(model, to_layout(fast), {shelf, make_runner(threads, progress), memory}));
+  return std::make_shared<TrainedModel>(
+      convert(model, to_layout(fast), {scratch, make_runner(threads, progress), memory}));
 }
 
-std::pair<std::shared_ptr<Model>, double> train_model(Corpus& corpus, Corpus& dev, const Recipe& recipe, u64 memory,
-                                                      unsigned threads, const py::object& progress,
-                                                      const py::object& elsewhere) {
-  Crew crew{corpus.shelf(), make_runner(threads, progress), memory};
-  if (!elsewhere.is_none()) {
-    crew.elsewhere = [&](std::string_view stage, std::string_view settings, size_t pieces) {
+std::pair<std::shared_ptr<TrainedModel>, double> train_model(Corpus& corpus, Corpus& dev, const Recipe& recipe,
+                                                             u64 memory, unsigned threads, const py::object& progress,
+                                                             const py::object& run_on_cluster) {
+  Executor executor{corpus.scratch(), make_runner(threads, progress), memory};
+  if (!run_on_cluster.is_none()) {
+    executor.run_on_cluster = [&](std::string_view stage, std::string_view settings, size_t jobs) {
       const WithGilAgain gil;
-      elsewhere(stage, py::bytes(std::string(settings)), pieces);
+      run_on_cluster(stage, py::bytes(std::string(settings)), jobs);
     };
   }
   const WithoutGil released;
-  const TrainingResult result = train(corpus, dev, recipe, crew);
-  return {std::make_shared<Model>(result.image), result.repetition.repeated_share};
+  const TrainingResult result = train(corpus, dev, recipe, executor);
+  return {std::make_shared<TrainedModel>(result.image), result.repetition.repeated_share};
 }
 
 }  // namespace
@@ -72,24 +73,23 @@ std::pair<std::shared_ptr<Model>, double> train_model(Corpus& corpus, Corpus& de
 void bind_training(py::module_& module) {
   const py::call_guard<WithoutGil> released;
   module.attr("SCRATCH_LOCK") = ScratchFolder::kLock;
-  py::class_<Shelf, std::shared_ptr<Shelf>>(module, "Shelf")
+  py::class_<ScratchStore, std::shared_ptr<ScratchStore>>(module, "ScratchStore")
       .def(py::init<std::string, u64>())
       .def(py::init<std::string>())
-      .def("folder", [](Shelf& shelf) { return py::bytes(shelf.folder()); })
-      .def("bytes_in_files", &Shelf::bytes_in_files)
-      .def("set_room", &Shelf::set_room, released)
-      .def("clear", &Shelf::clear, released)
+      .def("folder", [](ScratchStore& scratch) { return py::bytes(scratch.folder()); })
+      .def("bytes_in_files", &ScratchStore::bytes_in_files)
+      .def("set_room", &ScratchStore::set_room, released)
+      .def("clear", &ScratchStore::clear, released)
       .def(
           "run",
-          [](Shelf& shelf, const std::string& stage, const std::string& settings, const std::vector<size_t>& pieces) {
-            run_pieces(shelf, stage, settings, pieces);
-          },
+          [](ScratchStore& scratch, const std::string& stage, const std::string& settings,
+             const std::vector<size_t>& jobs) { run_jobs(scratch, stage, settings, jobs); },
           released);
   py::class_<TextSize>(module, "TextSize")
       .def_readwrite("tokens", &TextSize::tokens)
       .def_readwrite("sentences", &TextSize::sentences)
       .def_readwrite("words", &TextSize::words)
-      .def_readwrite("letters", &TextSize::letters)
+      .def_readwrite("word_bytes", &TextSize::word_bytes)
       .def_readwrite("bytes", &TextSize::bytes);
   py::class_<Recipe>(module, "Recipe")
       .def(py::init(&make_recipe))
@@ -97,8 +97,8 @@ void bind_training(py::module_& module) {
            [](const Recipe& recipe, const TextSize& size) { return as_pair(needs_of_training(size, recipe)); });
   py::class_<Corpus>(module, "Corpus")
       .def(py::init())
-      .def(py::init<std::shared_ptr<Shelf>>())
-      .def(py::init<std::shared_ptr<Shelf>, size_t>())
+      .def(py::init<std::shared_ptr<ScratchStore>>())
+      .def(py::init<std::shared_ptr<ScratchStore>, size_t>())
       .def("add_sentence", add_sentence)
       .def("add_lines", add_lines)
       .def("add_text_of", add_text_of)
@@ -108,7 +108,7 @@ void bind_training(py::module_& module) {
       .def("close_vocabulary",
            [](Corpus& corpus, const py::object& words) { corpus.close_vocabulary(Utf8List(words).views()); })
       .def("close_vocabulary_as",
-           [](Corpus& corpus, const Model& model) {
+           [](Corpus& corpus, const TrainedModel& model) {
              std::vector<std::string_view> spellings(model.vocabulary().size());
              for (Word word = 0; word < spellings.size(); ++word) spellings[word] = model.vocabulary()[word];
              corpus.close_vocabulary(spellings);
@@ -117,19 +117,19 @@ void bind_training(py::module_& module) {
       .def("size", &Corpus::size)
       .def("__contains__",
            [](const Corpus& corpus, const py::str& word) {
-             return corpus.words().find(Utf8(word).view()) != WordTable::kAbsent;
+             return corpus.words().find(Utf8(word).view()) != WordSet::kAbsent;
            })
       .def_property_readonly("sentences", [](const Corpus& corpus) { return corpus.counts().sentences(); })
       .def_property_readonly("tokens", [](const Corpus& corpus) { return corpus.counts().tokens; });
   module.def("needs_of_converting",
-             [](const Model& model, bool fast) { return as_pair(needs_of_converting(model, to_layout(fast))); });
-  module.def("size_of_text", [](const Model& model) { return size_of_text(model.index()); });
+             [](const TrainedModel& model, bool fast) { return as_pair(needs_of_converting(model, to_layout(fast))); });
+  module.def("size_of_text", [](const TrainedModel& model) { return size_of_text(model.index()); });
   module.def("memory_of_reading", Corpus::memory_of_reading);
   module.def("memory_of_unpacking", memory_of_unpacking);
   module.def("convert", convert_model);
   module.def("train", train_model);
   module.def(
-      "copied_share", [](const Model& model, Corpus& text) { return copied_share(model, text, make_runner(1)); },
+      "copied_share", [](const TrainedModel& model, Corpus& text) { return copied_share(model, text, make_runner(1)); },
       released);
 }
 

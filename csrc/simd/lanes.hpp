@@ -21,7 +21,7 @@ inline constexpr size_t kLanes = 8;
 using Lanes = float __attribute__((vector_size(4 * kLanes)));
 using IntLanes = std::int32_t __attribute__((vector_size(4 * kLanes)));
 // For storing, at any alignment.
-using Row = std::array<float, kLanes>;
+using LaneArray = std::array<float, kLanes>;
 
 // GCC would do a memcpy in halves, and a load that spans two stores stalls.
 template <class Vector>
@@ -37,8 +37,8 @@ template <class Vector>
 CNLM_INLINE void store_at(void* first, const Vector& lanes) {
   static_cast<Unaligned<Vector>*>(first)->lanes = lanes;
 }
-CNLM_INLINE Lanes to_lanes(const Row& row) { return lanes_at<Lanes>(&row); }
-CNLM_INLINE void store(Row& row, const Lanes& lanes) { store_at(&row, lanes); }
+CNLM_INLINE Lanes to_lanes(const LaneArray& row) { return lanes_at<Lanes>(&row); }
+CNLM_INLINE void store(LaneArray& row, const Lanes& lanes) { store_at(&row, lanes); }
 
 CNLM_INLINE Lanes to_real(const IntLanes& ints) { return __builtin_convertvector(ints, Lanes); }
 // A comparison gives -1 for true.

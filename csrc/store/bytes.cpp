@@ -30,7 +30,7 @@ Bytes Bytes::copy(std::span<const u8> bytes) {
   return own(std::move(copied));
 }
 
-void Bytes::pour(const ByteSink& sink) const {
+void Bytes::stream_to(const ByteSink& sink) const {
   constexpr size_t kStretchBytes = 1 << 22;
   for (size_t begin = 0, end = 0; begin < view.size(); begin = end) {
     const auto address = reinterpret_cast<std::uintptr_t>(&view[begin]);

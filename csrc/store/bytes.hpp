@@ -35,7 +35,7 @@ struct Bytes {
   // For memory that nothing else will read.
   Bytes expendable() && { return {view, std::move(owner), true}; }
   // Gives out all the bytes, a stretch at a time, and frees what it can behind them.
-  void pour(const ByteSink& sink) const;
+  void stream_to(const ByteSink& sink) const;
   // Asks that what is yet to be read from disk come in huge pages, which makes reading at random quicker.
   void prefer_huge_pages() const;
 };

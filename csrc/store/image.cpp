@@ -68,7 +68,7 @@ Image::Head Image::write(std::span<const Bytes> parts, u32 version, const ByteSi
   };
   sink(Head{});
   for (const Bytes& part : parts) {
-    part.pour([&](std::span<const u8> rest) {
+    part.stream_to([&](std::span<const u8> rest) {
       while (!rest.empty()) {
         const auto some = rest.first(std::min(rest.size(), kBatchBytes - batch.size()));
         batch.insert(batch.end(), some.begin(), some.end());
@@ -131,9 +131,9 @@ void Image::verify_all() const {
   all_verified_ = true;
 }
 
-void Image::pour(const ByteSink& sink) const {
+void Image::stream_to(const ByteSink& sink) const {
   size_t block = 0;
-  bytes_.pour([&](std::span<const u8> stretch) {
+  bytes_.stream_to([&](std::span<const u8> stretch) {
     const u8* const end = stretch.data() + stretch.size();
     while (block < verified_.size() && payload_.data() + block * kBlockBytes < end) verify_block(block++);
     sink(stretch);

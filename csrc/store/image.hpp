@@ -49,7 +49,7 @@ class Image {
   bool verify(const void* begin, size_t size) const;
   void verify_all() const;
   // Gives out the file, verified, without holding a mapped one in memory.
-  void pour(const ByteSink& sink) const;
+  void stream_to(const ByteSink& sink) const;
   // Those of a mapped file are read again when they are needed.
   void release_pages() const {
     if (bytes_.is_expendable) discard_pages(bytes_.view);

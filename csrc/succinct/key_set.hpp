@@ -55,8 +55,8 @@ class KeySet {
   // Without the padding.
   std::span<const u64> read_page(size_t page, PageKeys& keys) const;
 
-  // The steps of `write`, for a set that is made in pieces. Keys past its size are padding, from a limit that no query
-  // reaches and that is at most 2^58 above the last key.
+  // The steps of `write`, for a set that is made a chunk at a time. Keys past its size are padding, from a limit that
+  // no query reaches and that is at most 2^58 above the last key.
   static u64 padding(u64 rank, u64 size, u64 limit = kKeyLimit);
   // It also reads the first key of the next page.
   static void write_page(BitWriter& out, const u64* keys);

@@ -10,7 +10,7 @@ namespace cnlm {
 
 class Records {
  public:
-  // One piece of every record.
+  // One part of every record.
   class Part {
    public:
     void add_record(std::span<const u64> numbers) {
@@ -27,7 +27,7 @@ class Records {
     std::vector<size_t> ends_;
   };
 
-  // Each record is its pieces from all the parts, in their order.
+  // Each record is its parts from all the parts, in their order.
   static void write(Writer& out, std::span<const Part> parts) {
     std::vector<u8> bytes;
     std::vector<u64> starts{0};

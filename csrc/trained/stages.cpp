@@ -1,4 +1,4 @@
-// Every stage that a crew can send elsewhere.
+// Every stage that an executor can send to a cluster.
 #include <stdexcept>
 
 #include "building/counting.hpp"
@@ -13,11 +13,11 @@
 
 namespace cnlm {
 
-void run_pieces(Shelf& shelf, std::string_view stage, std::string_view settings, std::span<const size_t> pieces) {
+void run_jobs(ScratchStore& scratch, std::string_view stage, std::string_view settings, std::span<const size_t> jobs) {
   for (const Stage* known : {&kPacking, &kDealing, &kSorting, &kCounting, &kMerging, &kFindingUniques, &kFindingRepeats,
                              &kHashingPrefixes, &kFindingProbabilities, &kPlacing}) {
     if (known->name != stage) continue;
-    std::ranges::for_each(pieces, known->open(shelf, settings));
+    std::ranges::for_each(jobs, known->open(scratch, settings));
     return trim_heap();
   }
   throw std::invalid_argument("there is no stage named " + std::string(stage));

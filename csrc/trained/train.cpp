@@ -3,8 +3,8 @@
 #include <stdexcept>
 
 #include "index/unpacked.hpp"
-#include "layouts/fast/building/table_builder.hpp"
-#include "layouts/fast/tables.hpp"
+#include "layouts/fast/building/fast_builder.hpp"
+#include "layouts/fast/fast_layout.hpp"
 #include "methods/registry.hpp"
 
 namespace cnlm {
@@ -22,11 +22,11 @@ const MethodEntry& method_named(std::string_view name, Layout layout) {
 
 // Returns passages in random order, with the ids of `vocabulary`. A short text is there whole.
 std::vector<Passage> sample_other_text(Corpus& other, const Vocabulary& vocabulary, const Runner& runner) {
-  Shelf shelf;
-  TextWriter text(shelf, other.words().size());
+  ScratchStore scratch;
+  TextWriter text(scratch, other.words().size());
   other.for_each_sentence([&](std::span<const Word> words) { text.add(words); });
   const u64 tokens = text.finish().tokens;
-  std::vector<Passage> passages = PackedText(shelf.whole(kTextOnShelf)).sample(tokens, kSampleTokens, runner);
+  std::vector<Passage> passages = PackedText(scratch.whole(kTextInScratch)).sample(tokens, kSampleTokens, runner);
   for (Passage& passage : passages) {
     for (Word& word : passage.tokens) word = vocabulary.find(other.words()[word]);
   }
@@ -51,25 +51,25 @@ u64 compact_bytes(const Image& image) {
 
 Bytes bytes_of(const std::shared_ptr<const Image>& image) { return {image->bytes(), image}; }
 
-std::shared_ptr<const Image> with_tables(const TextCounts& counts, const Crew& crew) {
+std::shared_ptr<const Image> with_tables(const TextCounts& counts, const Executor& executor) {
   Sections tables;
-  write_tables(tables, counts, crew);
-  Sections sections = compact_sections(crew.shelf.take(kModelOnShelf));
+  write_fast_layout(tables, counts, executor);
+  Sections sections = compact_sections(executor.scratch.take(kModelInScratch));
   sections.append(std::move(tables));
   trim_heap();
-  ShelfWriter out(crew.shelf, kModelOnShelf, Use::kDense);
+  ScratchWriter out(executor.scratch, kModelInScratch, Use::kDense);
   out.close(sections.write_and_clear(kFirstVersion, [&](std::span<const u8> bytes) {
-    crew.runner.report("joining the tables", out.size(), 0);
+    executor.runner.report("joining the tables", out.size(), 0);
     out.bytes(bytes);
   }));
-  Bytes file = crew.shelf.whole(kModelOnShelf);
-  crew.shelf.remove(kModelOnShelf);
+  Bytes file = executor.scratch.whole(kModelInScratch);
+  executor.scratch.remove(kModelInScratch);
   return Image::open(std::move(file));
 }
 
 Needs needs_with_tables(const TextSize& size, u64 memory, Layout layout) {
-  const Needs of_index = needs_of_index(size, Crew::kLeastRows);
-  const Needs of_tables = layout == Layout::kFast ? needs_of_tables(size) : Needs{};
+  const Needs of_index = needs_of_index(size, Executor::kLeastRows);
+  const Needs of_tables = layout == Layout::kFast ? needs_of_fast_layout(size) : Needs{};
   const u64 of_words = bytes_of_vocabulary(size) + sizeof(u64) * size.words;
   return {std::max({memory, of_words + of_index.memory, of_tables.memory}),
           std::max(of_index.scratch, of_tables.scratch)};
@@ -80,7 +80,7 @@ Needs needs_with_tables(const TextSize& size, u64 memory, Layout layout) {
 TextSize size_of_text(const Index& index) {
   TextSize size{index.predicted_tokens(), index.sentences(), index.vocabulary().size(), 0, 0, true};
   for (Word word = 0; word < size.words; ++word) {
-    size.letters += index.vocabulary()[word].size();
+    size.word_bytes += index.vocabulary()[word].size();
     size.bytes += word == kBegin ? 0 : index.rows_of(word).size() * WordCode::size_of(word);
   }
   return size;
@@ -100,14 +100,16 @@ Needs needs_of_training(const TextSize& size, const Recipe& recipe) {
                            recipe.layout);
 }
 
-u64 memory_of_unpacking(const Model& model) { return Unpacked::memory(model.index(), compact_bytes(model.image())); }
+u64 memory_of_unpacking(const TrainedModel& model) {
+  return Unpacked::memory(model.index(), compact_bytes(model.image()));
+}
 
-Needs needs_of_converting(const Model& model, Layout layout) {
+Needs needs_of_converting(const TrainedModel& model, Layout layout) {
   if (layout == Layout::kCompact) return {compact_bytes(model.image()), 0};
   return needs_with_tables(size_of_text(model.index()), memory_of_unpacking(model), layout);
 }
 
-TrainingResult train(Corpus& corpus, Corpus& dev, const Recipe& recipe, const Crew& crew) {
+TrainingResult train(Corpus& corpus, Corpus& dev, const Recipe& recipe, const Executor& executor) {
   const MethodEntry& method = method_named(recipe.method, recipe.layout);
   if (recipe.order < 1 || recipe.order > kMaxOrder) throw std::invalid_argument("the order is out of range");
   corpus.end_sentence(false);
@@ -119,11 +121,11 @@ TrainingResult train(Corpus& corpus, Corpus& dev, const Recipe& recipe, const Cr
 
   Sections sections;
   sections.add("metadata").array(recipe.metadata);
-  const TextCounts counts = corpus.take(sections.add("vocabulary"), crew);
+  const TextCounts counts = corpus.take(sections.add("vocabulary"), executor);
   const std::vector<Passage> sample =
-      PackedText(crew.shelf.whole(kTextOnShelf)).sample(counts.tokens, kSampleTokens, crew.runner);
-  Crew for_index = crew;
-  for_index.memory = crew.memory_past(bytes_of_vocabulary(size) + sizeof(u64) * size.words);
+      PackedText(executor.scratch.whole(kTextInScratch)).sample(counts.tokens, kSampleTokens, executor.runner);
+  Executor for_index = executor;
+  for_index.memory = executor.memory_past(bytes_of_vocabulary(size) + sizeof(u64) * size.words);
   write_index(sections, counts, recipe.order, recipe.layout == Layout::kFast ? Keep::kPositions : Keep::kNothing,
               for_index);
   Repetition repetition;
@@ -134,39 +136,40 @@ TrainingResult train(Corpus& corpus, Corpus& dev, const Recipe& recipe, const Cr
     sections = compact_sections(bytes_of(image).expendable());
     Writer& out = sections.add("method");
     out.array(recipe.method);
-    repetition = measure_repetition(index, sample, crew.runner);
-    const std::vector<Passage> dev_sample = sample_other_text(dev, index.vocabulary(), crew.runner);
-    method.train(out, {index, recipe.options, sample, dev_sample, crew.runner, repetition});
+    repetition = measure_repetition(index, sample, executor.runner);
+    const std::vector<Passage> dev_sample = sample_other_text(dev, index.vocabulary(), executor.runner);
+    method.train(out, {index, recipe.options, sample, dev_sample, executor.runner, repetition});
   }
   trim_heap();
   if (recipe.layout == Layout::kCompact) return {sections.seal_and_clear(version), repetition};
-  crew.shelf.put(kModelOnShelf, bytes_of(sections.seal_and_clear(version)));
-  return {with_tables(counts, crew), repetition};
+  executor.scratch.put(kModelInScratch, bytes_of(sections.seal_and_clear(version)));
+  return {with_tables(counts, executor), repetition};
 }
 
-double copied_share(const Model& model, Corpus& text, const Runner& runner) {
+double copied_share(const TrainedModel& model, Corpus& text, const Runner& runner) {
   return copied_share(model.index(), sample_other_text(text, model.vocabulary(), runner), runner);
 }
 
-std::shared_ptr<const Image> convert(const Model& model, Layout layout, const Crew& crew) {
+std::shared_ptr<const Image> convert(const TrainedModel& model, Layout layout, const Executor& executor) {
   const Image& image = model.image();
   method_named(Reader(image, "method").text(), layout);
-  image.pour([](std::span<const u8>) {});  // That verifies it.
+  image.stream_to([](std::span<const u8>) {});  // That verifies it.
   const auto compact = [&] { return compact_sections(image.file()).seal_and_clear(image.version()); };
   if (layout == Layout::kCompact) return compact();
 
   const Index& index = model.index();
-  needs_of_tables(size_of_text(index));
-  crew.shelf.put(kModelOnShelf, bytes_of(compact()));
-  TextWriter text(crew.shelf, index.vocabulary().size());
-  Unpacked(index, crew.runner).for_each_sentence([&](std::span<const Word> words) { text.add(words); }, crew.runner);
+  needs_of_fast_layout(size_of_text(index));
+  executor.scratch.put(kModelInScratch, bytes_of(compact()));
+  TextWriter text(executor.scratch, index.vocabulary().size());
+  Unpacked(index, executor.runner)
+      .for_each_sentence([&](std::span<const Word> words) { text.add(words); }, executor.runner);
   const TextCounts counts = text.finish();
   require_intact(counts.sentences() > 0, "the text disagrees with its counts");
   for (Word word = 0; word < counts.of_words.size(); ++word)
     require_intact(counts.of_words[word] == index.rows_of(word).size(), "the text disagrees with its counts");
   image.release_pages();
-  sort_rows(counts, index.order(), Keep::kOnlyPositions, crew);
-  return with_tables(counts, crew);
+  sort_rows(counts, index.order(), Keep::kOnlyPositions, executor);
+  return with_tables(counts, executor);
 }
 
 }  // namespace cnlm

@@ -10,16 +10,16 @@ from itertools import islice
 from pathlib import Path
 
 from .._core import composed
-from .._models.layouts import COMPACT
-from .._models.methods import option_value
+from .._methods.layouts import COMPACT
+from .._methods.recipe import Recipe
+from .._methods.registry import option_value
 from .._models.opening import open_file
-from .._models.recipe import Recipe
-from .._models.training import Training
 from .._stand_in.programs import real_program
 from .._text.reader import Reader
 from .._text.sentences import token_list
 from .._text.tokenizer import Tokenizer, tokenise_lines
 from .._text.tokens import split_tokens
+from .._training.training import Training
 from .._util.checks import thread_count
 from .._util.output import StrPath
 from .._util.progress import Progress

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._models.document import Document, DocumentStream
+from .._documents.document import Document, DocumentStream
 from .._models.opening import open_file
 from .._models.scores import TokenScores
 from .._stand_in.real_kenlm import real_kenlm

@@ -11,8 +11,8 @@ from typing import Any
 
 import numpy as np
 
-from .._models.adapting import FormWatch
-from .._models.methods import METHODS
+from .._adapting.adapter import FormWatch
+from .._methods.registry import METHODS
 from .._models.opening import open_file
 from .._text.documents import sizes_between_blanks
 from .._text.reader import Reader

@@ -8,11 +8,11 @@ from functools import lru_cache
 from pathlib import Path
 from typing import NamedTuple
 
+from .._adapting.tokenizers import tokenizer_to_use
 from .._core import MAGIC
 from .._models.model import OpenModel
 from .._models.opening import open_file
 from .._models.scores import LineTotals
-from .._models.tokenizers import tokenizer_to_use
 from .._text.tokenizer import Tokenizer, tokenise_block
 from .._util.cluster import connect
 from .._util.output import StrPath, descriptor_named

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 
-from .._models.document import DocumentStream
+from .._documents.document import DocumentStream
 from .._models.model import OpenModel
 from .._models.scores import LineTotals
 from .._text.documents import sentences_of_record, sizes_between_blanks, tokenised_documents

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from itertools import chain
 from typing import TypeVar
 
-from .._models.adapting import FormWatch
+from .._adapting.adapter import FormWatch
+from .._adapting.tokenizers import tokenizer_to_use
 from .._models.opening import AnyModel, open_model
 from .._models.scores import LineScore, LineTotals
-from .._models.tokenizers import tokenizer_to_use
 from .._text.reader import Reader
 from .._text.tokenizer import Tokenizer, tokenise_block
 from .._text.tokens import lines_with_text, split_lines

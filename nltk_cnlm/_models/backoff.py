@@ -29,7 +29,7 @@ class ForeignWords(NamedTuple):
     are_most: bool  # Of its words that are not ASCII. If so, its text had another encoding.
 
 
-class Backoff(OpenModel):
+class BackoffModel(OpenModel):
     def __init__(self, core: _core.Backoff, name: str, fingerprint: int = 0, structure: str | None = None) -> None:
         """The fingerprint tells apart the states of KenLM's binaries, which have no checksums to do so."""
         super().__init__(core.scorer(fingerprint))
@@ -37,7 +37,7 @@ class Backoff(OpenModel):
         self._structure, self._has_warned = structure or core.structure, False
 
     @classmethod
-    def from_arpa(cls, chunks: Iterable[bytes], name: str, settings: ArpaSettings) -> "Backoff":
+    def from_arpa(cls, chunks: Iterable[bytes], name: str, settings: ArpaSettings) -> "BackoffModel":
         core, oddities = _core.read_arpa(chunks, *astuple(settings))
         for oddity in oddities:
             warn(f"{name}, {oddity}")

@@ -6,14 +6,14 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from .. import _core
+from .._methods.layouts import FAST
+from .._methods.registry import METHODS
 from .._text.sentences import token_list
 from .._text.tokenizer import Tokenizer, facts_of, settings_of, tokenizer_of
 from .._text.tokens import BEGIN, END, UNKNOWN
+from .._util.budget import Limits
 from .._util.progress import Progress
-from .backoff import Backoff
-from .budget import Limits
-from .layouts import FAST
-from .methods import METHODS
+from .backoff import BackoffModel
 from .model import Context, OpenModel
 from .trained import Trained
 
@@ -24,7 +24,7 @@ if TYPE_CHECKING:
 
 class Part(NamedTuple):
     weight: float
-    model: Trained | Backoff
+    model: Trained | BackoffModel
 
 
 class Mixture(OpenModel):
@@ -35,7 +35,9 @@ class Mixture(OpenModel):
         for number, (weight, part, ids) in enumerate(core.parts(), 1):
             if isinstance(part, _core.Mixture):
                 raise _core.FormatError("the model file is damaged (a mixture is within another); mix the models again")
-            model = Trained(part) if isinstance(part, _core.Model) else Backoff(part, f"part {number} of the mixture")
+            model = (
+                Trained(part) if isinstance(part, _core.Model) else BackoffModel(part, f"part {number} of the mixture")
+            )
             self.parts.append(Part(weight, model))
             self._ids.append(ids)
         try:
@@ -131,7 +133,7 @@ class Mixture(OpenModel):
         """Each part that has the layout gets it."""
         (limits or Limits()).require_none("converting a mixture")
 
-        def changed(model: Trained | Backoff) -> Trained | Backoff:
+        def changed(model: Trained | BackoffModel) -> Trained | BackoffModel:
             if isinstance(model, Trained) and (layout != FAST or METHODS[model.recipe.method].has_fast_layout):
                 return model.converted(layout, threads, progress, limits)
             return model

@@ -7,15 +7,15 @@ from functools import cached_property
 from typing import TYPE_CHECKING, TypeAlias
 
 from .. import _core
+from .._methods.layouts import FAST
 from .._text import replacing
 from .._text.sentences import token_list
 from .._text.tokenizer import Tokenizer
 from .._text.tokens import BEGIN, END
+from .._util.budget import Limits
 from .._util.checks import thread_count, whole_number
 from .._util.output import StrPath
 from .._util.progress import Progress
-from .budget import Limits
-from .layouts import FAST
 from .refusals import Ability, refusal
 from .scores import LineTotals, Summary, TokenScores
 

@@ -14,7 +14,7 @@ from .._text.file_kinds import HEAD_BYTES, FileKind, kind_of_bytes, kind_of_file
 from .._text.streams import display_name, read_chunks
 from .._util.output import StrPath
 from .._util.progress import Progress
-from .backoff import ArpaSettings, Backoff
+from .backoff import ArpaSettings, BackoffModel
 from .mixture import Mixture
 from .model import OpenModel
 from .refusals import Ability, refusal
@@ -53,7 +53,7 @@ def open_file(
     if path == "-" and not Path(name).exists():
         raise OSError("Cannot read model '-' (there is no such file; for standard input, write /dev/stdin)")
     try:
-        return _open(name, lambda chunks: Backoff.from_arpa(chunks, name, ArpaSettings()), loading, progress)
+        return _open(name, lambda chunks: BackoffModel.from_arpa(chunks, name, ArpaSettings()), loading, progress)
     except (OSError, ValueError) as error:
         kind = _core.FormatError if isinstance(error, _core.FormatError) else OSError
         raise kind(f"Cannot read model '{os.fsdecode(path)}' ({error})") from error
@@ -64,7 +64,7 @@ def open_source(path: StrPath, settings: ArpaSettings | None = None, progress: P
     name = display_name(path)
     try:
         return _open(
-            path, lambda chunks: Backoff.from_arpa(chunks, name, settings or ArpaSettings()), progress=progress
+            path, lambda chunks: BackoffModel.from_arpa(chunks, name, settings or ArpaSettings()), progress=progress
         )
     except _core.FormatError as error:
         raise _core.FormatError(f"{name}: {error}") from None
@@ -120,4 +120,4 @@ def _open(
 def _wrapped(core: _core.Model | _core.Backoff | _core.Mixture, name: str, fingerprint: int) -> OpenModel:
     if isinstance(core, _core.Mixture):
         return Mixture(core)
-    return Trained(core) if isinstance(core, _core.Model) else Backoff(core, name, fingerprint)
+    return Trained(core) if isinstance(core, _core.Model) else BackoffModel(core, name, fingerprint)

@@ -6,15 +6,15 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from .. import _core
+from .._methods.layouts import COMPACT, FAST, check_layout
+from .._methods.recipe import Recipe
+from .._methods.registry import METHODS, for_core
 from .._text.tokenizer import Tokenizer, facts_of
 from .._text.tokens import is_composed
+from .._util.budget import Budget, Limits, Needs
 from .._util.checks import thread_count
 from .._util.progress import Progress
-from .budget import Budget, Limits, Needs
-from .layouts import COMPACT, FAST, check_layout
-from .methods import METHODS, for_core
 from .model import Context, OpenModel
-from .recipe import Recipe
 from .refusals import Ability, refusal
 
 if TYPE_CHECKING:
@@ -77,7 +77,7 @@ class Trained(OpenModel):
             budget.require(needs, "converting this model")
             memory = budget.set_aside(needs)
             return Trained(
-                _core.convert(self.core, layout == FAST, budget.shelf, memory, thread_count(threads), progress)
+                _core.convert(self.core, layout == FAST, budget.scratch, memory, thread_count(threads), progress)
             )
 
     def __reduce__(self) -> tuple[Any, ...]:

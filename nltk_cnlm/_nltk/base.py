@@ -11,8 +11,8 @@ from nltk.lm.api import LanguageModel
 from numpy.typing import NDArray
 
 from .. import _core
-from .._models.document import Document, TokenDocument
-from .._models.gates import Documents
+from .._documents.document import Document, TokenDocument
+from .._documents.gates import Documents
 from .._models.model import Context, OpenModel, likeliest
 from .._models.opening import open_model
 from .._text.sentences import Text, sentences_of, split_at_padding, token_list

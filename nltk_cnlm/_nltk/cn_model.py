@@ -11,19 +11,19 @@ from typing import Any, cast
 from nltk.lm import NgramCounter, Vocabulary
 
 from .. import _core
-from .._models.budget import Limits
-from .._models.export import export_arpa
+from .._export.export import export_arpa
+from .._methods.recipe import Recipe
 from .._models.model import Context
 from .._models.opening import open_trained
-from .._models.recipe import Recipe
 from .._models.refusals import Ability
 from .._models.trained import Trained
-from .._models.training import Training
 from .._text.looks import with_look_checked
 from .._text.reader import Reader
 from .._text.sentences import Text, sentences_of, token_list
 from .._text.tokenizer import Tokenizer
 from .._text.tokens import END, is_composed
+from .._training.training import Training
+from .._util.budget import Limits
 from .._util.checks import thread_count, warn
 from .._util.output import StrPath
 from .._util.paths import Paths

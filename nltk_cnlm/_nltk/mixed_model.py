@@ -3,12 +3,12 @@
 from collections.abc import Iterable
 from typing import Any, NoReturn
 
-from .._models.export import export_arpa
-from .._models.mixing import Dev, mix_models
+from .._export.export import export_arpa
 from .._models.mixture import Mixture
 from .._models.opening import AnyModel
 from .._text.reader import Reader
 from .._text.tokenizer import Tokenizer
+from .._training.mixing import Dev, mix_models
 from .._util.output import StrPath
 from .._util.progress import progress_bars
 from .kenlm_model import FixedModel

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from nltk.lm import Vocabulary
 
 from .. import _core
-from .._models.recipe import VocabularyRecord
+from .._methods.recipe import VocabularyRecord
 from .._models.trained import Trained
 from .._text.tokens import END, UNKNOWN
 

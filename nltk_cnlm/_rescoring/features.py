@@ -8,9 +8,9 @@ from itertools import accumulate, chain
 import numpy as np
 from numpy.typing import NDArray
 
-from .._models.adapting import Adapter
-from .._models.conventions import Conventions
-from .._models.document import Document
+from .._adapting.adapter import Adapter
+from .._adapting.conventions import Conventions
+from .._documents.document import Document
 from .._models.model import OpenModel
 from .._models.opening import AnyModel, open_model
 from .._text.marks import Mark, are_pieces, without_sentence_marks

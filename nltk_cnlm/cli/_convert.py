@@ -3,10 +3,10 @@
 from argparse import ArgumentParser, Namespace
 
 from .. import _core
-from .._models.budget import Limits
-from .._models.layouts import FAST, LAYOUTS
+from .._methods.layouts import FAST, LAYOUTS
 from .._models.opening import open_source
 from .._text.file_kinds import FileKind, kind_of_file
+from .._util.budget import Limits
 from .._util.progress import progress_bars
 from . import _shared
 

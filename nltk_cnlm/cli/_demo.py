@@ -8,7 +8,7 @@ from argparse import ArgumentParser, Namespace
 from importlib.util import find_spec
 from pathlib import Path
 
-from .._models.layouts import COMPACT, FAST
+from .._methods.layouts import COMPACT, FAST
 from .._util.checks import missing_extra
 from ._generate import sample_sentence
 

@@ -3,13 +3,13 @@
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from .._models.budget import Limits
-from .._models.export import export_arpa
+from .._export.export import export_arpa
 from .._models.mixture import Mixture
 from .._models.model import OpenModel
 from .._models.opening import open_file, open_trained
 from .._models.refusals import Ability
 from .._text.tokenizer import tokenise_block
+from .._util.budget import Limits
 from .._util.checks import thread_count, warn
 from .._util.output import descriptor_named
 from .._util.paths import check_output, check_redirection

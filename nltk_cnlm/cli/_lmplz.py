@@ -6,11 +6,11 @@ from contextlib import nullcontext
 from pathlib import Path
 
 from .. import _core
-from .._models.budget import Limits
-from .._models.export import Pruning, thresholds_from
-from .._models.lmplz import Lmplz, words_in
-from .._models.methods import METHODS
+from .._export.export import Pruning, thresholds_from
+from .._export.lmplz import Lmplz, words_in
+from .._methods.registry import METHODS
 from .._text import replacing
+from .._util.budget import Limits
 from .._util.checks import real_number, warn, whole_number
 from .._util.memory import size_in_bytes
 from .._util.paths import check_redirection

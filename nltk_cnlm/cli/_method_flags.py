@@ -5,8 +5,8 @@ from argparse import SUPPRESS, ArgumentParser, BooleanOptionalAction, Namespace,
 from typing import Any
 
 from .._core import Option
-from .._models.methods import METHODS, option_value
-from .._models.options import placeholder
+from .._methods.options import placeholder
+from .._methods.registry import METHODS, option_value
 
 _OPTIONS = {option.name: option for method in METHODS.values() for option in method.options}
 _HELP_INDENT = " " * 24

@@ -3,7 +3,7 @@
 import sys
 from argparse import ArgumentParser, Namespace
 
-from .._models.mixing import mix_models
+from .._training.mixing import mix_models
 from .._util.paths import check_standard_input, is_standard_output
 from .._util.progress import progress_bars
 from . import _shared

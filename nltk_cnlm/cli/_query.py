@@ -11,7 +11,7 @@ from dataclasses import replace
 from functools import partial
 
 from .. import _core
-from .._models.backoff import Backoff
+from .._models.backoff import BackoffModel
 from .._models.model import OpenModel
 from .._models.opening import open_file
 from .._models.scores import Summary
@@ -66,7 +66,7 @@ def _reader_and_encoder(args: Namespace, model: OpenModel) -> tuple[Reader, Call
     KenLM knows only bytes, so its models may be in any encoding. For those, the text's bytes pass through.
     """
     reader = _shared.reader_from(args)
-    if isinstance(model, Backoff):
+    if isinstance(model, BackoffModel):
         foreign = model.foreign_words
         if args.encoding and not codecs.lookup(args.encoding).name.startswith("utf"):
             if not model.lists_words:

@@ -3,12 +3,12 @@
 import sys
 from argparse import ArgumentParser, Namespace
 
-from .._models.budget import Limits, Needs
-from .._models.layouts import LAYOUTS, MOST_TOKENS_FAST_BY_DEFAULT
-from .._models.methods import METHODS
-from .._models.recipe import Recipe
-from .._models.training import Training
+from .._methods.layouts import LAYOUTS, MOST_TOKENS_FAST_BY_DEFAULT
+from .._methods.recipe import Recipe
+from .._methods.registry import METHODS
 from .._text.word_lists import read_word_list
+from .._training.training import Training
+from .._util.budget import Limits, Needs
 from .._util.checks import warn
 from .._util.memory import GIB, peak_memory, size_in_bytes, spelt_size
 from .._util.paths import check_standard_input

@@ -4,7 +4,7 @@
 #include <iterator>
 
 #include "backoff/count_pruning.hpp"
-#include "backoff/table.hpp"
+#include "backoff/hash_store.hpp"
 #include "formats/arpa/reader.hpp"
 #include "formats/arpa/writer.hpp"
 #include "formats/kenlm/binary.hpp"
@@ -23,12 +23,12 @@ std::string_view as_text(std::span<const u8> bytes) {
   return {reinterpret_cast<const char*>(bytes.data()), bytes.size()};
 }
 
-std::shared_ptr<const Image> read_in_pieces(std::string_view text, Random& random) {
+std::shared_ptr<const Image> read_in_slices(std::string_view text, Random& random) {
   ArpaReader reader({});
   while (!text.empty()) {
-    const std::string_view piece = text.substr(0, 1 + random.below(900));
-    reader.feed(as_text(on_heap({reinterpret_cast<const u8*>(piece.data()), piece.size()}).view));
-    text.remove_prefix(piece.size());
+    const std::string_view slice = text.substr(0, 1 + random.below(900));
+    reader.feed(as_text(on_heap({reinterpret_cast<const u8*>(slice.data()), slice.size()}).view));
+    text.remove_prefix(slice.size());
   }
   return reader.finish();
 }
@@ -87,8 +87,8 @@ TEST(fuzz_damage_to_arpa_does_no_harm) {
     if (round % 3 == 0) damage(bytes, random);
     bytes[random.below(round % 4 == 0 ? 100 : bytes.size())] = likely[random.below(likely.size())];
     is_refused([&] {
-      const auto image = read_in_pieces(as_text(bytes), random);
-      scores_both_ways(*open_backoff_table(*image), as_text(text));
+      const auto image = read_in_slices(as_text(bytes), random);
+      scores_both_ways(*open_hash_store(*image), as_text(text));
       ++read;
     });
   }
@@ -98,12 +98,12 @@ TEST(fuzz_damage_to_arpa_does_no_harm) {
 TEST(fuzz_damage_to_a_backoff_table_does_no_harm) {
   Random random(23);
   const std::vector<u8> text = kenlm_sample("text.txt");
-  const auto whole = read_in_pieces(as_text(kenlm_sample("model.arpa")), random);
+  const auto whole = read_in_slices(as_text(kenlm_sample("model.arpa")), random);
   u64 used = 0;
   for (u64 round = 0; round < fuzz_rounds(); ++round) {
     is_refused([&] {
       const auto image = damaged_and_sealed(*whole, random);
-      used += survives(*open_backoff_table(*image), as_text(text)) ? 1 : 0;
+      used += survives(*open_hash_store(*image), as_text(text)) ? 1 : 0;
     });
   }
   CHECK(used > fuzz_rounds() / 2 && used < fuzz_rounds());
@@ -112,22 +112,22 @@ TEST(fuzz_damage_to_a_backoff_table_does_no_harm) {
 // With enough n-grams that the table has to grow.
 TEST(a_model_written_as_arpa_reads_back_the_same) {
   Random random(24);
-  const Model model = train_on(random_text(random, 60000, 3000, 12), {"kn", 4, {}, ""});
+  const TrainedModel model = train_on(random_text(random, 60000, 3000, 12), {"kn", 4, {}, ""});
   const Estimates estimates(model.index(), model.backoff_method());
   std::string sentence = random_text(random, 300, 3000, 1000);
   const std::vector<TokenScore> wanted = scores_both_ways(model.scorer(), sentence);
   for (const bool from_lists : {false, true}) {
     std::string arpa;
-    const TextSink append = [&](std::string_view piece) { arpa += piece; };
+    const TextSink append = [&](std::string_view slice) { arpa += slice; };
     const Runner runner{2, {}};
     if (from_lists) {
       write_arpa(prune_by_count(estimates, {{0, 0, 0, 0}, {}}, runner), model.vocabulary(), append, runner);
     } else {
       write_arpa(estimates, 4, append, runner);
     }
-    const auto image = read_in_pieces(arpa, random);
-    CHECK(open_backoff_table(*image)->facts().counts[2] > 30000);
-    CHECK(std::ranges::equal(scores_both_ways(*open_backoff_table(*image), sentence), wanted, [](auto a, auto b) {
+    const auto image = read_in_slices(arpa, random);
+    CHECK(open_hash_store(*image)->facts().counts[2] > 30000);
+    CHECK(std::ranges::equal(scores_both_ways(*open_hash_store(*image), sentence), wanted, [](auto a, auto b) {
       return std::abs(a.log10 - b.log10) < 1e-5 && a.word == b.word && a.length == b.length;
     }));
   }

@@ -5,8 +5,8 @@
 #include <string>
 #include <vector>
 
-#include "trained/model.hpp"
 #include "trained/train.hpp"
+#include "trained/trained_model.hpp"
 #include "util/random.hpp"
 
 namespace cnlm::test {
@@ -46,18 +46,18 @@ inline std::string random_text(Random& random, size_t tokens, u64 words, u64 mea
   return joined;
 }
 
-inline Model train_on(const std::string& text, const Recipe& recipe, unsigned threads = 1,
-                      u64 least_rows = Crew::kLeastRows) {
+inline TrainedModel train_on(const std::string& text, const Recipe& recipe, unsigned threads = 1,
+                             u64 least_rows = Executor::kLeastRows) {
   Corpus corpus;
   Corpus dev;
   const Runner runner{threads, {}};
   corpus.add_lines(text, false, runner);
-  return Model(train(corpus, dev, recipe, {corpus.shelf(), runner, kUnlimited, {}, least_rows}).image);
+  return TrainedModel(train(corpus, dev, recipe, {corpus.scratch(), runner, kUnlimited, {}, least_rows}).image);
 }
 
-inline std::shared_ptr<const Image> made_fast(const Model& model) {
-  Shelf shelf;
-  return convert(model, Layout::kFast, {shelf, {}});
+inline std::shared_ptr<const Image> made_fast(const TrainedModel& model) {
+  ScratchStore scratch;
+  return convert(model, Layout::kFast, {scratch, {}});
 }
 
 // Leaves each token's results in the workspace, and returns their number.

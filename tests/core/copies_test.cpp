@@ -42,7 +42,7 @@ TEST(copies_are_those_of_a_scan) {
   u64 copied = 0;
   u64 by_chance = 0;
   for (const u32 order : {1U, 2U, kMaxOrder}) {
-    const Model model = train_on(random_text(random, 500, 12, 25), {"kn", order, {}, ""});
+    const TrainedModel model = train_on(random_text(random, 500, 12, 25), {"kn", order, {}, ""});
     const std::vector<Passage> text = passages_of(model.index());
     Copies copies;
     for (const Passage& passage : text) {
@@ -63,7 +63,7 @@ TEST(counts_without_copies_are_possible_ones) {
   Random random(24);
   for (const u32 order : {1U, 3U, kMaxOrder}) {
     const std::string once = random_text(random, 400, 30, 10) + "\n";
-    const Model model = train_on(once + once, {"kn", order, {}, ""});
+    const TrainedModel model = train_on(once + once, {"kn", order, {}, ""});
     Copies copies;
     Walker walker;
     for (const Passage& passage : passages_of(model.index())) {
@@ -86,7 +86,7 @@ TEST(originals_are_the_first_of_their_copies) {
   Random random(25);
   std::string lines;
   for (size_t i = 1; i <= 3000; ++i) lines += std::to_string(random.below(1000)) + (i % 30 == 0 ? "\n" : " ");
-  const Model model = train_on(lines + "new " + lines + lines, {"kn", kMaxOrder, {}, ""});
+  const TrainedModel model = train_on(lines + "new " + lines + lines, {"kn", kMaxOrder, {}, ""});
   const Runner runner;
   const Repetition repetition = measure_repetition(model.index(), passages_of(model.index()), runner);
   CHECK(std::abs(repetition.repeated_share - 2.0 / 3) < 0.01 && !repetition.is_closed());

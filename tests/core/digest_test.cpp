@@ -9,7 +9,7 @@ namespace {
 // Prints hashes of each method's file and scores. CI compares them between processors.
 void print_digests(const std::string& text, const std::string& test) {
   for (const Recipe& recipe : all_recipes()) {
-    const Model model = train_on(text, recipe, 2);
+    const TrainedModel model = train_on(text, recipe, 2);
     Workspace work;
     const size_t tokens = predict_sentence(model.scorer(), test, work);
     u64 scores = 0;

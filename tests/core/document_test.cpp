@@ -10,7 +10,7 @@ namespace {
 
 TEST(a_document_sums_to_1_and_is_not_changed_by_scoring) {
   Random random(31);
-  const Model model = train_on(random_text(random, 2000, 60, 8), {"kn", kMaxOrder, {}, ""});
+  const TrainedModel model = train_on(random_text(random, 2000, 60, 8), {"kn", kMaxOrder, {}, ""});
   Workspace work;
   Document scored(model.scorer(), Gates::built_in());
   Document only_added = scored;

@@ -2,12 +2,12 @@
 #include <cmath>
 
 #include "check.hpp"
-#include "layouts/fast/table_state.hpp"
+#include "layouts/fast/fast_state.hpp"
 
 namespace cnlm::test {
 namespace {
 
-void check_agreement(const Model& model, const std::string& text, double tolerance = 1e-7) {
+void check_agreement(const TrainedModel& model, const std::string& text, double tolerance = 1e-7) {
   Workspace of_fast;
   Workspace of_tree;
   const auto& fast = of_fast.get<TokenSpace>();
@@ -24,7 +24,7 @@ void check_agreement(const Model& model, const std::string& text, double toleran
     const Prediction step = model.scorer().step(state, fast.tokens[i], state, spare);
     CHECK(step.probability == fast.probabilities[i] && step.length == fast.lengths[i]);
     model.tree().step(tree_state, fast.tokens[i], tree_state, spare);
-    CHECK(TableState(state).matched == tree_state.cache.as<Level>().size());
+    CHECK(FastState(state).matched == tree_state.cache.as<Level>().size());
   }
 }
 
@@ -40,7 +40,7 @@ TEST(tables_agree_with_the_tree) {
   for (const u32 order : {1U, 2U, 3U, 5U, 9U, kMaxOrder}) {
     for (const auto& [words, mean_length] : {std::pair(2, 30), {6, 4}, {300, 15}}) {
       const std::string text = random_text(random, 1500, words, mean_length);
-      const Model model = train_on(text, {order % 2 == 0 ? "kn" : "expected", order, {}, "", Layout::kFast}, 2);
+      const TrainedModel model = train_on(text, {order % 2 == 0 ? "kn" : "expected", order, {}, "", Layout::kFast}, 2);
       check_agreement(model, joined(text.substr(0, 1500)));
       check_agreement(model, joined(random_text(random, 400, words + 2, mean_length)));
     }
@@ -76,7 +76,7 @@ TEST(skipgram_tables_agree_with_the_tree) {
 TEST(tables_find_every_entry_of_a_large_text) {
   Random random(23);
   const std::string text = random_text(random, 100'000, 400, 3);
-  const Model model = train_on(text, {"kn", kMaxOrder, {}, "", Layout::kFast}, 2);
+  const TrainedModel model = train_on(text, {"kn", kMaxOrder, {}, "", Layout::kFast}, 2);
   Workspace work;
   const size_t tokens = predict_sentence(model.scorer(), joined(text), work);
   for (size_t i = 1, length = 1; i + 1 < tokens; ++i) {

@@ -8,7 +8,7 @@
 namespace cnlm::test {
 namespace {
 
-void use(const Model& model, const std::string& text) {
+void use(const TrainedModel& model, const std::string& text) {
   Workspace work;
   is_refused([&] { predict_sentence(model.scorer(), text, work); });
   is_refused([&] {
@@ -32,7 +32,7 @@ void use(const Model& model, const std::string& text) {
 
 TEST(fuzz_any_damage_to_a_file_is_refused) {
   Random random(12);
-  const Model model = train_on(random_text(random, 500, 30, 8), {"expected", kMaxOrder, {}, "", Layout::kFast});
+  const TrainedModel model = train_on(random_text(random, 500, 30, 8), {"expected", kMaxOrder, {}, "", Layout::kFast});
   const auto whole = model.image().bytes();
   for (u64 round = 0; round < fuzz_rounds(); ++round) {
     std::vector<u8> bytes(whole.begin(), whole.end());
@@ -41,7 +41,7 @@ TEST(fuzz_any_damage_to_a_file_is_refused) {
     } else {
       damage(bytes, random);
     }
-    CHECK(is_refused([&] { Model(image_of(bytes)); }) != std::ranges::equal(bytes, whole));
+    CHECK(is_refused([&] { TrainedModel(image_of(bytes)); }) != std::ranges::equal(bytes, whole));
   }
 }
 
@@ -50,10 +50,12 @@ TEST(fuzz_damage_behind_good_checksums_does_no_harm) {
   Random random(13);
   const std::string text = random_text(random, 1500, 40, 8);
   for (const Recipe& recipe : all_recipes()) {
-    const Model model = train_on(text, recipe);
+    const TrainedModel model = train_on(text, recipe);
     u64 opened = 0;
     for (u64 round = 0; round < fuzz_rounds(); ++round) {
-      opened += is_refused([&] { use(Model(damaged_and_sealed(model.image(), random)), text.substr(0, 400)); }) ? 0 : 1;
+      opened += is_refused([&] { use(TrainedModel(damaged_and_sealed(model.image(), random)), text.substr(0, 400)); })
+                    ? 0
+                    : 1;
     }
     CHECK(opened > fuzz_rounds() / 2 && opened < fuzz_rounds());
   }
@@ -61,30 +63,30 @@ TEST(fuzz_damage_behind_good_checksums_does_no_harm) {
 
 TEST(fuzz_converting_a_damaged_file_does_no_harm) {
   Random random(15);
-  const Model model = train_on(random_text(random, 600, 20, 8), {"kn", kMaxOrder, {}, ""});
+  const TrainedModel model = train_on(random_text(random, 600, 20, 8), {"kn", kMaxOrder, {}, ""});
   u64 converted = 0;
   for (u64 round = 0; round < fuzz_rounds(); ++round)
-    converted += is_refused([&] { made_fast(Model(damaged_and_sealed(model.image(), random))); }) ? 0 : 1;
+    converted += is_refused([&] { made_fast(TrainedModel(damaged_and_sealed(model.image(), random))); }) ? 0 : 1;
   CHECK(converted > 0 && converted < fuzz_rounds());
 }
 
 TEST(converting_a_file_without_sentences_is_refused) {
-  const Model model = train_on("a b a", {"kn", kMaxOrder, {}, ""});
+  const TrainedModel model = train_on("a b a", {"kn", kMaxOrder, {}, ""});
   std::vector<u8> payload(model.image().payload().begin(), model.image().payload().end());
   Reader successors(model.image(), "successors");
   const auto starts = PackedInts(successors).bytes().all();
   std::fill_n(&payload[starts.data() - model.image().payload().data()], starts.size(), 0);
-  const Model damaged(Image::seal(std::array{Bytes{payload, nullptr}}));
+  const TrainedModel damaged(Image::seal(std::array{Bytes{payload, nullptr}}));
   CHECK(is_refused([&] { made_fast(damaged); }));
 }
 
 TEST(fuzz_any_bytes_are_read_as_text) {
   Random random(14);
-  const std::array<std::string, 12> pieces{
+  const std::array<std::string, 12> slices{
       " ", "\n", "\r", "\t", std::string(1, '\0'), "\x01", "\xFF", "<s>", "</s>", "<unk>", "a", "abcdefgh"};
   for (u64 round = 0; round < fuzz_rounds() / 4; ++round) {
     std::string text = "x\n";
-    for (u64 left = random.below(60); left > 0; --left) text += pieces[random.below(pieces.size())];
+    for (u64 left = random.below(60); left > 0; --left) text += slices[random.below(slices.size())];
     const std::vector<char> exact(text.begin(), text.end());
     std::vector<std::string> wanted(1);
     for (const char c : text) {
@@ -93,7 +95,7 @@ TEST(fuzz_any_bytes_are_read_as_text) {
     }
     if (wanted.back().empty()) wanted.pop_back();
 
-    const Model model = train_on(text, {"kn", kMaxOrder, {}, "", Layout::kFast});
+    const TrainedModel model = train_on(text, {"kn", kMaxOrder, {}, "", Layout::kFast});
     wanted.emplace_back("</s>");
     for (const IdScorer* scorer : {&model.scorer(), static_cast<const IdScorer*>(&model.tree())}) {
       Workspace work;

@@ -78,7 +78,7 @@ TEST(every_level_equals_brute_force) {
     const std::string text =
         random_text(random, 1 + random.below(round % 10 == 0 ? 3000 : 200), words, 1 + random.below(12));
     const u32 order = round % 2 == 0 ? kMaxOrder : 1 + random.below(5);
-    const Model model = train_on(text, {"kn", order, {}, ""}, 1 + round % 3);
+    const TrainedModel model = train_on(text, {"kn", order, {}, ""}, 1 + round % 3);
     const std::vector<Words> training = sentences_of(text, model.vocabulary());
     check_levels(model.index(), training, training[random.below(training.size())]);
     check_levels(model.index(), training, sentences_of(random_text(random, 20, words + 1, 9), model.vocabulary())[0]);
@@ -89,7 +89,7 @@ TEST(the_examples_of_a_long_repeat_equal_brute_force) {
   Random random(5);
   std::string line = random_text(random, 220, 5, 9);
   std::ranges::replace(line, '\n', ' ');
-  const Model model = train_on(line, {"kn", kMaxOrder, {}, ""});
+  const TrainedModel model = train_on(line, {"kn", kMaxOrder, {}, ""});
   const std::vector<Words> training = sentences_of(line, model.vocabulary());
   const std::span<const Word> tokens = std::span(training[0]).first(220);
   const std::array dev{Passage{{tokens.begin(), tokens.end()}, 1}};
@@ -121,7 +121,7 @@ TEST(the_examples_of_a_long_repeat_equal_brute_force) {
 }
 
 void check_recovery(const std::string& text) {
-  const Model model = train_on(text, {"kn", kMaxOrder, {}, ""}, 2);
+  const TrainedModel model = train_on(text, {"kn", kMaxOrder, {}, ""}, 2);
   Words wanted{kEnd};
   for (const Words& words : sentences_of(text, model.vocabulary()))
     wanted.insert(wanted.end(), words.begin() + 1, words.end());

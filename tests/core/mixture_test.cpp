@@ -25,7 +25,7 @@ void check_sums(const NgramLists& lists) {
 
 TEST(a_model_pruned_to_any_size_sums_to_1) {
   Random random(41);
-  const Model model = train_on(random_text(random, 1000, 40, 8), {"expected", 4, {}, ""});
+  const TrainedModel model = train_on(random_text(random, 1000, 40, 8), {"expected", 4, {}, ""});
   for (const u64 most : {u64{model.vocabulary().size()}, u64{200}, u64{900}, u64{9000}})
     check_sums(prune_to_size(model.index(), model.backoff_method(), most, {2, {}}));
 }
@@ -33,7 +33,7 @@ TEST(a_model_pruned_to_any_size_sums_to_1) {
 TEST(fuzz_a_damaged_mixture_does_no_harm) {
   Random random(42);
   const std::string text = random_text(random, 100, 8, 8);
-  const Model part = train_on(text, {"kn", 2, {}, ""});
+  const TrainedModel part = train_on(text, {"kn", 2, {}, ""});
   std::vector<std::string_view> spellings;
   std::vector<Word> ids;
   for (Word word = 0; word < part.vocabulary().size(); ++word) {
@@ -46,7 +46,7 @@ TEST(fuzz_a_damaged_mixture_does_no_harm) {
     const auto file = std::make_shared<const MixtureFile>(bytes);
     std::vector<std::shared_ptr<const Scorer>> scorers;
     for (const MixtureFile::Part& each : file->parts()) {
-      const auto model = std::make_shared<const Model>(Image::open(file->bytes_of(each)));
+      const auto model = std::make_shared<const TrainedModel>(Image::open(file->bytes_of(each)));
       scorers.emplace_back(model, &model->scorer());
     }
     const Mixture mixture(file, scorers);

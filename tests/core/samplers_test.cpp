@@ -138,7 +138,7 @@ TEST(concentrations_follow_their_posterior) {
 }
 
 TEST(franchise_visits_each_seating_as_often_as_it_should) {
-  const Model model = train_on("a a a a\na b", {"kn", 2, {}, ""});
+  const TrainedModel model = train_on("a a a a\na b", {"kn", 2, {}, ""});
   const Word a = model.vocabulary().find("a");
   for (const Hyperparameters& parameters :
        {Hyperparameters{{0.5, 0.7}, {1, 0.4}, false}, Hyperparameters{{0}, {3, 2}, false}}) {

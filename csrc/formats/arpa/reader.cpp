@@ -3,7 +3,7 @@
 #include <cmath>
 #include <numeric>
 
-#include "backoff/table.hpp"
+#include "backoff/hash_store.hpp"
 #include "formats/arpa/fields.hpp"
 
 namespace cnlm {
@@ -203,8 +203,8 @@ void ArpaReader::close_vocabulary() {
   word_image_ = lookup.sealed();
   word_image_->verify_all();
   words_ = std::make_unique<WordLookup>(Reader(*word_image_), size);
-  filler_ = std::make_unique<TableFiller>(std::move(unigrams_), declared_.size(),
-                                          std::reduce(declared_.begin() + 1, declared_.end(), u64{0}));
+  filler_ = std::make_unique<HashStoreBuilder>(std::move(unigrams_), declared_.size(),
+                                               std::reduce(declared_.begin() + 1, declared_.end(), u64{0}));
   word_set_ = {};
 }
 

@@ -5,9 +5,9 @@
 #include <memory>
 #include <string>
 
-#include "backoff/table_filler.hpp"
-#include "index/word_table.hpp"
-#include "layouts/fast/word_lookup.hpp"
+#include "backoff/hash_store_builder.hpp"
+#include "hashing/word_lookup.hpp"
+#include "words/word_set.hpp"
 
 namespace cnlm {
 
@@ -67,7 +67,7 @@ class ArpaReader {
   u64 listed_ = 0;
 
   // Words are numbered as they are listed, as in KenLM. The set has ids of its own.
-  WordTable word_set_;
+  WordSet word_set_;
   std::vector<Word> ids_in_set_{kUnknown};
   std::array<bool, 3> has_special_{};
   std::vector<NgramWeights> unigrams_{{}};
@@ -75,7 +75,7 @@ class ArpaReader {
   Sections sections_;
   std::shared_ptr<const Image> word_image_;
   std::unique_ptr<WordLookup> words_;
-  std::unique_ptr<TableFiller> filler_;
+  std::unique_ptr<HashStoreBuilder> filler_;
   std::vector<Waiting> waiting_;
   std::vector<std::string_view> spellings_;
   std::vector<u64> hashes_;

@@ -3,7 +3,7 @@
 #include <cmath>
 #include <string>
 
-#include "model/id_scorer.hpp"
+#include "scoring/id_scorer.hpp"
 
 namespace cnlm {
 namespace {
@@ -26,7 +26,7 @@ class ArpaWriter {
   ArpaWriter(std::vector<u64> sizes, const Vocabulary& vocabulary, const TextSink& write, const Runner& runner)
       : sizes_(std::move(sizes)), vocabulary_(vocabulary), write_(write), runner_(runner) {}
 
-  // `write_section(length)` calls `write_pieces` until all the n-grams of that length are written.
+  // `write_section(length)` calls `write_slices` until all the n-grams of that length are written.
   template <class WriteSection>
   void write_all(WriteSection write_section) {
     std::string head = "\\data\\\n";
@@ -41,14 +41,14 @@ class ArpaWriter {
     write_("\n\\end\\\n");
   }
 
-  // `spell(piece, text)` runs on several threads, and returns how many n-grams it appended.
+  // `spell(slice, text)` runs on several threads, and returns how many n-grams it appended.
   template <class Spell>
-  void write_pieces(size_t pieces, Spell spell) {
-    std::vector<std::pair<std::string, size_t>> spelt(pieces);
-    runner_.for_each(pieces, [&](size_t piece, unsigned) {
+  void write_slices(size_t slices, Spell spell) {
+    std::vector<std::pair<std::string, size_t>> spelt(slices);
+    runner_.for_each(slices, [&](size_t slice, unsigned) {
       std::string text;
-      const size_t count = spell(piece, text);
-      spelt[piece] = {std::move(text), count};
+      const size_t count = spell(slice, text);
+      spelt[slice] = {std::move(text), count};
     });
     for (const auto& [text, count] : spelt) {
       write_(text);
@@ -86,8 +86,8 @@ void write_arpa(const Estimates& estimates, size_t order, const TextSink& write,
   ArpaWriter writer(sizes, index.vocabulary(), write, runner);
   writer.write_all([&](size_t length) {
     estimates.for_each(length, {}, runner, [&](std::span<const EstimateBatch> batches) {
-      writer.write_pieces(batches.size(), [&](size_t piece, std::string& text) {
-        const EstimateBatch& batch = batches[piece];
+      writer.write_slices(batches.size(), [&](size_t slice, std::string& text) {
+        const EstimateBatch& batch = batches[slice];
         for (size_t i = 0; i < batch.size(); ++i)
           writer.append(text, batch.ngram(i), batch.estimates[i].probability, batch.estimates[i].backoff);
         return batch.size();
@@ -97,18 +97,18 @@ void write_arpa(const Estimates& estimates, size_t order, const TextSink& write,
 }
 
 void write_arpa(const NgramLists& lists, const Vocabulary& vocabulary, const TextSink& write, const Runner& runner) {
-  constexpr size_t kPieceNgrams = 1 << 12;
-  constexpr size_t kPieces = 64;
+  constexpr size_t kSliceNgrams = 1 << 12;
+  constexpr size_t kSlices = 64;
   std::vector<u64> sizes;
   for (size_t length = 1; length <= lists.order(); ++length) sizes.push_back(lists[length].size());
   ArpaWriter writer(sizes, vocabulary, write, runner);
   writer.write_all([&](size_t length) {
     const auto list = lists[length];
-    for (size_t first = 0; first < list.size(); first += kPieces * kPieceNgrams) {
-      writer.write_pieces(std::min(kPieces, size_t{ceil_div(list.size() - first, kPieceNgrams)}),
-                          [&](size_t piece, std::string& text) {
-                            const size_t begin = first + piece * kPieceNgrams;
-                            const size_t end = std::min(list.size(), begin + kPieceNgrams);
+    for (size_t first = 0; first < list.size(); first += kSlices * kSliceNgrams) {
+      writer.write_slices(std::min(kSlices, size_t{ceil_div(list.size() - first, kSliceNgrams)}),
+                          [&](size_t slice, std::string& text) {
+                            const size_t begin = first + slice * kSliceNgrams;
+                            const size_t end = std::min(list.size(), begin + kSliceNgrams);
                             std::vector<Word> ngram(length);
                             for (size_t i = begin; i < end; ++i) {
                               lists.spell(static_cast<u32>(i), ngram);

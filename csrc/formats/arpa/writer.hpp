@@ -1,4 +1,4 @@
-// Writes ARPA text, a piece at a time.
+// Writes ARPA text, a slice at a time.
 #pragma once
 
 #include <functional>

@@ -2,10 +2,10 @@
 #pragma once
 
 #include "backoff/backoff_model.hpp"
-#include "index/padded_words.hpp"
 #include "simd/wide.hpp"
 #include "store/bytes.hpp"
 #include "util/hash.hpp"
+#include "words/padded_words.hpp"
 
 namespace cnlm::kenlm {
 
@@ -31,7 +31,7 @@ inline u64 hash_of_word(std::string_view spelling) {
 // The same, with no branch that a common word takes.
 inline u64 hash_of_word(PaddedWord word) {
   if (word.size >= 16) [[unlikely]] {
-    return hash_of_word(std::string_view(word.letters, word.size));
+    return hash_of_word(std::string_view(word.bytes, word.size));
   }
   const u64 start = word.size * murmur::kFactor;
   const bool has_block = word.size >= 8;

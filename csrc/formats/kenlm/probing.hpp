@@ -53,7 +53,7 @@ class HashTable {
 
 class Probing {
  public:
-  static constexpr bool kAimsAhead = true;
+  static constexpr bool kExtendsAhead = true;
   static constexpr bool kMarksEveryContext = true;
 
   explicit Probing(File file)
@@ -75,7 +75,7 @@ class Probing {
   std::string_view word_list() const { return file_.word_list(); }
 
   static u64 hash_of(std::string_view spelling) { return hash_of_word(spelling); }
-  u64 aim_at(PaddedWord word) const {
+  u64 hash_and_prefetch(PaddedWord word) const {
     const u64 hash = hash_of_word(word);
     vocabulary_.prefetch_first(vocabulary_.home(hash));
     return hash;
@@ -91,7 +91,7 @@ class Probing {
     search.key = word;
     return weights_at(unigrams_ + word * weight_bytes_, search);
   }
-  bool aim(NgramSearch& search, u32 length, Word older) const {
+  bool extend(NgramSearch& search, u32 length, Word older) const {
     const HashTable& table = tables_[length - 2];
     search.key = search.key * 8978948897894561157U ^ (u64{older} + 1) * 17894857484156487943U;
     search.place = table.home(search.key);

@@ -49,7 +49,7 @@ struct TrieLevel {
 
 class Trie {
  public:
-  static constexpr bool kAimsAhead = false;
+  static constexpr bool kExtendsAhead = false;
   static constexpr bool kMarksEveryContext = false;
 
   explicit Trie(File file);
@@ -59,7 +59,7 @@ class Trie {
   std::string_view word_list() const { return file_.word_list(); }
 
   static u64 hash_of(std::string_view spelling) { return hash_of_word(spelling); }
-  u64 aim_at(PaddedWord word) const {
+  u64 hash_and_prefetch(PaddedWord word) const {
     const u64 hash = hash_of_word(word);
     prefetch_line(&directory_[scale_hash(hash, directory_.size())]);
     return hash;
@@ -76,7 +76,7 @@ class Trie {
     set_children(search, own.children, next.children, facts.counts[1]);
     return {own.log10, own.backoff};
   }
-  bool aim(NgramSearch& search, u32 length, Word older) const {
+  bool extend(NgramSearch& search, u32 length, Word older) const {
     if (search.begin == search.end || older > hash_count_) return false;
     search.key = older;
     search.least = 0;

@@ -4,7 +4,8 @@
 namespace encoding {
 
 template <class Context>
-void encode(const Tables<Context>& tables, std::span<const std::string_view> sentences, bool begin, Workspace& work) {
+void encode(const FastLayout<Context>& tables, std::span<const std::string_view> sentences, bool begin,
+            Workspace& work) {
   auto& space = work.get<TokenSpace>();
   auto& spare = work.get<MatchSpace>();
   size_t* const ends = space.sentence_ends.with_room(sentences.size());
@@ -13,7 +14,7 @@ void encode(const Tables<Context>& tables, std::span<const std::string_view> sen
   for (size_t i = 0; i < sentences.size(); ++i) {
     spare.word_hashes[count] = tables.words.begin_hash();
     count = hash_padded_words<space_bits>(sentences[i], spare.padded_text, spare.word_hashes, count + begin,
-                                          [&](PaddedWord word) { return tables.words.aim_at(word); });
+                                          [&](PaddedWord word) { return tables.words.hash_and_prefetch(word); });
     spare.word_hashes[count] = tables.words.end_hash();
     ends[i] = ++count;
   }

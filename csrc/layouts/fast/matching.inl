@@ -22,7 +22,7 @@ template <class Visit>
 template <class Context, size_t MostTokens>
 class Matcher {
  public:
-  Matcher(const Tables<Context>& tables, Workspace& work)
+  Matcher(const FastLayout<Context>& tables, Workspace& work)
       : tables_(tables), entries_(work.get<MatchSpace>().entries.with_room(kWidth * (kMaxOrder + 1) + kLanes)) {
     repeated_[0] = matched_[0] = 0;
   }
@@ -48,7 +48,7 @@ class Matcher {
   }
 
   // Makes the last word of a state token 0.
-  void restore(const TableState& state) {
+  void restore(const FastState& state) {
     matched_[0] = state.matched;
     repeated_[0] = static_cast<u32>(state.contexts.size());
     positions_[0] = state.position;
@@ -60,7 +60,7 @@ class Matcher {
     const u32 matched = context_length(count_);
     const std::span words(words_ + count_ - std::max(matched, least_words), words_ + count_);
     const auto contexts =
-        TableState::write(state, words, matched, unique_position(count_), std::min(repeated_[count_], matched));
+        FastState::write(state, words, matched, unique_position(count_), std::min(repeated_[count_], matched));
     for (u32 length = 1; length <= contexts.size(); ++length) contexts[length - 1] = context(count_, length);
   }
 
@@ -269,7 +269,7 @@ class Matcher {
     std::array<const Bucket*, kWidth> homes;
   };
 
-  const Tables<Context>& tables_;
+  const FastLayout<Context>& tables_;
   u64* entries_;
   const Word* words_ = nullptr;
   size_t count_ = 0;
@@ -298,7 +298,7 @@ inline constexpr size_t kTokensAtOnce = 63;
 class StepWords {
  public:
   // It has no others to overlap its misses with, so its likely buckets are all asked for at once.
-  StepWords(const Array<Bucket>& buckets, const TableState& before, Word word) : history_(before.words.size()) {
+  StepWords(const Array<Bucket>& buckets, const FastState& before, Word word) : history_(before.words.size()) {
     constexpr size_t kLengthsAtOnce = 6;
     u64 hash = hash_of_last(word);
     for (size_t back = 1; back <= std::min(before.contexts.size(), kLengthsAtOnce); ++back) {

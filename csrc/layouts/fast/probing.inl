@@ -13,7 +13,7 @@ struct Entry {
 };
 
 template <class Context>
-[[gnu::noinline]] Entry find_repeat(const Tables<Context>& tables, u64 hash) {
+[[gnu::noinline]] Entry find_repeat(const FastLayout<Context>& tables, u64 hash) {
   const RepeatEntry found = cnlm::find_repeat(tables.buckets, hash, tables.contexts.size() + tables.edges.size());
   return found.value != nullptr ? Entry{*found.value, found.link} : Entry{0, Entry::kAbsent};
 }
@@ -38,7 +38,7 @@ inline TextMatch match_text(const PackedInts& text, u32 position, const Word* la
 
 // Tries every entry with the tag of the n-gram that is one longer than `repeated`.
 template <class Context>
-[[gnu::noinline]] TextMatch find_unique(const Tables<Context>& tables, u64 hash, const Word* last, u32 repeated,
+[[gnu::noinline]] TextMatch find_unique(const FastLayout<Context>& tables, u64 hash, const Word* last, u32 repeated,
                                         u32 most) {
   const u16 tag = Bucket::unique_tag(hash);
   TextMatch match{};

@@ -71,7 +71,8 @@ class Predictor : public matching::Matcher<RuleStep, MostTokens> {
   Tokens ends_on_edge_ = 0;
 };
 
-inline void predict(const Tables<RuleStep>& tables, std::span<const Word> tokens, bool with_lengths, Workspace& work) {
+inline void predict(const FastLayout<RuleStep>& tables, std::span<const Word> tokens, bool with_lengths,
+                    Workspace& work) {
   auto& space = work.get<TokenSpace>();
   double* const probabilities = space.probabilities.with_room(tokens.size());
   u8* const lengths = with_lengths ? space.lengths.with_room(tokens.size()) : nullptr;
@@ -84,8 +85,9 @@ inline void predict(const Tables<RuleStep>& tables, std::span<const Word> tokens
   }
 }
 
-inline Prediction step(const Tables<RuleStep>& tables, const State& before, Word word, State& after, Workspace& work) {
-  const TableState history(before);
+inline Prediction step(const FastLayout<RuleStep>& tables, const State& before, Word word, State& after,
+                       Workspace& work) {
+  const FastState history(before);
   const matching::StepWords words(tables.buckets, history, word);
   Predictor<1> predictor(tables, work);
   predictor.restore(history);

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "model/rule.hpp"
+#include "scoring/rule.hpp"
 
 namespace cnlm {
 

@@ -3,7 +3,7 @@
 #include "index/unpacked.hpp"
 #include "methods/method.hpp"
 #include "methods/paths.hpp"
-#include "model/rule.hpp"
+#include "scoring/rule.hpp"
 #include "util/interner.hpp"
 
 namespace cnlm {

@@ -2,7 +2,7 @@
 #include "methods/samplers/draws.hpp"
 #include "methods/samplers/gibbs.hpp"
 #include "methods/samplers/hyperparameters.hpp"
-#include "model/rule.hpp"
+#include "scoring/rule.hpp"
 #include "succinct/records.hpp"
 
 namespace cnlm {

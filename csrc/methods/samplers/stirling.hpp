@@ -10,7 +10,7 @@
 
 namespace cnlm {
 
-// For one discount. Tables are filled on first use, and threads may share them.
+// For one discount. FastLayout are filled on first use, and threads may share them.
 class Stirling {
  public:
   // From this many customers on, the numbers come from their expansion in powers of n.

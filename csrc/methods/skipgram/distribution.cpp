@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "model/id_scorer.hpp"
+#include "scoring/id_scorer.hpp"
 
 namespace cnlm {
 namespace {
@@ -31,7 +31,7 @@ class OwnPart {
 
 class Distribution {
  public:
-  Distribution(const LatticeCounts& counts, const Network& network, const Row* weights, FollowerWalk& followers,
+  Distribution(const LatticeCounts& counts, const Network& network, const LaneArray* weights, FollowerWalk& followers,
                std::span<const Word> history, std::span<double> probabilities)
       : counts_(counts),
         network_(network),
@@ -135,20 +135,20 @@ class Distribution {
 
   const LatticeCounts& counts_;
   const Network& network_;
-  const Row* weights_;
+  const LaneArray* weights_;
   FollowerWalk& followers_;
   std::span<const Word> history_;
   std::span<double> probabilities_;
 
   std::vector<Word> words_;  // The queries.
   Evidence evidence_;
-  Scratch<Network::Step> steps_;
+  ReusableArray<Network::Step> steps_;
   std::array<std::vector<double>, 3> by_target_;  // For each View short of the word, the mass of each symbol.
 };
 
 }  // namespace
 
-void skipgram_distribution(const LatticeCounts& counts, const Network& network, const Row* weights,
+void skipgram_distribution(const LatticeCounts& counts, const Network& network, const LaneArray* weights,
                            FollowerWalk& followers, std::span<const Word> history, std::span<double> probabilities) {
   Distribution(counts, network, weights, followers, history, probabilities).write();
 }

@@ -6,7 +6,7 @@
 
 namespace cnlm {
 
-void skipgram_distribution(const LatticeCounts& counts, const Network& network, const Row* weights,
+void skipgram_distribution(const LatticeCounts& counts, const Network& network, const LaneArray* weights,
                            FollowerWalk& followers, std::span<const Word> history, std::span<double> probabilities);
 
 }  // namespace cnlm

@@ -6,17 +6,17 @@ namespace cnlm {
 
 struct GatheringSpace {
   std::vector<WordClasses::Symbols> symbols;
-  Scratch<const WordClasses::Symbols*> targets;
-  Scratch<const WordClasses::Symbols*> history_ends;
-  Scratch<u32> known;
+  ReusableArray<const WordClasses::Symbols*> targets;
+  ReusableArray<const WordClasses::Symbols*> history_ends;
+  ReusableArray<u32> known;
   std::vector<Level> levels;
   std::vector<u32> numbers;
   std::vector<bool> numbered;
-  Scratch<u32> chosen;
-  Scratch<u32> found;
-  Scratch<u64> keys;
-  Scratch<DishTable::Dish> dishes;
-  TableSpace tables;
+  ReusableArray<u32> chosen;
+  ReusableArray<u32> found;
+  ReusableArray<u64> keys;
+  ReusableArray<DishTable::Dish> dishes;
+  FastSpace tables;
 };
 
 namespace {
@@ -219,7 +219,7 @@ void LatticeCounts::write(Writer& out, const Lattice& lattice, const Text& text,
       [&](size_t group, unsigned) {
         std::vector<Pattern> patterns;
         for (const u32 node : groups[group]) patterns.push_back(lattice.nodes[node].pattern);
-        write_tables(parts[group], patterns, text, classes, pruning, order);
+        write_fast_layout(parts[group], patterns, text, classes, pruning, order);
       },
       "counting patterns");
   lattice.write(out);
@@ -245,7 +245,7 @@ u32 LatticeCounts::context_number(const Table& table, std::span<const Word> hist
   std::array<WordClasses::Symbols, kLongestPattern + 1> symbols{};
   const auto words = history.last(std::min(history.size(), kLongestPattern));
   std::ranges::transform(words, symbols.end() - 1 - words.size(), [&](Word word) { return classes_[word]; });
-  TableSpace space;
+  FastSpace space;
   u32 number = 0;
   contexts.find(std::array{contexts.key()(&symbols.back())}, &number, space);
   return number;

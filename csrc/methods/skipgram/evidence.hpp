@@ -33,10 +33,10 @@ struct Evidence {
     size_t first_level;
     // One for each node, and then one for each longer plain context. An absent context has a total of 0.
     size_t level_count;
-    std::array<Row, kHistoryFeatures> features;
+    std::array<LaneArray, kHistoryFeatures> features;
     // The word's share of its broad class and of its class, and how much weight each of those has.
     std::array<std::array<double, kLanes>, 2> shares;
-    std::array<Row, 2> class_sizes;
+    std::array<LaneArray, 2> class_sizes;
     // The word's broad class and class, and the last word's broad class.
     std::array<std::array<u16, kLanes>, 3> classes;
   };

@@ -44,7 +44,7 @@ std::vector<u32> next_coarser(std::span<const Lattice::Node> nodes, const Patter
 // The restaurants that the paper averages for a context: itself, and each with one more skip.
 std::vector<u32> add_with_skips(Lattice& lattice, const Pattern& pattern, bool own_ngrams) {
   std::vector<Pattern> variants{pattern};
-  for (size_t i = 0; i + 1 < pattern.context.size() && lattice.backoff != Backoff::kNgram; ++i) {
+  for (size_t i = 0; i + 1 < pattern.context.size() && lattice.backoff != BackoffStrategy::kNgram; ++i) {
     if (pattern.context[i] != View::kSkip) variants.emplace_back(pattern).context[i] = View::kSkip;
   }
   std::vector<u32> added;
@@ -87,7 +87,7 @@ Lattice Lattice::learned(size_t patterns, u32 window, const WordClasses& classes
   std::ranges::stable_sort(chosen, {}, fineness);
 
   Lattice lattice{
-      Backoff::kLearned, order < kMaxOrder ? std::min(window, order - 1) : window, {{Source::kTree, {}, {}}}};
+      BackoffStrategy::kLearned, order < kMaxOrder ? std::min(window, order - 1) : window, {{Source::kTree, {}, {}}}};
   for (const View view : {View::kBroadClass, View::kClass}) {
     if (std::ranges::count(chosen, view, &Pattern::target) > 0)
       lattice.nodes.push_back({Source::kSentence, {{}, view}, {}});
@@ -100,7 +100,7 @@ Lattice Lattice::learned(size_t patterns, u32 window, const WordClasses& classes
   return lattice;
 }
 
-Lattice Lattice::published(Backoff backoff, bool own_ngrams, const WordClasses& classes, u32 order) {
+Lattice Lattice::published(BackoffStrategy backoff, bool own_ngrams, const WordClasses& classes, u32 order) {
   if (order > kLongestPattern + 1)
     throw std::invalid_argument("this backoff takes an order of at most " + std::to_string(kLongestPattern + 1));
   Lattice lattice{backoff, 0, {}};
@@ -128,7 +128,7 @@ void Lattice::write(Writer& out) const {
 }
 
 Lattice Lattice::read(Reader& in) {
-  Lattice lattice{static_cast<Backoff>(in.number(0, 3)), static_cast<u32>(in.number(0, kMaxOrder - 1)), {}};
+  Lattice lattice{static_cast<BackoffStrategy>(in.number(0, 3)), static_cast<u32>(in.number(0, kMaxOrder - 1)), {}};
   for (u64 left = in.number(1, kMostNodes); left > 0; --left) {
     const auto source = static_cast<Source>(in.number(0, 3));
     const auto target = static_cast<View>(in.number(1, 3));

@@ -9,7 +9,7 @@
 namespace cnlm {
 
 // The last three are the strategies of Onrust, van den Bosch and Van hamme (2016).
-enum class Backoff : u8 { kLearned, kNgram, kLimited, kFull };
+enum class BackoffStrategy : u8 { kLearned, kNgram, kLimited, kFull };
 
 struct Lattice {
   enum class Source : u8 {
@@ -25,7 +25,7 @@ struct Lattice {
     std::vector<u32> parents;  // All earlier in the lattice. With none, the base is uniform.
   };
 
-  Backoff backoff;
+  BackoffStrategy backoff;
   u32 window;  // How many earlier words kSentence looks at.
   // The first is the root. Plain contexts longer than any here stand on the last, one above the other.
   std::vector<Node> nodes;
@@ -33,7 +33,7 @@ struct Lattice {
   // With the first `patterns` of the ranked list that suit the classes and the order.
   static Lattice learned(size_t patterns, u32 window, const WordClasses& classes, u32 order);
   // With `own_ngrams`, plain contexts have tables too, so that they can be pruned.
-  static Lattice published(Backoff backoff, bool own_ngrams, const WordClasses& classes, u32 order);
+  static Lattice published(BackoffStrategy backoff, bool own_ngrams, const WordClasses& classes, u32 order);
 
   static Lattice read(Reader& in);
   void write(Writer& out) const;

@@ -11,7 +11,7 @@ constexpr u32 kGates = kLanes - kFirstSpareOutput;
 }  // namespace
 
 Network::Network(const LatticeCounts& counts, double uniform)
-    : uniform_(uniform), gated_(counts.lattice().backoff == Backoff::kLearned) {
+    : uniform_(uniform), gated_(counts.lattice().backoff == BackoffStrategy::kLearned) {
   const Lattice& lattice = counts.lattice();
   const auto offsets_for = [&](View view) -> size_t {
     return std::clamp(counts.classes().size(view), 1U, kMostClasses + 1);
@@ -40,8 +40,8 @@ Network::Network(const LatticeCounts& counts, double uniform)
   }
 }
 
-std::vector<Row> Network::prior() const {
-  std::vector<Row> weights(units_.back().weights + kFeatures + units_.back().offsets);
+std::vector<LaneArray> Network::prior() const {
+  std::vector<LaneArray> weights(units_.back().weights + kFeatures + units_.back().offsets);
   for (const Unit& unit : units_) {
     weights[unit.weights] = kPriorBias;
     if (unit.share) weights[unit.weights][kConcentration] = 2;
@@ -70,10 +70,10 @@ inline void Network::mix_parents(const Unit& unit, const Evidence::Group& group,
     step.base[lane] = mixed[lane] * (step.gate_scale[lane] = 1 / gates[lane]);
 }
 
-const Network::Values& Network::predict(const Evidence& evidence, const Evidence::Group& group, const Row* weights,
-                                        bool stop_at_seen, Scratch<Step>& scratch) const {
+const Network::Values& Network::predict(const Evidence& evidence, const Evidence::Group& group,
+                                        const LaneArray* weights, bool stop_at_seen, ReusableArray<Step>& space) const {
   const auto all_levels = evidence.levels_of(group);
-  Step* steps = scratch.with_room(all_levels.size());
+  Step* steps = space.with_room(all_levels.size());
   on_best_cpu([&] {
     for (size_t i = 0; i < all_levels.size(); ++i) {
       const Unit& unit = units_[i];
@@ -86,7 +86,7 @@ const Network::Values& Network::predict(const Evidence& evidence, const Evidence
       std::ranges::copy(group.features, features.begin() + kCountFeatures + 1);
       if (unit.share) features[kCountFeatures] = group.class_sizes[*unit.share];
       step.learned.evaluate([&](size_t) { return weights + unit.weights; },
-                            [&](size_t lane) -> const Row& { return weights[offset_row(unit, group, lane)]; });
+                            [&](size_t lane) -> const LaneArray& { return weights[offset_row(unit, group, lane)]; });
 
       const InterpolationLanes interpolation = step.learned.at(levels);
       const IntLanes stops = stop_at_seen ? levels.count > 0 : IntLanes{};
@@ -121,11 +121,11 @@ std::vector<double> Network::coefficients(std::span<const Step> steps) const {
   return coefficients;
 }
 
-void Network::add_gradient(const Evidence& evidence, const Evidence::Group& group, const Row* weights, Row* gradient,
-                           Scratch<Step>& scratch) const {
-  const Values& probabilities = predict(evidence, group, weights, false, scratch);
+void Network::add_gradient(const Evidence& evidence, const Evidence::Group& group, const LaneArray* weights,
+                           LaneArray* gradient, ReusableArray<Step>& space) const {
+  const Values& probabilities = predict(evidence, group, weights, false, space);
   const auto all_levels = evidence.levels_of(group);
-  const std::span steps(scratch.data(), all_levels.size());
+  const std::span steps(space.data(), all_levels.size());
   for (Step& step : steps) {
     step.derivative = {};
     step.gate_slopes = {};
@@ -163,7 +163,7 @@ void Network::add_gradient(const Evidence& evidence, const Evidence::Group& grou
       step.learned.add_gradient(levels, RepeatCounts::of(levels), flow, slopes,
                                 [&](size_t) { return gradient + unit.weights; });
       for (size_t lane = 0; lane < kLanes; ++lane) {
-        Row& offset = gradient[offset_row(unit, group, lane)];
+        LaneArray& offset = gradient[offset_row(unit, group, lane)];
         store(offset, to_lanes(offset) + slopes[lane]);
       }
     }

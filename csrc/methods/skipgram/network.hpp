@@ -47,7 +47,7 @@ class Network {
     Values result;
     Values gate_scale;  // One over the sum of its parents' gates.
     Values derivative;
-    std::array<Row, kLanes> gate_slopes;  // By output.
+    std::array<LaneArray, kLanes> gate_slopes;  // By output.
   };
 
   Network(const LatticeCounts& counts, double uniform);
@@ -57,16 +57,16 @@ class Network {
   bool is_gated() const { return gated_; }
 
   // The weights that fitting starts from.
-  std::vector<Row> prior() const;
+  std::vector<LaneArray> prior() const;
 
   // With `stop_at_seen`, a restaurant that has the word does not back off.
-  const Values& predict(const Evidence& evidence, const Evidence::Group& group, const Row* weights, bool stop_at_seen,
-                        Scratch<Step>& steps) const;
+  const Values& predict(const Evidence& evidence, const Evidence::Group& group, const LaneArray* weights,
+                        bool stop_at_seen, ReusableArray<Step>& steps) const;
   // After `predict`: what each restaurant's own part is multiplied by in the first query's result, and then what the
   // uniform distribution is. All but the shares within classes are the same for any word.
   std::vector<double> coefficients(std::span<const Step> steps) const;
-  void add_gradient(const Evidence& evidence, const Evidence::Group& group, const Row* weights, Row* gradient,
-                    Scratch<Step>& steps) const;
+  void add_gradient(const Evidence& evidence, const Evidence::Group& group, const LaneArray* weights,
+                    LaneArray* gradient, ReusableArray<Step>& steps) const;
 
  private:
   static size_t offset_row(const Unit& unit, const Evidence::Group& group, size_t lane) {

@@ -113,8 +113,8 @@ void write_dishes(Writer& out, const Occurrences& occurrences, const Pattern& pa
 
 }  // namespace
 
-void write_tables(Writer& out, std::span<const Pattern> patterns, const Text& text, const WordClasses& classes,
-                  Pruning pruning, u32 order) {
+void write_fast_layout(Writer& out, std::span<const Pattern> patterns, const Text& text, const WordClasses& classes,
+                       Pruning pruning, u32 order) {
   const Occurrences occurrences(out, ContextKey(patterns[0], classes), text, classes,
                                 std::max(pruning.least_context_count, pruning.least_dish_count));
   for (const Pattern& pattern : patterns)

@@ -19,7 +19,7 @@ ContextKey::ContextKey(const Pattern& pattern, const WordClasses& classes) {
 ContextTable::ContextTable(Reader& in, ContextKey key)
     : key_(std::move(key)), rest_bits_(static_cast<unsigned>(in.number(0, kMaxFieldBits))), buckets_(in), rests_(in) {}
 
-void ContextTable::find(std::span<const u64> keys, u32* numbers, TableSpace& space) const {
+void ContextTable::find(std::span<const u64> keys, u32* numbers, FastSpace& space) const {
   on_best_cpu([&] {
     space.searches.with_room(keys.size());
     for (const u64 key : keys) buckets_.prefetch(key >> rest_bits_);
@@ -37,7 +37,7 @@ DishTable::DishTable(Reader& in)
     : context_counts_(in), contexts_(in), dish_counts_(in), dishes_(in), id_bits_(bits_for(dish_counts_.size())) {}
 
 void DishTable::find_contexts(std::span<const u32> queries, const u32* numbers, Level* levels, Dish* dishes,
-                              TableSpace& space) const {
+                              FastSpace& space) const {
   on_best_cpu([&] {
     u32* ids = space.ids.with_room(queries.size());
     for (const u32 query : queries) contexts_.prefetch(size_t{2} * numbers[query]);
@@ -54,7 +54,7 @@ void DishTable::find_contexts(std::span<const u32> queries, const u32* numbers, 
   });
 }
 
-void DishTable::find_dishes(std::span<const u32> queries, const Dish* dishes, Level* levels, TableSpace& space) const {
+void DishTable::find_dishes(std::span<const u32> queries, const Dish* dishes, Level* levels, FastSpace& space) const {
   on_best_cpu([&] {
     const u64 last_id = low_bits(~u64{0}, id_bits_);
     space.searches.with_room(queries.size());

@@ -47,10 +47,10 @@ struct Pruning {
 };
 
 // Working space for look-ups.
-struct TableSpace {
+struct FastSpace {
   RankQueries searches;
-  Scratch<u32> chosen;
-  Scratch<u32> ids;
+  ReusableArray<u32> chosen;
+  ReusableArray<u32> ids;
 };
 
 // The contexts of one pattern, in order of key. Patterns that differ only in their target share it.
@@ -63,7 +63,7 @@ class ContextTable {
 
   const ContextKey& key() const { return key_; }
   // Gives each key's context its number, or kAbsent.
-  void find(std::span<const u64> keys, u32* numbers, TableSpace& space) const;
+  void find(std::span<const u64> keys, u32* numbers, FastSpace& space) const;
 
   // Calls `visit(key, number)` on each context.
   template <class Visit>
@@ -96,9 +96,9 @@ class DishTable {
 
   // For each of the queries q, gives `levels[q]` the total and the followers of context `numbers[q]`.
   void find_contexts(std::span<const u32> queries, const u32* numbers, Level* levels, Dish* dishes,
-                     TableSpace& space) const;
+                     FastSpace& space) const;
   // After that, gives them the counts of their targets.
-  void find_dishes(std::span<const u32> queries, const Dish* dishes, Level* levels, TableSpace& space) const;
+  void find_dishes(std::span<const u32> queries, const Dish* dishes, Level* levels, FastSpace& space) const;
 
   size_t size() const { return dishes_.size(); }
   // A context's total and followers, and a dish's count and m.
@@ -135,7 +135,7 @@ class DishTable {
 
 // Writes a ContextTable, and then a DishTable for each of the patterns, which must have the same context.
 // A dish's m counts the distinct words in the nearest position where the pattern has none.
-void write_tables(Writer& out, std::span<const Pattern> patterns, const Text& text, const WordClasses& classes,
-                  Pruning pruning, u32 order);
+void write_fast_layout(Writer& out, std::span<const Pattern> patterns, const Text& text, const WordClasses& classes,
+                       Pruning pruning, u32 order);
 
 }  // namespace cnlm

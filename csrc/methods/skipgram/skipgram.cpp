@@ -7,12 +7,12 @@ namespace cnlm {
 Skipgram::Skipgram(Reader& in, const Index& index)
     : counts_(in, index),
       network_(counts_, uniform_probability(index)),
-      weights_(in.array<Row>().at(0, network_.prior().size())) {}
+      weights_(in.array<LaneArray>().at(0, network_.prior().size())) {}
 
 void Skipgram::predict(const Batch& batch, std::span<double> probabilities) const {
   constexpr size_t kQueriesAtOnce = 128;
   thread_local Evidence evidence;
-  thread_local Scratch<Network::Step> steps;
+  thread_local ReusableArray<Network::Step> steps;
   Paths paths(batch.levels, batch.words.size());
   for (size_t done = 0; done < batch.words.size();) {
     evidence.groups.clear();

@@ -11,9 +11,9 @@ class Skipgram final : public Method {
 
   const LatticeCounts& counts() const { return counts_; }
   const Network& network() const { return network_; }
-  const Row* weights() const { return weights_; }
+  const LaneArray* weights() const { return weights_; }
   // Whether a restaurant that has the word does not back off.
-  bool stops_at_seen() const { return counts_.lattice().backoff == Backoff::kLimited; }
+  bool stops_at_seen() const { return counts_.lattice().backoff == BackoffStrategy::kLimited; }
 
   void predict(const Batch& batch, std::span<double> probabilities) const override;
   bool distribution(FollowerWalk& followers, std::span<const Word> history,
@@ -23,7 +23,7 @@ class Skipgram final : public Method {
  private:
   LatticeCounts counts_;
   Network network_;
-  const Row* weights_;
+  const LaneArray* weights_;
 };
 
 }  // namespace cnlm

@@ -17,12 +17,12 @@ constexpr float kFitPrecision = 1.5F;
 constexpr size_t kTokensAPart = 8 * kLanes;
 constexpr size_t kLongestHistory = 50;
 
-constexpr std::pair<const char*, Backoff> kBackoffs[] = {{"learned", Backoff::kLearned},
-                                                         {"ngram", Backoff::kNgram},
-                                                         {"limited", Backoff::kLimited},
-                                                         {"full", Backoff::kFull}};
+constexpr std::pair<const char*, BackoffStrategy> kBackoffs[] = {{"learned", BackoffStrategy::kLearned},
+                                                                 {"ngram", BackoffStrategy::kNgram},
+                                                                 {"limited", BackoffStrategy::kLimited},
+                                                                 {"full", BackoffStrategy::kFull}};
 
-Backoff backoff_of(const Options& options) {
+BackoffStrategy backoff_of(const Options& options) {
   for (const auto& [name, backoff] : kBackoffs) {
     if (options.choice("backoff") == name) return backoff;
   }
@@ -36,9 +36,9 @@ class Counter {
       : options_(training.options),
         runner_(training.runner),
         backoff_(backoff_of(options_)),
-        induction_(backoff_ != Backoff::kLearned      ? 0
-                   : options_.list("classes").empty() ? ClassInduction::suited_to(training.index)
-                                                      : options_.integer("classes")) {}
+        induction_(backoff_ != BackoffStrategy::kLearned ? 0
+                   : options_.list("classes").empty()    ? ClassInduction::suited_to(training.index)
+                                                         : options_.integer("classes")) {}
 
   // Classes are learned on `originals`, unless that is empty, so that copies do not pass for more evidence.
   void write(Writer& out, const Text& text, const Text& originals, const Index& index) {
@@ -51,7 +51,7 @@ class Counter {
     const WordClasses classes(in, index);
 
     const u32 least_count = options_.integer("min_pattern_count");
-    const bool learned = backoff_ == Backoff::kLearned;
+    const bool learned = backoff_ == BackoffStrategy::kLearned;
     const Lattice lattice =
         learned ? Lattice::learned(options_.integer("patterns"), options_.integer("window"), classes, index.order())
                 : Lattice::published(backoff_, least_count > 1, classes, index.order());
@@ -62,13 +62,13 @@ class Counter {
  private:
   const Options& options_;
   const Runner& runner_;
-  Backoff backoff_;
+  BackoffStrategy backoff_;
   ClassInduction induction_;
 };
 
 // The number of patterns that memory grows with.
 u64 patterns_of(const Options& options) {
-  return backoff_of(options) == Backoff::kLearned ? options.integer("patterns") : 8;
+  return backoff_of(options) == BackoffStrategy::kLearned ? options.integer("patterns") : 8;
 }
 
 // Returns the most memory that a fit's evidence may take, for a text of so many tokens. That is enough for all the
@@ -93,8 +93,8 @@ void gather(const LatticeCounts& counts, const Index& index, const WeightedPassa
   for (Evidence::Group& group : std::span(evidence.groups).subspan(first_group)) group.weight = weight;
 }
 
-std::vector<Row> fit(const Writer& counted, const Index& index, std::span<const WeightedPassage> passages,
-                     const Training& training) {
+std::vector<LaneArray> fit(const Writer& counted, const Index& index, std::span<const WeightedPassage> passages,
+                           const Training& training) {
   const Runner& runner = training.runner;
   const auto image = counted.sealed();
   Reader in(*image);
@@ -111,15 +111,15 @@ std::vector<Row> fit(const Writer& counted, const Index& index, std::span<const 
   Random(0).shuffle(std::span(evidence.groups));
 
   const Network network(counts, uniform_probability(index));
-  const auto add_gradient = [&](size_t begin, size_t end, const Row* weights, Row* gradient) {
-    Scratch<Network::Step> steps;
+  const auto add_gradient = [&](size_t begin, size_t end, const LaneArray* weights, LaneArray* gradient) {
+    ReusableArray<Network::Step> steps;
     for (size_t i = begin / kLanes; i < end / kLanes; ++i)
       network.add_gradient(evidence, evidence.groups[i], weights, gradient, steps);
   };
   return maximize({evidence.groups.size() * kLanes, kFitPasses, kFitPrecision, add_gradient}, network.prior(), runner);
 }
 
-std::vector<Row> fit_on_held_out(HeldOut held_out, Counter& counter, const Training& training) {
+std::vector<LaneArray> fit_on_held_out(HeldOut held_out, Counter& counter, const Training& training) {
   const auto image = index_of_part(std::move(held_out.rest), training);
   const Index index(*image);
   Writer counted;
@@ -132,7 +132,7 @@ void train_skipgram(Writer& out, const Training& training) {
   const bool is_repetitive = training.repetition.is_repetitive();
   const std::vector<bool> is_original = is_repetitive ? find_originals(text, training) : std::vector<bool>();
   Counter counter(training);
-  std::vector<Row> weights;
+  std::vector<LaneArray> weights;
   if (training.dev.empty()) weights = fit_on_held_out(hold_out(text, is_original, training), counter, training);
   Writer counted;
   const auto keeps = [&](size_t stretch) -> bool { return is_original[stretch]; };
@@ -149,7 +149,7 @@ void train_skipgram(Writer& out, const Training& training) {
 std::unique_ptr<Method> open_skipgram(Reader& in, const Index& index) { return std::make_unique<Skipgram>(in, index); }
 
 std::optional<u32> skipgram_order(const Options& options) {
-  return backoff_of(options) == Backoff::kLearned ? std::nullopt : std::optional(4U);
+  return backoff_of(options) == BackoffStrategy::kLearned ? std::nullopt : std::optional(4U);
 }
 
 }  // namespace
@@ -178,7 +178,7 @@ MethodEntry skipgram_method() {
         return tokens * (35 + 3 * patterns_of(options)) + bytes_of_evidence(tokens, options);
       },
       .not_arpa_because = "it mixes contexts with skips and classes, and ARPA has only contiguous n-grams",
-      .sums_to_1 = [](const Options& options) { return backoff_of(options) != Backoff::kLimited; },
+      .sums_to_1 = [](const Options& options) { return backoff_of(options) != BackoffStrategy::kLimited; },
       .default_order = skipgram_order};
 }
 

@@ -8,12 +8,12 @@ namespace {
 
 // Marks the </s> of each. Equal sentences are neighbours among the rows of </s>, and share everything back to their
 // <s>.
-std::vector<bool> find_copies(const PackedText& text, const Plan& plan, Shelf& shelf) {
+std::vector<bool> find_copies(const PackedText& text, const Plan& plan, ScratchStore& scratch) {
   std::vector<bool> is_copy(text.last() + 1);
   size_t chunk = 0;
   while (!plan.is_of(chunk, kEnd)) ++chunk;
   u64 shared = 0;
-  for_each_row(shelf, plan, chunk, RowValue::kPosition, [&](std::span<const SortedRow> rows) {
+  for_each_row(scratch, plan, chunk, RowValue::kPosition, [&](std::span<const SortedRow> rows) {
     for (size_t i = 0; i < rows.size(); shared = rows[i++].shared) {
       text.prefetch(rows[std::min(i + 16, rows.size() - 1)].value);
       if (shared < 2) continue;
@@ -27,22 +27,22 @@ std::vector<bool> find_copies(const PackedText& text, const Plan& plan, Shelf& s
 
 }  // namespace
 
-void DistinctText::write(Writer& out, const Plan& plan, const TextCounts& counts, const Crew& crew) {
-  const PackedText text(crew.shelf.whole(kTextOnShelf));
-  const std::vector<bool> is_copy = find_copies(text, plan, crew.shelf);
+void DistinctText::write(Writer& out, const Plan& plan, const TextCounts& counts, const Executor& executor) {
+  const PackedText text(executor.scratch.whole(kTextInScratch));
+  const std::vector<bool> is_copy = find_copies(text, plan, executor.scratch);
   u64 last_word = counts.of_words.size() - 1;
   while (counts.of_words[last_word] == 0) --last_word;
   const unsigned width = bits_for(last_word);
 
   Buffer<Block> blocks(text.last() / 64 + 1);
-  ShelfWriter packed(crew.shelf, "distinct_text");
+  ScratchWriter packed(executor.scratch, "distinct_text");
   BitWriter bits;
   u64 size = 0;
   const auto keep = [&](u64 position, Word word) {
     blocks[position / 64].kept |= u64{1} << position % 64;
     bits.put(word, width);
     if (++size % (1 << 16) != 0) return;
-    crew.runner.report("copying the text", position, text.last());
+    executor.runner.report("copying the text", position, text.last());
     packed.bytes(bits.bytes());
     bits.clear();
   };
@@ -58,15 +58,16 @@ void DistinctText::write(Writer& out, const Plan& plan, const TextCounts& counts
   }
   packed.bytes(std::move(bits).finish(PackedInts::kPadding));
   packed.close();
-  PackedInts::write(out, width, size, crew.shelf.take("distinct_text"));
+  PackedInts::write(out, width, size, executor.scratch.take("distinct_text"));
 
   for (size_t i = 1; i < blocks.size(); ++i)
     blocks[i].kept_before = blocks[i - 1].kept_before + std::popcount(blocks[i - 1].kept);
-  crew.shelf.put("kept_tokens", Bytes::own(std::move(blocks)));
+  executor.scratch.put("kept_tokens", Bytes::own(std::move(blocks)));
 }
 
-void DistinctText::remove(Shelf& shelf) { shelf.remove("kept_tokens"); }
+void DistinctText::remove(ScratchStore& scratch) { scratch.remove("kept_tokens"); }
 
-DistinctText::DistinctText(Shelf& shelf) : bytes_(shelf.whole("kept_tokens")), blocks_(bytes_.as<Block>().data()) {}
+DistinctText::DistinctText(ScratchStore& scratch)
+    : bytes_(scratch.whole("kept_tokens")), blocks_(bytes_.as<Block>().data()) {}
 
 }  // namespace cnlm

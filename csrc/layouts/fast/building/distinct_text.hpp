@@ -10,11 +10,11 @@ namespace cnlm {
 class DistinctText {
  public:
   static u64 memory(const TextSize& size) { return size.bytes / 64 * sizeof(Block); }
-  // Writes its section, and leaves the rest on the shelf.
-  static void write(Writer& out, const Plan& plan, const TextCounts& counts, const Crew& crew);
-  static void remove(Shelf& shelf);
+  // Writes its section, and leaves the rest on the scratch store.
+  static void write(Writer& out, const Plan& plan, const TextCounts& counts, const Executor& executor);
+  static void remove(ScratchStore& scratch);
 
-  explicit DistinctText(Shelf& shelf);
+  explicit DistinctText(ScratchStore& scratch);
 
   // The place of a token that is kept, from its position in the packed text.
   u32 operator[](u64 position) const {

@@ -7,8 +7,8 @@ namespace cnlm {
 namespace {
 
 void list_entries(const SortedText& sorted, const DistinctText& distinct, bool keep_counts, size_t chunk) {
-  ShelfWriter entries(sorted.shelf, numbered(kEntriesOnShelf, chunk));
-  ShelfWriter words(sorted.shelf, numbered(kRepeatedWordsOnShelf, chunk));
+  ScratchWriter entries(sorted.scratch, numbered(kEntriesInScratch, chunk));
+  ScratchWriter words(sorted.scratch, numbered(kRepeatedWordsInScratch, chunk));
   ChunkLinks links;
   for_each_repeat(sorted, chunk, [&](std::span<const Repeat> repeats) {
     for (const Repeat& repeat : repeats) {
@@ -28,11 +28,11 @@ void list_entries(const SortedText& sorted, const DistinctText& distinct, bool k
   });
   entries.close();
   words.close();
-  links.leave(sorted.shelf, chunk);
+  links.leave(sorted.scratch, chunk);
 }
 
-Stage::Worker open_finding_repeats(Shelf& shelf, std::string_view settings) {
-  return [sorted = std::make_shared<const SortedText>(shelf), distinct = DistinctText(shelf),
+Stage::Worker open_finding_repeats(ScratchStore& scratch, std::string_view settings) {
+  return [sorted = std::make_shared<const SortedText>(scratch), distinct = DistinctText(scratch),
           keep_counts = load<bool>(settings.data())](size_t chunk) {
     list_entries(*sorted, distinct, keep_counts, chunk);
   };
@@ -42,9 +42,9 @@ Stage::Worker open_finding_repeats(Shelf& shelf, std::string_view settings) {
 
 const Stage kFindingRepeats{"finding repeats", open_finding_repeats};
 
-void for_each_entry(Shelf& shelf, size_t chunk, const std::function<void(std::span<ListedEntry>)>& visit) {
-  const std::vector<u32> links = Links::of_chunk(shelf, chunk);
-  for_each_batch<ListedEntry>(shelf, numbered(kEntriesOnShelf, chunk), [&](std::span<ListedEntry> entries) {
+void for_each_entry(ScratchStore& scratch, size_t chunk, const std::function<void(std::span<ListedEntry>)>& visit) {
+  const std::vector<u32> links = Links::of_chunk(scratch, chunk);
+  for_each_batch<ListedEntry>(scratch, numbered(kEntriesInScratch, chunk), [&](std::span<ListedEntry> entries) {
     for (ListedEntry& entry : entries) entry.link = links[entry.link];
     visit(entries);
   });

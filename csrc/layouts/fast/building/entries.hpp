@@ -2,7 +2,7 @@
 #pragma once
 
 #include "layouts/fast/building/repeats.hpp"
-#include "layouts/fast/tables.hpp"
+#include "layouts/fast/fast_layout.hpp"
 
 namespace cnlm {
 
@@ -20,19 +20,19 @@ struct RepeatedWord {
 
 // Its settings are a bool: whether entries keep their counts. For each chunk it leaves these two, and its ChunkLinks.
 extern const Stage kFindingRepeats;
-inline constexpr std::string_view kEntriesOnShelf = "entries";
-inline constexpr std::string_view kRepeatedWordsOnShelf = "repeated_words";
+inline constexpr std::string_view kEntriesInScratch = "entries";
+inline constexpr std::string_view kRepeatedWordsInScratch = "repeated_words";
 
 // Gives out a result that is a run of one type, some at a time.
 template <class T, class Visit>
-void for_each_batch(Shelf& shelf, const std::string& name, Visit visit) {
+void for_each_batch(ScratchStore& scratch, const std::string& name, Visit visit) {
   std::vector<T> batch(4096);
   const std::span bytes(reinterpret_cast<u8*>(batch.data()), batch.size() * sizeof(T));
-  for (u64 offset = 0, size = 0; (size = shelf.read(name, offset, bytes)) > 0; offset += size)
+  for (u64 offset = 0, size = 0; (size = scratch.read(name, offset, bytes)) > 0; offset += size)
     visit(std::span(batch).first(size / sizeof(T)));
 }
 
 // The same for a chunk's entries, with their links under the table's numbers.
-void for_each_entry(Shelf& shelf, size_t chunk, const std::function<void(std::span<ListedEntry>)>& visit);
+void for_each_entry(ScratchStore& scratch, size_t chunk, const std::function<void(std::span<ListedEntry>)>& visit);
 
 }  // namespace cnlm

@@ -17,33 +17,33 @@ u32 ChunkLinks::add(const Repeat& repeat, bool keep_count) {
   return id;
 }
 
-void ChunkLinks::leave(Shelf& shelf, size_t chunk) const {
-  ShelfWriter out(shelf, numbered("targets", chunk));
+void ChunkLinks::leave(ScratchStore& scratch, size_t chunk) const {
+  ScratchWriter out(scratch, numbered("targets", chunk));
   out.array(targets_.values());
   out.array(uses_);
   out.close();
 }
 
-Links::Links(Shelf& shelf) {
-  ShelfReader in(shelf, "links");
+Links::Links(ScratchStore& scratch) {
+  ScratchReader in(scratch, "links");
   contexts_ = in.array<ContextCounts>();
   edges_ = in.array<Edge>();
 }
 
-std::vector<u32> Links::of_chunk(Shelf& shelf, size_t chunk) {
-  return ShelfReader(shelf, numbered("links", chunk)).array<u32>();
+std::vector<u32> Links::of_chunk(ScratchStore& scratch, size_t chunk) {
+  return ScratchReader(scratch, numbered("links", chunk)).array<u32>();
 }
 
-void Links::remove(Shelf& shelf, size_t chunks) {
-  shelf.remove("links");
-  shelf.remove("links", chunks);
+void Links::remove(ScratchStore& scratch, size_t chunks) {
+  scratch.remove("links");
+  scratch.remove("links", chunks);
 }
 
-Links::Links(Shelf& shelf, size_t chunks, const Index& index) {
+Links::Links(ScratchStore& scratch, size_t chunks, const Index& index) {
   Interner<ChunkLinks::Target> targets;
   std::vector<u64> uses;
   for (size_t chunk = 0; chunk < chunks; ++chunk) {
-    ShelfReader in(shelf, numbered("targets", chunk));
+    ScratchReader in(scratch, numbered("targets", chunk));
     const auto own_targets = in.array<ChunkLinks::Target>();
     const auto own_uses = in.array<u32>();
     for (size_t i = 0; i < own_targets.size(); ++i) {
@@ -78,14 +78,14 @@ Links::Links(Shelf& shelf, size_t chunks, const Index& index) {
   }
   for (size_t chunk = 0; chunk < chunks; ++chunk) {
     std::vector<u32> own;
-    for (const auto& target : ShelfReader(shelf, numbered("targets", chunk)).array<ChunkLinks::Target>())
+    for (const auto& target : ScratchReader(scratch, numbered("targets", chunk)).array<ChunkLinks::Target>())
       own.push_back(links[targets.add(target)]);
-    ShelfWriter out(shelf, numbered("links", chunk));
+    ScratchWriter out(scratch, numbered("links", chunk));
     out.array(own);
     out.close();
   }
-  shelf.remove("targets", chunks);
-  ShelfWriter out(shelf, "links");
+  scratch.remove("targets", chunks);
+  ScratchWriter out(scratch, "links");
   out.array(contexts_);
   out.array(edges_);
   out.close();

@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "layouts/fast/building/repeats.hpp"
-#include "layouts/fast/tables.hpp"
+#include "layouts/fast/fast_layout.hpp"
 #include "methods/method.hpp"
 #include "util/interner.hpp"
 
@@ -16,7 +16,7 @@ class ChunkLinks {
  public:
   // With `keep_count`, one that is no context still links to its count.
   u32 add(const Repeat& repeat, bool keep_count);
-  void leave(Shelf& shelf, size_t chunk) const;
+  void leave(ScratchStore& scratch, size_t chunk) const;
 
  private:
   friend class Links;
@@ -33,13 +33,13 @@ class ChunkLinks {
 class Links {
  public:
   // From those that the chunks left. Commoner contexts get lower numbers, so that they share cache lines.
-  Links(Shelf& shelf, size_t chunks, const Index& index);
-  // Reads back what that left on the shelf.
-  explicit Links(Shelf& shelf);
+  Links(ScratchStore& scratch, size_t chunks, const Index& index);
+  // Reads back what that left on the scratch store.
+  explicit Links(ScratchStore& scratch);
 
   // For each of a chunk's own numbers, the link.
-  static std::vector<u32> of_chunk(Shelf& shelf, size_t chunk);
-  static void remove(Shelf& shelf, size_t chunks);
+  static std::vector<u32> of_chunk(ScratchStore& scratch, size_t chunk);
+  static void remove(ScratchStore& scratch, size_t chunks);
 
   u32 size() const { return static_cast<u32>(contexts_.size() + edges_.size()); }
   std::span<const ContextCounts> contexts() const { return contexts_; }

@@ -8,7 +8,7 @@ namespace cnlm {
 namespace {
 
 // Entries go in a fixed order, so that the bytes are always the same.
-void place_part(Shelf& shelf, const Placing& placing, size_t part) {
+void place_part(ScratchStore& scratch, const Placing& placing, size_t part) {
   const u64 first = placing.buckets * part / placing.parts;
   const u64 margin = placing.parts == 1 ? 0 : Placing::kMargin;
   Buffer<Bucket> buckets(margin + placing.buckets * (part + 1) / placing.parts - first);
@@ -16,8 +16,8 @@ void place_part(Shelf& shelf, const Placing& placing, size_t part) {
   const auto is_here = [&](u64 hash) { return table.holds(hash); };
 
   for (size_t chunk = 0; chunk < placing.chunks; ++chunk) {
-    ShelfReader probabilities(shelf, numbered(kProbabilitiesOnShelf, chunk));
-    for_each_entry(shelf, chunk, [&](std::span<ListedEntry> entries) {
+    ScratchReader probabilities(scratch, numbered(kProbabilitiesInScratch, chunk));
+    for_each_entry(scratch, chunk, [&](std::span<ListedEntry> entries) {
       for (ListedEntry& entry : entries) {
         if (entry.link < placing.first_edge) entry.value = probabilities.value<u32>();
       }
@@ -26,18 +26,18 @@ void place_part(Shelf& shelf, const Placing& placing, size_t part) {
     });
   }
   for (size_t stretch = 0; stretch < placing.stretches; ++stretch) {
-    for_each_batch<Unique>(shelf, numbered(kUniquesOnShelf, stretch), [&](std::span<Unique> uniques) {
+    for_each_batch<Unique>(scratch, numbered(kUniquesInScratch, stretch), [&](std::span<Unique> uniques) {
       place_each(table, uniques, is_here,
                  [&](const Unique& unique) { table.add_unique(unique.hash, unique.position); });
     });
   }
   Bytes bytes = Bytes::own(std::move(buckets));
   bytes.view = bytes.view.subspan(margin * sizeof(Bucket));
-  shelf.put(numbered(kTableOnShelf, part), std::move(bytes));
+  scratch.put(numbered(kTableInScratch, part), std::move(bytes));
 }
 
-Stage::Worker open_placing(Shelf& shelf, std::string_view settings) {
-  return [&shelf, placing = load<Placing>(settings.data())](size_t part) { place_part(shelf, placing, part); };
+Stage::Worker open_placing(ScratchStore& scratch, std::string_view settings) {
+  return [&scratch, placing = load<Placing>(settings.data())](size_t part) { place_part(scratch, placing, part); };
 }
 
 }  // namespace

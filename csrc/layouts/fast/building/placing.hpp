@@ -1,7 +1,7 @@
 // Places the entries in the table, a part of its buckets at a time.
 #pragma once
 
-#include "pieces/crew.hpp"
+#include "jobs/executor.hpp"
 
 namespace cnlm {
 
@@ -15,10 +15,10 @@ struct Placing {
   u64 chunks;
   u64 stretches;  // Of the uniques.
   u32 links;
-  u32 first_edge;  // Entries with lower links get their probabilities from the shelf, if this is not 0.
+  u32 first_edge;  // Entries with lower links get their probabilities from the scratch store, if this is not 0.
 };
 
 extern const Stage kPlacing;
-inline constexpr std::string_view kTableOnShelf = "table";
+inline constexpr std::string_view kTableInScratch = "table";
 
 }  // namespace cnlm

@@ -33,14 +33,14 @@ struct PrefixPass {
   static std::string name_of_found(u64 end, size_t chunk) { return numbered(numbered("found_prefixes", end), chunk); }
 };
 
-Stage::Worker open_hashing_prefixes(Shelf& shelf, std::string_view settings) {
-  return [&shelf, pass = load<PrefixPass>(settings.data())](size_t piece) {
-    const u64 number = pass.first_table + piece;
+Stage::Worker open_hashing_prefixes(ScratchStore& scratch, std::string_view settings) {
+  return [&scratch, pass = load<PrefixPass>(settings.data())](size_t job) {
+    const u64 number = pass.first_table + job;
     Buffer<Bucket> buckets(pass.buckets_a_table());
     BucketFiller table(buckets, static_cast<u32>(pass.links));
     u64 placed = 0;
     for (size_t chunk = 0; chunk < pass.chunks; ++chunk) {
-      for_each_entry(shelf, chunk, [&](std::span<ListedEntry> entries) {
+      for_each_entry(scratch, chunk, [&](std::span<ListedEntry> entries) {
         place_each(
             table, entries, [&](u64 hash) { return pass.table_of(hash) == number; },
             [&](const ListedEntry& entry) {
@@ -50,19 +50,19 @@ Stage::Worker open_hashing_prefixes(Shelf& shelf, std::string_view settings) {
             });
       });
     }
-    shelf.put(numbered("prefixes", number), Bytes::own(std::move(buckets)));
+    scratch.put(numbered("prefixes", number), Bytes::own(std::move(buckets)));
   };
 }
 
 struct PassInput {
-  PassInput(Shelf& shelf, const PrefixPass& pass)
+  PassInput(ScratchStore& scratch, const PrefixPass& pass)
       : pass(pass),
-        sorted(shelf),
+        sorted(scratch),
         method(open_method(sorted.image, sorted.index)),
-        links(shelf),
-        unigrams(shelf.whole("unigrams")) {
+        links(scratch),
+        unigrams(scratch.whole("unigrams")) {
     for (u64 table = pass.first_table; table < pass.end_table; ++table)
-      tables.push_back(shelf.load(numbered("prefixes", table)));
+      tables.push_back(scratch.load(numbered("prefixes", table)));
   }
 
   // Empty if it is another pass's.
@@ -93,9 +93,9 @@ class ProbabilityPass {
         method_(dynamic_cast<const BackoffMethod&>(*input.method)),
         links_(input.links),
         unigrams_(input.unigrams.as<ExactUnigram>()),
-        found_(input.sorted.shelf, PrefixPass::name_of_found(input.pass.first_table, chunk)),
-        out_(input.sorted.shelf, input.pass.is_last() ? numbered(kProbabilitiesOnShelf, chunk)
-                                                      : PrefixPass::name_of_found(input.pass.end_table, chunk)),
+        found_(input.sorted.scratch, PrefixPass::name_of_found(input.pass.first_table, chunk)),
+        out_(input.sorted.scratch, input.pass.is_last() ? numbered(kProbabilitiesInScratch, chunk)
+                                                        : PrefixPass::name_of_found(input.pass.end_table, chunk)),
         next_found_(input.pass.first_table > 0 ? 0 : kUnlimited) {
     for_each_repeat(input.sorted, chunk, [&](std::span<const Repeat> repeats) { add(repeats); });
     out_.close();
@@ -175,8 +175,8 @@ class ProbabilityPass {
   const BackoffMethod& method_;
   const Links& links_;
   std::span<const ExactUnigram> unigrams_;
-  ShelfReader found_;
-  ShelfWriter out_;
+  ScratchReader found_;
+  ScratchWriter out_;
   u64 next_found_;
   u64 repeats_ = 0;
   u32 next_link_ = 0;
@@ -190,8 +190,8 @@ class ProbabilityPass {
   u32 next_on_edge_ = 0;
 };
 
-Stage::Worker open_finding_probabilities(Shelf& shelf, std::string_view settings) {
-  return [input = std::make_shared<const PassInput>(shelf, load<PrefixPass>(settings.data()))](size_t chunk) {
+Stage::Worker open_finding_probabilities(ScratchStore& scratch, std::string_view settings) {
+  return [input = std::make_shared<const PassInput>(scratch, load<PrefixPass>(settings.data()))](size_t chunk) {
     const ProbabilityPass pass(*input, chunk);
   };
 }
@@ -202,9 +202,9 @@ const Stage kHashingPrefixes{"hashing prefixes", open_hashing_prefixes};
 const Stage kFindingProbabilities{"working out probabilities", open_finding_probabilities};
 
 void set_unigram_probabilities(const Index& index, const BackoffMethod& method, std::span<Unigram> unigrams,
-                               const Crew& crew) {
+                               const Executor& executor) {
   Buffer<ExactUnigram> exact(unigrams.size());
-  crew.runner.for_slices(unigrams.size(), 1024, [&](size_t begin, size_t end) {
+  executor.runner.for_slices(unigrams.size(), 1024, [&](size_t begin, size_t end) {
     std::vector<Word> words(end - begin);
     std::iota(words.begin(), words.end(), static_cast<Word>(begin));
     std::vector<double> probabilities(words.size(), uniform_probability(index));
@@ -216,24 +216,24 @@ void set_unigram_probabilities(const Index& index, const BackoffMethod& method, 
       unigrams[word].value = to_stored(exact[word].probability);
     }
   });
-  crew.shelf.put("unigrams", Bytes::own(std::move(exact)));
+  executor.scratch.put("unigrams", Bytes::own(std::move(exact)));
 }
 
-void find_probabilities(const ProbabilityWork& work, const Crew& crew) {
+void find_probabilities(const ProbabilityWork& work, const Executor& executor) {
   PrefixPass pass{work.chunks, work.entries, work.links, 1, 0, 0};
   const u64 bytes = pass.buckets_a_table() * sizeof(Bucket);
-  const Crew::Cut cut = crew.cut(bytes, work.footprint.least());
-  const u64 table_bytes = bytes / (pass.tables = cut.pieces);
+  const Executor::Cut cut = executor.cut(bytes, work.footprint.least());
+  const u64 table_bytes = bytes / (pass.tables = cut.jobs);
   for (; pass.first_table < pass.tables; pass.first_table = pass.end_table) {
     pass.end_table = pass.first_table + cut.at_once;
-    crew.run(kHashingPrefixes, cut.at_once, {0, table_bytes}, as_settings(pass));
-    crew.run(kFindingProbabilities, work.chunks,
-             {work.footprint.shared + cut.at_once * table_bytes, work.footprint.each_thread}, as_settings(pass));
-    crew.shelf.remove("prefixes", pass.end_table);
+    executor.run(kHashingPrefixes, cut.at_once, {0, table_bytes}, as_settings(pass));
+    executor.run(kFindingProbabilities, work.chunks,
+                 {work.footprint.shared + cut.at_once * table_bytes, work.footprint.each_thread}, as_settings(pass));
+    executor.scratch.remove("prefixes", pass.end_table);
     for (size_t chunk = 0; chunk < work.chunks; ++chunk)
-      crew.shelf.remove(PrefixPass::name_of_found(pass.first_table, chunk));
+      executor.scratch.remove(PrefixPass::name_of_found(pass.first_table, chunk));
   }
-  crew.shelf.remove("unigrams");
+  executor.scratch.remove("unigrams");
 }
 
 }  // namespace cnlm

@@ -12,7 +12,7 @@ extern const Stage kHashingPrefixes;
 extern const Stage kFindingProbabilities;
 
 // For each chunk, those of the entries that are not edges, as they are stored.
-inline constexpr std::string_view kProbabilitiesOnShelf = "probabilities";
+inline constexpr std::string_view kProbabilitiesInScratch = "probabilities";
 
 struct ProbabilityWork {
   size_t chunks;
@@ -23,8 +23,8 @@ struct ProbabilityWork {
 
 // Sets those of the unigrams.
 void set_unigram_probabilities(const Index& index, const BackoffMethod& method, std::span<Unigram> unigrams,
-                               const Crew& crew);
-// And then leaves the rest on the shelf.
-void find_probabilities(const ProbabilityWork& work, const Crew& crew);
+                               const Executor& executor);
+// And then leaves the rest on the scratch store.
+void find_probabilities(const ProbabilityWork& work, const Executor& executor);
 
 }  // namespace cnlm

@@ -4,8 +4,8 @@
 #include <vector>
 
 #include "building/sorting.hpp"
+#include "hashing/buckets.hpp"
 #include "index/edge_rule.hpp"
-#include "layouts/fast/buckets.hpp"
 
 namespace cnlm {
 namespace {
@@ -24,7 +24,7 @@ struct RowRange {
 };
 
 // Children come before their parents.
-void write_ranges(ShelfWriter& out, const SortedText& sorted, size_t chunk) {
+void write_ranges(ScratchWriter& out, const SortedText& sorted, size_t chunk) {
   struct Open {
     u64 first;
     u64 position;
@@ -32,7 +32,7 @@ void write_ranges(ShelfWriter& out, const SortedText& sorted, size_t chunk) {
   };
   std::vector<Open> open{{0, 0, 0}};
   u64 row = sorted.plan.cuts[chunk].first_row;
-  for_each_row(sorted.shelf, sorted.plan, chunk, RowValue::kPosition, [&](std::span<const SortedRow> rows) {
+  for_each_row(sorted.scratch, sorted.plan, chunk, RowValue::kPosition, [&](std::span<const SortedRow> rows) {
     for (const SortedRow& last : rows) {
       Open next{row++, last.value, std::min<u32>(last.shared, sorted.plan.order)};
       while (open.back().length > next.length) {
@@ -136,8 +136,8 @@ class RepeatLister {
 
 void for_each_repeat(const SortedText& sorted, size_t chunk,
                      const std::function<void(std::span<const Repeat>)>& visit) {
-  const std::string name = Shelf::spare_name();
-  ShelfWriter out(sorted.shelf, name);
+  const std::string name = ScratchStore::spare_name();
+  ScratchWriter out(sorted.scratch, name);
   write_ranges(out, sorted, chunk);
   out.close();
 
@@ -146,13 +146,13 @@ void for_each_repeat(const SortedText& sorted, size_t chunk,
   for (u64 left = out.size() / sizeof(RowRange); left > 0;) {
     ranges.resize(std::min<u64>(left, 64 * kRangesAtOnce));
     left -= ranges.size();
-    sorted.shelf.read(name, left * sizeof(RowRange),
-                      {reinterpret_cast<u8*>(ranges.data()), std::span(ranges).size_bytes()});
+    sorted.scratch.read(name, left * sizeof(RowRange),
+                        {reinterpret_cast<u8*>(ranges.data()), std::span(ranges).size_bytes()});
     std::ranges::reverse(ranges);
     for (size_t i = 0; i < ranges.size(); i += kRangesAtOnce)
       visit(lister.list(std::span(ranges).subspan(i, std::min(kRangesAtOnce, ranges.size() - i))));
   }
-  sorted.shelf.remove(name);
+  sorted.scratch.remove(name);
 }
 
 }  // namespace cnlm

@@ -9,13 +9,17 @@
 
 namespace cnlm {
 
-inline constexpr const char* kModelOnShelf = "model";
+inline constexpr const char* kModelInScratch = "model";
 
 struct SortedText {
-  explicit SortedText(Shelf& shelf)
-      : shelf(shelf), plan(shelf), text(shelf.load(kTextOnShelf)), image(shelf.whole(kModelOnShelf)), index(image) {}
+  explicit SortedText(ScratchStore& scratch)
+      : scratch(scratch),
+        plan(scratch),
+        text(scratch.load(kTextInScratch)),
+        image(scratch.whole(kModelInScratch)),
+        index(image) {}
 
-  Shelf& shelf;
+  ScratchStore& scratch;
   Plan plan;
   PackedText text;
   Image image;

@@ -1,7 +1,7 @@
 #include "layouts/fast/building/uniques.hpp"
 
 #include "building/sorting.hpp"
-#include "layouts/fast/buckets.hpp"
+#include "hashing/buckets.hpp"
 #include "layouts/fast/building/distinct_text.hpp"
 
 namespace cnlm {
@@ -9,8 +9,12 @@ namespace {
 
 class UniqueFinder {
  public:
-  UniqueFinder(Shelf& shelf, u64 stretches)
-      : shelf_(shelf), stretches_(stretches), plan_(shelf), text_(shelf.whole(kTextOnShelf)), distinct_(shelf) {}
+  UniqueFinder(ScratchStore& scratch, u64 stretches)
+      : scratch_(scratch),
+        stretches_(stretches),
+        plan_(scratch),
+        text_(scratch.whole(kTextInScratch)),
+        distinct_(scratch) {}
 
   void run(size_t stretch) const {
     const u64 begin = start_of(stretch);
@@ -19,8 +23,8 @@ class UniqueFinder {
     const size_t begins = plan_.is_of(0, kBegin) ? 0 : 1;
     const u32 repeat_at_begin = plan_.cuts[begins + 1].first_row - plan_.cuts[begins].first_row > 1 ? 1 : 0;
 
-    ShelfWriter uniques(shelf_, numbered(kUniquesOnShelf, stretch));
-    ShelfWriter single_words(shelf_, numbered(kSingleWordsOnShelf, stretch));
+    ScratchWriter uniques(scratch_, numbered(kUniquesInScratch, stretch));
+    ScratchWriter single_words(scratch_, numbered(kSingleWordsInScratch, stretch));
     // The latest tokens, with a <s> for each </s> before the last.
     std::array<Word, kMaxOrder + 1> latest{};
     u8 next = 0;
@@ -58,7 +62,7 @@ class UniqueFinder {
     for (size_t chunk = 0; chunk < plan_.chunks(); ++chunk) {
       if (plan_.is_of(chunk, kBegin)) continue;
       u8 before = 0;
-      for_each_row(shelf_, plan_, chunk, RowValue::kPosition, [&](std::span<const SortedRow> rows) {
+      for_each_row(scratch_, plan_, chunk, RowValue::kPosition, [&](std::span<const SortedRow> rows) {
         for (size_t i = 0; i < rows.size(); ++i) {
           prefetch_line(&lengths[place_of(rows[std::min(i + 32, rows.size() - 1)])]);
           const u8 after = rows[i].shared;
@@ -70,15 +74,15 @@ class UniqueFinder {
     return lengths;
   }
 
-  Shelf& shelf_;
+  ScratchStore& scratch_;
   u64 stretches_;
   Plan plan_;
   PackedText text_;
   DistinctText distinct_;
 };
 
-Stage::Worker open_finding_uniques(Shelf& shelf, std::string_view settings) {
-  return [finder = std::make_shared<const UniqueFinder>(shelf, load<u64>(settings.data()))](size_t stretch) {
+Stage::Worker open_finding_uniques(ScratchStore& scratch, std::string_view settings) {
+  return [finder = std::make_shared<const UniqueFinder>(scratch, load<u64>(settings.data()))](size_t stretch) {
     finder->run(stretch);
   };
 }

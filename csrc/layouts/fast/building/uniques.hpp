@@ -18,10 +18,10 @@ struct SingleWord {
   u32 position;
 };
 
-// A piece is one of so many stretches of the text, which its settings give as a u64. In the text's order, it leaves
+// A job is one of so many stretches of the text, which its settings give as a u64. In the text's order, it leaves
 // these two.
 extern const Stage kFindingUniques;
-inline constexpr std::string_view kUniquesOnShelf = "uniques";
-inline constexpr std::string_view kSingleWordsOnShelf = "single_words";
+inline constexpr std::string_view kUniquesInScratch = "uniques";
+inline constexpr std::string_view kSingleWordsInScratch = "single_words";
 
 }  // namespace cnlm

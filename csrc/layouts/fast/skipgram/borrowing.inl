@@ -13,7 +13,7 @@ template <class Vector>
 CNLM_INLINE Vector lanes_at(const void* first) {
   return borrowed<cnlm::lanes_at<Vector>>(first);
 }
-CNLM_INLINE Lanes to_lanes(const Row& row) { return lanes_at<Lanes>(&row); }
+CNLM_INLINE Lanes to_lanes(const LaneArray& row) { return lanes_at<Lanes>(&row); }
 CNLM_INLINE Lanes to_real(const IntLanes& ints) { return borrowed<cnlm::to_real>(ints); }
 CNLM_INLINE Lanes indicator(const IntLanes& comparison) { return borrowed<cnlm::indicator>(comparison); }
 

@@ -8,8 +8,8 @@ struct DishLanes {
 };
 
 template <size_t MostTokens>
-class PlainCounts : public matching::Matcher<ContextRow, MostTokens> {
-  using Base = matching::Matcher<ContextRow, MostTokens>;
+class PlainCounts : public matching::Matcher<ContextRecord, MostTokens> {
+  using Base = matching::Matcher<ContextRecord, MostTokens>;
   using Base::by_length_, Base::count_, Base::ends_, Base::longest_, Base::matched_, Base::repeated_, Base::tables_;
 
  public:
@@ -44,7 +44,7 @@ class PlainCounts : public matching::Matcher<ContextRow, MostTokens> {
   }
   CNLM_INLINE IntLanes totals(const IntLanes& ids) const {
     const auto places = checked(tables_.contexts, ids);
-    const ContextRow* const rows = tables_.contexts.unchecked_data();
+    const ContextRecord* const rows = tables_.contexts.unchecked_data();
     return gathered([&](size_t lane) { return rows[places[lane]].total; });
   }
 
@@ -85,10 +85,10 @@ class PatternCounts {
   PatternCounts(const PatternMap& map, const Window& window, size_t count, FastSkipgramSpace::OfPattern& space)
       : map_(map), window_(window), count_(count), space_(space) {}
 
-  void aim_at_contexts() const {
+  void prefetch_contexts() const {
     for (bool adds = false; const PatternKeys::Digit& digit : map_.keys.context)
       put_digit(digit, std::exchange(adds, true));
-    aim_at(map_.contexts);
+    prefetch_keys(map_.contexts);
   }
 
   void find_contexts() const {
@@ -101,9 +101,9 @@ class PatternCounts {
     for (size_t i = 0; i < count_; ++i) map_.context_counts.prefetch(ids[i]);
   }
 
-  void aim_at_dishes() const {
+  void prefetch_dishes() const {
     put_digit(map_.keys.target, true);
-    aim_at(map_.dishes);
+    prefetch_keys(map_.dishes);
   }
 
   // Some of those that it finds may be of contexts that are out of reach, or of <s>.
@@ -123,11 +123,11 @@ class PatternCounts {
   }
 
  private:
-  void aim_at(const IdMap& map) const {
+  void prefetch_keys(const IdMap& map) const {
     if (map_.has_short_keys) {
-      aim(map, space_.short_keys.data(), count_, space_.probes);
+      start_probes(map, space_.short_keys.data(), count_, space_.probes);
     } else {
-      aim(map, space_.keys.data(), count_, space_.probes);
+      start_probes(map, space_.keys.data(), count_, space_.probes);
     }
   }
 

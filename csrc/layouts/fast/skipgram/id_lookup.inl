@@ -37,7 +37,7 @@ inline void check_and_prefetch(const IdMap& map, const IdProbes& probes, size_t 
 }
 
 // `count` is a multiple of kLanes.
-inline void aim(const IdMap& map, const u64* keys, size_t count, IdProbes& probes) {
+inline void start_probes(const IdMap& map, const u64* keys, size_t count, IdProbes& probes) {
   const unsigned spare_bits = 64 - map.key_bits;
   const unsigned id_bits = map.id_bits();
   const bool is_indexed = map.kind == IdMap::Kind::kIndexed;
@@ -51,7 +51,7 @@ inline void aim(const IdMap& map, const u64* keys, size_t count, IdProbes& probe
 }
 
 // The same from the keys' top halves, for a map that is not wide.
-inline void aim(const IdMap& map, const u32* keys, size_t count, IdProbes& probes) {
+inline void start_probes(const IdMap& map, const u32* keys, size_t count, IdProbes& probes) {
   const unsigned spare_bits = 32 - map.key_bits;
   const unsigned id_bits = map.id_bits();
   for (size_t first = 0; first < count; first += kLanes) {

@@ -21,7 +21,7 @@ std::vector<FastSkipgram::Class> describe_classes(const WordClasses& classes) {
 
 }  // namespace
 
-FastSkipgram::FastSkipgram(const Image& image, const Index& index, const Tables<ContextRow>& tables,
+FastSkipgram::FastSkipgram(const Image& image, const Index& index, const FastLayout<ContextRecord>& tables,
                            const Skipgram& method)
     : tables(tables),
       method(method),

@@ -14,9 +14,9 @@ struct FastSkipgram {
     std::array<u32, 3> unused;  // To fill a vector.
   };
 
-  FastSkipgram(const Image& image, const Index& index, const Tables<ContextRow>& tables, const Skipgram& method);
+  FastSkipgram(const Image& image, const Index& index, const FastLayout<ContextRecord>& tables, const Skipgram& method);
 
-  const Tables<ContextRow>& tables;
+  const FastLayout<ContextRecord>& tables;
   const Skipgram& method;
   PatternMaps patterns;
   std::vector<Class> classes;  // With no classes, there is one.
@@ -49,9 +49,9 @@ struct FastSkipgramSpace {
     QueryColumn<u32> contexts;
   };
 
-  Scratch<OfNode> nodes;
-  Scratch<OfPattern> patterns;
-  Scratch<u32> by_class;
+  ReusableArray<OfNode> nodes;
+  ReusableArray<OfPattern> patterns;
+  ReusableArray<u32> by_class;
 };
 
 }  // namespace cnlm

@@ -19,13 +19,13 @@ u32 last_id(size_t size) {
 }
 
 struct BuiltMap {
-  std::vector<ContextRow> context_counts;
+  std::vector<ContextRecord> context_counts;
   std::vector<DishCounts> dish_counts;
   IdMapBuilder contexts;
   IdMapBuilder dishes;
 };
 
-const Row* weights_of(const Skipgram& method, size_t node) {
+const LaneArray* weights_of(const Skipgram& method, size_t node) {
   return method.weights() + method.network().units()[node].weights;
 }
 
@@ -38,12 +38,12 @@ BuiltMap build_map(const Skipgram& method, u32 node) {
   for (size_t id = 0; id < dishes.context_counts().size(); ++id) {
     const auto [total, continuations, once, twice, more] = dishes.context_counts()[id];
     map.context_counts
-        .emplace_back(ContextRow::of({total, {continuations, once, twice, more}, 0, 0}, weights_of(method, node)))
+        .emplace_back(ContextRecord::of({total, {continuations, once, twice, more}, 0, 0}, weights_of(method, node)))
         .has_entry = 1;
   }
   for (size_t id = 0; id < dishes.dish_counts().size(); ++id)
     map.dish_counts.push_back({dishes.dish_counts()[id][0], dishes.dish_counts()[id][1]});
-  map.context_counts.push_back(ContextRow::of({}, weights_of(method, node)));
+  map.context_counts.push_back(ContextRecord::of({}, weights_of(method, node)));
   map.dish_counts.emplace_back();
 
   const auto widened = [&](u64 key) { return key << (64 - keys.context_bits); };
@@ -81,7 +81,7 @@ PatternMap::PatternMap(Reader& in, const LatticeCounts& counts, u32 node, u32 fi
     : node(node),
       needed_parents(counts.lattice().nodes[first_of_group].parents),
       keys(counts.lattice().nodes[node].pattern, counts.classes()),
-      context_counts(in.aligned_array<ContextRow>()),
+      context_counts(in.aligned_array<ContextRecord>()),
       dish_counts(in.array<DishCounts>()),
       contexts(in, keys.context_bits, last_id(context_counts.size())),
       dishes(in, keys.dish_bits, last_id(dish_counts.size())) {
@@ -93,17 +93,17 @@ PatternMap::PatternMap(Reader& in, const LatticeCounts& counts, u32 node, u32 fi
 void write_pattern_maps(Writer& out, const Index& index, const Skipgram& method, const Runner& runner) {
   const Lattice& lattice = method.counts().lattice();
   const ContextCounts root{static_cast<u32>(index.predicted_tokens()), index.root().low_halves(), 0, 0};
-  for (size_t node = 0; ContextRow& row : out.aligned_array<ContextRow>(lattice.nodes.size())) {
+  for (size_t node = 0; ContextRecord& row : out.aligned_array<ContextRecord>(lattice.nodes.size())) {
     const bool is_root =
         lattice.nodes[node].source == Lattice::Source::kTree && lattice.nodes[node].pattern.context.empty();
-    row = ContextRow::of(is_root ? root : ContextCounts{}, weights_of(method, node++));
+    row = ContextRecord::of(is_root ? root : ContextCounts{}, weights_of(method, node++));
   }
   const auto nodes = table_nodes(lattice);
   std::vector<BuiltMap> maps(nodes.size());
   runner.for_each(
       nodes.size(), [&](size_t i, unsigned) { maps[i] = build_map(method, nodes[i].first); }, "hashing patterns");
   for (BuiltMap& map : maps) {
-    std::ranges::copy(map.context_counts, out.aligned_array<ContextRow>(map.context_counts.size()).begin());
+    std::ranges::copy(map.context_counts, out.aligned_array<ContextRecord>(map.context_counts.size()).begin());
     out.array(map.dish_counts);
     map.contexts.write(out);
     map.dishes.write(out);
@@ -111,7 +111,7 @@ void write_pattern_maps(Writer& out, const Index& index, const Skipgram& method,
   }
 }
 
-PatternMaps::PatternMaps(Reader in, const LatticeCounts& counts) : by_node(in.aligned_array<ContextRow>()) {
+PatternMaps::PatternMaps(Reader in, const LatticeCounts& counts) : by_node(in.aligned_array<ContextRecord>()) {
   for (const auto& [node, first] : table_nodes(counts.lattice())) maps.emplace_back(in, counts, node, first);
 }
 

@@ -4,7 +4,7 @@
 
 #include <vector>
 
-#include "layouts/fast/skipgram/context_row.hpp"
+#include "layouts/fast/skipgram/context_record.hpp"
 #include "layouts/fast/skipgram/id_map.hpp"
 
 namespace cnlm {
@@ -38,7 +38,7 @@ struct PatternMap {
   std::vector<u32> needed_parents;  // The compact layout looks for a context only where these have theirs.
   PatternKeys keys;
   // The last of each is for what is absent.
-  Array<ContextRow> context_counts;
+  Array<ContextRecord> context_counts;
   Array<DishCounts> dish_counts;
   IdMap contexts;
   IdMap dishes;
@@ -49,7 +49,7 @@ struct PatternMap {
 struct PatternMaps {
   PatternMaps(Reader in, const LatticeCounts& counts);
 
-  Array<ContextRow> by_node;     // The root's row, and for the others that of an absent context.
+  Array<ContextRecord> by_node;  // The root's row, and for the others that of an absent context.
   std::vector<PatternMap> maps;  // In the order of their nodes.
 };
 

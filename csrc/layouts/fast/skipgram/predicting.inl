@@ -48,7 +48,7 @@ class Predictor {
     const size_t patterns = model_.patterns.maps.size();
     groups_ = ceil_div(count - skipped, kLanes);
     window.read(words + skipped, history + skipped, count - skipped);
-    for (size_t i = 0; i < patterns; ++i) pattern(i).aim_at_contexts();
+    for (size_t i = 0; i < patterns; ++i) pattern(i).prefetch_contexts();
     plain.match(words, count);
     plain.prepare(skipped);
     window.count_sentence(space_.by_class);
@@ -57,9 +57,9 @@ class Predictor {
 
     // The prefetches are spread among the restaurants, whose arithmetic hides them.
     constexpr size_t kNodesAhead = 3;
-    for (size_t node = 0, aimed = 0, found = 0; node < nodes_.size(); ++node) {
-      for (; aimed < patterns && model_.patterns.maps[aimed].node <= node + kNodesAhead; ++aimed)
-        pattern(aimed).aim_at_dishes();
+    for (size_t node = 0, prefetched = 0, found = 0; node < nodes_.size(); ++node) {
+      for (; prefetched < patterns && model_.patterns.maps[prefetched].node <= node + kNodesAhead; ++prefetched)
+        pattern(prefetched).prefetch_dishes();
       const size_t map = nodes_[node].source == Lattice::Source::kTable ? found++ : 0;
       if (model_.outputs[node] == kFirstSpareOutput) {
         evaluate<kFirstSpareOutput>(node, map);
@@ -83,7 +83,7 @@ class Predictor {
   PatternCounts pattern(size_t i) const {
     return {model_.patterns.maps[i], window, groups_ * kLanes, space_.patterns[i]};
   }
-  const Row* weights(size_t unit) const { return model_.method.weights() + units_[unit].weights; }
+  const LaneArray* weights(size_t unit) const { return model_.method.weights() + units_[unit].weights; }
   CNLM_INLINE IntLanes totals(u32 node, size_t first) const {
     return lanes_at<IntLanes>(&columns_[node].totals[first]);
   }
@@ -155,11 +155,11 @@ class Predictor {
   }
 
   struct Inputs {
-    const Array<ContextRow>* rows = nullptr;
+    const Array<ContextRecord>* rows = nullptr;
     const u32* ids = nullptr;
     const DishLanes* dishes = nullptr;
     const PatternMap* pattern = nullptr;
-    const Row* absent = nullptr;  // The logits of an absent context, where its row lacks them.
+    const LaneArray* absent = nullptr;  // The logits of an absent context, where its row lacks them.
     std::array<u32, kMostGroups * kLanes> own_ids;
     DishLanes found[kMostGroups];
   };
@@ -287,7 +287,7 @@ inline void predict(const FastSkipgram& model, std::span<const Word> tokens, siz
 }
 
 inline Prediction step(const FastSkipgram& model, const State& before, Word word, State& after, Workspace& work) {
-  const TableState state(before);
+  const FastState state(before);
   const matching::StepWords words(model.tables.buckets, state, word);
   const size_t history = state.words.size();
   Predictor<1> predictor(model, work.get<FastSkipgramSpace>(), work);

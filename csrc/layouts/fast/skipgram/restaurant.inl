@@ -29,11 +29,11 @@ CNLM_INLINE Lanes quick_exp2(const Lanes& exponent, float limit) {
 template <size_t Outputs>
 class Restaurant {
  public:
-  explicit Restaurant(const Row* weights) : weights_(weights) {}
+  explicit Restaurant(const LaneArray* weights) : weights_(weights) {}
 
-  CNLM_INLINE void set_context(const Array<ContextRow>& contexts, const IntLanes& ids, const u32* classes) {
+  CNLM_INLINE void set_context(const Array<ContextRecord>& contexts, const IntLanes& ids, const u32* classes) {
     const auto places = checked(contexts, ids);
-    const ContextRow* const rows = contexts.unchecked_data();
+    const ContextRecord* const rows = contexts.unchecked_data();
     set_logits([&](size_t lane) { return to_lanes(rows[places[lane]].logits) + offset(classes[lane]); });
 #pragma GCC unroll 8
     for (size_t lane = 0; lane < kLanes; ++lane) counts_[lane] = lanes_at<Lanes>(&rows[places[lane]].continuations);
@@ -41,7 +41,7 @@ class Restaurant {
   }
   CNLM_INLINE void set_context(const LevelLanes& levels, const u32* classes) {
     set_logits([&](size_t lane) { return to_lanes(weights_[0]) + offset(classes[lane]); });
-    std::array<Row, kCountFeatures> features;
+    std::array<LaneArray, kCountFeatures> features;
     set_count_features(made_safe(levels), features.data());
 #pragma GCC unroll 8
     for (size_t i = 1; i < kCountFeatures; ++i) add(to_lanes(features[i]), weights_[i]);
@@ -55,7 +55,7 @@ class Restaurant {
   CNLM_INLINE IntLanes total() const { return reinterpret_cast<IntLanes>(counts_[kTotal]); }
   CNLM_INLINE IntLanes has_entry() const { return reinterpret_cast<IntLanes>(counts_[kHasEntry]) != 0; }
 
-  CNLM_INLINE void add(const Lanes& feature, const Row& weights, size_t first_output = 0) {
+  CNLM_INLINE void add(const Lanes& feature, const LaneArray& weights, size_t first_output = 0) {
 #pragma GCC unroll 8
     for (size_t output = first_output; output < Outputs; ++output)
       values_[output] = fused(feature, all_of(weights[output]), values_[output]);
@@ -86,7 +86,7 @@ class Restaurant {
   Lanes backoff;
 
  private:
-  // As in a ContextRow.
+  // As in a ContextRecord.
   enum Count : u8 { kContinuations, kRepeats, kOnce, kTwice, kMore, kTotal, kHasEntry };
 
   CNLM_INLINE Lanes offset(u32 symbol) const { return to_lanes(weights_[Network::kFeatures + size_t{symbol}]); }
@@ -98,7 +98,7 @@ class Restaurant {
     transpose(values_);
   }
 
-  const Row* weights_;
+  const LaneArray* weights_;
   Lanes values_[kLanes];  // Logits, and then outputs.
   Lanes counts_[kLanes];
 };

@@ -50,7 +50,7 @@ class Window {
   IntLanes known(size_t first) const { return lanes_at<IntLanes>(&known_[first]); }
 
   // Slides over the sentence, with a restaurant for each class and broad class.
-  void count_sentence(Scratch<u32>& scratch) {
+  void count_sentence(ReusableArray<u32>& space) {
     count_own_words();
     if (span_ == 0) {
       restaurants_ = {};
@@ -58,7 +58,7 @@ class Window {
     }
     const size_t fine_classes = classes_.size(View::kClass);
     const size_t size = fine_classes + classes_.size(View::kBroadClass);
-    u32* const fine = scratch.with_room(size + 1);
+    u32* const fine = space.with_room(size + 1);
     u32* const broad = fine + fine_classes;
     const u32* const words = symbols(View::kWord);
     const auto change = [&](std::ptrdiff_t i, u32 by) {

@@ -1,0 +1,1 @@
+"""Brings text to the form of a model's own words."""

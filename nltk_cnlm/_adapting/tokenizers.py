@@ -1,0 +1,56 @@
+"""Which tokenizer goes with a model, or with several."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from .._models.model import OpenModel
+from .._text.tokenizer import Tokenizer, rules_of, splitter_of
+from .conventions import Conventions
+
+_SAMPLE_WORDS = 2000
+_ONLY_SPLITS = rules_of(Tokenizer())
+
+
+def tokenizer_to_use(model: OpenModel, given: Tokenizer | None) -> Tokenizer:
+    """A model of text that came tokenised takes any."""
+    own = model.tokenizer
+    if given is None:
+        return own
+    if rules_of(own) not in (_ONLY_SPLITS, rules_of(given)):
+        raise ValueError(f"the model's tokenizer is {rules_of(own)}, not {rules_of(given)}; leave the tokenizer out")
+    return replace(given, keep_unicode=given.keep_unicode or own.keep_unicode)
+
+
+def _could_have_made(tokenizer: Tokenizer, model: OpenModel) -> bool:
+    words = model.words[2 :: len(model.words) // _SAMPLE_WORDS + 1]
+    fitting = sum(map(splitter_of(tokenizer).can_make, words))
+    cased = sum(word != word.lower() for word in words) if tokenizer.lowercase else 0
+    return fitting >= 0.7 * len(words) and cased <= 0.05 * len(words)
+
+
+def shared_tokenizer(models: Sequence[OpenModel], names: Sequence[str], given: Tokenizer | None) -> Tokenizer:
+    """KenLM's files record none, so they take that of the others."""
+    named = list(zip(names, models, strict=True))
+    recorded = [(name, model) for name, model in named if model.records_tokenizer]
+    for name, model in recorded[1:]:
+        if (first := rules_of(recorded[0][1].tokenizer)) != rules_of(model.tokenizer):
+            raise ValueError(
+                f"the tokenizers differ, so the models' words do too: that of {recorded[0][0]} is {first}, and that of "
+                f"{name} is {rules_of(model.tokenizer)}; train them with the same one"
+            )
+    tokenizer = tokenizer_to_use(recorded[0][1] if recorded else models[0], given)
+    for name, model in named:
+        if not model.records_tokenizer and not _could_have_made(tokenizer, model):
+            raise ValueError(
+                f"the tokenizers differ: the words of {name} cannot have come from {rules_of(tokenizer)}; "
+                "train the models with the same one"
+            )
+    in_pieces = {Conventions(model, Tokenizer()).is_of_pieces: name for name, model in named}
+    if len(in_pieces) > 1 and not splitter_of(tokenizer).unit.is_within_words:
+        raise ValueError(
+            f"the tokenizers differ: {in_pieces[True]} is of pieces or characters, and {in_pieces[False]} of whole "
+            "words; train the models with the same one"
+        )
+    return replace(
+        tokenizer, keep_unicode=tokenizer.keep_unicode or any(each.tokenizer.keep_unicode for each in models)
+    )

@@ -1,0 +1,1 @@
+"""Scores a sentence with the earlier sentences of its document as context."""

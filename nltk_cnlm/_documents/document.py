@@ -1,0 +1,121 @@
+"""A model that also remembers the earlier sentences of a document."""
+
+from collections.abc import Iterator, Sequence
+from copy import copy
+from typing import TYPE_CHECKING
+
+from .. import _core
+from .._models.model import Lines, OpenModel, likeliest
+from .._models.scores import TokenScores
+from .._text.sentences import split_at_padding, token_list
+from .._text.tokens import BEGIN, split_tokens
+from .._util.checks import thread_count
+from .gates import Documents, Sentence, fitted_gates
+
+if TYPE_CHECKING:
+    import numpy as np
+    from numpy.typing import NDArray
+
+
+def _empty(model: OpenModel, dev: Documents | None) -> _core.Document:
+    if not model.sums_to_1:
+        raise ValueError("a document needs a model that sums to 1, and this one does not; use another method")
+    return _core.Document(model.scorer, _core.Gates.built_in() if dev is None else fitted_gates(model, dev))
+
+
+class Document(_core.DocumentCalls):
+    """Scores sentences given those added so far. Only ``add`` changes it, and a ``copy`` is cheap."""
+
+    def __init__(self, model: OpenModel, dev: Documents | None = None) -> None:
+        self._hold(model, _empty(model, dev))
+
+    def _hold(self, model: OpenModel, document: _core.Document) -> None:
+        self._model, self._document = model, document
+        super().__init__(document)
+
+    def full_scores(self, sentence: Sentence, bos: bool = True, eos: bool = True) -> Iterator[tuple[float, int, bool]]:
+        """Each token's log10 probability, the length of the model's own n-gram, and whether it is unknown."""
+        return iter(self._document.full_scores(sentence, bool(bos), bool(eos)))
+
+    @property
+    def words(self) -> Sequence[str]:
+        """The words that can be predicted: the unknown word, ``</s>``, and the rest but for ``<s>``."""
+        return self._model.words
+
+    def distribution(self, context: Sentence | None = None) -> "NDArray[np.float64]":
+        """The probability of each of ``words`` after the start of a sentence, or after tokens as in ``nltk.lm``."""
+        tokens = self._tokens_of(context)
+        last_begin = max((i for i, token in enumerate(tokens) if token == BEGIN), default=0)
+        probabilities = self._model.distribution(tokens[last_begin:])
+        begins = tokens[:1] == [BEGIN]
+        scale, ids, additions = self._document.adjustment(tokens[begins:], begins)
+        probabilities *= scale
+        probabilities[self._model.places[ids]] += additions
+        return probabilities
+
+    def _tokens_of(self, context: Sentence | None) -> list[str]:
+        if isinstance(context, bytes):
+            context = context.decode("utf-8", "surrogateescape")
+        is_text = context is None or isinstance(context, str)
+        return [BEGIN, *split_tokens(str(context or ""))] if is_text else token_list(context)
+
+    def top_k(self, context: Sentence | None = None, k: int = 10) -> list[tuple[str, float]]:
+        """The ``k`` likeliest next words with their probabilities, likeliest first."""
+        return likeliest(self.words, self.distribution(context), k)
+
+    def copy(self) -> "Document":
+        return copy(self)
+
+    def __copy__(self) -> "Document":
+        twin = type(self).__new__(type(self))
+        Document._hold(twin, self._model, self._document.copy())
+        return twin
+
+    def __deepcopy__(self, memo: object) -> "Document":
+        return copy(self)
+
+    def __reduce__(self) -> str:
+        raise TypeError("a document cannot be pickled; keep its sentences, and add them to a new one")
+
+
+class TokenDocument(Document):
+    """A document that takes tokens as ``nltk.lm`` does. Padding at their ends is optional, and within them it parts
+    sentences, as in ``fit``."""
+
+    def add(self, sentence: Sentence) -> None:
+        for words in _sentences_in(sentence):
+            super().add(words)
+
+    def score(self, sentence: Sentence, bos: bool = True, eos: bool = True) -> float:
+        if len(sentences := _sentences_in(sentence)) == 1:
+            return super().score(sentences[0], bos, eos)
+        return sum(log10 for log10, _, _ in self._scores_in_turn(sentences, bos, eos))
+
+    def full_scores(self, sentence: Sentence, bos: bool = True, eos: bool = True) -> Iterator[tuple[float, int, bool]]:
+        return iter(self._scores_in_turn(_sentences_in(sentence), bos, eos))
+
+    def _scores_in_turn(self, sentences: list[list[str]], bos: bool, eos: bool) -> list[tuple[float, int, bool]]:
+        trial = self.copy() if len(sentences) > 1 else self
+        scores: list[tuple[float, int, bool]] = []
+        for number, words in enumerate(sentences[:-1]):
+            scores.extend(Document.full_scores(trial, words, bos or number > 0))
+            trial.add(words)
+        return [*scores, *Document.full_scores(trial, sentences[-1], bos or len(sentences) > 1, eos)]
+
+    def _tokens_of(self, context: Sentence | None) -> list[str]:
+        return token_list(context)  # type: ignore[arg-type]
+
+
+class DocumentStream:
+    """Scores a run of documents, on threads, a batch of tokenised lines at a time."""
+
+    def __init__(self, model: OpenModel, dev: Documents | None = None, threads: int | None = None) -> None:
+        self._open, self._threads = _empty(model, dev), thread_count(threads)
+
+    def score(self, lines: Lines, sizes: Sequence[int]) -> TokenScores:
+        """``sizes`` are the documents' numbers of lines. The first goes on from the last of the batch before."""
+        return TokenScores(*self._open.score_documents(lines, sizes, self._threads))
+
+
+def _sentences_in(tokens: Sentence) -> list[list[str]]:
+    return split_at_padding(token_list(tokens)) or [[]]  # type: ignore[arg-type]

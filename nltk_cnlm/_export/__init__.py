@@ -1,0 +1,1 @@
+"""Writes a model's n-grams in other systems' formats."""

@@ -1,0 +1,1 @@
+"""What a user chooses before training: the method, its options and the layout."""

@@ -1,0 +1,1 @@
+"""Makes models: trains one on text, or mixes several."""

@@ -1,0 +1,140 @@
+"""The memory and scratch space that a task may use, and the scratch store that keeps within them."""
+
+import os
+import shutil
+from dataclasses import dataclass
+from pathlib import Path
+from types import TracebackType
+from typing import NamedTuple
+
+from .. import _core
+from .caller import option
+from .checks import warn
+from .cluster import check_cluster
+from .leftovers import owned_prefix, remove_abandoned
+from .memory import MIB, free_memory, is_in_memory, size_in_bytes, spelt_size
+from .output import StrPath
+
+# The interpreter, the text on its way in, and the threads' buffers.
+_BASE_BYTES = 56 * MIB
+_SHARE_OF_FREE_MEMORY = 0.8
+_SCRATCH_PREFIX = "cnlm-scratch-"
+
+
+@dataclass(frozen=True)
+class Limits:
+    """The keywords that say where training runs, and in how much."""
+
+    memory: int | str | None = None
+    temp_dir: StrPath | None = None
+    workers: int | None = None
+    scheduler: str | None = None
+    is_advice: bool = False  # Whether too little memory is exceeded, rather than refused.
+
+    @property
+    def is_on_cluster(self) -> bool:
+        return self.workers is not None or self.scheduler is not None
+
+    def require_none(self, task: str) -> None:
+        if self.memory is not None:
+            raise ValueError(
+                f"{task} holds everything in memory, and cannot keep to a budget; leave out {option('memory')}"
+            )
+
+    def __post_init__(self) -> None:
+        check_cluster(self.scheduler, self.workers)
+        if self.memory is not None:
+            size_in_bytes("memory", self.memory)
+        if self.temp_dir is None:
+            if self.scheduler is not None:
+                raise ValueError(
+                    f"a cluster trains in a shared folder; give {option('temp_dir')}, at a path that every worker has"
+                )
+            return
+        given = option("temp_dir", name := os.fsdecode(self.temp_dir))
+        if not name or not Path(name).is_dir():
+            raise ValueError(f"{given} is not a folder; create it first, or leave the option out")
+        if not os.access(name, os.W_OK | os.X_OK):
+            raise ValueError(f"{given} is not writable; choose another")
+
+
+class Needs(NamedTuple):
+    """In bytes."""
+
+    memory: int
+    scratch: int = 0
+
+    @property
+    def whole_memory(self) -> int:
+        return _BASE_BYTES + self.memory
+
+
+def _usual_temp_dir() -> Path:
+    if (given := os.environ.get("TMPDIR")) and os.access(f"{given}/", os.W_OK | os.X_OK):
+        return Path(given)
+    return Path("/var/tmp" if is_in_memory(Path("/tmp")) and os.access("/var/tmp", os.W_OK) else "/tmp")
+
+
+class Budget:
+    """Leaving its block removes the scratch files."""
+
+    def __init__(self, limits: Limits) -> None:
+        self.limits = limits
+        self.is_strict = limits.memory is not None and not limits.is_advice
+        if limits.memory is None:
+            self._bytes = int(_SHARE_OF_FREE_MEMORY * free_memory()) + _BASE_BYTES
+        else:
+            self._bytes = size_in_bytes("memory", limits.memory)
+        self._folder = (_usual_temp_dir() if limits.temp_dir is None else Path(os.fsdecode(limits.temp_dir))).absolute()
+        remove_abandoned(self._folder, _SCRATCH_PREFIX, _core.SCRATCH_LOCK)
+        self.scratch = _core.ScratchStore(
+            os.fsencode(self._folder / owned_prefix(_SCRATCH_PREFIX)), self._room_beside(Needs(0))
+        )
+
+    def __enter__(self) -> "Budget":
+        return self
+
+    def __exit__(self, kind: object, error: BaseException | None, traceback: TracebackType | None) -> None:
+        self.scratch.clear()
+        if isinstance(error, _core.ScratchError):
+            problem = f"{error.strerror}, in the scratch files; give {option('temp_dir')} a folder that can hold them"
+            raise OSError(error.errno, problem, str(self._folder)) from None
+
+    def allows(self, needs: Needs) -> bool:
+        """Whether ``require`` would let it through."""
+        return (not self.is_strict or needs.whole_memory <= self._bytes) and self._scratch_lacking(needs) <= 0
+
+    def require(self, needs: Needs, task: str, cure: str = "", amount: str = "") -> None:
+        """``amount`` says how sure the figures are, as "about " does."""
+        memory = f"{task} needs {amount}{spelt_size(needs.whole_memory)} of memory"
+        if needs.whole_memory > self._bytes:
+            if self.is_strict:
+                given = option("memory").removesuffix("=")
+                raise ValueError(f"{memory}, and {given} is {self.limits.memory}; raise it{cure}")
+            if self.limits.memory is None:
+                warn(f"{memory}, and only {spelt_size(self._bytes)} is to spare, so the system may kill it")
+        if (lacking := self._scratch_lacking(needs)) > 0:
+            on_disk = spelt_size(needs.scratch - self._room_beside(needs))
+            raise ValueError(
+                f"{task} needs {amount}{on_disk} of scratch space, which is "
+                f"{spelt_size(lacking)} more than {self._folder} has; "
+                f"make room, or name another folder with {option('temp_dir')}"
+            )
+        if needs.scratch > self._room_beside(needs) and not self.limits.is_on_cluster and is_in_memory(self._folder):
+            warn(f"the scratch files in {self._folder} take memory too; give {option('temp_dir')} a folder on a disk")
+
+    def set_aside(self, needs: Needs) -> int:
+        """Returns the memory that the scratch store leaves for the work itself."""
+        room = self._room_beside(needs)
+        self.scratch.set_room(room)
+        return max(needs.memory, self._bytes - _BASE_BYTES - room)
+
+    def _room_beside(self, needs: Needs) -> int:
+        """Half of what is spare holds results, and half lets more threads run."""
+        return 0 if self.limits.is_on_cluster else max(0, self._bytes - needs.whole_memory) // 2
+
+    def _scratch_lacking(self, needs: Needs) -> int:
+        if (on_disk := needs.scratch - self._room_beside(needs)) <= 0:
+            return 0
+        lacking = on_disk - shutil.disk_usage(self._folder).free
+        return lacking if lacking <= 0 else lacking - self.scratch.bytes_in_files()  # Listing them takes time.
