@@ -18,6 +18,7 @@ from ._models.model import OpenModel as _OpenModel
 from ._models.opening import Loading as _Loading
 from ._models.opening import open_file as _open_file
 from ._models.opening import open_model as _open_model
+from ._models.scores import perplexity as _perplexity
 from ._stand_in import real_kenlm as _real_kenlm
 from ._util.checks import thread_count as _thread_count
 from ._util.progress import progress_bars as _progress_bars
@@ -107,7 +108,7 @@ class Model(_core.Decoder):
         """The perplexity of one sentence, counting its ``</s>``."""
         log10 = self.score(sentence)
         words = (sentence.encode(errors="surrogatepass") if isinstance(sentence, str) else sentence).split()
-        return float(10.0 ** (-log10 / (len(words) + 1)))
+        return _perplexity(log10, len(words) + 1)
 
     def full_scores(
         self, sentence: str | bytes, bos: bool = True, eos: bool = True

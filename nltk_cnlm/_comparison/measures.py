@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from .._documents.document import Document, DocumentStream
 from .._models.opening import open_file
-from .._models.scores import TokenScores
+from .._models.scores import TokenScores, perplexity_of
 from .._stand_in.real_kenlm import real_kenlm
 from .._text.file_kinds import FileKind, kind_of_file
 from .._text.tokens import BEGIN, split_tokens
@@ -87,7 +87,7 @@ class MeasuredInDocuments(Measured):
 
 
 def perplexity(scores: TokenScores, include_unknown: bool = False) -> float:
-    return float(10 ** -(scores.log10s if include_unknown else scores.log10s[~scores.unknown]).mean())
+    return perplexity_of(scores.log10s if include_unknown else scores.log10s[~scores.unknown])
 
 
 def paired_change(scores: TokenScores, baseline: TokenScores, known: NDArray[np.bool_], seed: int) -> list[float]:

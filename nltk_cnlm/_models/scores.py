@@ -23,14 +23,23 @@ class LineTotals(NamedTuple):
     unknown: list[int]
 
     def by_line(self) -> list[LineScore]:
-        return [LineScore(*line, _perplexity(line[0], line[1])) for line in zip(*self, strict=True)]
+        return [LineScore(*line, perplexity(line[0], line[1])) for line in zip(*self, strict=True)]
 
 
-def _perplexity(log10: float, tokens: int) -> float:
+def perplexity(log10: float, tokens: int) -> float:
+    """Returns the perplexity of so many tokens, given the sum of their log10 probabilities.
+
+    It is NaN if there are no tokens, and infinite if it is too large for a float.
+    """
     try:
-        return math.pow(10, -log10 / tokens)
+        return math.pow(10, -log10 / tokens) if tokens else math.nan
     except OverflowError:
         return math.inf
+
+
+def perplexity_of(log10s: "NDArray[np.float64]") -> float:
+    """Returns the perplexity of some tokens, given the log10 probability of each."""
+    return perplexity(float(log10s.sum()), len(log10s))
 
 
 class Summary(NamedTuple):

@@ -15,6 +15,7 @@ from .._documents.document import Document, TokenDocument
 from .._documents.gates import Documents
 from .._models.model import Context, OpenModel, likeliest
 from .._models.opening import open_model
+from .._models.scores import perplexity_of
 from .._text.sentences import Text, sentences_of, split_at_padding, token_list
 from .._text.tokens import BEGIN, END
 from .._text.unknown import SAMPLE_TOKENS, UnknownWatch
@@ -89,7 +90,7 @@ class SentenceModel(LanguageModel):  # type: ignore[misc]
         self._warn_if_unknown(chain.from_iterable(first))
         if len(log10s) == 0:
             raise ValueError("there are no sentences to score; if they came from a generator, it may be used up")
-        return float(10 ** -(log10s if include_unknown else log10s[~unknown]).mean())
+        return perplexity_of(log10s if include_unknown else log10s[~unknown])
 
     def generate(
         self, num_words: int = 1, text_seed: Context = None, random_seed: int | str | random.Random | None = None

@@ -8,6 +8,7 @@ from .._models.mixture import Mixture
 from .._models.model import OpenModel
 from .._models.opening import open_file, open_trained
 from .._models.refusals import Ability
+from .._models.scores import perplexity_of
 from .._text.tokenizer import tokenise_block
 from .._util.budget import Limits
 from .._util.checks import thread_count, warn
@@ -35,7 +36,7 @@ def configure(parser: ArgumentParser) -> None:
 def _change(model: OpenModel, exported: OpenModel, lines: bytes) -> str:
     old, new = model.token_scores(lines), exported.token_scores(lines)
     known = ~(old.unknown | new.unknown)
-    before, after = (10 ** -each.log10s[known].mean() for each in (old, new))
+    before, after = (perplexity_of(each.log10s[known]) for each in (old, new))
     lost = (new.unknown & ~old.unknown).sum()
     return (
         f"perplexity on the {known.sum():,} of {len(known):,} dev tokens that both know: {before:.2f} as it was, "

@@ -1,7 +1,6 @@
 """Score tokenised text from standard input, with the flags and the output of KenLM's query."""
 
 import codecs
-import math
 import operator
 import re
 import sys
@@ -14,7 +13,7 @@ from .. import _core
 from .._models.backoff import BackoffModel
 from .._models.model import OpenModel
 from .._models.opening import open_file
-from .._models.scores import Summary
+from .._models.scores import Summary, perplexity
 from .._text.reader import Reader
 from .._text.tokens import as_utf8
 from .._text.unknown import UnknownWatch
@@ -41,13 +40,6 @@ def configure(parser: ArgumentParser) -> None:
     parser.add_argument("-l", choices=["lazy", "populate", "read", "parallel"], help="no effect: models are mapped")
     _shared.add_reader_flags(parser)
     _shared.add_threads_flag(parser)
-
-
-def _perplexity(log10: float, tokens: int) -> float:
-    try:
-        return float(10 ** (-log10 / tokens)) if tokens else math.nan
-    except OverflowError:
-        return math.inf
 
 
 def _as_the_model_knows(model: OpenModel, encoding: str, text: str) -> bytes:
@@ -101,6 +93,6 @@ def run(args: Namespace) -> None:
     watch.finish()
     if "summary" in shown:
         known = (total.log10 - total.unknown_log10, total.tokens - total.unknown)
-        print(f"Perplexity including OOVs:\t{_perplexity(total.log10, total.tokens)}")
-        print(f"Perplexity excluding OOVs:\t{_perplexity(*known)}")
+        print(f"Perplexity including OOVs:\t{perplexity(total.log10, total.tokens)}")
+        print(f"Perplexity excluding OOVs:\t{perplexity(*known)}")
         print(f"OOVs:\t{total.unknown}\nTokens:\t{total.tokens}")
