@@ -1,5 +1,10 @@
-// Compiles the file that CNLM_KERNEL names once for each processor, in that processor's namespace.
-// Include everything that the kernel needs first, so that none of it is compiled for one processor alone.
+// Compiles a kernel once for each processor, in the namespaces cnlm::portable, cnlm::avx2 and cnlm::avx512. Only the
+// first exists outside x86-64. CNLM_BEST, of simd/wide.hpp, chooses among them at run time.
+//
+// Any file that has a kernel includes this one, outside every namespace. Before that it must:
+// - define CNLM_KERNEL as the quoted path of the kernel's .inl file (the macro is undefined again here);
+// - include simd/wide.hpp, directly or not;
+// - include every header that the kernel needs, so that no shared code is compiled for one processor alone.
 
 namespace cnlm::portable {
 #include CNLM_KERNEL

@@ -1,4 +1,5 @@
-// What vector extensions cannot say, once for each processor. See for_each_cpu.inl.
+// Provides the operations on Lanes and IntLanes that the compilers' vector extensions cannot express. Each is defined
+// in every processor's namespace (see for_each_cpu.inl), and the portable version has the contract.
 #pragma once
 
 #include <cmath>
@@ -8,36 +9,41 @@
 
 namespace cnlm {
 
+// Sets `result` to `Function(arguments...)`. Kernels call shared functions that return vectors through this, because
 // Clang will not return a vector from a function for one processor to one for another, even if it is inlined.
 template <auto Function, class Result, class... Arguments>
 CNLM_INLINE void call_into(Result& result, const Arguments&... arguments) {
   result = Function(arguments...);
 }
 
-// In each namespace, `lane_bits` has a bit for each lane that is true, `high_products` the top halves of unsigned
-// products, and `fused(a, b, c)` is a * b + c, rounded once.
 namespace portable {
 
+// Returns a mask whose bit i is set if lane i of `comparison` is true (-1).
 CNLM_INLINE unsigned lane_bits(const IntLanes& comparison) {
   unsigned bits = 0;
   for (size_t lane = 0; lane < kLanes; ++lane) bits |= static_cast<unsigned>(comparison[lane]) & 1U << lane;
   return bits;
 }
 
+// Multiplies each lane, as an unsigned number, by `factor`, and returns the top 32 bits of each product.
 CNLM_INLINE IntLanes high_products(IntLanes values, u32 factor) {
   for (size_t lane = 0; lane < kLanes; ++lane)
     values[lane] = static_cast<int>(u64{static_cast<u32>(values[lane])} * factor >> 32);
   return values;
 }
 
+// Returns a * b + c in each lane, rounded once, as a fused multiply-add does.
 CNLM_INLINE Lanes fused(const Lanes& a, const Lanes& b, Lanes c) {
 #ifdef __x86_64__
-  // The processor may lack the instruction. Rounding twice is the same, unless the first lands on a tie.
+  // The processor may lack the instruction, so work in doubles and round again to floats. Rounding twice gives the same
+  // result, unless the double lies exactly halfway between two floats. Such ties go to std::fma.
   using Doubles = double __attribute__((vector_size(8 * kLanes)));
   using Bits = u64 __attribute__((vector_size(8 * kLanes)));
   const Doubles sum =
       __builtin_convertvector(a, Doubles) * __builtin_convertvector(b, Doubles) + __builtin_convertvector(c, Doubles);
-  const IntLanes off_tie = (__builtin_convertvector(reinterpret_cast<Bits>(sum), IntLanes) & 0x1FFFFFFF) ^ 0x10000000;
+  constexpr int kDroppedBits = 0x1FFFFFFF;  // The 29 low bits of a double's fraction, which a float lacks.
+  constexpr int kHalfway = 0x10000000;
+  const IntLanes off_tie = (__builtin_convertvector(reinterpret_cast<Bits>(sum), IntLanes) & kDroppedBits) ^ kHalfway;
   const IntLanes is_tie = (off_tie - 1) >> 31;
   const auto ties = load<std::array<u64, kLanes / 2>>(&is_tie);
   if ((ties[0] | ties[1] | ties[2] | ties[3]) == 0) [[likely]] {
@@ -61,6 +67,7 @@ CNLM_INLINE unsigned lane_bits(const IntLanes& comparison) {
 CNLM_INLINE IntLanes high_products(const IntLanes& values, u32 factor) {
   const auto all = reinterpret_cast<__m256i>(values);
   const __m256i factors = _mm256_set1_epi64x(factor);
+  // The instruction multiplies only the even lanes, so the odd lanes (mask 0xAA) get a multiplication of their own.
   return reinterpret_cast<IntLanes>(_mm256_blend_epi32(_mm256_srli_epi64(_mm256_mul_epu32(all, factors), 32),
                                                        _mm256_mul_epu32(_mm256_srli_epi64(all, 32), factors), 0xAA));
 }

@@ -1,4 +1,5 @@
-// What every kernel needs: `Wide`, and checked reads from a model's arrays.
+// Provides what kernels on `Wide` vectors share: loads and stores of columns, and checked reads from a model's arrays.
+// The functions are in reading.inl, which is compiled here for each processor.
 #pragma once
 
 #include "simd/columns.hpp"

@@ -1,20 +1,21 @@
-// Finds values among a few dozen bytes, once for each processor. See for_each_cpu.inl.
+// Provides searches among a few dozen bytes, without a branch. Each is defined in every processor's namespace (see
+// for_each_cpu.inl), and the portable version has the contract.
 #pragma once
 
 #include "simd/wide.hpp"
 
 namespace cnlm {
 
-// In each namespace, `first_equal<Count>(values, value)` gives the index of the first that is equal, or
-// `Count`, and may read 32 bytes. `space_bits(text)` has a bit for each of 64 bytes that is ASCII white space.
 namespace portable {
 
+// Returns the index of the first of `Count` values of type T that equals `value`, or `Count` if none does. T is u16 or
+// u32. The values must take under 32 bytes, but 32 bytes must be readable at `values`.
 template <unsigned Count, class T>
 unsigned first_equal(const void* values, T value) {
-  // Each word has a lane for each value, and a lane that is zero gets its top bit set. Lanes above that one
-  // may be wrong, and are not looked at.
+  // Each u64 is treated as a vector with a lane for each value. In `zeros`, the lowest lane that equals `value` has its
+  // top bit set. Lanes above that lane may be wrong, and are not looked at.
   constexpr unsigned kLaneBits = 8 * sizeof(T);
-  constexpr u64 kLows = ~u64{0} / static_cast<T>(~T{0});
+  constexpr u64 kLows = ~u64{0} / static_cast<T>(~T{0});  // Has a 1 in every lane.
   constexpr unsigned kWords = ceil_div(Count * sizeof(T), sizeof(u64));
   unsigned first = Count;
 #pragma GCC unroll 4
@@ -28,6 +29,7 @@ unsigned first_equal(const void* values, T value) {
   return first < Count ? first : Count;
 }
 
+// Returns a mask whose bit i is set if `text[i]` is ASCII white space. Reads 64 bytes.
 inline u64 space_bits(const char* text) {
   using Bytes = u8 __attribute__((vector_size(16)));
   u64 bits = 0;
@@ -36,7 +38,7 @@ inline u64 space_bits(const char* text) {
     const auto bytes = load<Bytes>(text + i);
     const auto flags = ((bytes == ' ') | (bytes - '\t' <= '\r' - '\t')) & 1;
     const auto halves = load<std::array<u64, 2>>(&flags);
-    constexpr u64 kGather = 0x0102040810204080;  // Moves the low bit of each byte into the top byte.
+    constexpr u64 kGather = 0x0102040810204080;  // A product with this has each byte's low bit in its top byte.
     bits |= (halves[0] * kGather >> 56 | halves[1] * kGather >> 56 << 8) << i;
   }
   return bits;

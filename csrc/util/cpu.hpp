@@ -1,4 +1,5 @@
-// Chooses among compilations of the hot loops at run time. All of them give the same bits.
+// Chooses at run time among the versions of the hot loops that are compiled for different processors. All the versions
+// give the same results, bit for bit.
 #pragma once
 
 #include <cstdlib>
@@ -6,6 +7,7 @@
 
 #include "util/types.hpp"
 
+// These name the instruction sets that each x86-64 version may use. They are undefined on other architectures.
 #if defined(__x86_64__)
 #define CNLM_AVX2 "avx2,fma,bmi,bmi2,lzcnt,popcnt,sse4.2"
 #define CNLM_AVX512 "avx512f,avx512bw,avx512cd,avx512dq,avx512vl,avx2,fma,bmi,bmi2,lzcnt,popcnt,sse4.2"
@@ -13,9 +15,11 @@
 
 namespace cnlm {
 
+// The processors that kernels are compiled for. kPortable is plain C++, which runs anywhere.
 enum class Cpu : u8 { kPortable, kAvx2, kAvx512 };
 
-// The environment variable CNLM_CPU, set to "portable" or "avx2", lowers the choice.
+// Returns the most capable kind of kernel that this processor can run. The environment variable CNLM_CPU, set to
+// "portable" or "avx2" before the first call, lowers the choice.
 inline Cpu best_cpu() {
   static const Cpu best = [] {
 #ifdef CNLM_AVX2
@@ -35,16 +39,19 @@ inline Cpu best_cpu() {
   return best;
 }
 
-// Under AddressSanitizer so much inlining takes minutes to compile, and checks nothing more.
+// The AVX2 version is left out under AddressSanitizer, where so much inlining takes minutes to compile and checks
+// nothing more.
 #if defined(CNLM_AVX2) && !defined(__SANITIZE_ADDRESS__)
 #define CNLM_INLINES_FOR_AVX2
+// Returns `body()`, with `body` and all that it calls inlined and compiled for AVX2.
 template <class Body>
 [[gnu::target(CNLM_AVX2), gnu::flatten]] auto run_with_avx2(const Body& body) {
   return body();
 }
 #endif
 
-// Calls `body`, which is plain C++. Where there is AVX2, it and all that it calls are compiled for that.
+// Returns `body()`, where `body` is plain C++. If the processor has AVX2, runs a copy of `body`, and of all that it
+// calls, that is compiled for AVX2.
 template <class Body>
 auto on_best_cpu(const Body& body) {
 #ifdef CNLM_INLINES_FOR_AVX2

@@ -1,4 +1,4 @@
-// Working space that only grows, so that reusing it costs one comparison.
+// Provides working space that only grows, so that reusing it costs one comparison.
 #pragma once
 
 #include <vector>
@@ -7,10 +7,12 @@
 
 namespace cnlm {
 
+// An array that is kept from call to call. It has a capacity but no size, so its user tracks how much is in use.
 template <class T>
 class ReusableArray {
  public:
-  // Keeps the elements that are there.
+  // Makes room for at least `size` elements, and returns a pointer to the first. Existing elements keep their values,
+  // but may move.
   T* with_room(size_t size) {
     if (size > items_.size()) grow(size);
     return items_.data();

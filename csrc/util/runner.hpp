@@ -8,22 +8,28 @@
 
 namespace cnlm {
 
+// Says how to run long work: on how many threads, and where to report progress. The default is one thread and no
+// reports.
 struct Runner {
   using Task = std::function<void(size_t task, unsigned worker)>;
 
   unsigned threads = 1;
-  // Called on the calling thread alone. It cancels the work by throwing.
+  // Receives reports of progress, unless it is empty. It is called on the calling thread alone, and can cancel the work
+  // by throwing.
   std::function<void(std::string_view stage, u64 done, u64 total)> progress;
 
+  // Tells `progress`, if it is set, that `done` of the `total` units of work in `stage` are finished.
   void report(std::string_view stage, u64 done, u64 total) const {
     if (progress) progress(stage, done, total);
   }
 
-  // Runs tasks 0 to count - 1; each worker, numbered below `threads`, takes its own in rising order.
-  // The first exception stops the rest and is rethrown. No thread outlives the call, so fork is safe.
+  // Calls `task(i, worker)` for each i in [0, count), and reports progress if `stage` is not empty. Each worker thread,
+  // numbered below `threads`, takes its tasks in increasing order. The first exception stops the remaining tasks and is
+  // rethrown. No thread outlives the call, so fork is safe.
   void for_each(size_t count, const Task& task, std::string_view stage = {}) const;
 
-  // Calls `body(begin, end)` on slices of [0, size) that do not depend on the number of threads.
+  // Cuts [0, size) into slices of `slice` elements, and calls `body(begin, end)` on each, in parallel as `for_each`
+  // does. The last slice may be shorter. The slices do not depend on the number of threads.
   void for_slices(size_t size, size_t slice, const std::function<void(size_t, size_t)>& body,
                   std::string_view stage = {}) const;
 };
