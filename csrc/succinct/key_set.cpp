@@ -9,8 +9,12 @@ namespace {
 
 using Pages = KeySet::Pages;
 
+// The number of keys that one task of `write` encodes. The padding keys depend on this number, and so do a file's
+// bytes.
 constexpr size_t kChunkKeys = 256 * Pages::kKeys;
 
+// Appends the code that splits a run of keys into parts of `stride` keys. The cuts are each part's first key, relative
+// to `keys[0]` and minus its rank in the run. The key after the run gives the span.
 template <class SplitType>
 void write_split(BitWriter& out, const u64* keys, size_t stride) {
   typename SplitType::Bounds bounds{};
@@ -59,6 +63,7 @@ void KeySet::write(Writer& out, size_t size, const Source& fill, const Runner& r
       },
       "compressing");
 
+  // Join the chunks, and make each page's offset count from the start of the first chunk.
   Buffer<u8> bytes;
   for (size_t chunk = 0, page = 0; chunk < chunks.size(); ++chunk) {
     const size_t start = bytes.size();

@@ -1,3 +1,4 @@
+// Compiles the kernel of KeySet::answer for each processor, and calls the version that suits this one.
 #include "simd/reading.hpp"
 #include "succinct/key_set.hpp"
 #include "succinct/split.hpp"

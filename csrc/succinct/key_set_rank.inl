@@ -1,27 +1,39 @@
-// KeySet::answer. Each stage is a loop of its own over all the queries, so that their loads overlap.
-// As a query descends, kLow becomes the rank of the first key of its page, block or leaf, and kTarget
-// its distance from that key.
+// Defines the kernel of KeySet::answer. Each step of the descent from page to block to leaf is a loop of its own over
+// all the queries, so that their loads overlap. As a query descends, kLow becomes the rank of the first key of its
+// page, block or leaf, kTarget the target's distance from that key, and kSpan the span of that part's split.
+//
+// Only key_set_rank.cpp includes this file, through simd/for_each_cpu.inl, which opens a processor's namespace. It
+// needs simd/reading.hpp, succinct/key_set.hpp and succinct/split.hpp.
 
 namespace ranking {
 
 using enum RankQueries::Column;
 using Pages = KeySet::Pages;
 
-// The size of a split's code, and of its low fields, for a span.
+// A page's header or a block may straddle two cache lines, so each gets a second prefetch, this many bytes in.
+constexpr u64 kPagePrefetchBytes = 24;
+constexpr u64 kBlockPrefetchBytes = 36;
+
+// The widths of a stored split's fields: the one code for the cuts' top bits, and the low bits of each cut.
 struct Shape {
   Wide code_bits;
   Wide low_bits;
 };
 
+// Returns Split8::code_width and Split8::low_width for each lane's span.
 inline Shape shape_of_split8(Wide span) {
+  // Byte i of this constant is the width of the code for a span of i bits.
   constexpr u64 kCodeWidths = Split8::code_width(1) << 8 | Split8::code_width(2) << 16;
   const Wide bits = width_of(span);
   const Wide top_bits = lesser(bits, all(2));
   return {(all(kCodeWidths) >> (top_bits << 3)) & 0xFF, bits - top_bits};
 }
 
+// Returns the size in bits of a Split8: its code, and the low bits of its seven cuts.
 inline Wide size_of_split8(Shape shape) { return shape.code_bits + (shape.low_bits << 3) - shape.low_bits; }
 
+// Returns the size in bits of a Split4 over `span`. That is 3 for each bit of the span, minus 1 for spans of one or two
+// bits and minus 2 for wider spans.
 inline Wide size_of_split4(Wide span) {
   static_assert(Split4::size_in_bits(1) == 3 - 1 && Split4::size_in_bits(2) == 6 - 1 &&
                 Split4::size_in_bits(3) == 9 - 2);
@@ -30,9 +42,11 @@ inline Wide size_of_split4(Wide span) {
   return choose(less(all(2), bits), size - 1, size);
 }
 
-// Leaves the page in kLow. Meanwhile kHigh is the number of pages still in question.
+// Finds by binary search each query's page, and leaves the page's number in kLow. That is the last page in the query's
+// range whose first key is below the target, or else the first page in the range. During the search, kHigh is the
+// number of pages still in question.
 inline void find_pages(const Pages& pages, Cells queries, size_t count) {
-  Wide most{};
+  Wide most{};  // Has as many bits as the longest search has steps.
   for (size_t i = 0; i < count; i += kWidth) {
     const Cells query = queries + i;
     const Wide low = get(query[kLow]);
@@ -59,6 +73,8 @@ inline void find_pages(const Pages& pages, Cells queries, size_t count) {
   }
 }
 
+// Moves each query from a page's number to the start of that page, and sets kOffset to the page's byte offset. Checks
+// the bounds of all the later reads, and prefetches the page's header.
 inline void enter_pages(const Pages& pages, Cells queries, size_t count) {
   for (size_t i = 0; i < count; i += kWidth) {
     const Cells query = queries + i;
@@ -69,14 +85,15 @@ inline void enter_pages(const Pages& pages, Cells queries, size_t count) {
     checked(pages.bytes, offset, all(Pages::kReach));
     put(query[kOffset], offset);
     prefetch(pages.bytes.unchecked_data(), query[kOffset]);
-    prefetch(pages.bytes.unchecked_data(), query[kOffset], 24);
+    prefetch(pages.bytes.unchecked_data(), query[kOffset], kPagePrefetchBytes);
     put(query[kSpan], gather<8>(pages.firsts.unchecked_data() + 1, page) - first - Pages::kKeys);
     put(query[kTarget], target - lesser(first, target));
     put(query[kLow], page * Pages::kKeys);
   }
 }
 
-// A binary search among the page's cuts. Turns kOffset into the block's offset.
+// Moves each query from its page to its block, by a binary search among the page's seven cuts. Sets kOffset to the
+// block's byte offset.
 inline void enter_blocks(const u8* bytes, Cells queries, size_t count) {
   for (size_t i = 0; i < count; i += kWidth) {
     const Cells query = queries + i;
@@ -102,14 +119,15 @@ inline void enter_blocks(const u8* bytes, Cells queries, size_t count) {
     const Wide skipped = ((size_of_split8(shape) + 7) >> 3) + sum_of_bytes(head & mask_of(block << 3));
     put(query[kOffset], offset + Pages::kSizeBytes + skipped);
     prefetch(bytes, query[kOffset]);
-    prefetch(bytes, query[kOffset], 36);
+    prefetch(bytes, query[kOffset], kBlockPrefetchBytes);
     put(query[kSpan], end - start);
     put(query[kTarget], target - start - block * Pages::kBlockKeys);
     put(query[kLow], get(query[kLow]) + block * Pages::kBlockKeys);
   }
 }
 
-// Reads every cut, because a leaf's offset is the sum of the sizes of those before it. It is in bits.
+// Moves each query from its block to its leaf, and sets kOffset to the leaf's offset in bits. Every cut is read,
+// because that offset is the sum of the sizes of the leaves before.
 inline void enter_leaves(const u8* bytes, Cells queries, size_t count) {
   for (size_t i = 0; i < count; i += kWidth) {
     const Cells query = queries + i;
@@ -142,8 +160,10 @@ inline void enter_leaves(const u8* bytes, Cells queries, size_t count) {
   }
 }
 
-// Leaves in kTarget the distance from the last key below it.
+// Adds to kLow the number of keys in each query's leaf that are below the target, which completes the rank. Leaves in
+// kTarget the target's distance from the last such key.
 inline void count_in_leaves(const u8* bytes, Cells queries, size_t count) {
+  // Byte i of this constant is the width of the code for a span of i bits.
   constexpr u64 kCodeWidths = Split4::code_width(1) << 8 | Split4::code_width(2) << 16 | Split4::code_width(3) << 24;
   for (size_t i = 0; i < count; i += kWidth) {
     const Cells query = queries + i;
@@ -168,8 +188,9 @@ inline void count_in_leaves(const u8* bytes, Cells queries, size_t count) {
   }
 }
 
+// Answers `count` rank queries, at least one, as KeySet::answer describes.
 inline void answer(const Pages& pages, Cells queries, size_t count) {
-  pad<3>(queries, count);
+  pad<RankQueries::kInputColumns>(queries, count);
   find_pages(pages, queries, count);
   enter_pages(pages, queries, count);
   enter_blocks(pages.bytes.unchecked_data(), queries, count);

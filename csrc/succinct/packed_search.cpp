@@ -1,3 +1,4 @@
+// Compiles the kernel of PackedInts::search for each processor, and calls the version that suits this one.
 #include "simd/reading.hpp"
 #include "succinct/packed_ints.hpp"
 

@@ -1,4 +1,5 @@
-// A bit vector that counts the ones before any position, from one word and one small table.
+// Provides a bit vector that counts the ones before any position, from one 64-bit word and one entry of a small array.
+// Kernels read it with ranked_bits.inl.
 #pragma once
 
 #include <vector>
@@ -7,19 +8,22 @@
 
 namespace cnlm {
 
-// A word holds 55 bits of the vector, under a 9-bit count of the ones since its group began.
+// A read-only bit vector in a model file. Each 64-bit word holds 55 bits of the vector in its low bits. Its top 9 bits
+// count the ones in the earlier words of its group.
 struct RankedBits {
-  static constexpr u32 kWordBits = 55;
-  static constexpr u32 kGroupWords = 8;
+  static constexpr u32 kWordBits = 55;   // The bits of the vector in each word.
+  static constexpr u32 kGroupWords = 8;  // The words in a group, few enough that 9 bits can count their ones.
 
+  // Makes a RankedBits from the positions of its ones.
   class Builder {
    public:
-    // Positions must rise.
+    // Sets the bit at `position`, which must be above every position set before.
     void set(u64 position) {
       grow_to(position + 1);
       words_[position / kWordBits] |= u64{1} << position % kWordBits;
       ++ones_;
     }
+    // Writes the vector, filled up with zeros to `size` bits.
     void write(Writer& out, u64 size) && {
       grow_to(size);
       out.array(std::move(words_));
@@ -27,6 +31,7 @@ struct RankedBits {
     }
 
    private:
+    // Appends empty words, with their counts, until the vector has at least `size` bits.
     void grow_to(u64 size) {
       while (words_.size() * kWordBits < size) {
         if (words_.size() % kGroupWords == 0) groups_.push_back(ones_);
@@ -39,10 +44,11 @@ struct RankedBits {
     u64 ones_ = 0;
   };
 
+  // Opens what a Builder wrote. The reader's image must outlive the RankedBits.
   explicit RankedBits(Reader& in) : words(in.array<u64>()), groups(in) {}
 
   Array<u64> words;
-  PackedInts groups;
+  PackedInts groups;  // For each group of words, the number of ones before it.
 };
 
 }  // namespace cnlm

@@ -1,7 +1,8 @@
-// The code from which KeySet is built: a few sorted cuts in a range [0, span] that the reader knows.
+// Defines the code from which KeySet is built. A split is a few sorted numbers, called cuts, in a range [0, span] that
+// the reader already knows.
 //
-// The cuts' top bits are sorted too, so they have only 120 possible combinations, and are stored as one
-// number of at most 7 bits. The low bits follow, at one width. A span of 0 takes no bits at all.
+// The cuts' top bits are sorted too, so they have only 120 possible combinations, and are stored as one number of at
+// most 7 bits, called the code. The cuts' low bits follow, all at one width. A span of 0 takes no bits at all.
 #pragma once
 
 #include <algorithm>
@@ -11,32 +12,40 @@
 
 namespace cnlm {
 
+// Writes and reads splits of `Cuts` cuts, where the top `TopBits` bits of each cut, at the span's width, go into the
+// code.
 template <unsigned Cuts, unsigned TopBits>
 class Split {
  public:
-  static constexpr unsigned kCodeBits = 7;
-  // 0, the cuts, and the span.
+  static constexpr size_t kCodes = 120;     // The number of sorted combinations of the cuts' top bits.
+  static constexpr unsigned kCodeBits = 7;  // The width of the widest code.
+  // The bounds of a split's parts, in order: 0, then the cuts, then the span.
   using Bounds = std::array<u64, Cuts + 2>;
 
-  // For each code, the cuts' top bits, packed. The order is colexicographic, so small tops have small codes.
+  // Maps each code to the cuts' top bits, packed with the first cut's lowest. Codes are in colexicographic order, so
+  // small tops have small codes. The array has the size of a SmallLookup, so that kernels can use `look_up`.
   static constexpr auto kTops = [] {
-    std::array<u16, (1 << kCodeBits) + 3> table{};
+    std::array<u16, (1 << kCodeBits) + 3> result{};
     std::array<unsigned, Cuts> tops{};
-    for (size_t code = 1; code < 120; ++code) {
+    for (size_t code = 1; code < kCodes; ++code) {
       size_t i = 0;
       while (i + 1 < Cuts && tops[i] == tops[i + 1]) tops[i++] = 0;
       ++tops[i];
-      for (i = 0; i < Cuts; ++i) table[code] |= static_cast<u16>(tops[i] << (TopBits * i));
+      for (i = 0; i < Cuts; ++i) result[code] |= static_cast<u16>(tops[i] << (TopBits * i));
     }
-    return table;
+    return result;
   }();
 
+  // Returns the number of low bits that are stored for each cut, given the bit width of the span.
   static constexpr unsigned low_width(unsigned span_bits) { return std::max(span_bits, TopBits) - TopBits; }
+  // Returns the number of bits in the code, given the bit width of the span. Narrow spans need under kCodeBits.
   static constexpr unsigned code_width(unsigned span_bits) { return kCodeWidths[std::min(span_bits, TopBits)]; }
+  // Returns the size of a whole split, given the bit width of the span.
   static constexpr unsigned size_in_bits(unsigned span_bits) {
     return code_width(span_bits) + Cuts * low_width(span_bits);
   }
 
+  // Appends the cuts of `bounds` to `out`. The span is not stored.
   static void write(BitWriter& out, const Bounds& bounds) {
     const unsigned span_bits = bits_for(bounds.back());
     const unsigned width = low_width(span_bits);
@@ -46,12 +55,13 @@ class Split {
     for (unsigned i = 1; i <= Cuts; ++i) out.put(low_bits(bounds[i], width), width);
   }
 
+  // Returns the bounds of the split at bit offset `bit` of `bytes`. `span` must be the span that it was written with.
   static Bounds read(const u8* bytes, u64 bit, u64 span) {
     const unsigned span_bits = bits_for(span);
     const unsigned width = low_width(span_bits);
     const u64 tops = kTops[read_bits(bytes, bit, code_width(span_bits))];
     Bounds bounds{};
-    // Low bits exist only behind a code of full width.
+    // The low bits can be read at kCodeBits, because a split with a shorter code has no low bits.
     for (unsigned i = 0; i < Cuts; ++i) {
       bounds[i + 1] =
           low_bits(tops >> (TopBits * i), TopBits) << width | read_bits(bytes, bit + kCodeBits + u64{i} * width, width);
@@ -61,29 +71,32 @@ class Split {
   }
 
  private:
-  // The number of sorted sequences of `length` values below `limit`.
+  // Returns the number of non-decreasing sequences of `length` values below `limit`.
   static constexpr u64 sequences(u64 length, u64 limit) {
     u64 count = 1;
     for (u64 i = 1; i <= length; ++i) count = count * (limit + i - 1) / i;
     return count;
   }
-  static_assert(sequences(Cuts, 1 << TopBits) == 120);
+  static_assert(sequences(Cuts, 1 << TopBits) == kCodes);
 
+  // Entry [i][top] is what cut i adds to the code when its top bits are `top`.
   static constexpr auto kCodeSteps = [] {
-    std::array<std::array<u8, 1 << TopBits>, Cuts> table{};
+    std::array<std::array<u8, 1 << TopBits>, Cuts> result{};
     for (u64 i = 0; i < Cuts; ++i) {
-      for (u64 top = 0; top < (1 << TopBits); ++top) table[i][top] = static_cast<u8>(sequences(i + 1, top));
+      for (u64 top = 0; top < (1 << TopBits); ++top) result[i][top] = static_cast<u8>(sequences(i + 1, top));
     }
-    return table;
+    return result;
   }();
+  // The width of the code for each bit width of the span, up to TopBits.
   static constexpr auto kCodeWidths = [] {
-    std::array<u8, TopBits + 1> table{};
+    std::array<u8, TopBits + 1> result{};
     for (unsigned bits = 0; bits <= TopBits; ++bits)
-      table[bits] = static_cast<u8>(bits_for(sequences(Cuts, 1 << bits) - 1));
-    return table;
+      result[bits] = static_cast<u8>(bits_for(sequences(Cuts, 1 << bits) - 1));
+    return result;
   }();
 };
 
+// Split8 makes eight parts, for a KeySet's pages and blocks. Split4 makes four, for its leaves.
 using Split8 = Split<7, 2>;
 using Split4 = Split<3, 3>;
 
