@@ -5,7 +5,8 @@
 namespace cnlm {
 namespace {
 
-// Absent if the context does not occur, or can be followed by nothing.
+// Returns the levels of all the suffixes of `context`, shortest first. Returns nothing if the whole context does not
+// occur, ends in </s>, or is too long for the index's order.
 std::optional<Suffixes> match(const Index& index, std::span<const Word> context, Walker& walker) {
   Suffixes suffixes;
   for (const Word word : context.first(std::min<size_t>(context.size(), kMaxOrder)))
@@ -16,7 +17,7 @@ std::optional<Suffixes> match(const Index& index, std::span<const Word> context,
 }  // namespace
 
 std::vector<std::pair<Word, u64>> count_followers(const Index& index, std::span<const Word> context) {
-  constexpr Word kWordsAtOnce = 1024;
+  constexpr Word kWordsAtOnce = 1024;  // The candidate words in each batch of rank queries.
   std::vector<std::pair<Word, u64>> followers;
   RankQueries queries;
   queries.with_room(size_t{2} * kWordsAtOnce);
@@ -28,6 +29,7 @@ std::vector<std::pair<Word, u64>> count_followers(const Index& index, std::span<
   }
   if (context.empty()) return followers;
 
+  // Try every word. Its count is the number of its keys that fall within the context's rows.
   const Level& rows = suffixes->back();
   for (size_t first = 0; first < followers.size(); first += kWordsAtOnce) {
     const auto some = std::span(followers).subspan(first, std::min<size_t>(kWordsAtOnce, followers.size() - first));

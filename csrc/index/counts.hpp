@@ -1,4 +1,4 @@
-// Raw counts, for callers that want them rather than probabilities.
+// Reads raw counts from the index, for callers that want counts rather than probabilities.
 #pragma once
 
 #include <span>
@@ -8,7 +8,9 @@
 
 namespace cnlm {
 
-// The words that follow a context, with their counts, in order of id.
+// Returns each word that follows `context` in the training text, with the number of times that it does, in order of id.
+// `context` is oldest first. The result is empty if the context does not occur, ends in </s>, or has `index.order()`
+// tokens or more. The empty context gives the count of every word that occurs, <s> included.
 std::vector<std::pair<Word, u64>> count_followers(const Index& index, std::span<const Word> context);
 
 }  // namespace cnlm

@@ -1,4 +1,5 @@
-// Names the tree's nodes by their rows. The rule is in edge_rule.inl, for any number of lanes.
+// Gives each node of the tree a slot: a row that names it, by which Nodes finds its record. The rule is in
+// edge_rule.inl, which is compiled here for each processor, so that kernels and plain code share it.
 #pragma once
 
 #include "simd/reading.hpp"
@@ -8,6 +9,7 @@
 
 namespace cnlm {
 
+// Returns the slot of the node whose rows are [begin, end), and whose parent's rows start at `parent_begin`.
 inline u64 slot_of(u64 begin, u64 end, u64 parent_begin) {
   return portable::slot_below(begin, end - begin, parent_begin);
 }

@@ -8,18 +8,23 @@
 namespace cnlm {
 namespace {
 
+// The number of followers in each batch of rank or node queries.
 constexpr size_t kFollowersAtOnce = 128;
-// A model of prose has fewer rows than this for each word, and is listed at once. Others wait for more calls.
+// The bigrams are listed once the index has at most this many rows for each word that has been tried without the list.
+// A model of prose has fewer rows than this for each word of its vocabulary, so it is listed at the first call.
 constexpr u64 kRowsForAWordTried = 512;
-// Past this, the lists would take gigabytes.
+// The bigrams of an index with more rows are never listed. The list would take gigabytes, and rows would not fit
+// Follower::last_before.
 constexpr u64 kMostRowsListed = Follower::kUnknownRow;
 
+// Returns the place in the tree of the unigram `word`.
 portable::TreePlace place_of_word(const Index& index, Word word) {
   const auto [begin, end] = index.rows_of(word);
   return {begin, end - begin, slot_of(begin, end, 0), 0};
 }
 
-// Sets m for n-grams of one length.
+// Sets `extensions` (m) in each of `followers`, whose n-grams all have `length` tokens. `place_of(i)` gives the slot
+// and descent of follower i, and `nodes` is working space. At the index's order, m is the count.
 template <class PlaceOf>
 void set_extensions(const Index& index, size_t length, std::span<Follower> followers, NodeQueries& nodes,
                     PlaceOf place_of) {
@@ -56,14 +61,16 @@ std::span<const Follower> FollowerLists::of_root() const {
 std::optional<std::span<const Follower>> FollowerLists::of_word(const Level& context, const Runner& runner) const {
   const std::scoped_lock lock(mutex_);
   words_tried_ += index_.vocabulary().size();
+  // The runner goes without its progress callback, which could wait for a thread that is waiting for the lock.
   if (row_ends_.empty() && index_.rows() <= std::min(kMostRowsListed, words_tried_ * kRowsForAWordTried))
-    list_bigrams({runner.threads, {}});  // Reporting could wait for a thread that waits for the lock.
+    list_bigrams({runner.threads, {}});
   const auto word = static_cast<size_t>(std::ranges::upper_bound(row_ends_, context.first_row) - row_ends_.begin());
   if (word == row_ends_.size()) return std::nullopt;
   return std::span(bigrams_.data() + (word == 0 ? 0 : bigram_ends_[word - 1]), bigrams_.data() + bigram_ends_[word]);
 }
 
-// Keys come by word, and then by the row before it, which gives the bigrams in order of their second word.
+// Finds the bigrams in order of their second word, since keys are sorted by successor and then by row. A counting sort
+// then groups them by first word.
 void FollowerLists::list_bigrams(const Runner& runner) const {
   const u64 rows = index_.rows();
   const Word words = index_.vocabulary().size();
@@ -72,13 +79,14 @@ void FollowerLists::list_bigrams(const Runner& runner) const {
   Buffer<Follower> bigrams;
   Buffer<Word> first_words;
   std::vector<u32> starts(words + 1);
+  // To find quickly the word that a row ends in, keep that word for the first row of every stretch of 64 rows.
   constexpr unsigned kStretchBits = 6;
-  std::vector<Word> stretch_words((rows >> kStretchBits) + 1);  // The word of each stretch's first row.
+  std::vector<Word> stretch_words((rows >> kStretchBits) + 1);
   for (Word word = 0, stretch = 0; stretch < stretch_words.size(); stretch_words[stretch++] = word) {
     while (word + 1 < words && row_ends[word] <= stretch << kStretchBits) ++word;
   }
   Word second = 0;
-  u64 next_key = 0;
+  u64 next_key = 0;  // Keys from this one on belong to later bigrams.
   index_.successors().for_each([&](size_t row, u64 key) {
     if (key >= next_key) {
       while (second < words && key >= index_.key(second + 1, 0)) ++second;
@@ -95,7 +103,8 @@ void FollowerLists::list_bigrams(const Runner& runner) const {
     ++bigram.count;
     bigram.last_before = key - index_.key(second, 0);
   });
-  runner.for_slices(bigrams.size(), 1 << 14, [&](size_t begin, size_t end) {
+  constexpr size_t kBigramsPerTask = 1 << 14;
+  runner.for_slices(bigrams.size(), kBigramsPerTask, [&](size_t begin, size_t end) {
     NodeQueries nodes;
     set_extensions(index_, 2, std::span(bigrams).subspan(begin, end - begin), nodes, [&](size_t i) {
       const Follower& bigram = bigrams[begin + i];
@@ -129,7 +138,8 @@ FollowerWalk::Place FollowerWalk::place_of(size_t i) const {
   return {place.slot, place.descent};
 }
 
-// Common words come first, so a rare context's occurrences are soon all accounted for.
+// Tries the current followers in batches, and stops once the counts found add up to the context's total. Common words
+// have low ids and come first, so a rare context's occurrences are soon all accounted for.
 void FollowerWalk::descend() {
   const Index& index = lists_.index();
   const Level& context = contexts_[depth_];
@@ -151,14 +161,16 @@ void FollowerWalk::descend() {
   };
 
   ranks_.with_room(kFollowersAtOnce);
-  std::array<std::pair<size_t, u64>, kFollowersAtOnce> ends;  // Each candidate, and where its rows end.
+  // For each candidate, its index in `followers_`, and the end of its rows after the longer context.
+  std::array<std::pair<size_t, u64>, kFollowersAtOnce> ends;
   for (size_t next = 0; next < followers_.size() && occurrences < context.total;) {
     size_t count = 0;
     for (; count < kFollowersAtOnce && next < followers_.size(); ++next) {
       ends[count].first = next;
       count += followers_[next].may_follow(context) ? 1 : 0;
     }
-    // The search for the end of a word's rows passes its last key, which shows whether it has any here.
+    // Find the end of each candidate's rows first. The remainder of that search shows whether the word follows the
+    // context at all, so only the words that do need a second search, for their first row.
     for (size_t i = 0; i < count; ++i) ask(i, ends[i].first, context.first_row + context.total);
     index.successors().answer(ranks_, count);
     size_t present = 0;

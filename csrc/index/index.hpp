@@ -1,4 +1,5 @@
-// The compressed suffix tree of a text's contexts. See docs/architecture.md.
+// Declares the index: the compressed suffix tree of the training text's contexts. "The index" in docs/architecture.md
+// works through an example.
 #pragma once
 
 #include <array>
@@ -10,50 +11,61 @@
 
 namespace cnlm {
 
-// The n-grams of one length. The unigram <s> is not among them.
+// Statistics of all the text's n-grams of one length. The unigram <s> is not counted.
 struct NgramTotals {
-  u64 occurrences;
-  u64 types;
-  std::array<u64, 4> with_m;  // Types with m = 1, 2, 3 and 4 (see Followers).
+  u64 occurrences;            // The sum of the n-grams' counts.
+  u64 types;                  // The number of distinct n-grams.
+  std::array<u64, 4> with_m;  // The numbers of distinct n-grams with m = 1, 2, 3 and 4 (see Followers).
 };
 
+// A read-only view of the index in a model file, which several threads may use at once. Walker queries it.
+//
 // A row is one token of the text, <s> and </s> included. Rows are sorted by the context that ends there, nearest token
-// first. Contexts stop at <s>, and equal ones keep the order of their sentences.
+// first, so every context is a range of rows. Contexts stop at <s>, and equal contexts keep the order of their
+// sentences.
 class Index {
  public:
-  // A file has the low 32 bits of the root's counts, and then the rest if the index is large.
+  // The low or the high 32 bits of each field of the root's Followers. A file holds the low halves, and then the high
+  // halves if the index is large.
   using HalfOfRoot = std::array<u32, 4>;
 
-  // The image must outlive the index.
+  // Opens the index in a model file's image, which must outlive it. Throws FormatError if the index is damaged.
   explicit Index(const Image& image);
 
   const Vocabulary& vocabulary() const { return vocabulary_; }
-  // Contexts have at most `order() - 1` tokens.
+  // Returns the greatest length of n-gram that the index counts. Contexts have at most `order() - 1` tokens.
   u32 order() const { return order_; }
-  // An entry for each length of n-gram that occurs, from 1.
+  // Returns the statistics for each length of n-gram that occurs, starting with length 1.
   std::span<const NgramTotals> totals() const { return totals_; }
+  // Returns the number of tokens in the text, <s> and </s> included.
   u64 rows() const { return successors_.size(); }
+  // Returns whether counts may be too large for a signed 32-bit lane.
   bool is_large() const { return rows() > kMaxSmallRows; }
   u64 sentences() const { return sentences_; }
+  // Returns the number of tokens in the text other than <s>.
   u64 predicted_tokens() const { return rows() - sentences_; }
-  // Of the empty context.
+  // Returns the summary of the followers of the empty context.
   const Followers& root() const { return root_; }
 
+  // The rows [begin, end).
   struct Range {
     u64 begin;
     u64 end;
 
     u64 size() const { return end - begin; }
   };
-  // The rows whose context ends in the word.
+  // Returns the rows whose token is `word`, which must be in the vocabulary. Their number is the word's count.
   Range rows_of(Word word) const {
     const auto [begin, end] = starts_.pair(word);
     require_intact(begin <= end && end <= rows(), "a range of rows is impossible");
     return {begin, end};
   }
 
-  // The rank of key(w, row) is the row of that context extended by w.
+  // Returns the set that holds `key(w, row)` for every row, where w is the row's successor. The rank of that key is the
+  // successor's own row. The successor of a </s> is taken to be <s>.
   const KeySet& successors() const { return successors_; }
+  // Returns the key that stands for `word` following `row`. If a context u has the rows [begin, end), the rows of u
+  // followed by `word` run from the rank of `key(word, begin)` to the rank of `key(word, end)`.
   u64 key(Word word, u64 row) const { return u64{word} * successors_.size() + row; }
   const Nodes& nodes() const { return nodes_; }
 
@@ -61,7 +73,7 @@ class Index {
   Index(Reader vocabulary, Reader successors, Reader tree);
 
   Vocabulary vocabulary_;
-  PackedInts starts_;
+  PackedInts starts_;  // The first row of each word, and then the number of rows.
   KeySet successors_;
   Nodes nodes_;
   u32 order_;

@@ -1,4 +1,4 @@
-// Sentences as word ids. One kEnd stands between two sentences, and one at either end.
+// Provides a whole text as word ids in memory, and ways to cut it into stretches that are short enough to walk.
 #pragma once
 
 #include <functional>
@@ -10,21 +10,26 @@
 
 namespace cnlm {
 
+// Sentences as word ids, end to end. One kEnd stands between two sentences, and one at either end of the text. No
+// kBegin is stored. Every position but 0 is a token to predict.
 using Text = Buffer<Word>;
 
-// A stretch of one sentence, in the form that the index is queried with: it has its own <s> and </s>
-// where it reaches them. The first `context` tokens are only history.
+// A stretch of one sentence with its history, in the form that Walker::walk takes. The tokens include <s> and </s> if
+// they reach the ends of the sentence.
 struct Passage {
   std::vector<Word> tokens;
-  size_t context;
+  size_t context;  // The number of leading tokens that are only history, and are not to be predicted.
 };
 
-// The passage that predicts positions [begin, end) of a text, which must lie in one sentence.
+// Returns the passage that predicts positions [begin, end) of `text`, which must lie in one sentence and after position
+// 0. Its history goes back to the sentence's <s>, or for kMaxOrder tokens if that is nearer.
 Passage passage_at(const Text& text, size_t begin, size_t end);
 
+// The most tokens in a stretch. This bounds the working space of one walk, however long a sentence is.
 inline constexpr size_t kLongestStretch = 1024;
 
-// Calls `visit(begin, end)` on stretches that cover every predicted position, none too long to walk at once.
+// Calls `visit(begin, end)` on each stretch of positions of `text`, in order. A stretch is a sentence with its </s>, or
+// a part of at most kLongestStretch tokens of a longer sentence. The stretches cover every position but 0.
 template <class Visit>
 void for_each_stretch(const Text& text, Visit&& visit) {
   for (size_t begin = 1, end = 1; begin < text.size(); begin = end) {
@@ -34,14 +39,15 @@ void for_each_stretch(const Text& text, Visit&& visit) {
   }
 }
 
-// Likewise calls `visit(number, begin, end)`, where the stretches are numbered from 0.
+// Calls `visit(number, begin, end)` on the same stretches as `for_each_stretch`, numbered from 0.
 template <class Visit>
 void for_each_numbered_stretch(const Text& text, Visit&& visit) {
   size_t number = 0;
   for_each_stretch(text, [&](size_t begin, size_t end) { visit(number++, begin, end); });
 }
 
-// Returns the text of the stretches whose numbers pass `keeps`. A sentence ends where a part of it is left out.
+// Returns a copy of `text` with only the stretches for which `keeps(number)` is true, numbered as by
+// `for_each_numbered_stretch`. A sentence ends where a part of it is left out.
 Text keep_stretches(const Text& text, const std::function<bool(size_t)>& keeps);
 
 }  // namespace cnlm

@@ -1,3 +1,4 @@
+// Compiles the kernel of Walker::walk for each processor, and calls the version that suits this one.
 #include "index/edge_rule.hpp"
 #include "index/walker.hpp"
 

@@ -1,8 +1,12 @@
-// Walker::walk. All the tokens go down the tree together, a depth at a time, which fills the vector lanes
-// even within one sentence. Only rows are needed on the way; the nodes are looked up afterwards, at once.
+// Defines the kernel of Walker::walk. All the tokens go down the tree together, a depth at a time, which fills the
+// vector lanes even within one sentence. Only rows are needed on the way; the nodes are looked up afterwards, at once.
 //
-// A gram is an n-gram of the text that occurs in training. Grams are listed by length and then position,
-// so the ones that grew are in the same order as what they grew into, and nothing needs a pointer.
+// A gram is an n-gram of the queried tokens that also occurs in the training text. Grams are listed by length and then
+// by position. So the grams that the next token extends are in the same order as their extensions, and nothing needs a
+// pointer.
+//
+// Only walk.cpp includes this file, through simd/for_each_cpu.inl, which opens a processor's namespace. It needs
+// index/edge_rule.hpp and index/walker.hpp.
 
 namespace walking {
 
@@ -10,19 +14,27 @@ using enum WalkSpace::GramColumn;
 using Node = NodeQueries::Column;
 using Rank = RankQueries::Column;
 
+// A kLeast that no gram's size reaches, for grams that must not be the context of the next token.
 constexpr u64 kNever = kMaxRows + 1;
+// Adding this to a gram's kPlace adds one to the length in its high half.
+constexpr u64 kOneLonger = u64{1} << 32;
 
+// Returns the set of the first `rest` lanes, or of all the lanes if there are fewer.
 inline unsigned lanes_before(size_t rest) { return (1U << std::min(rest, kWidth)) - 1; }
-inline unsigned lanes_equal(Wide a, Wide b) { return lanes_of(less(a ^ b, all(1))); }  // Below 2^63.
+// Returns the set of lanes in which `a` equals `b`. Both must be below 2^63.
+inline unsigned lanes_equal(Wide a, Wide b) { return lanes_of(less(a ^ b, all(1))); }
+// Returns the number of lanes in a set.
 inline size_t size_of(unsigned lanes) { return static_cast<size_t>(std::popcount(lanes)); }
 
+// The state of one call to Walker::walk.
 class Walk {
  public:
   Walk(const Index& index, std::span<const Word> tokens, WalkSpace& space)
       : index_(index), tokens_(tokens), space_(space) {}
 
+  // Finds the grams of every length, looks up their nodes, and returns the levels.
   std::span<const Level> run(u32 min_total) {
-    size_t contexts = 0;
+    size_t contexts = 0;  // The grams before this index are shorter than the order, and have been tried as contexts.
     size_t grams = unigrams_ = add_unigrams(min_total);
     for (u32 depth = 1; depth < index_.order() && contexts < grams; ++depth) {
       const size_t end = grams;
@@ -36,6 +48,7 @@ class Walk {
   }
 
  private:
+  // Lists a gram for each token that occurs in the training text, and returns the number of those grams.
   size_t add_unigrams(u32 min_total) {
     const Cells grams = space_.grams.with_room(tokens_.size());
     size_t count = 0;
@@ -46,7 +59,7 @@ class Walk {
       *gram[kSize] = end - begin;
       *gram[kSlot] = slot_of(begin, end, 0);
       *gram[kDescent] = 0;
-      *gram[kPlace] = i | u64{1} << 32;
+      *gram[kPlace] = i | kOneLonger;
       *gram[kKey] = index_.key(tokens_[i], 0);
       *gram[kLeast] = tokens_[i] == kEnd || i + 1 == tokens_.size() ? kNever : min_total;
       count += begin < end ? 1 : 0;
@@ -54,15 +67,19 @@ class Walk {
     return count;
   }
 
-  // A context extends only if the next token has a gram as long.
+  // Returns the lanes whose gram is worth extending by the next token: the gram is common enough to be a context, and
+  // the next token has a gram of the same length. `rest` is the number of grams of this length from `context` on.
   static unsigned extending(Cells context, size_t rest) {
     return lanes_before(rest - 1) & lanes_equal(get(context[kPlace] + 1), get(context[kPlace]) + 1) &
            ~lanes_of(less(get(context[kSize]), get(context[kLeast])));
   }
-  // A context with the same rows as its parent gives the same answer.
+  // Returns the lanes whose gram has fewer rows than its parent. A context with the same rows as its parent needs no
+  // search, since it would give the same answer.
   static unsigned needing_search(Cells context) { return lanes_equal(get(context[kDescent]), Wide{}); }
 
-  // Two rank queries extend a context's rows by a word. Their answers lie within the rows of the next gram.
+  // Searches for the rows of the grams [begin, end), all of one length, extended by their next tokens. Each search is
+  // two rank queries, whose answers lie within the rows of the next token's gram. Returns the number n of searches;
+  // queries i and n + i then hold the start and the end of the rows for search i.
   size_t search(size_t begin, size_t end) {
     const Cells grams = space_.grams.with_room(2 * end - begin);
     const Cells ranks = space_.ranks.with_room(2 * (end - begin));
@@ -78,7 +95,7 @@ class Walk {
       put(query[Rank::kHigh], compress(lanes, get(context[kFirst] + 1) + get(context[kSize] + 1)));
       count += size_of(lanes);
     }
-    // The second of each pair waited in a spare column, until the number of pairs was known.
+    // Append the second query of each search. Its target waited in kSpan until the number of searches was known.
     for (size_t i = 0; i < count; i += kWidth) {
       put(ranks[Rank::kTarget] + count + i, get(ranks[Rank::kSpan] + i));
       put(ranks[Rank::kLow] + count + i, get(ranks[Rank::kLow] + i));
@@ -88,7 +105,8 @@ class Walk {
     return count;
   }
 
-  // Appends the grams that the contexts grow into, and returns the number of all grams.
+  // Appends the grams that the contexts [begin, end) and their next tokens make, from the answers that `search` left.
+  // Sets each context's kGrew, and returns the new number of all grams.
   size_t grow(size_t begin, size_t end, size_t searches) {
     const Cells grams = space_.grams.cells();
     const u64* answers = space_.ranks.cells()[Rank::kLow];
@@ -111,7 +129,7 @@ class Walk {
       put(longer[kSize], compress(found, size));
       put(longer[kSlot], compress(found, place.slot));
       put(longer[kDescent], compress(found, place.descent));
-      put(longer[kPlace], compress(found, get(shorter[kPlace]) + (u64{1} << 32)));
+      put(longer[kPlace], compress(found, get(shorter[kPlace]) + kOneLonger));
       put(longer[kKey], compress(found, get(shorter[kKey])));
       put(longer[kLeast], compress(found, get(shorter[kLeast])));
       count += size_of(found);
@@ -119,6 +137,7 @@ class Walk {
     return count;
   }
 
+  // Looks up the nodes of the first `contexts` grams, so that kDegree holds the m of each of the `count` grams.
   void look_up_nodes(size_t contexts, size_t count) {
     const Cells grams = space_.grams.cells();
     const Cells nodes = space_.nodes.with_room(count);
@@ -132,6 +151,7 @@ class Walk {
     for (size_t i = contexts; i < count; i += kWidth) put(nodes[Node::kDegree] + i, get(grams[kSize] + i));
   }
 
+  // Sets `levels[i]` to the level of token i after the empty context, for every token.
   void list_root_levels(Level* levels) const {
     const Cells grams = space_.grams.cells();
     const u64* degrees = space_.nodes.cells()[Node::kDegree];
@@ -139,13 +159,14 @@ class Walk {
     for (u32 i = 0; i < tokens_.size(); ++i) (levels[i] = root).query = i;
     for (size_t i = 0; i < unigrams_; ++i) {
       Level& level = levels[static_cast<u32>(grams[kPlace][i])];
-      if (tokens_[level.query] == kBegin) continue;  // It has rows, but follows nothing.
+      if (tokens_[level.query] == kBegin) continue;  // <s> has rows, but is never predicted, so its count stays 0.
       level.count = grams[kSize][i];
       level.extensions = degrees[i];
     }
   }
 
-  // Builds each Level as nine words.
+  // Writes to `levels` the next token's level after each of the first `contexts` grams that may be a context, and
+  // returns how many it wrote. Each Level is built as nine u64 values. Up to kWidth more are overwritten past the end.
   size_t list_deeper_levels(Level* levels, size_t contexts) const {
     static_assert(sizeof(Level) == 72 && offsetof(Level, edge) == 10 && offsetof(Level, query) == 12 &&
                   offsetof(Level, count) == 56);
@@ -158,6 +179,7 @@ class Walk {
       const Wide place = get(gram[kPlace]);
       const unsigned grew = lanes_before(contexts - i) & lanes_equal(get(gram[kGrew]), all(1));
       const unsigned usable = lanes_before(contexts - i) & ~lanes_of(less(get(gram[kSize]), get(gram[kLeast])));
+      // These are the fields of Level, in order. The second packs `as_parent`, `depth`, `edge` and `query`.
       const Wide words[] = {
           get(gram[kFirst]),
           lesser(get(gram[kDescent]), all(1)) | (place >> 32) << 8 | get(node[Node::kEdge]) << 16 | (place + 1) << 32,
@@ -186,9 +208,10 @@ class Walk {
   const Index& index_;
   std::span<const Word> tokens_;
   WalkSpace& space_;
-  size_t unigrams_ = 0;
+  size_t unigrams_ = 0;  // The number of grams of length 1.
 };
 
+// Returns the levels of every token after those before it, as Walker::walk describes.
 inline std::span<const Level> walk(const Index& index, std::span<const Word> tokens, u32 min_total, WalkSpace& space) {
   return Walk(index, tokens, space).run(min_total);
 }

@@ -1,4 +1,5 @@
-// Queries after a given history. Running text has its own kernel, in walk.inl.
+// Implements the Walker's queries after a given history, `try_each` and `step`. Running text has its own kernel, in
+// walk.inl.
 #include "index/walker.hpp"
 
 #include "index/edge_rule.hpp"
@@ -16,7 +17,6 @@ inline Walker::Gram Walker::Gram::grown(std::pair<u64, u64> rows) const {
   return {rows.first, rows.second, place.slot, place.descent, word, level + 1};
 }
 
-// Two rank queries extend a context's rows by a word. Their answers lie within the rows of any suffix.
 inline void Walker::set_query(const Index& index, size_t search, const Level& context, const Gram& suffix) {
   const u64 key = index.key(suffix.word, context.first_row);
   space_.ranks.set(2 * search, key, suffix.begin, suffix.end);
@@ -27,7 +27,6 @@ inline std::pair<u64, u64> Walker::answer(size_t search) {
   return {space_.ranks.rank(2 * search), space_.ranks.rank(2 * search + 1)};
 }
 
-// Grams as long as the order come last. They have no node, and their m is their count.
 std::span<const Level> Walker::list_levels(const Index& index, std::span<const Level> history, size_t queries,
                                            size_t with_nodes) {
   space_.nodes.with_room(with_nodes);
@@ -49,7 +48,7 @@ std::span<const Level> Walker::list_levels(const Index& index, std::span<const L
     }
   }
   for (size_t i = 0; i < grams_.size(); ++i) {
-    if (grams_[i].word == kBegin) continue;  // It has rows, but follows nothing.
+    if (grams_[i].word == kBegin) continue;  // <s> has rows, but is never predicted, so its count stays 0.
     Level& level = levels[grams_[i].level];
     level.count = grams_[i].end - grams_[i].begin;
     level.extensions = i < with_nodes ? space_.nodes.degree(i) : level.count;
@@ -64,7 +63,7 @@ std::span<const Level> Walker::try_each(const Index& index, std::span<const Leve
     if (gram.begin < gram.end) grams_.push_back(gram);
   };
   for (size_t i = 0; i < words.size(); ++i) add(Gram::of_word(index, words[i], i * (history.size() + 1)));
-  size_t first = 0;
+  size_t first = 0;  // The first of the longest grams so far.
   for (const Level& context : history) {
     const size_t count = grams_.size() - first;
     space_.ranks.with_room(2 * count);
@@ -76,7 +75,8 @@ std::span<const Level> Walker::try_each(const Index& index, std::span<const Leve
   return list_levels(index, history, words.size(), history.size() + 1 < index.order() ? grams_.size() : first);
 }
 
-// One word has no others to share the lanes with, so all its depths are tried at once.
+// Searches all the depths in one batch, since a single word has no other words to share the vector lanes with. A
+// context with the same rows as its parent needs no search.
 std::span<const Level> Walker::step(const Index& index, std::span<const Level> before, Word word, Suffixes& after) {
   grams_.clear();
   if (const Gram unigram = Gram::of_word(index, word, 0); unigram.begin < unigram.end) {
