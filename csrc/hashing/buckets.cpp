@@ -5,7 +5,8 @@
 namespace cnlm {
 
 size_t BucketFiller::buckets_for(size_t repeats, size_t uniques) {
-  // Repeats are asked for most, so they must seldom leave home.
+  // At most kPercentFull of the slots are used, and at most kPercentOfRepeats by repeats. Repeats are looked up most,
+  // so they must seldom overflow their home bucket.
   constexpr size_t kPercentFull = 72;
   constexpr size_t kPercentOfRepeats = 64;
   const size_t slots = std::max((2 * repeats + uniques) * 100 / kPercentFull, 2 * repeats * 100 / kPercentOfRepeats);

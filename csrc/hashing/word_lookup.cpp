@@ -13,7 +13,7 @@ u64 WordLookup::hash_of(std::string_view spelling) {
   return hash_block(state, load<u64>(spelling.data()), pack_short(spelling.substr(8)));
 }
 
-// Commoner words go in first, so they are found in their homes.
+// Inserts the words in order of id. Common words have low ids in a trained model, so they get their home slots.
 void WordLookup::write(Writer& out, Word words, const std::function<std::string_view(Word)>& spelling) {
   const size_t homes = homes_for(words);
   const unsigned id_bits = bits_for(words);

@@ -8,7 +8,7 @@ namespace cnlm {
 void Vocabulary::write(Writer& out, Word words, const std::function<std::string_view(Word)>& spelling) {
   Buffer<char> bytes(0, Use::kSparse);
   std::vector<u64> starts(size_t{words} + 1);
-  std::vector<Word> slots(size_t{words} * 5 / 4 + 1);
+  std::vector<Word> slots(size_t{words} * 5 / 4 + 1);  // At most 80% full, and never without a free slot.
   for (Word word = 0; word < words; ++word) {
     const std::string_view spelt = spelling(word);
     bytes.grow_to(starts[word + 1] = starts[word] + spelt.size());

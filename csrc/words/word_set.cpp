@@ -8,12 +8,17 @@
 namespace cnlm {
 namespace {
 
+// Returns the high 32 bits of a spelling's hash, made odd so that the tag is never a free slot's 0.
 u32 tag_of(std::string_view spelling) { return static_cast<u32>(hash_bytes(spelling) >> 32) | 1; }
+// Returns the slot where the search for `tag` starts. It depends on the tag alone, so growing needs no spellings.
 size_t home_of(u32 tag, size_t slots) { return u64{tag} * slots >> 32; }
+
+// The size of a new set's hash table. It must be a power of two, since probing wraps round with a mask.
+constexpr size_t kFirstWordSlots = 1024;
 
 }  // namespace
 
-WordSet::WordSet() : starts_(1), slots_(1024) {
+WordSet::WordSet() : starts_(1), slots_(kFirstWordSlots) {
   for (const std::string_view special : kSpecialWords) insert(special);
 }
 
@@ -30,6 +35,8 @@ Word WordSet::find(std::string_view spelling) const {
 }
 
 void WordSet::find(std::span<const std::string_view> spellings, Word* words) const {
+  // Each loop prefetches what the next reads: the slot, the spelling's offset, and the spelling. The first slot with
+  // the right tag is taken as a guess, and the last loop searches properly where the guess was wrong.
   std::array<u32, kWordsAtOnce> tags;  // NOLINT(*-member-init)
   for (size_t i = 0; i < spellings.size(); ++i)
     prefetch_line(&slots_[home_of(tags[i] = tag_of(spellings[i]), slots_.size())]);
