@@ -1,16 +1,11 @@
 // Makes the index of the text on a scratch store, stage by stage. See docs/architecture.md.
 #pragma once
 
+#include "building/needs.hpp"
 #include "building/plan.hpp"
 #include "store/sections.hpp"
 
 namespace cnlm {
-
-// What a task takes at its peak, in bytes, with one thread and nothing of the scratch store in memory.
-struct Needs {
-  u64 memory;
-  u64 scratch;
-};
 
 // These are generous estimates. The first is without the vocabulary.
 u64 bytes_of_index(const TextSize& size);

@@ -2,23 +2,15 @@
 
 #include <stdexcept>
 
+#include "building/index_builder.hpp"
 #include "index/unpacked.hpp"
 #include "layouts/fast/building/fast_builder.hpp"
 #include "layouts/fast/fast_layout.hpp"
-#include "methods/registry.hpp"
 
 namespace cnlm {
 namespace {
 
 constexpr size_t kSampleTokens = 200'000;
-
-const MethodEntry& method_named(std::string_view name, Layout layout) {
-  const MethodEntry* method = find_method(name);
-  if (method == nullptr) throw std::invalid_argument("there is no method named " + std::string(name));
-  if (layout == Layout::kFast && !method->has_fast_layout)
-    throw std::invalid_argument("this method has no fast layout; use the compact one");
-  return *method;
-}
 
 // Returns passages in random order, with the ids of `vocabulary`. A short text is there whole.
 std::vector<Passage> sample_other_text(Corpus& other, const Vocabulary& vocabulary, const Runner& runner) {
@@ -43,12 +35,6 @@ Sections compact_sections(const Bytes& file) {
   return sections;
 }
 
-u64 compact_bytes(const Image& image) {
-  u64 bytes = 0;
-  for (const Section& section : Reader::sections(image)) bytes += is_fast_section(section) ? 0 : section.bytes.size();
-  return bytes;
-}
-
 Bytes bytes_of(const std::shared_ptr<const Image>& image) { return {image->bytes(), image}; }
 
 std::shared_ptr<const Image> with_tables(const TextCounts& counts, const Executor& executor) {
@@ -67,47 +53,7 @@ std::shared_ptr<const Image> with_tables(const TextCounts& counts, const Executo
   return Image::open(std::move(file));
 }
 
-Needs needs_with_tables(const TextSize& size, u64 memory, Layout layout) {
-  const Needs of_index = needs_of_index(size, Executor::kLeastRows);
-  const Needs of_tables = layout == Layout::kFast ? needs_of_fast_layout(size) : Needs{};
-  const u64 of_words = bytes_of_vocabulary(size) + sizeof(u64) * size.words;
-  return {std::max({memory, of_words + of_index.memory, of_tables.memory}),
-          std::max(of_index.scratch, of_tables.scratch)};
-}
-
 }  // namespace
-
-TextSize size_of_text(const Index& index) {
-  TextSize size{index.predicted_tokens(), index.sentences(), index.vocabulary().size(), 0, 0, true};
-  for (Word word = 0; word < size.words; ++word) {
-    size.word_bytes += index.vocabulary()[word].size();
-    size.bytes += word == kBegin ? 0 : index.rows_of(word).size() * WordCode::size_of(word);
-  }
-  return size;
-}
-
-Needs needs_of_training(const TextSize& size, const Recipe& recipe) {
-  const MethodEntry& method = method_named(recipe.method, recipe.layout);
-  if (size.rows() > kMaxSmallRows && !method.takes_large_text) {
-    throw std::invalid_argument("method '" + recipe.method + "' takes up to " + std::to_string(kMaxSmallRows) +
-                                " tokens, counting <s> and </s>; use expected, kn or mkn, or a part of the text");
-  }
-  const u64 of_fitting = bytes_of_vocabulary(size) + sizeof(u64) * size.words + bytes_of_index(size) +
-                         method.memory(size.tokens, recipe.options);
-  // The caller allows for the buffers that reading and the stages' threads use, and those are free during the fit.
-  constexpr u64 kIdleBuffers = 24 << 20;
-  return needs_with_tables(size, std::max(Corpus::memory(size) + kIdleBuffers, of_fitting) - kIdleBuffers,
-                           recipe.layout);
-}
-
-u64 memory_of_unpacking(const TrainedModel& model) {
-  return Unpacked::memory(model.index(), compact_bytes(model.image()));
-}
-
-Needs needs_of_converting(const TrainedModel& model, Layout layout) {
-  if (layout == Layout::kCompact) return {compact_bytes(model.image()), 0};
-  return needs_with_tables(size_of_text(model.index()), memory_of_unpacking(model), layout);
-}
 
 TrainingResult train(Corpus& corpus, Corpus& dev, const Recipe& recipe, const Executor& executor) {
   const MethodEntry& method = method_named(recipe.method, recipe.layout);
@@ -125,7 +71,7 @@ TrainingResult train(Corpus& corpus, Corpus& dev, const Recipe& recipe, const Ex
   const std::vector<Passage> sample =
       PackedText(executor.scratch.whole(kTextInScratch)).sample(counts.tokens, kSampleTokens, executor.runner);
   Executor for_index = executor;
-  for_index.memory = executor.memory_past(bytes_of_vocabulary(size) + sizeof(u64) * size.words);
+  for_index.memory = executor.memory_past(memory_of_words(size));
   write_index(sections, counts, recipe.order, recipe.layout == Layout::kFast ? Keep::kPositions : Keep::kNothing,
               for_index);
   Repetition repetition;

@@ -3,6 +3,7 @@
 #include <cmath>
 #include <stdexcept>
 
+#include "building/index_builder.hpp"
 #include "building/sorting.hpp"
 #include "layouts/fast/building/distinct_text.hpp"
 #include "layouts/fast/building/entries.hpp"

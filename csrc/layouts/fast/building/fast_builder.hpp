@@ -1,8 +1,9 @@
 // Works out the fast layout's tables from a fitted model and its sorted text.
 #pragma once
 
-#include "building/index_builder.hpp"
+#include "building/needs.hpp"
 #include "layouts/fast/building/repeats.hpp"
+#include "store/sections.hpp"
 
 namespace cnlm {
 
