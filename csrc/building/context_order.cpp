@@ -11,7 +11,8 @@ class ContextOrder::Samples {
 
   Samples(const PackedText& text, u64 memory) : text_(text) {
     constexpr u64 kBytesASample = 16;
-    for (root_bits_ = 4;; ++root_bits_) {
+    constexpr unsigned kLeastRootBits = 4;  // A period of 256 bytes.
+    for (root_bits_ = kLeastRootBits;; ++root_bits_) {
       find_blocks();
       if (size() * kBytesASample <= memory && size() < kNone) break;
     }
@@ -92,6 +93,14 @@ class ContextOrder::Samples {
   Bytes stored_;
   const u32* ranks_ = nullptr;
 };
+
+u64 ContextOrder::memory_for_samples(u64 bytes) {
+  // More memory buys a shorter period, and so quicker comparisons. A small text can afford more for its size.
+  constexpr u64 kMostBase = 8 << 20;
+  const u64 base = std::min(2 * bytes, kMostBase);
+  const u64 share_of_text = bytes / 16;
+  return base + share_of_text;
+}
 
 void ContextOrder::rank_samples() const {
   const std::scoped_lock lock(mutex_);

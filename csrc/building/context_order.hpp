@@ -27,7 +27,7 @@ class ContextOrder {
  private:
   class Samples;
 
-  static u64 memory_for_samples(u64 bytes) { return std::min<u64>(2 * bytes, 8 << 20) + bytes / 16; }
+  static u64 memory_for_samples(u64 bytes);
   void rank_samples() const;
 
   ScratchStore& scratch_;

@@ -33,7 +33,8 @@ struct Job {
       }
       waiting = 0;
     };
-    words.reserve(lines.size() / 3);
+    constexpr size_t kFewBytesPerToken = 3;  // A low guess, so that `words` seldom has to grow.
+    words.reserve(lines.size() / kFewBytesPerToken);
     for (std::string_view rest = lines; !rest.empty();) {
       const size_t length = std::min(rest.find('\n'), rest.size());
       for_each_token(rest.substr(0, length), [&](std::string_view token) {
@@ -60,7 +61,9 @@ Stage::Worker open_packing(ScratchStore& scratch, std::string_view settings) {
       for (Word& word : own) word = rank_of[word];
       rank_of = own;
     }
-    std::vector<WordCode> codes_of_first(std::min<size_t>(rank_of.size(), 1 << 15));
+    // The words that were seen first tend to be the commonest, so their codes are worked out only once.
+    constexpr size_t kCachedCodes = 1 << 15;
+    std::vector<WordCode> codes_of_first(std::min<size_t>(rank_of.size(), kCachedCodes));
     std::ranges::transform(rank_of.first(codes_of_first.size()), codes_of_first.begin(), WordCode::of);
     ScratchWriter out(scratch, numbered("packed", part));
     for (ScratchReader in(scratch, numbered("ids", part)); !in.at_end();) {
@@ -76,6 +79,21 @@ Stage::Worker open_packing(ScratchStore& scratch, std::string_view settings) {
 
 const Stage kPacking{"packing", open_packing};
 
+u64 Corpus::memory_of_reading(const TextSize& size) {
+  const u64 offsets_of_spellings = sizeof(u64) * size.words;
+  const u64 counts = sizeof(u64) * size.words;
+  const u64 hash_slots = 32 * size.words;  // A WordSet has up to four slots for each word, of eight bytes each.
+  return size.word_bytes + offsets_of_spellings + counts + hash_slots;
+}
+
+u64 Corpus::memory(const TextSize& size) {
+  // `close_vocabulary` and `take` each build a second vocabulary beside the first. These are allowances for its
+  // spellings, and for the arrays that renumber the words.
+  const u64 copies_of_spellings = 2 * size.word_bytes;
+  const u64 renumbering = 24 * size.words;
+  return memory_of_reading(size) + copies_of_spellings + renumbering;
+}
+
 void Corpus::add_lines(std::string_view lines, bool keep_blank, const Runner& runner) {
   std::vector<Job> jobs;
   while (!lines.empty()) {
@@ -89,7 +107,8 @@ void Corpus::add_lines(std::string_view lines, bool keep_blank, const Runner& ru
     auto new_word = job.new_words.begin();
     u64 line_start = counts_.tokens;
     for (size_t i = 0; i < job.words.size(); ++i) {
-      const Word later = job.words[std::min(i + 24, job.words.size() - 1)];
+      constexpr size_t kPrefetchDistance = 24;
+      const Word later = job.words[std::min(i + kPrefetchDistance, job.words.size() - 1)];
       prefetch_line(&counts_.of_words[later < kLineEnd ? later : 0]);
       if (const Word word = job.words[i]; word == kLineEnd) {
         end_sentence(keep_blank && counts_.tokens == line_start);
@@ -130,7 +149,9 @@ void Corpus::end_sentence(bool keep_empty) {
   write(kEnd);
   check_size();
   // Parts grow with the text, so that there are never very many.
-  if (!is_one_part_ && part_->size() >= std::max<u64>(1 << 19, counts_.tokens / 32)) end_part();
+  constexpr u64 kLeastPartBytes = 1 << 19;
+  constexpr u64 kTokensPerPartByte = 32;
+  if (!is_one_part_ && part_->size() >= std::max<u64>(kLeastPartBytes, counts_.tokens / kTokensPerPartByte)) end_part();
 }
 
 void Corpus::check_size() const {

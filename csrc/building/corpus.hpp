@@ -14,8 +14,8 @@ namespace cnlm {
 class Corpus {
  public:
   // The most memory that it takes, apart from its scratch: while text is added, and at any time.
-  static u64 memory_of_reading(const TextSize& size) { return size.word_bytes + 48 * size.words; }
-  static u64 memory(const TextSize& size) { return 3 * size.word_bytes + 72 * size.words; }
+  static u64 memory_of_reading(const TextSize& size);
+  static u64 memory(const TextSize& size);
 
   explicit Corpus(std::shared_ptr<ScratchStore> scratch = std::make_shared<ScratchStore>())
       : scratch_(std::move(scratch)) {}

@@ -35,7 +35,8 @@ class TreeScanner {
     u64 words_before = 0;
     for_each_row(scratch_, plan_, chunk_, RowValue::kSuccessor, [&](std::span<const SortedRow> rows) {
       for (size_t i = 0; i < rows.size(); ++i) {
-        prefetch_line(&words_[rows[std::min(i + 12, rows.size() - 1)].value]);
+        constexpr size_t kPrefetchDistance = 12;
+        prefetch_line(&words_[rows[std::min(i + kPrefetchDistance, rows.size() - 1)].value]);
         ++lengths_[shared].rows_sharing;
         words_before += shared <= 1 ? 1 : 0;
         note_successor(row, static_cast<Word>(rows[i].value));
@@ -197,7 +198,13 @@ Stage::Worker open_counting(ScratchStore& scratch, std::string_view /*settings*/
 
 const Stage kCounting{"counting", open_counting};
 
-Footprint footprint_of_counting(const TextSize& size) { return {0, 40 * size.words + size.rows() / 4}; }
+Footprint footprint_of_counting(const TextSize& size) {
+  // Both terms are allowances. A word has its WordState, and up to two places in each open node's list of duplicates.
+  const u64 states_and_duplicates = 40 * size.words;
+  // A chunk's large nodes and distinct signatures stay in memory until its scan ends.
+  const u64 nodes_of_chunk = size.rows() / 4;
+  return {0, states_and_duplicates + nodes_of_chunk};
+}
 
 u64 Signature::packed() const {
   return size | degree << 8 | followers.continuations << 16 | followers.once << 24 | followers.twice << 32 |

@@ -74,7 +74,8 @@ class Dealer {
     u64 last = 0;
 
     void add(u64 position) {
-      if (size + kLongestNumber > bytes.size()) bytes.resize(size + size / 2 + 64);
+      constexpr size_t kLeastGrowth = 64;
+      if (size + kLongestNumber > bytes.size()) bytes.resize(size + size / 2 + kLeastGrowth);
       size = write_number(position - std::exchange(last, position), &bytes[size]) - bytes.data();
     }
   };
@@ -113,8 +114,13 @@ Stage::Worker open_dealing(ScratchStore& scratch, std::string_view /*settings*/)
 const Stage kDealing{"dealing", open_dealing};
 
 Footprint footprint_of_dealing(const TextSize& size, u64 least_rows) {
-  return {size.bytes + ContextOrder::memory(size) + 2 * size.words,
-          6 * std::min(size.bytes, std::max(8 * least_rows, size.bytes / Plan::kUsualChunks))};
+  const u64 chunks_of_words = sizeof(u16) * size.words;
+  // The number of stretches is rounded down, so a stretch can be nearly twice the least size.
+  const u64 longest_stretch =
+      std::min(size.bytes, std::max(2 * Plan::least_stretch_bytes(least_rows), size.bytes / Plan::kUsualChunks));
+  // An allowance for the lists of positions, with their room to grow. A byte of text has up to two positions.
+  const u64 lists = 6 * longest_stretch;
+  return {size.bytes + ContextOrder::memory(size) + chunks_of_words, lists};
 }
 
 void collect_positions(ScratchStore& scratch, const Plan& plan, size_t job,

@@ -9,15 +9,31 @@
 
 namespace cnlm {
 
-u64 bytes_of_index(const TextSize& size) { return size.bytes * 9 / 10 + size.rows() * 7 / 10 + 5 * size.words; }
+u64 bytes_of_index(const TextSize& size) {
+  // The successors and the nodes are compressed, so their terms are allowances. The successors encode the text, and
+  // grow with its packed size. There is at most one node for each row.
+  const u64 successors = size.bytes * 9 / 10;
+  const u64 nodes = size.rows() * 7 / 10;
+  const u64 first_rows_of_words = 5 * size.words;  // A row's number has up to 36 bits.
+  return successors + nodes + first_rows_of_words;
+}
 
-u64 bytes_of_vocabulary(const TextSize& size) { return size.word_bytes + 9 * size.words; }
+u64 bytes_of_vocabulary(const TextSize& size) {
+  // An allowance for the offset of a word's spelling and for its 1.25 hash slots, all of which are packed integers.
+  constexpr u64 kLookupBytesPerWord = 9;
+  return size.word_bytes + kLookupBytesPerWord * size.words;
+}
 
 Needs needs_of_index(const TextSize& size, u64 least_rows) {
-  return {std::max({footprint_of_dealing(size, least_rows).least(), footprint_of_sorting(size, least_rows).least(),
-                    footprint_of_counting(size).least(), footprint_of_merging(size).least(), bytes_of_index(size)}),
-          // The text and each row's successor, and for each row its position, its shared length and its place in a run.
-          size.bytes * 5 / 2 + size.rows() * 4 + 4 * size.words};
+  const u64 memory =
+      std::max({footprint_of_dealing(size, least_rows).least(), footprint_of_sorting(size, least_rows).least(),
+                footprint_of_counting(size).least(), footprint_of_merging(size).least(), bytes_of_index(size)});
+  // The text is stored in word codes twice, in its own order and as the rows' successors. The other half is a margin.
+  const u64 text_and_successors = size.bytes * 5 / 2;
+  // An allowance for each row's dealt position, its shared length and its place in a run.
+  const u64 records_of_rows = 4 * size.rows();
+  const u64 final_ids_of_words = sizeof(Word) * size.words;
+  return {memory, text_and_successors + records_of_rows + final_ids_of_words};
 }
 
 Plan sort_rows(const TextCounts& counts, u32 order, Keep keep, const Executor& executor) {

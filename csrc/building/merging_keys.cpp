@@ -96,7 +96,13 @@ Stage::Worker open_merging(ScratchStore& scratch, std::string_view /*settings*/)
 
 const Stage kMerging{"compressing", open_merging};
 
-Footprint footprint_of_merging(const TextSize& size) { return {0, std::min<u64>(2 * size.rows(), 10 << 20)}; }
+Footprint footprint_of_merging(const TextSize& size) {
+  // A thread has a read buffer for every sorting job's run. The buffers are no larger than the runs, and on a large
+  // text they are some hundreds of at most 16 KiB each. Both terms are allowances.
+  const u64 whole_runs = 2 * size.rows();
+  constexpr u64 kFullBuffers = 10 << 20;
+  return {0, std::min(whole_runs, kFullBuffers)};
+}
 
 void prepare_merging(ScratchStore& scratch, const Plan& plan, const TextCounts& counts) {
   u64 words = counts.of_words.size();

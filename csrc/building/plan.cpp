@@ -17,7 +17,7 @@ Plan::Plan(const TextCounts& counts, u32 order, Keep keep, const Executor& execu
   cuts.push_back({row, static_cast<Word>(counts.of_words.size()), 0});
 
   const ContextOrder contexts(executor.scratch, executor.scratch.whole(kTextInScratch));
-  stretches = std::clamp<u64>(contexts.text().last() / (4 * executor.least_rows), 1, kUsualChunks);
+  stretches = std::clamp<u64>(contexts.text().last() / least_stretch_bytes(executor.least_rows), 1, kUsualChunks);
   std::vector<std::vector<u64>> samples = sample_contexts(contexts.text(), job_rows);
   for (size_t chunk = 0; chunk < chunks(); ++chunk) {
     cuts[chunk].first_job = static_cast<u32>(jobs());

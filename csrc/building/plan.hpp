@@ -22,6 +22,8 @@ struct Plan {
   static constexpr u64 kUsualChunks = 256;
   // No job has twice as many.
   static u64 rows_per_job(u64 rows, u64 least_rows) { return std::max(least_rows, rows / kUsualChunks); }
+  // Returns the least number of bytes of text that are worth a dealing job of their own.
+  static u64 least_stretch_bytes(u64 least_rows) { return 4 * least_rows; }
 
   // These two put it on the scratch store, and take it from there.
   Plan(const TextCounts& counts, u32 order, Keep keep, const Executor& executor);

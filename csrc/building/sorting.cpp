@@ -212,13 +212,16 @@ Stage::Worker open_sorting(ScratchStore& scratch, std::string_view /*settings*/)
 const Stage kSorting{"sorting", open_sorting};
 
 Footprint footprint_of_sorting(const TextSize& size, u64 least_rows) {
-  const u64 rows = std::min(size.rows(), 2 * Plan::rows_per_job(size.rows(), least_rows));
-  return {size.bytes + ContextOrder::memory(size), rows * (2 * sizeof(SortItem) + 2)};
+  const u64 rows_of_largest_job = std::min(size.rows(), 2 * Plan::rows_per_job(size.rows(), least_rows));
+  // A row has an item, a spare item for the radix sort, and a byte for its shared length. One more byte is a margin.
+  constexpr u64 kBytesPerRow = 2 * sizeof(SortItem) + 2;
+  return {size.bytes + ContextOrder::memory(size), rows_of_largest_job * kBytesPerRow};
 }
 
 void for_each_row(ScratchStore& scratch, const Plan& plan, size_t chunk, RowValue value,
                   const std::function<void(std::span<const SortedRow>)>& visit) {
-  std::array<SortedRow, 1024> rows;  // NOLINT(*-member-init)
+  constexpr size_t kRowsPerBatch = 1024;
+  std::array<SortedRow, kRowsPerBatch> rows;  // NOLINT(*-member-init)
   for (size_t job = plan.cuts[chunk].first_job; job < plan.cuts[chunk + 1].first_job; ++job) {
     ScratchReader in(scratch, numbered(name_of_rows(value), job));
     for (u64 left = in.number(); left > 0;) {
@@ -258,7 +261,7 @@ SuccessorRun::SuccessorRun(ScratchStore& scratch, size_t job, size_t chunk)
           ScratchReader(scratch, numbered("run_cuts", job), 2 * sizeof(u64) * chunk, 0).value<std::array<u64, 3>>()) {}
 
 SuccessorRun::SuccessorRun(ScratchStore& scratch, size_t job, const std::array<u64, 3>& cut)
-    : in_(scratch, numbered("run", job), cut[0], std::min<u64>(cut[2] - cut[0], 1 << 14)), item_(cut[1]) {
+    : in_(scratch, numbered("run", job), cut[0], std::min<u64>(cut[2] - cut[0], kMostReadAhead)), item_(cut[1]) {
   advance();
 }
 

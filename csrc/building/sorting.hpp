@@ -37,6 +37,9 @@ class SuccessorRun {
   }
 
  private:
+  // The most bytes that a run buffers. They are few, since merging has every sorting job's run open at once.
+  static constexpr u64 kMostReadAhead = 1 << 14;
+
   SuccessorRun(ScratchStore& scratch, size_t job, const std::array<u64, 3>& cut);
 
   ScratchReader in_;

@@ -18,7 +18,7 @@ class NodeEncoder {
       std::vector<u32>& ids = by_size[size];
       std::ranges::stable_sort(ids, [&](u32 a, u32 b) { return small.count(a) > small.count(b); });
       dictionaries_[size] = static_cast<u16>(records_.byte_size() / Nodes::kSmallBytes);
-      for (size_t i = 0; i < std::min<size_t>(ids.size(), 256 - kGroupNodes); ++i) {
+      for (size_t i = 0; i < std::min<size_t>(ids.size(), kDictionaryCodes); ++i) {
         shared_codes_[ids[i]] = static_cast<u8>(kGroupNodes + i);
         write_record(Signature::of(small[ids[i]]));
       }
@@ -53,6 +53,8 @@ class NodeEncoder {
   static constexpr u8 kOwnRecord = 0;
   static constexpr u32 kSmall = Nodes::kSmall;
   static constexpr u32 kGroupNodes = Nodes::kGroupNodes;
+  // A small node's code byte points at a record of its group if it is below kGroupNodes, and else into the dictionary.
+  static constexpr u32 kDictionaryCodes = 256 - kGroupNodes;
 
   static u64 unit_of(u64 size) {
     if (size < kSmall) return Nodes::kSmallBytes;

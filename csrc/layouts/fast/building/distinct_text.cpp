@@ -15,7 +15,8 @@ std::vector<bool> find_copies(const PackedText& text, const Plan& plan, ScratchS
   u64 shared = 0;
   for_each_row(scratch, plan, chunk, RowValue::kPosition, [&](std::span<const SortedRow> rows) {
     for (size_t i = 0; i < rows.size(); shared = rows[i++].shared) {
-      text.prefetch(rows[std::min(i + 16, rows.size() - 1)].value);
+      constexpr size_t kPrefetchDistance = 16;
+      text.prefetch(rows[std::min(i + kPrefetchDistance, rows.size() - 1)].value);
       if (shared < 2) continue;
       u64 oldest = rows[i].value;
       for (u64 tokens = 1; tokens < shared; ++tokens) oldest = text.before(oldest);
@@ -34,14 +35,15 @@ void DistinctText::write(Writer& out, const Plan& plan, const TextCounts& counts
   while (counts.of_words[last_word] == 0) --last_word;
   const unsigned width = bits_for(last_word);
 
-  Buffer<Block> blocks(text.last() / 64 + 1);
+  Buffer<Block> blocks(text.last() / kBlockPositions + 1);
   ScratchWriter packed(executor.scratch, "distinct_text");
   BitWriter bits;
   u64 size = 0;
   const auto keep = [&](u64 position, Word word) {
-    blocks[position / 64].kept |= u64{1} << position % 64;
+    blocks[position / kBlockPositions].kept |= u64{1} << position % kBlockPositions;
     bits.put(word, width);
-    if (++size % (1 << 16) != 0) return;
+    constexpr u64 kTokensPerWrite = 1 << 16;  // A multiple of 8, so that the bits end on a whole byte.
+    if (++size % kTokensPerWrite != 0) return;
     executor.runner.report("copying the text", position, text.last());
     packed.bytes(bits.bytes());
     bits.clear();

@@ -26,7 +26,8 @@ inline constexpr std::string_view kRepeatedWordsInScratch = "repeated_words";
 // Gives out a result that is a run of one type, some at a time.
 template <class T, class Visit>
 void for_each_batch(ScratchStore& scratch, const std::string& name, Visit visit) {
-  std::vector<T> batch(4096);
+  constexpr size_t kItemsPerBatch = 4096;
+  std::vector<T> batch(kItemsPerBatch);
   const std::span bytes(reinterpret_cast<u8*>(batch.data()), batch.size() * sizeof(T));
   for (u64 offset = 0, size = 0; (size = scratch.read(name, offset, bytes)) > 0; offset += size)
     visit(std::span(batch).first(size / sizeof(T)));

@@ -18,13 +18,20 @@ namespace {
 
 // Distinct contexts grow about as the root of the text.
 u64 memory_of_links(const TextSize& size) {
-  return std::min(200 * size.rows(), static_cast<u64>(10'000 * std::sqrt(static_cast<double>(size.rows()))));
+  // Distinct ContextCounts grow about as the square root of the text, but never faster than the text itself.
+  constexpr u64 kBytesPerRootOfRows = 10'000;
+  constexpr u64 kMostBytesPerRow = 200;
+  return std::min(kMostBytesPerRow * size.rows(),
+                  static_cast<u64>(kBytesPerRootOfRows * std::sqrt(static_cast<double>(size.rows()))));
 }
 
 Footprint footprint_of_repeats(const TextSize& size) {
-  return {size.bytes + DistinctText::memory(size) + bytes_of_index(size) + bytes_of_vocabulary(size) + 24 * size.words +
-              memory_of_links(size) / 2,
-          memory_of_links(size) / 2};
+  const u64 text = size.bytes + DistinctText::memory(size);
+  const u64 model = bytes_of_index(size) + bytes_of_vocabulary(size);
+  const u64 counts_and_unigrams = 24 * size.words;  // An allowance.
+  // Half of the links' allowance is for those that the threads share, and half for those of a thread's own chunk.
+  const u64 half_of_links = memory_of_links(size) / 2;
+  return {text + model + counts_and_unigrams + half_of_links, half_of_links};
 }
 
 // A model on the scratch store, which takes memory only while it is open.
@@ -84,7 +91,9 @@ class FastBuilder {
   }
 
   void list_entries() {
-    const u64 shared = size_.bytes + DistinctText::memory(size_) + 2 * size_.words;
+    const u64 margin_for_words = 2 * size_.words;
+    const u64 shared = size_.bytes + DistinctText::memory(size_) + margin_for_words;
+    // A job that finds uniques holds a length of one byte for each byte of its stretch of the text.
     const Executor::Cut cut = executor_.cut(size_.bytes, shared);
     placing_.stretches = cut.jobs;
     executor_.run(kFindingUniques, cut.jobs, {shared, size_.bytes / cut.jobs}, as_settings(placing_.stretches));
@@ -131,7 +140,9 @@ class FastBuilder {
     placing_.buckets =
         BucketFiller::buckets_for(repeats, count_in_scratch<Unique>(kUniquesInScratch, placing_.stretches));
     const u64 bytes = placing_.buckets * sizeof(Bucket);
-    const u64 shared = memory_of_links(size_) + 28 * size_.words;
+    // An allowance for what the builder holds of each word by now: its count, its Unigram and its WordLookup entry.
+    const u64 held_for_words = 28 * size_.words;
+    const u64 shared = memory_of_links(size_) + held_for_words;
     placing_.parts = std::clamp<u64>(placing_.buckets / (2 * Placing::kMargin), 1, executor_.cut(bytes, shared).jobs);
     executor_.run(kPlacing, placing_.parts, {shared, bytes / placing_.parts}, as_settings(placing_));
     scratch_.remove(kEntriesInScratch, plan_.chunks());
@@ -159,8 +170,14 @@ Needs needs_of_fast_layout(const TextSize& size) {
     throw std::invalid_argument("the fast layout takes up to " + std::to_string(kMaxSmallRows) +
                                 " tokens, counting <s> and </s>; use the compact one");
   }
-  // With less for the tables of prefixes, there would be many passes.
-  return {footprint_of_repeats(size).least() + 3 * size.rows() / 2, 26 * size.rows() + 2 * bytes_of_vocabulary(size)};
+  // The hash tables of prefixes could make do with less memory, but would then take many passes.
+  const u64 prefix_tables = 3 * size.rows() / 2;
+  // An allowance for all the results that grow with the text: the text, the index, the rows' positions, the listed
+  // entries and the filled buckets.
+  const u64 results_of_stages = 26 * size.rows();
+  // The file has the vocabulary twice, as its own section and as the WordLookup.
+  const u64 vocabularies = 2 * bytes_of_vocabulary(size);
+  return {footprint_of_repeats(size).least() + prefix_tables, results_of_stages + vocabularies};
 }
 
 void write_fast_layout(Sections& out, const TextCounts& counts, const Executor& executor) {

@@ -26,10 +26,18 @@ struct PrefixPass {
   u64 first_table;
   u64 end_table;
 
-  u64 table_of(u64 hash) const { return scale_hash(hash * 0xD1342543DE82EF95, tables); }
+  u64 table_of(u64 hash) const {
+    // The high bits of the hash itself choose the bucket, so the hash is scrambled to choose the hash table.
+    constexpr u64 kScrambler = 0xD1342543DE82EF95;
+    return scale_hash(hash * kScrambler, tables);
+  }
   bool is_last() const { return end_table == tables; }
   // With room for a table that gets far more than its share.
-  u64 buckets_a_table() const { return (entries / tables + 1000) * 4 / 3 / Bucket::kPairs; }
+  u64 buckets_a_table() const {
+    constexpr u64 kSpareEntries = 1000;
+    const u64 room_for_entries = (entries / tables + kSpareEntries) * 4 / 3;  // Three quarters full at most.
+    return room_for_entries / Bucket::kPairs;
+  }
   static std::string name_of_found(u64 end, size_t chunk) { return numbered(numbered("found_prefixes", end), chunk); }
 };
 
@@ -204,7 +212,8 @@ const Stage kFindingProbabilities{"working out probabilities", open_finding_prob
 void set_unigram_probabilities(const Index& index, const BackoffMethod& method, std::span<Unigram> unigrams,
                                const Executor& executor) {
   Buffer<ExactUnigram> exact(unigrams.size());
-  executor.runner.for_slices(unigrams.size(), 1024, [&](size_t begin, size_t end) {
+  constexpr size_t kWordsPerSlice = 1024;
+  executor.runner.for_slices(unigrams.size(), kWordsPerSlice, [&](size_t begin, size_t end) {
     std::vector<Word> words(end - begin);
     std::iota(words.begin(), words.end(), static_cast<Word>(begin));
     std::vector<double> probabilities(words.size(), uniform_probability(index));

@@ -144,7 +144,8 @@ void for_each_repeat(const SortedText& sorted, size_t chunk,
   RepeatLister lister(sorted, chunk);
   std::vector<RowRange> ranges;
   for (u64 left = out.size() / sizeof(RowRange); left > 0;) {
-    ranges.resize(std::min<u64>(left, 64 * kRangesAtOnce));
+    constexpr size_t kRangesPerRead = 64 * kRangesAtOnce;
+    ranges.resize(std::min<u64>(left, kRangesPerRead));
     left -= ranges.size();
     sorted.scratch.read(name, left * sizeof(RowRange),
                         {reinterpret_cast<u8*>(ranges.data()), std::span(ranges).size_bytes()});

@@ -64,7 +64,8 @@ class UniqueFinder {
       u8 before = 0;
       for_each_row(scratch_, plan_, chunk, RowValue::kPosition, [&](std::span<const SortedRow> rows) {
         for (size_t i = 0; i < rows.size(); ++i) {
-          prefetch_line(&lengths[place_of(rows[std::min(i + 32, rows.size() - 1)])]);
+          constexpr size_t kPrefetchDistance = 32;
+          prefetch_line(&lengths[place_of(rows[std::min(i + kPrefetchDistance, rows.size() - 1)])]);
           const u8 after = rows[i].shared;
           lengths[place_of(rows[i])] = std::max(before, after);
           before = after;
