@@ -4,13 +4,15 @@
 
 namespace cnlm {
 
-// The period is `root` squared. A block's samples are its first `root` bytes, and every `root`th one after.
+// The difference cover, and the ranks of its samples. The text is cut into blocks of one period, which is `root`
+// squared bytes. A block's samples are its first `root` bytes, and every `root`th byte after those.
 class ContextOrder::Samples {
  public:
   static constexpr u32 kNone = ~u32{0};
 
+  // Chooses the shortest period whose samples can be ranked within `memory` bytes.
   Samples(const PackedText& text, u64 memory) : text_(text) {
-    constexpr u64 kBytesASample = 16;
+    constexpr u64 kBytesASample = 16;       // An allowance for the arrays of `rank`.
     constexpr unsigned kLeastRootBits = 4;  // A period of 256 bytes.
     for (root_bits_ = kLeastRootBits;; ++root_bits_) {
       find_blocks();
@@ -18,9 +20,11 @@ class ContextOrder::Samples {
     }
   }
 
+  // Makes `less` use these ranks, which `rank` worked out in this process or another.
   void set_ranks(Bytes ranks) { ranks_ = (stored_ = std::move(ranks)).as<u32>().data(); }
 
-  // By prefix doubling.
+  // Returns each sample's rank in the order of their contexts. The method is prefix doubling: samples that tie on their
+  // last `known` bytes are sorted by the ranks of the samples that lie `known` bytes earlier.
   Buffer<u32> rank() {
     Buffer<u32> ranks(size());
     ranks_ = ranks.data();
@@ -48,8 +52,11 @@ class ContextOrder::Samples {
     return ranks;
   }
 
+  // Returns whether the context that ends at byte `a` sorts before the one at `b`, by comparing bytes back to a pair of
+  // samples and then those samples' ranks.
   bool less(u64 a, u64 b) const {
-    // A block without samples has the end of a sentence, so this goes round only a few times.
+    // The first step brings both positions to places in the cover. A block without samples holds the end of a sentence,
+    // which decides the comparison, so the loop goes round only a few times.
     for (u64 step = (a - ((a - b) & (root() - 1))) & (period() - 1);; step = period()) {
       if (const int order = text_.compare(a, b, step); order != 0) return order < 0;
       a -= step;
@@ -61,9 +68,11 @@ class ContextOrder::Samples {
  private:
   u64 root() const { return u64{1} << root_bits_; }
   u64 period() const { return root() << root_bits_; }
+  // Returns the number of samples in a block that has any.
   u64 in_a_block() const { return 2 * root() - 1; }
   u64 size() const { return blocks_.size() * in_a_block(); }
 
+  // Lists the whole blocks that hold no end of a sentence, which are the blocks that get samples.
   void find_blocks() {
     blocks_.clear();
     numbers_.assign(text_.last() / period() + 1, kNone);
@@ -74,12 +83,15 @@ class ContextOrder::Samples {
     }
   }
 
+  // Returns the offset in the text of the sample with this number.
   u64 position_of(u32 sample) const {
     const u32 place = sample % static_cast<u32>(in_a_block());
     return blocks_[sample / static_cast<u32>(in_a_block())] * period() +
            (place < root() ? place : (place + 1 - root()) * root());
   }
+  // Returns whether the block that holds `position` has samples.
   bool has(u64 position) const { return numbers_[position >> 2 * root_bits_] != kNone; }
+  // Returns the rank of the sample at `position`, which must be a sample.
   u32 rank_at(u64 position) const {
     const u64 offset = position & (period() - 1);
     return ranks_[numbers_[position >> 2 * root_bits_] * in_a_block() +
@@ -88,9 +100,9 @@ class ContextOrder::Samples {
 
   const PackedText& text_;
   unsigned root_bits_ = 0;
-  std::vector<u32> blocks_;   // Those that have samples,
-  std::vector<u32> numbers_;  // and each block's place among them.
-  Bytes stored_;
+  std::vector<u32> blocks_;   // The blocks that have samples, in order.
+  std::vector<u32> numbers_;  // For each block of the text, its place in `blocks_`, or kNone.
+  Bytes stored_;              // Keeps alive the ranks that `set_ranks` was given.
   const u32* ranks_ = nullptr;
 };
 
@@ -113,6 +125,7 @@ void ContextOrder::rank_samples() const {
 }
 
 bool ContextOrder::less(u64 a, u64 b) const {
+  // Ranking the samples is costly, so it is put off until two contexts tie on so many bytes.
   constexpr u64 kBytesWorthComparing = 4096;
   if (a == b) return false;
   const bool has_samples = has_samples_;

@@ -10,23 +10,27 @@
 namespace cnlm {
 namespace {
 
-constexpr size_t kJobBytes = 1 << 17;
+// A batch of lines ends at the first line end past so many bytes.
+constexpr size_t kLineBatchBytes = 1 << 17;
+// Marks the end of a line among a batch's ids. No word has this id.
 constexpr Word kLineEnd = WordSet::kAbsent - 1;
 
-// Whole lines, looked up on a thread of their own. New words wait, so that ids follow the text's order.
-struct Job {
+// Some whole lines, whose tokens one thread looks up. New words are only listed here, and get their ids later on a
+// single thread, so that ids follow the text's order.
+struct LineBatch {
   std::string_view lines;
-  std::vector<Word> words;
-  std::vector<std::string_view> new_words;
+  std::vector<Word> words;                  // Each token's id or WordSet::kAbsent, and kLineEnd after each line.
+  std::vector<std::string_view> new_words;  // The spelling of each absent token, in order.
 
-  void look_up(const WordSet& table) {
+  // Fills `words` and `new_words`, by looking up the tokens of `lines` in `known`.
+  void look_up(const WordSet& known) {
     constexpr size_t kTokensAtOnce = WordSet::kWordsAtOnce;
     std::array<std::string_view, kTokensAtOnce> tokens;
     std::array<size_t, kTokensAtOnce> places;  // NOLINT(*-member-init)
     size_t waiting = 0;
     const auto find_waiting = [&] {
       std::array<Word, kTokensAtOnce> found;  // NOLINT(*-member-init)
-      table.find(std::span(tokens).first(waiting), found.data());
+      known.find(std::span(tokens).first(waiting), found.data());
       for (size_t i = 0; i < waiting; ++i) {
         words[places[i]] = found[i];
         if (found[i] == WordSet::kAbsent) new_words.push_back(tokens[i]);
@@ -50,8 +54,8 @@ struct Job {
   }
 };
 
-// Rewrites one part in the final ids. The settings have a byte for each part, which is 1 if it has ids of its own.
-// The scratch cannot be asked that, since over a network a new file may not show at once.
+// Returns the worker that rewrites a part in the codes of the final ids. The settings say which parts have ids of their
+// own. The scratch store cannot be asked that, since over a network a new file may not show at once.
 Stage::Worker open_packing(ScratchStore& scratch, std::string_view settings) {
   return [&scratch, ranks = scratch.whole("ranks"), has_own_ids = std::string(settings)](size_t part) {
     std::span<const Word> rank_of = ranks.as<Word>();
@@ -95,22 +99,22 @@ u64 Corpus::memory(const TextSize& size) {
 }
 
 void Corpus::add_lines(std::string_view lines, bool keep_blank, const Runner& runner) {
-  std::vector<Job> jobs;
+  std::vector<LineBatch> batches;
   while (!lines.empty()) {
-    const size_t length = std::min(lines.find('\n', kJobBytes), lines.size() - 1) + 1;
-    jobs.emplace_back().lines = lines.substr(0, length);
+    const size_t length = std::min(lines.find('\n', kLineBatchBytes), lines.size() - 1) + 1;
+    batches.emplace_back().lines = lines.substr(0, length);
     lines.remove_prefix(length);
   }
-  runner.for_each(jobs.size(), [&](size_t i, unsigned) { jobs[i].look_up(words_); });
+  runner.for_each(batches.size(), [&](size_t i, unsigned) { batches[i].look_up(words_); });
 
-  for (const Job& job : jobs) {
-    auto new_word = job.new_words.begin();
+  for (const LineBatch& batch : batches) {
+    auto new_word = batch.new_words.begin();
     u64 line_start = counts_.tokens;
-    for (size_t i = 0; i < job.words.size(); ++i) {
+    for (size_t i = 0; i < batch.words.size(); ++i) {
       constexpr size_t kPrefetchDistance = 24;
-      const Word later = job.words[std::min(i + kPrefetchDistance, job.words.size() - 1)];
+      const Word later = batch.words[std::min(i + kPrefetchDistance, batch.words.size() - 1)];
       prefetch_line(&counts_.of_words[later < kLineEnd ? later : 0]);
-      if (const Word word = job.words[i]; word == kLineEnd) {
+      if (const Word word = batch.words[i]; word == kLineEnd) {
         end_sentence(keep_blank && counts_.tokens == line_start);
         line_start = counts_.tokens;
       } else {
@@ -233,10 +237,10 @@ std::vector<Word> Corpus::words_by_rank() const {
   return by_rank;
 }
 
-TextSize Corpus::size(bool is_complete) const {
+TextSize Corpus::size(bool is_exact) const {
   TextSize size{counts_.tokens,      counts_.sentences(), words_.size(),
                 words_.word_bytes(), counts_.tokens,      counts_.of_lengths.back() > 0};
-  if (!is_complete) return size;
+  if (!is_exact) return size;
   for (Word rank = 0; const Word word : words_by_rank())
     size.bytes += counts_.of_words[word] * (WordCode::size_of(rank++) - 1);
   return size;

@@ -6,33 +6,39 @@
 namespace cnlm {
 namespace {
 
-// Two successive rows with the same successor part ways at one node, where they add one to that word's m.
-// So a node needs only the list of such repeats, and the number of them in its subtree.
+// Builds one chunk's part of the tree from its rows' shared lengths, holding only the path to the current row.
+//
+// Take a row, and the last row before it that has the same successor. Their paths part at one node, where they add one
+// to that word's m. We call the word a *duplicate* at that node. So a node needs only the list of its own duplicates,
+// and the number of duplicates in its subtree: its rows less that number are its distinct followers.
 class TreeScanner {
  public:
+  // What the scan remembers of one word of the vocabulary.
   struct WordState {
-    u64 after_last_row : 62;
-    u64 repeats : 2;
+    u64 after_last_row : 62;  // One more than the last row that the word followed, or 0 if there is none.
+    u64 duplicates : 2;       // A tally, up to 2, while one node's duplicates are gone through, and otherwise 0.
   };
 
-  // The words' states may be left from an earlier chunk.
+  // Prepares to scan a chunk. `words` has a state for each word, and need not be cleared after an earlier chunk, whose
+  // rows lie before all of this chunk's nodes.
   TreeScanner(ScratchStore& scratch, const Plan& plan, size_t chunk, std::span<WordState> words)
       : scratch_(scratch),
         plan_(plan),
         chunk_(chunk),
         order_(plan.order),
-        ends_in_begin_(plan.is_of(chunk, kBegin)),
+        is_chunk_of_begin_(plan.is_of(chunk, kBegin)),
         words_(words),
         open_(order_),
         lengths_(order_ + 1),
         small_nodes_(scratch, numbered("small_nodes", chunk)),
         last_slot_(plan.cuts[chunk].first_row) {}
 
+  // Scans the chunk's rows, and writes the chunk's results.
   void run() {
     u64 row = plan_.cuts[chunk_].first_row;
     u32 shared = 0;
-    u64 longest_run = 1;
-    u64 words_before = 0;
+    u64 longest_run = 1;   // The occurrences so far of the current n-gram that is as long as the order.
+    u64 words_before = 0;  // The m so far of the unigram that the current rows end in.
     for_each_row(scratch_, plan_, chunk_, RowValue::kSuccessor, [&](std::span<const SortedRow> rows) {
       for (size_t i = 0; i < rows.size(); ++i) {
         constexpr size_t kPrefetchDistance = 12;
@@ -43,9 +49,9 @@ class TreeScanner {
         write_slot(row - kWaitingSlots);
         shared = std::min<u32>(rows[i].shared, order_);
         move_to(++row, shared);
-        if (shared < order_ && longest_run > 1 && !ends_in_begin_) lengths_[order_].add_type(longest_run);
+        if (shared < order_ && longest_run > 1 && !is_chunk_of_begin_) lengths_[order_].add_type(longest_run);
         longest_run = shared < order_ ? 1 : longest_run + 1;
-        if (shared == 0 && !ends_in_begin_) root_.change(0, std::exchange(words_before, 0));
+        if (shared == 0 && !is_chunk_of_begin_) root_.change(0, std::exchange(words_before, 0));
       }
     });
     for (u64 slot = row - kWaitingSlots; slot != row; ++slot) write_slot(slot);
@@ -53,31 +59,34 @@ class TreeScanner {
   }
 
  private:
-  // A small node is closed within this many rows of its slot.
+  // A small node is closed within this many rows of its slot, so a ring of this size puts small nodes in order of slot.
   static constexpr u64 kWaitingSlots = Nodes::kSmall;
-  static constexpr size_t kFewRepeats = 1 << 12;
+  // A node's list of duplicates is not thinned until it has this many.
+  static constexpr size_t kFewDuplicates = 1 << 12;
 
+  // A node whose last row has not been reached yet.
   struct OpenNode {
-    u64 begin = 0;
+    u64 begin = 0;  // Its first row.
     u32 depth = 0;
     u64 degree = 0;
-    u64 repeats_below = 0;
-    std::vector<Word> repeats;
-    u64 repeats_dropped = 0;
-    size_t most_repeats = kFewRepeats;
+    u64 duplicates_below = 0;                 // The number of duplicates in the subtrees of its closed children.
+    std::vector<Word> duplicates;             // Its own duplicates.
+    u64 duplicates_dropped = 0;               // The number of its own that were dropped from that list.
+    size_t most_duplicates = kFewDuplicates;  // The length at which that list is next thinned.
   };
 
-  // Closes the nodes that end before `row`, and opens the one that it shares with the row before.
+  // Closes the nodes that end before `row`, and opens the deepest node that holds both `row` and the row before, unless
+  // it is open already. `shared` is the number of tokens that those two rows share.
   void move_to(u64 row, u32 shared) {
     const u32 depth = std::min(shared, order_ - 1);
     u64 first_row = row - 1;
-    u64 repeats_below = 0;
+    u64 duplicates_below = 0;
     while (open_[top_].depth > depth) {
       OpenNode& node = open_[top_--];
       OpenNode& above = open_[top_];
       const bool new_parent = depth > above.depth;
-      const u64 repeats = close(node, row, new_parent ? node.begin : above.begin, std::max(depth, above.depth));
-      (new_parent ? repeats_below : above.repeats_below) += repeats;
+      const u64 duplicates = close(node, row, new_parent ? node.begin : above.begin, std::max(depth, above.depth));
+      (new_parent ? duplicates_below : above.duplicates_below) += duplicates;
       first_row = node.begin;
     }
     if (depth > open_[top_].depth) {
@@ -85,70 +94,76 @@ class TreeScanner {
       node.begin = first_row;
       node.depth = depth;
       node.degree = 1;
-      node.repeats_below = repeats_below;
+      node.duplicates_below = duplicates_below;
     }
     if (shared == depth) ++open_[top_].degree;
   }
 
+  // Records that `word` follows `row`, and lists it as a duplicate at the deepest open node that also holds the last
+  // row that it followed. The root gets no duplicates, since `run` counts its followers directly.
   void note_successor(u64 row, Word word) {
     const u64 after_last = words_[word].after_last_row;
     words_[word] = {row + 1, 0};
     if (top_ == 0 || after_last <= open_[1].begin) return;
-    size_t level = top_;
-    while (open_[level].begin >= after_last) --level;
-    OpenNode& node = open_[level];
-    node.repeats.push_back(word);
-    if (node.repeats.size() == node.most_repeats) [[unlikely]] {
-      drop_third_repeats(node);
+    size_t place = top_;
+    while (open_[place].begin >= after_last) --place;
+    OpenNode& node = open_[place];
+    node.duplicates.push_back(word);
+    if (node.duplicates.size() == node.most_duplicates) [[unlikely]] {
+      drop_third_duplicates(node);
     }
   }
 
-  // Past two repeats of a word, only their number matters.
-  void drop_third_repeats(OpenNode& node) {
+  // Thins a node's list to two duplicates of each word, and counts the rest. Followers does not tell an m of 3 from a
+  // larger one, so past two duplicates only their total matters.
+  void drop_third_duplicates(OpenNode& node) {
     size_t kept = 0;
-    for (const Word word : node.repeats) {
-      if (words_[word].repeats == 2) continue;
-      ++words_[word].repeats;
-      node.repeats[kept++] = word;
+    for (const Word word : node.duplicates) {
+      if (words_[word].duplicates == 2) continue;
+      ++words_[word].duplicates;
+      node.duplicates[kept++] = word;
     }
-    node.repeats_dropped += node.repeats.size() - kept;
-    node.repeats.resize(kept);
-    for (const Word word : node.repeats) words_[word].repeats = 0;
-    node.most_repeats = kFewRepeats + 2 * node.repeats.size();
+    node.duplicates_dropped += node.duplicates.size() - kept;
+    node.duplicates.resize(kept);
+    for (const Word word : node.duplicates) words_[word].duplicates = 0;
+    node.most_duplicates = kFewDuplicates + 2 * node.duplicates.size();
   }
 
-  // Returns the repeats in the node's whole subtree.
+  // Works out and records the signature of a node whose rows end before `end`. Returns the number of duplicates in the
+  // node's whole subtree.
   u64 close(OpenNode& node, u64 end, u64 parent_begin, u32 parent_depth) {
     const u64 size = end - node.begin;
-    const u64 own_repeats = node.repeats.size() + std::exchange(node.repeats_dropped, 0);
-    const u64 repeats = node.repeats_below + own_repeats;
+    const u64 own_duplicates = node.duplicates.size() + std::exchange(node.duplicates_dropped, 0);
+    const u64 duplicates = node.duplicates_below + own_duplicates;
     u64 twice_or_more = 0;
     u64 more = 0;
-    for (const Word word : node.repeats) {
-      const u64 before = words_[word].repeats;
+    for (const Word word : node.duplicates) {
+      const u64 before = words_[word].duplicates;
       twice_or_more += before == 0 ? 1 : 0;
       more += before == 1 ? 1 : 0;
-      words_[word].repeats = std::min<u64>(before + 1, 2);
+      words_[word].duplicates = std::min<u64>(before + 1, 2);
     }
-    for (const Word word : node.repeats) words_[word].repeats = 0;
-    node.repeats.clear();
+    for (const Word word : node.duplicates) words_[word].duplicates = 0;
+    node.duplicates.clear();
 
-    const u64 types = size - repeats;
+    const u64 types = size - duplicates;
     const Signature signature{size,
                               node.depth - parent_depth - 1,
                               node.degree,
-                              {types + own_repeats, types - twice_or_more, twice_or_more - more, more}};
+                              {types + own_duplicates, types - twice_or_more, twice_or_more - more, more}};
     const u64 slot = slot_of(node.begin, end, parent_begin);
     if (size < Nodes::kSmall) {
       waiting_[slot % kWaitingSlots] = signatures_.add(signature.packed()) + 1;
     } else {
       large_nodes_.push_back({slot, signature});
-      node.most_repeats = kFewRepeats;
+      node.most_duplicates = kFewDuplicates;
     }
-    if (node.degree > 1 && !ends_in_begin_) lengths_[node.depth].add_type(node.degree);
-    return repeats;
+    if (node.degree > 1 && !is_chunk_of_begin_) lengths_[node.depth].add_type(node.degree);
+    return duplicates;
   }
 
+  // Writes the small node that is waiting at `slot`, if there is one, as the step from the last slot and its
+  // signature's number.
   void write_slot(u64 slot) {
     const u32 node = std::exchange(waiting_[slot % kWaitingSlots], 0);
     if (node == 0) return;
@@ -156,6 +171,7 @@ class TreeScanner {
     small_nodes_.number(node - 1);
   }
 
+  // Completes "small_nodes.C", and writes "large_nodes.C" and "counted.C".
   void write_rest() {
     small_nodes_.close();
     std::ranges::sort(large_nodes_, {}, &CountedChunk::LargeNode::slot);
@@ -172,17 +188,18 @@ class TreeScanner {
   const Plan& plan_;
   size_t chunk_;
   u32 order_;
-  bool ends_in_begin_;
+  bool is_chunk_of_begin_;  // Whether these are the rows of <s>, which is not counted as an n-gram.
   std::span<WordState> words_;
-  std::vector<OpenNode> open_;  // The path from the root, up to `top_`.
+  std::vector<OpenNode> open_;  // The path from the root to the deepest open node, which is `open_[top_]`.
   size_t top_ = 0;
 
   Followers root_{};
   std::vector<LengthCounts> lengths_;
   Interner<u64> signatures_;
-  std::array<u32, kWaitingSlots> waiting_{};  // For each of the last rows, its node's signature plus one, or 0.
+  // A ring over the latest slots. Each element is the number of its small node's signature plus one, or 0 for no node.
+  std::array<u32, kWaitingSlots> waiting_{};
   ScratchWriter small_nodes_;
-  u64 last_slot_;
+  u64 last_slot_;  // The slot of the last small node that was written.
   Buffer<CountedChunk::LargeNode> large_nodes_{0, Use::kSparse};
 };
 

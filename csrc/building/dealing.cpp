@@ -1,4 +1,5 @@
-// A stretch's result is the offset of each job's list, and then the lists, as differences.
+// The result "dealt.S" begins with a u64 for each sorting job, the offset of that job's list, and one more for the end.
+// The lists follow, each as the differences between its successive positions.
 #include "building/dealing.hpp"
 
 #include "building/context_order.hpp"
@@ -6,6 +7,7 @@
 namespace cnlm {
 namespace {
 
+// Deals out stretches of the text. Its state never changes, so all the threads share one dealer.
 class Dealer {
  public:
   explicit Dealer(ScratchStore& scratch)
@@ -24,6 +26,7 @@ class Dealer {
     keys_.resize(keys_.size() + first_step_ + 1);
   }
 
+  // Writes "dealt.S" for one stretch.
   void deal(size_t stretch) const {
     const PackedText& text = contexts_.text();
     const u64 size = text.last() - PackedText::kFirst;
@@ -31,17 +34,18 @@ class Dealer {
       return text.position_of(PackedText::kFirst + size * number / plan_.stretches);
     };
     std::vector<List> lists(plan_.jobs());
-    // Tokens of chunks that are one job, and those of the others, each get a loop that branches little.
+    // Tokens are gathered into two batches, so that each gets a loop that branches little: batch 0 for chunks that are
+    // one job, and batch 1 for chunks whose job must be searched for. A kEnd adds two tokens, </s> and <s>.
     constexpr size_t kBatch = 1024;
     std::array<std::array<Token, 2 * kBatch>, 2> batches;  // NOLINT(*-member-init)
     for (u64 position = start_of(stretch), end = start_of(stretch + 1); position < end;) {
       std::array<size_t, 2> sizes{};
-      const auto add = [&](Word word, bool counts) {
+      const auto add = [&](Word word, bool is_wanted) {
         const u16 chunk = chunk_of_word_[word];
         const size_t is_cut = plan_.cuts[chunk + 1].first_job - plan_.cuts[chunk].first_job > 1 ? 1 : 0;
         batches[0][sizes[0]] = batches[1][sizes[1]] = {position, chunk};
-        sizes[0] += (1 - is_cut) & size_t{counts};
-        sizes[1] += is_cut & size_t{counts};
+        sizes[0] += (1 - is_cut) & size_t{is_wanted};
+        sizes[1] += is_cut & size_t{is_wanted};
       };
       for (size_t i = 0; i < kBatch && position < end; ++i) {
         add(kBegin, text.is_end(position));
@@ -68,10 +72,11 @@ class Dealer {
     u64 position : 48;
     u64 chunk : 16;
   };
+  // One job's positions, as differences in the code of `write_number`.
   struct List {
     std::vector<u8> bytes;
-    size_t size = 0;
-    u64 last = 0;
+    size_t size = 0;  // The number of bytes in use.
+    u64 last = 0;     // The position that was added last.
 
     void add(u64 position) {
       constexpr size_t kLeastGrowth = 64;
@@ -80,6 +85,8 @@ class Dealer {
     }
   };
 
+  // Returns the job of `chunk` that sorts the row whose sort key ends at byte `end`. A search without branches goes by
+  // the splitters' keys, and whole contexts are compared only where the keys tie.
   size_t job_of(size_t chunk, u64 end) const {
     size_t job = plan_.cuts[chunk].first_job;
     const size_t next = plan_.cuts[chunk + 1].first_job;
@@ -101,8 +108,11 @@ class Dealer {
   Plan plan_;
   ContextOrder contexts_;
   std::vector<u16> chunk_of_word_;
-  std::vector<u64> keys_;  // Of the splitters.
-  size_t first_step_ = 0;  // Every search among them takes as many steps.
+  // The sort key of each job's splitter, and then padding, so that a search can read past the last job.
+  std::vector<u64> keys_;
+  // The first stride of a binary search in `keys_`. It suits the chunk with the most jobs, so that every search takes
+  // the same number of steps.
+  size_t first_step_ = 0;
 };
 
 Stage::Worker open_dealing(ScratchStore& scratch, std::string_view /*settings*/) {

@@ -10,6 +10,7 @@ namespace {
 
 constexpr u64 kPageKeys = KeySet::Pages::kKeys;
 
+// The plan and the contents of "merging", which all the threads share.
 struct MergingInput {
   explicit MergingInput(ScratchStore& scratch) : plan(scratch) {
     ScratchReader in(scratch, "merging");
@@ -18,12 +19,12 @@ struct MergingInput {
   }
 
   Plan plan;
-  u64 key_limit;
-  std::vector<u64> first_rows;  // Of the jobs.
+  u64 key_limit;                // The value at which padding begins, above every real key.
+  std::vector<u64> first_rows;  // The first row of each sorting job.
 };
 
-// The keys from a chunk's first on, and then padding. Jobs are in order of row, so a word's runs only follow each
-// other.
+// Gives out the keys in increasing order, from a chunk's first key to the last of the whole set, and then padding. Jobs
+// are in order of row, so the keys of one word are taken from each job's run in turn, and never interleave.
 class KeyMerger {
  public:
   KeyMerger(ScratchStore& scratch, const MergingInput& input, size_t chunk)
@@ -35,6 +36,7 @@ class KeyMerger {
     }
   }
 
+  // Fills `keys` with the next keys.
   void fill(std::span<u64> keys) {
     const u64 rows = input_.plan.rows();
     size_t i = 0;
@@ -53,21 +55,25 @@ class KeyMerger {
   }
 
  private:
+  // Puts a job's run in the queue under its current word, unless the run has ended.
   void queue(size_t job) {
     if (!runs_[job].at_end()) waiting_.push(u64{runs_[job].word()} << 32 | job);
   }
 
   const MergingInput& input_;
-  u64 rank_;
+  u64 rank_;  // The number, in the whole set, of the next key.
   std::vector<SuccessorRun> runs_;
+  // The runs that have keys left, as (current word << 32 | job), with the least on top.
   std::priority_queue<u64, std::vector<u64>, std::greater<>> waiting_;
 };
 
-// Beside the pages go the size of each, and the first key of each and of the one after.
+// Writes a chunk's "pages.C" and "page_heads.C". The heads are the first page's first key, and then, for each page, its
+// size in bytes and the first key of the page after it.
 void merge_chunk(ScratchStore& scratch, const MergingInput& input, size_t chunk) {
   const u64 begin = input.plan.cuts[chunk].first_row;
   KeyMerger merger(scratch, input, chunk);
   std::array<u64, kPageKeys + 1> keys{};
+  // Skip the keys that belong to an earlier chunk's last page, so that `keys.back()` begins this chunk's first page.
   merger.fill(std::span(keys).last(round_up(begin, kPageKeys) - begin + 1));
   ScratchWriter pages(scratch, numbered("pages", chunk));
   ScratchWriter heads(scratch, numbered("page_heads", chunk));

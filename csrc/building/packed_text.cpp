@@ -28,6 +28,7 @@ std::vector<Passage> PackedText::sample(u64 tokens, u64 wanted, const Runner& ru
   for (u64 previous = kFirst, stretches = 0; previous < last();) {
     constexpr u64 kStretchesPerReport = 1 << 16;
     if (++stretches % kStretchesPerReport == 0) runner.report("sampling the text", previous, last());
+    // A passage runs to the end of its sentence, or for kLongestStretch tokens if that comes first.
     const void* found = std::memchr(data_ + previous + 1, kEndByte, std::min<u64>(kLongestStretch, last() - previous));
     u64 end = found == nullptr ? previous : static_cast<const u8*>(found) - data_;
     for (size_t count = 0; found == nullptr && count < kLongestStretch && (count == 0 || !is_end(end)); ++count)

@@ -7,6 +7,7 @@ namespace cnlm {
 
 Plan::Plan(const TextCounts& counts, u32 order, Keep keep, const Executor& executor) : order(order), keep(keep) {
   const u64 job_rows = rows_per_job(counts.tokens + counts.sentences(), executor.least_rows);
+  // Begin a chunk at each special word and after it, at each common word, and wherever the last chunk is full.
   u64 row = 0;
   for (Word word = 0; word < counts.of_words.size(); row += counts.of_words[word++]) {
     const u64 count = counts.of_words[word];
@@ -20,6 +21,7 @@ Plan::Plan(const TextCounts& counts, u32 order, Keep keep, const Executor& execu
   stretches = std::clamp<u64>(contexts.text().last() / least_stretch_bytes(executor.least_rows), 1, kUsualChunks);
   std::vector<std::vector<u64>> samples = sample_contexts(contexts.text(), job_rows);
   for (size_t chunk = 0; chunk < chunks(); ++chunk) {
+    // Cut a common word into jobs at evenly spaced quantiles of its sampled contexts.
     cuts[chunk].first_job = static_cast<u32>(jobs());
     splitters.push_back(0);
     std::vector<u64>& ends = samples[chunk];
@@ -52,7 +54,6 @@ size_t Plan::chunk_of(size_t job) const {
   return std::ranges::upper_bound(cuts, job, {}, &Chunk::first_job) - cuts.begin() - 1;
 }
 
-// For each chunk that is too large for a job.
 std::vector<std::vector<u64>> Plan::sample_contexts(const PackedText& text, u64 job_rows) const {
   constexpr u64 kSamplesPerJob = 128;
   std::vector<std::vector<u64>> samples(chunks());

@@ -1,4 +1,5 @@
-// A radix sort, eight bytes of context at a time, finds the shared lengths on the way.
+// A job is sorted by a radix sort that takes eight bytes of context at a time, nearest first, and finds the rows'
+// shared lengths on the way.
 #include "building/sorting.hpp"
 
 #include <numeric>
@@ -12,18 +13,20 @@ namespace {
 
 constexpr unsigned kSuccessorBits = 64 - PackedText::kPositionBits;
 static_assert(kMaxWords <= u64{1} << kSuccessorBits);
-constexpr size_t kPositionBytes = 6;
-constexpr size_t kRowsAhead = 16;
+constexpr size_t kPositionBytes = 6;  // A row of "positions.J" is a byte of shared length and five of position.
+constexpr size_t kRowsAhead = 16;     // How far ahead the rows' text is prefetched.
 
+// A row while it is being sorted.
 struct SortItem {
-  u64 key;
-  u64 rest;
+  u64 key;   // The eight bytes of its context that are being compared.
+  u64 rest;  // The byte at which its sort key ends, above kSuccessorBits bits of its successor.
 
   u64 end() const { return rest >> kSuccessorBits; }
   Word successor() const { return rest & ((1 << kSuccessorBits) - 1); }
 };
 
-// Stable.
+// Sorts items by key, keeping the order of equal ones. This is a radix sort from the highest bit that differs, and an
+// insertion sort for a few items. `spare` is working space for `size` items.
 void sort_by_key(SortItem* items, size_t size, SortItem* spare) {
   constexpr size_t kFewItems = 24;
   if (size <= kFewItems) {
@@ -54,7 +57,8 @@ void sort_by_key(SortItem* items, size_t size, SortItem* spare) {
   }
 }
 
-// Of two keys that differ, after so many tokens that have begun.
+// Returns the number of whole tokens that two contexts share, up to kMaxOrder. `a` and `b` are their first keys that
+// differ, and `begun` is the number of tokens whose last bytes came before those keys in the comparison.
 u8 tokens_shared(u64 a, u64 b, u32 begun) {
   const int bits = std::countl_zero(a ^ b) & ~7;
   const bool is_within_token = (a << bits) >> 63 == 0;
@@ -63,6 +67,7 @@ u8 tokens_shared(u64 a, u64 b, u32 begun) {
 
 const char* name_of_rows(RowValue value) { return value == RowValue::kSuccessor ? "successors" : "positions"; }
 
+// The plan and the text, which all the threads share.
 struct SortingInput {
   explicit SortingInput(ScratchStore& scratch) : plan(scratch), contexts(scratch, scratch.load(kTextInScratch)) {}
 
@@ -70,11 +75,13 @@ struct SortingInput {
   ContextOrder contexts;
 };
 
+// Sorts jobs on one thread, and reuses its buffers from job to job.
 class JobSorter {
  public:
   JobSorter(ScratchStore& scratch, const SortingInput& input)
       : scratch_(scratch), plan_(input.plan), contexts_(input.contexts), text_(contexts_.text()) {}
 
+  // Sorts one job's rows, and writes the job's results.
   void run(size_t job) {
     const size_t chunk = plan_.chunk_of(job);
     const u64 skipped = plan_.bytes_skipped(chunk);
@@ -83,6 +90,7 @@ class JobSorter {
     spare_.grow_to(std::max(spare_.size(), size_));
     shared_.grow_to(std::max(shared_.size(), size_));
     sort(0, size_, 0, static_cast<u32>(skipped));
+    // The row after the job's last is the next job's splitter, or else begins a chunk and shares nothing.
     const bool ends_chunk = job + 1 == plan_.cuts[chunk + 1].first_job;
     shared_[size_ - 1] =
         ends_chunk ? 0 : shared_by(items_[size_ - 1].end(), plan_.splitters[job + 1], static_cast<u32>(skipped));
@@ -94,6 +102,7 @@ class JobSorter {
   }
 
  private:
+  // Appends an item for the row at each position. `skipped` is the chunk's `Plan::bytes_skipped`.
   void add(std::span<const u64> positions, u64 skipped) {
     items_.grow_to(std::max(items_.size(), size_ + positions.size()));
     for (size_t i = 0; i < positions.size(); ++i) {
@@ -105,7 +114,9 @@ class JobSorter {
     }
   }
 
-  // The rows are in the text's order, share `depth` bytes in which `begun` tokens begin, and have their next keys.
+  // Sorts the items in [begin, end), and sets the shared length of each but the last. The items must be in the text's
+  // order, agree on their nearest `depth` bytes, and have the next eight bytes as their keys. `begun` is the number of
+  // tokens whose last bytes they agree on.
   void sort(size_t begin, size_t end, u64 depth, u32 begun) {
     SortItem* const items = items_.data();
     sort_by_key(items + begin, end - begin, spare_.data());
@@ -135,11 +146,15 @@ class JobSorter {
     }
   }
 
+  // Sorts the items in [begin, end) by their whole contexts. They agree on `depth` bytes, which are more than kMaxOrder
+  // tokens.
   void settle_tie(size_t begin, size_t end, u64 depth) {
     std::sort(items_.data() + begin, items_.data() + end,
               [&](const SortItem& a, const SortItem& b) { return contexts_.less(a.end() - depth, b.end() - depth); });
   }
 
+  // Returns the number of tokens, up to kMaxOrder, that are shared by the contexts that end at bytes `a` and `b`. The
+  // count includes `begun` skipped tokens.
   u8 shared_by(u64 a, u64 b, u32 begun) const {
     for (u64 depth = 0; begun <= kMaxOrder; depth += sizeof(u64)) {
       const u64 key = text_.key(a - depth);
@@ -150,6 +165,7 @@ class JobSorter {
     return static_cast<u8>(std::min(begun, kMaxOrder));
   }
 
+  // Writes "positions.J": the number of rows, and then each row's shared length and position.
   void write_positions(size_t job, u64 skipped) const {
     ScratchWriter out(scratch_, numbered(name_of_rows(RowValue::kPosition), job));
     out.number(size_);
@@ -157,6 +173,7 @@ class JobSorter {
     out.close();
   }
 
+  // Writes "successors.J": the number of rows, and then each row's shared length and the word code of its successor.
   void write_successors(size_t job) const {
     ScratchWriter out(scratch_, numbered(name_of_rows(RowValue::kSuccessor), job));
     out.number(size_);
@@ -167,7 +184,9 @@ class JobSorter {
     out.close();
   }
 
-  // The run is the steps between its items, up to a 0. A cut is its offset, and the item before, for each chunk.
+  // Writes "run.J" and "run_cuts.J". The run's items are (successor << 32 | row in the job) + 1, in increasing order,
+  // and are stored as differences, with a 0 to end them. For each of the plan's cuts, "run_cuts.J" has two u64s: the
+  // offset at which that chunk's successors begin in the run, and the item before that offset.
   void write_run(size_t job) {
     const std::span items(reinterpret_cast<u64*>(spare_.data()), size_);
     for (size_t i = 0; i < size_; ++i) items[i] = u64{items_[i].successor()} << 32 | i;
@@ -193,10 +212,10 @@ class JobSorter {
   const Plan& plan_;
   const ContextOrder& contexts_;
   const PackedText& text_;
-  size_t size_ = 0;
+  size_t size_ = 0;  // The number of rows in the current job.
   Buffer<SortItem> items_;
   Buffer<SortItem> spare_;
-  Buffer<u8> shared_;
+  Buffer<u8> shared_;  // For each sorted item, the number of tokens that it shares with the next.
 };
 
 Stage::Worker open_sorting(ScratchStore& scratch, std::string_view /*settings*/) {

@@ -5,15 +5,17 @@
 namespace cnlm {
 namespace {
 
-// Writes what Nodes reads.
+// Encodes nodes in the form that Nodes reads (index/nodes.hpp). The nodes must be added in order of slot.
 class NodeEncoder {
  public:
+  // Writes a dictionary for each small size, of the commonest signatures that occur more than once. `small` has the
+  // packed signatures of all the small nodes, with their counts, and must outlive the encoder.
   explicit NodeEncoder(const Interner<u64>& small) : small_(small), shared_codes_(small.size(), kOwnRecord) {
     std::array<std::vector<u32>, kSmall> by_size;
     for (u32 id = 0; id < small.size(); ++id) {
       if (small.count(id) > 1) by_size[Signature::of(small[id]).size].push_back(id);
     }
-    write_record({1, kMaxOrder, 1, {1, 1, 0, 0}});  // Every leaf.
+    write_record({1, kMaxOrder, 1, {1, 1, 0, 0}});  // The first record stands for every leaf.
     for (u32 size = 2; size < kSmall; ++size) {
       std::vector<u32>& ids = by_size[size];
       std::ranges::stable_sort(ids, [&](u32 a, u32 b) { return small.count(a) > small.count(b); });
@@ -25,7 +27,8 @@ class NodeEncoder {
     }
   }
 
-  // Nodes come in order of slot.
+  // Adds a small node, whose signature has this id in `small`. A node with the commonest signature of its size takes no
+  // space.
   void add_small(u64 slot, u32 id) {
     if (const u8 code = shared_codes_[id]; code == kOwnRecord) {
       add(slot, Signature::of(small_[id]));
@@ -33,11 +36,13 @@ class NodeEncoder {
       add_code(slot, code);
     }
   }
+  // Adds a node that gets a record of its own.
   void add(u64 slot, const Signature& signature) {
     waiting_.emplace_back(signature, codes_.size());
     add_code(slot, kOwnRecord);
   }
 
+  // Writes all the nodes to `out`, for an index of `rows` rows.
   void finish(Writer& out, u64 rows) && {
     write_group();
     // Codes are read eight bytes at a time, even for a node that comes after the last.
@@ -50,17 +55,21 @@ class NodeEncoder {
   }
 
  private:
+  // The code of a node that is not in a dictionary, until `write_group` replaces it with the offset of the node's
+  // record.
   static constexpr u8 kOwnRecord = 0;
   static constexpr u32 kSmall = Nodes::kSmall;
   static constexpr u32 kGroupNodes = Nodes::kGroupNodes;
   // A small node's code byte points at a record of its group if it is below kGroupNodes, and else into the dictionary.
   static constexpr u32 kDictionaryCodes = 256 - kGroupNodes;
 
+  // Returns the number of bytes that the code of a node of `size` rows counts its record's offset in.
   static u64 unit_of(u64 size) {
     if (size < kSmall) return Nodes::kSmallBytes;
     return size <= Nodes::kLargestWithUnit1 ? 1 : size <= Nodes::kLargestWithUnit2 ? 2 : 3;
   }
 
+  // Gives the node at `slot` a code, and writes the group's records if that fills the group.
   void add_code(u64 slot, u8 code) {
     has_code_.set(slot);
     codes_.push_back(code);
@@ -75,7 +84,8 @@ class NodeEncoder {
     records_.align();
   }
 
-  // Short records go first, so that each offset fits a byte in its own unit.
+  // Writes the records of the current group, and sets each node's code to its record's offset. Short records go first,
+  // so that each offset fits a byte in its own unit.
   void write_group() {
     std::ranges::sort(waiting_, {},
                       [](const auto& entry) { return std::pair(Nodes::field_width(entry.first.size), entry.second); });
@@ -92,7 +102,8 @@ class NodeEncoder {
   }
 
   const Interner<u64>& small_;
-  std::vector<u8> shared_codes_;
+  std::vector<u8> shared_codes_;  // For each small signature, its dictionary code or kOwnRecord.
+  // The current group's nodes that need records, each with the place of its code in `codes_`.
   std::vector<std::pair<Signature, size_t>> waiting_;
 
   RankedBits::Builder has_code_;
@@ -102,7 +113,8 @@ class NodeEncoder {
   std::array<u16, kSmall> dictionaries_{};
 };
 
-// An n-gram of two or more tokens ends at every token but the first `n - 2` of a sentence.
+// Returns totals with only `occurrences` set, for each length from 1 to the order or to the longest that occurs. An
+// n-gram of two or more tokens ends at every token of a sentence but the first `n - 2`, not counting <s>.
 std::vector<NgramTotals> count_occurrences(const TextCounts& counts, u32 order) {
   std::vector<NgramTotals> totals{{counts.tokens, 0, {}}};
   u64 occurrences = counts.tokens;
@@ -114,6 +126,8 @@ std::vector<NgramTotals> count_occurrences(const TextCounts& counts, u32 order) 
   return totals;
 }
 
+// Sets `types` and `with_m` in each length's totals. `lengths` is the sum of all the chunks' counts. An occurrence is
+// of a new type unless its row shares at least that many tokens with the row before.
 void add_types(std::span<const LengthCounts> lengths, u64 sentences, std::span<NgramTotals> totals) {
   u64 rows_sharing_as_many = 0;
   for (size_t length = totals.size(); length > 0; --length) {

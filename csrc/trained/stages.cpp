@@ -1,4 +1,5 @@
-// Every stage that an executor can send to a cluster.
+// Defines `run_jobs`, from train.hpp, which finds a stage by name for a cluster's worker. Every stage must be listed
+// here, or it will run only on threads.
 #include <stdexcept>
 
 #include "building/counting.hpp"

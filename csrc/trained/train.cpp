@@ -10,9 +10,11 @@
 namespace cnlm {
 namespace {
 
+// The number of tokens that are sampled from a text, to fit a method on or to measure.
 constexpr size_t kSampleTokens = 200'000;
 
-// Returns passages in random order, with the ids of `vocabulary`. A short text is there whole.
+// Returns a sample of about kSampleTokens tokens of `other`, or all of a shorter text, as passages in random order. The
+// passages have the ids of `vocabulary`.
 std::vector<Passage> sample_other_text(Corpus& other, const Vocabulary& vocabulary, const Runner& runner) {
   ScratchStore scratch;
   TextWriter text(scratch, other.words().size());
@@ -25,7 +27,8 @@ std::vector<Passage> sample_other_text(Corpus& other, const Vocabulary& vocabula
   return passages;
 }
 
-// They hold on to the bytes, which must be verified.
+// Returns the sections of a model file that the compact layout has. They share the bytes of `file`, whose checksums the
+// caller must have verified.
 Sections compact_sections(const Bytes& file) {
   Sections sections;
   for (const Section& section : Reader::sections(Image(file))) {
@@ -35,13 +38,16 @@ Sections compact_sections(const Bytes& file) {
   return sections;
 }
 
+// Returns a view of a whole image, which keeps the image alive.
 Bytes bytes_of(const std::shared_ptr<const Image>& image) { return {image->bytes(), image}; }
 
-std::shared_ptr<const Image> with_tables(const TextCounts& counts, const Executor& executor) {
-  Sections tables;
-  write_fast_layout(tables, counts, executor);
+// Builds the fast layout for the compact model on the scratch store, and returns a file with the sections of both. The
+// scratch store must hold what `write_fast_layout` reads.
+std::shared_ptr<const Image> add_fast_layout(const TextCounts& counts, const Executor& executor) {
+  Sections fast_sections;
+  write_fast_layout(fast_sections, counts, executor);
   Sections sections = compact_sections(executor.scratch.take(kModelInScratch));
-  sections.append(std::move(tables));
+  sections.append(std::move(fast_sections));
   trim_heap();
   ScratchWriter out(executor.scratch, kModelInScratch, Use::kDense);
   out.close(sections.write_and_clear(kFirstVersion, [&](std::span<const u8> bytes) {
@@ -62,7 +68,7 @@ TrainingResult train(Corpus& corpus, Corpus& dev, const Recipe& recipe, const Ex
   if (corpus.counts().sentences() == 0)
     throw std::invalid_argument("the training text has no words; give at least one sentence");
   const TextSize size = corpus.size(false);
-  needs_of_training(size, recipe);
+  needs_of_training(size, recipe);  // Called only to throw if the text is too long.
   const u32 version = size.rows() > kMaxSmallRows ? kVersionOfLargeIndexes : kFirstVersion;
 
   Sections sections;
@@ -89,7 +95,7 @@ TrainingResult train(Corpus& corpus, Corpus& dev, const Recipe& recipe, const Ex
   trim_heap();
   if (recipe.layout == Layout::kCompact) return {sections.seal_and_clear(version), repetition};
   executor.scratch.put(kModelInScratch, bytes_of(sections.seal_and_clear(version)));
-  return {with_tables(counts, executor), repetition};
+  return {add_fast_layout(counts, executor), repetition};
 }
 
 double copied_share(const TrainedModel& model, Corpus& text, const Runner& runner) {
@@ -99,12 +105,13 @@ double copied_share(const TrainedModel& model, Corpus& text, const Runner& runne
 std::shared_ptr<const Image> convert(const TrainedModel& model, Layout layout, const Executor& executor) {
   const Image& image = model.image();
   method_named(Reader(image, "method").text(), layout);
-  image.stream_to([](std::span<const u8>) {});  // That verifies it.
+  image.stream_to([](std::span<const u8>) {});  // Streaming the image verifies its checksums.
   const auto compact = [&] { return compact_sections(image.file()).seal_and_clear(image.version()); };
   if (layout == Layout::kCompact) return compact();
 
+  // The fast layout is built from the text and its sorted rows, so read the text back from the index and sort it again.
   const Index& index = model.index();
-  needs_of_fast_layout(size_of_text(index));
+  needs_of_fast_layout(size_of_text(index));  // Called only to throw if the text is too long.
   executor.scratch.put(kModelInScratch, bytes_of(compact()));
   TextWriter text(executor.scratch, index.vocabulary().size());
   Unpacked(index, executor.runner)
@@ -115,7 +122,7 @@ std::shared_ptr<const Image> convert(const TrainedModel& model, Layout layout, c
     require_intact(counts.of_words[word] == index.rows_of(word).size(), "the text disagrees with its counts");
   image.release_pages();
   sort_rows(counts, index.order(), Keep::kOnlyPositions, executor);
-  return with_tables(counts, executor);
+  return add_fast_layout(counts, executor);
 }
 
 }  // namespace cnlm

@@ -6,8 +6,8 @@
 namespace cnlm {
 namespace {
 
-// Marks the </s> of each. Equal sentences are neighbours among the rows of </s>, and share everything back to their
-// <s>.
+// Returns a flag for each byte of the text, which is set at the </s> of each sentence that equals an earlier one. Equal
+// sentences are neighbours among the rows of </s>, in the text's order, and share every token back to their <s>.
 std::vector<bool> find_copies(const PackedText& text, const Plan& plan, ScratchStore& scratch) {
   std::vector<bool> is_copy(text.last() + 1);
   size_t chunk = 0;

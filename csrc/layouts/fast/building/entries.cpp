@@ -6,6 +6,7 @@
 namespace cnlm {
 namespace {
 
+// Writes the stage's three results for one chunk.
 void list_entries(const SortedText& sorted, const DistinctText& distinct, bool keep_counts, size_t chunk) {
   ScratchWriter entries(sorted.scratch, numbered(kEntriesInScratch, chunk));
   ScratchWriter words(sorted.scratch, numbered(kRepeatedWordsInScratch, chunk));

@@ -16,7 +16,7 @@
 namespace cnlm {
 namespace {
 
-// Distinct contexts grow about as the root of the text.
+// Returns an allowance for the memory of the links: the distinct contexts and edges, and the maps that number them.
 u64 memory_of_links(const TextSize& size) {
   // Distinct ContextCounts grow about as the square root of the text, but never faster than the text itself.
   constexpr u64 kBytesPerRootOfRows = 10'000;
@@ -25,6 +25,7 @@ u64 memory_of_links(const TextSize& size) {
                   static_cast<u64>(kBytesPerRootOfRows * std::sqrt(static_cast<double>(size.rows()))));
 }
 
+// Returns the memory of a stage that goes through the repeats, apart from any hash tables of prefixes.
 Footprint footprint_of_repeats(const TextSize& size) {
   const u64 text = size.bytes + DistinctText::memory(size);
   const u64 model = bytes_of_index(size) + bytes_of_vocabulary(size);
@@ -34,13 +35,14 @@ Footprint footprint_of_repeats(const TextSize& size) {
   return {text + model + counts_and_unigrams + half_of_links, half_of_links};
 }
 
-// A model on the scratch store, which takes memory only while it is open.
+// The compact model on the scratch store, opened. It takes memory only while it is open, so each step opens its own.
 struct ScratchModel {
   explicit ScratchModel(ScratchStore& scratch)
       : image(scratch.whole(kModelInScratch)), index(image), method(open_method(image, index)) {}
 
-  // The method is one of these.
+  // Returns the method as a BackoffMethod, or null if the method is skipgram.
   const BackoffMethod* rule() const { return dynamic_cast<const BackoffMethod*>(method.get()); }
+  // Returns the method as skipgram, which it must be.
   const Skipgram& skipgram() const { return dynamic_cast<const Skipgram&>(*method); }
 
   Image image;
@@ -48,11 +50,13 @@ struct ScratchModel {
   std::unique_ptr<Method> method;
 };
 
+// Runs the steps that fast_builder.hpp lists, and removes each step's results once they have been used.
 class FastBuilder {
  public:
   FastBuilder(const TextCounts& counts, const Executor& executor)
       : counts_(counts), executor_(executor), scratch_(executor.scratch), plan_(scratch_), size_(counts.size()) {}
 
+  // Runs all the steps, and adds the fast layout's sections to `out`.
   void write(Sections& out) {
     Writer& words = out.add(kWordsSection);
     Writer& ngrams = out.add(kNgramsSection);
@@ -83,6 +87,7 @@ class FastBuilder {
   }
 
  private:
+  // Returns the total number of items of type T in the results "name.0" to "name.(jobs - 1)".
   template <class T>
   u64 count_in_scratch(std::string_view name, size_t jobs) const {
     u64 count = 0;
@@ -90,6 +95,7 @@ class FastBuilder {
     return count;
   }
 
+  // Runs the two stages that list the entries of the uniques and of the repeats.
   void list_entries() {
     const u64 margin_for_words = 2 * size_.words;
     const u64 shared = size_.bytes + DistinctText::memory(size_) + margin_for_words;
@@ -101,6 +107,7 @@ class FastBuilder {
     DistinctText::remove(scratch_);
   }
 
+  // Numbers the links, and writes the section of contexts and edges. Returns each word's finished Unigram.
   Buffer<Unigram> write_contexts(Writer& out) {
     const ScratchModel model(scratch_);
     const Links links(scratch_, plan_.chunks(), model.index);
@@ -117,6 +124,8 @@ class FastBuilder {
     return unigrams;
   }
 
+  // Returns each word's Unigram, and removes the stages' lists of words. A value is the word's m if the word repeats,
+  // and otherwise its count.
   Buffer<Unigram> list_unigrams() const {
     Buffer<Unigram> unigrams(counts_.of_words.size());
     for (Word word = 0; word < unigrams.size(); ++word)
@@ -135,6 +144,8 @@ class FastBuilder {
     return unigrams;
   }
 
+  // Runs the placing stage, and returns the hash table's buckets, as parts in order. `repeats` is the number of listed
+  // entries of repeats.
   std::vector<Bytes> place(u64 repeats) {
     placing_.chunks = plan_.chunks();
     placing_.buckets =
@@ -159,8 +170,8 @@ class FastBuilder {
   ScratchStore& scratch_;
   Plan plan_;
   TextSize size_;
-  bool is_rule_ = true;
-  Placing placing_{};
+  bool is_rule_ = true;  // Whether the method is a BackoffMethod, rather than skipgram.
+  Placing placing_{};    // The placing stage's settings, which the earlier steps fill in.
 };
 
 }  // namespace

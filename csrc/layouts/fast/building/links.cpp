@@ -9,7 +9,7 @@ namespace cnlm {
 u32 ChunkLinks::add(const Repeat& repeat, bool keep_count) {
   const bool starts_edge = repeat.entry == Repeat::Entry::kStartsEdge;
   ContextCounts counts = repeat.is_context || starts_edge ? repeat.counts : ContextCounts{};
-  // A word that repeats is told by having a context, even if that has no followers.
+  // Scoring tells that a word repeats by its having a context, so such a word gets one even if nothing can follow it.
   if (keep_count || repeat.entry == Repeat::Entry::kUnigram) counts.total = repeat.counts.total;
   const u32 id = targets_.add({counts, starts_edge ? repeat.edge_ngrams : 0U});
   uses_.resize(targets_.size());
@@ -56,6 +56,7 @@ Links::Links(ScratchStore& scratch, size_t chunks, const Index& index) {
   std::iota(by_use.begin(), by_use.end(), 0);
   std::ranges::stable_sort(by_use, [&](u32 a, u32 b) { return uses[a] > uses[b]; });
 
+  // The first links are fixed: kNoContext, and then the contexts that occur once, as `unique_context` numbers them.
   contexts_.emplace_back();
   for (u16 length = 1; length <= index.totals().size(); ++length) {
     for (const bool as_parent : {false, true}) contexts_.push_back({1, {1, 1, 0, 0}, length, as_parent});
@@ -91,7 +92,8 @@ Links::Links(ScratchStore& scratch, size_t chunks, const Index& index) {
   out.close();
 }
 
-// Past its first, an edge's contexts depend only on its counts and their length, so edges share runs of them.
+// Past its first, an edge's contexts depend only on their length and on the edge's count and number of followers. So
+// the edges that agree in those two share one run of contexts, which covers all the lengths that they need.
 void Links::add_edge_contexts() {
   struct Run {
     u32 shortest = kMaxOrder;
@@ -141,7 +143,8 @@ void Links::write_steps(Writer& out, const BackoffMethod& method) const {
       const Interpolation once = steps[i];
       const RuleStep context{once.backoff, static_cast<float>(once.own),
                              static_cast<float>(steps[i + 1].own - once.own)};
-      // Those that are never a context have no followers, and processors differ in the bits of a NaN.
+      // Counts that are never a context have no followers, so their step may be NaN. They get the step that changes
+      // nothing, because processors differ in the bits of a NaN and the file must not.
       contexts[first + i / 2] = levels[i].followers.types() == 0 ? contexts[kNoContext] : context;
     }
   }

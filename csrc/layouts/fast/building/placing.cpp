@@ -7,7 +7,7 @@
 namespace cnlm {
 namespace {
 
-// Entries go in a fixed order, so that the bytes are always the same.
+// Fills one part of the hash table, and leaves its buckets on the scratch store as "table.P".
 void place_part(ScratchStore& scratch, const Placing& placing, size_t part) {
   const u64 first = placing.buckets * part / placing.parts;
   const u64 margin = placing.parts == 1 ? 0 : Placing::kMargin;

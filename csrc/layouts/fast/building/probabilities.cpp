@@ -10,6 +10,7 @@
 namespace cnlm {
 namespace {
 
+// Returns the bits of a probability as a float. Throws std::invalid_argument if it is below the least normal float.
 u32 to_stored(double probability) {
   if (probability < std::numeric_limits<float>::min()) {
     throw std::invalid_argument(
@@ -18,26 +19,30 @@ u32 to_stored(double probability) {
   return std::bit_cast<u32>(static_cast<float>(probability));
 }
 
+// The settings of both stages in one pass. The first three fields are those of ProbabilityWork.
 struct PrefixPass {
   u64 chunks;
   u64 entries;
   u64 links;
-  u64 tables;  // In all the passes.
-  u64 first_table;
+  u64 tables;       // The number of hash tables of prefixes, over all the passes.
+  u64 first_table;  // This pass has the hash tables in [first_table, end_table).
   u64 end_table;
 
+  // Returns the number of the hash table that holds the entry with this hash.
   u64 table_of(u64 hash) const {
     // The high bits of the hash itself choose the bucket, so the hash is scrambled to choose the hash table.
     constexpr u64 kScrambler = 0xD1342543DE82EF95;
     return scale_hash(hash * kScrambler, tables);
   }
   bool is_last() const { return end_table == tables; }
-  // With room for a table that gets far more than its share.
+  // Returns the number of buckets in each hash table, with room for one that gets far more than its share of the
+  // entries.
   u64 buckets_a_table() const {
     constexpr u64 kSpareEntries = 1000;
     const u64 room_for_entries = (entries / tables + kSpareEntries) * 4 / 3;  // Three quarters full at most.
     return room_for_entries / Bucket::kPairs;
   }
+  // Returns the name of the result that lists a chunk's prefixes that were found in the first `end` hash tables.
   static std::string name_of_found(u64 end, size_t chunk) { return numbered(numbered("found_prefixes", end), chunk); }
 };
 
@@ -62,6 +67,7 @@ Stage::Worker open_hashing_prefixes(ScratchStore& scratch, std::string_view sett
   };
 }
 
+// What all the threads share while they work out probabilities in one pass.
 struct PassInput {
   PassInput(ScratchStore& scratch, const PrefixPass& pass)
       : pass(pass),
@@ -73,7 +79,7 @@ struct PassInput {
       tables.push_back(scratch.load(numbered("prefixes", table)));
   }
 
-  // Empty if it is another pass's.
+  // Returns the hash table that holds the entry with this hash, or an empty span if that hash table is another pass's.
   std::span<const Bucket> table_of(u64 hash) const {
     const u64 place = pass.table_of(hash) - pass.first_table;
     return place < tables.size() ? tables[place].as<Bucket>() : std::span<const Bucket>();
@@ -83,17 +89,19 @@ struct PassInput {
   SortedText sorted;
   std::unique_ptr<Method> method;
   Links links;
-  Bytes unigrams;
-  std::vector<Bytes> tables;
+  Bytes unigrams;             // An ExactUnigram for each word.
+  std::vector<Bytes> tables;  // This pass's hash tables.
 };
 
+// A word's element of "unigrams": its probability before rounding to a float, and its link as a context.
 struct ExactUnigram {
   double probability;
   u64 context;
 };
 
-// One pass over a chunk. The last writes probabilities, and the others the prefixes that have been found so far: each
-// is the number of repeats since the one before, and a link.
+// Makes one pass over a chunk's repeats, in its constructor. The final pass writes their probabilities. An earlier pass
+// writes a pair of numbers for each prefix found so far: how many repeats have gone by since the last pair, and the
+// prefix's link.
 class ProbabilityPass {
  public:
   ProbabilityPass(const PassInput& input, size_t chunk)
@@ -112,6 +120,8 @@ class ProbabilityPass {
  private:
   static constexpr u32 kNotFound = ~u32{0};
 
+  // Looks up the prefixes of the next repeats and, in the final pass, writes the repeats' probabilities. Each
+  // probability is one step of the rule from that of the repeat's suffix.
   void add(std::span<const Repeat> repeats) {
     for (const Repeat& repeat : repeats) {
       if (repeat.entry == Repeat::Entry::kInEdge || repeat.counts.length <= 2) continue;
@@ -139,8 +149,11 @@ class ProbabilityPass {
     }
   }
 
-  // Where an n-gram branches its prefix does too. So a prefix lacks an entry only if the repeat before this
-  // one is its suffix, whose prefix was on the same edge.
+  // Returns the link of the context that is a repeat's prefix, or kNotFound if it is left to a later pass. It must be
+  // called on every repeat of two or more tokens, in order.
+  //
+  // A prefix inside an edge has no entry to look up. But where an n-gram branches its prefix does too, so in that case
+  // the repeat listed just before is this repeat's suffix, and had its prefix one step up the same edge.
   u32 context_of(const Repeat& repeat) {
     ++repeats_;
     if (repeat.counts.as_parent == 0 || repeat.counts.length == 2) left_on_edge_ = 0;
@@ -157,6 +170,8 @@ class ProbabilityPass {
     return edge->first_context;
   }
 
+  // Returns the link of the current repeat's prefix, which has this hash, if this pass or an earlier one finds it, and
+  // else kNotFound. Unless this is the final pass, it also writes the link down for the next pass.
   u32 link_of_prefix(u64 hash) {
     while (next_found_ < repeats_) read_found();
     u32 link = next_found_ == repeats_ ? next_link_ : kNotFound;
@@ -170,6 +185,7 @@ class ProbabilityPass {
     return link;
   }
 
+  // Reads the next pair that the previous pass wrote into `next_found_` and `next_link_`.
   void read_found() {
     if (found_.at_end()) {
       next_found_ = kUnlimited;
@@ -183,19 +199,19 @@ class ProbabilityPass {
   const BackoffMethod& method_;
   const Links& links_;
   std::span<const ExactUnigram> unigrams_;
-  ScratchReader found_;
+  ScratchReader found_;  // The prefixes that earlier passes found.
   ScratchWriter out_;
-  u64 next_found_;
-  u64 repeats_ = 0;
-  u32 next_link_ = 0;
-  u64 last_written_ = 0;
+  u64 next_found_;        // The number of the next repeat that `found_` has a link for, or kUnlimited.
+  u64 repeats_ = 0;       // The number of the current repeat, from 1, not counting single words.
+  u32 next_link_ = 0;     // The link for repeat `next_found_`.
+  u64 last_written_ = 0;  // The number of the last repeat whose prefix was written to `out_`.
 
   std::vector<u32> contexts_;
   std::vector<Level> levels_;
   std::vector<Interpolation> steps_;
-  std::array<double, kMaxOrder + 1> by_length_{};  // The probabilities of the last repeat and its suffixes.
-  u32 left_on_edge_ = 0;
-  u32 next_on_edge_ = 0;
+  std::array<double, kMaxOrder + 1> by_length_{};  // The probabilities of the last repeat and its suffixes, by length.
+  u32 left_on_edge_ = 0;  // The number of contexts left on the edge that the last prefix lay on.
+  u32 next_on_edge_ = 0;  // The link of the first of those contexts.
 };
 
 Stage::Worker open_finding_probabilities(ScratchStore& scratch, std::string_view settings) {
@@ -220,8 +236,8 @@ void set_unigram_probabilities(const Index& index, const BackoffMethod& method, 
     Walker walker;
     method.predict({words, walker.try_each(index, {}, words), false, {}}, probabilities);
     for (const Word word : words) {
-      exact[word] = {word == kBegin ? 1 : probabilities[word - begin],
-                     unigrams[word].context};  // <s> has only backoff weights.
+      // <s> is never predicted. With a probability of 1, its score is only its history's backoff weights.
+      exact[word] = {word == kBegin ? 1 : probabilities[word - begin], unigrams[word].context};
       unigrams[word].value = to_stored(exact[word].probability);
     }
   });

@@ -10,20 +10,21 @@
 namespace cnlm {
 namespace {
 
-// An edge costs a visit to the text, so it must save an entry.
+// The fewest n-grams that are stored as an edge. An edge costs scoring a visit to the text, so it must save an entry.
 constexpr u32 kShortestEdge = 2;
+// The number of ranges whose nodes are looked up together, so that their cache misses overlap.
 constexpr size_t kRangesAtOnce = 64;
 
-// The rows that share the n-grams of lengths from `parent_length + 1` to `length`.
+// Two or more rows that are all the occurrences of the n-grams with lengths from `parent_length + 1` to `length`.
 struct RowRange {
-  u64 position : 48;  // Of the first.
+  u64 position : 48;  // The position of the first row in the text.
   u64 parent_length : 8;
   u64 length : 8;
-  u32 size;
-  u32 slot;
+  u32 size;  // The number of rows.
+  u32 slot;  // The row that names the range's node in the index.
 };
 
-// Children come before their parents.
+// Writes a RowRange to `out` for every range of a chunk, with children before their parents.
 void write_ranges(ScratchWriter& out, const SortedText& sorted, size_t chunk) {
   struct Open {
     u64 first;
@@ -48,6 +49,7 @@ void write_ranges(ScratchWriter& out, const SortedText& sorted, size_t chunk) {
   });
 }
 
+// Turns ranges of rows into repeats. It builds each repeat from its suffix, so parents must come before their children.
 class RepeatLister {
  public:
   RepeatLister(const SortedText& sorted, size_t chunk)
@@ -56,6 +58,7 @@ class RepeatLister {
         is_of_begin_(sorted.plan.is_of(chunk, kBegin)),
         longest_context_(sorted.plan.order - 1) {}
 
+  // Returns the repeats of the next ranges, in order. They last until the next call.
   std::span<const Repeat> list(std::span<const RowRange> ranges) {
     nodes_.with_room(ranges.size());
     size_t nodes = 0;
@@ -76,16 +79,20 @@ class RepeatLister {
   }
 
  private:
+  // Returns the length of the context at a range's node. The tree stops at the longest context.
   u32 node_length(const RowRange& range) const { return std::min<u32>(range.length, longest_context_); }
+  // Returns whether any of a range's n-grams is short enough to be in the tree.
   bool has_node(const RowRange& range) const { return range.parent_length < longest_context_; }
 
+  // Appends a range's repeats up to the length of its node, whose counts are answer number `node` of `nodes_`. The
+  // repeats above the node become an edge if there are enough of them, leaving out any single word.
   void add_node(const RowRange& range, size_t node) {
     const Followers followers = nodes_.followers(node);
     const u32 last = node_length(range);
     const u32 edge_start = std::max<u32>(range.parent_length + 1, 2);
     const bool has_edge = last >= edge_start + kShortestEdge;
     for (u32 length = range.parent_length + 1; length < last; ++length) {
-      // Inside an edge there is one child, so every m is 1.
+      // Above the node, an n-gram has only one token before it, so its own m and that of each follower are 1.
       Repeat& repeat = add(range, length, {followers.types(), followers.types(), 0, 0}, 1);
       if (!has_edge || length < edge_start) continue;
       repeat.entry = length == edge_start ? Repeat::Entry::kStartsEdge : Repeat::Entry::kInEdge;
@@ -94,6 +101,7 @@ class RepeatLister {
     add(range, last, followers, static_cast<u32>(nodes_.degree(node)));
   }
 
+  // Appends and returns the range's repeat of this length. Its suffix must be the last repeat of that shorter length.
   Repeat& add(const RowRange& range, u32 length, const Followers& followers, u32 extensions) {
     const u64 start = range.position - bytes_[length - 1];
     bytes_[length] = range.position - text_.before(start);
@@ -120,13 +128,15 @@ class RepeatLister {
 
   const Index& index_;
   const PackedText& text_;
-  bool is_of_begin_;
+  bool is_of_begin_;  // Whether this is the chunk of <s>.
   u32 longest_context_;
   NodeQueries nodes_;
   std::vector<Repeat> repeats_;
-  // Of the last repeat and, by length, its suffixes.
+  // The last two words of the latest repeat.
   Word word_ = kUnknown;
   Word previous_ = kUnknown;
+  // For the latest repeat and its suffixes, by length: their hashes, their prefixes' hashes, and their sizes in the
+  // packed text.
   std::array<u64, kMaxOrder + 1> hashes_{};
   std::array<u64, kMaxOrder + 1> prefixes_{};
   std::array<u64, kMaxOrder + 1> bytes_{};
@@ -141,6 +151,7 @@ void for_each_repeat(const SortedText& sorted, size_t chunk,
   write_ranges(out, sorted, chunk);
   out.close();
 
+  // The ranges are read back from the last to the first, which puts parents before their children.
   RepeatLister lister(sorted, chunk);
   std::vector<RowRange> ranges;
   for (u64 left = out.size() / sizeof(RowRange); left > 0;) {

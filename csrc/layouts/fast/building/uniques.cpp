@@ -7,6 +7,7 @@
 namespace cnlm {
 namespace {
 
+// Finds the uniques in stretches of the text. Its state never changes, so all the threads share one finder.
 class UniqueFinder {
  public:
   UniqueFinder(ScratchStore& scratch, u64 stretches)
@@ -16,16 +17,19 @@ class UniqueFinder {
         text_(scratch.whole(kTextInScratch)),
         distinct_(scratch) {}
 
+  // Writes "uniques.S" and "single_words.S" for one stretch.
   void run(size_t stretch) const {
     const u64 begin = start_of(stretch);
     const u64 end = start_of(stretch + 1);
     const Buffer<u8> repeats = longest_repeats(begin, end + 1);
+    // <s> is a repeat of length 1 if its chunk has several rows. That chunk is the first, unless <unk> occurs.
     const size_t begins = plan_.is_of(0, kBegin) ? 0 : 1;
     const u32 repeat_at_begin = plan_.cuts[begins + 1].first_row - plan_.cuts[begins].first_row > 1 ? 1 : 0;
 
     ScratchWriter uniques(scratch_, numbered(kUniquesInScratch, stretch));
     ScratchWriter single_words(scratch_, numbered(kSingleWordsInScratch, stretch));
-    // The latest tokens, with a <s> for each </s> before the last.
+    // A ring of the latest tokens, which `next` goes round by overflowing. Each </s> is stored as the <s> that follows
+    // it.
     std::array<Word, kMaxOrder + 1> latest{};
     u8 next = 0;
     for (u64 position = begin, back = 1; back <= kMaxOrder; position = text_.before(position)) {
@@ -38,6 +42,7 @@ class UniqueFinder {
       const Word word = code.word();
       const u32 repeat = repeats[(position += code.size) - begin];
       if (repeat == 0) single_words.value(SingleWord{word, distinct_[position]});
+      // The shortest unique here is one token longer than the longest repeat, so its prefix has `repeat` tokens.
       if ((repeat > 0) & (repeat <= prefix) & (repeat < plan_.order)) {
         u64 hash = hash_of_last(word);
         for (u32 back = 1; back <= repeat; ++back) hash = hash_with_older(hash, latest[static_cast<u8>(next - back)]);
@@ -50,13 +55,15 @@ class UniqueFinder {
   }
 
  private:
+  // Returns the position of the token before a stretch's first.
   u64 start_of(u64 stretch) const {
     return text_.position_of(PackedText::kFirst + (text_.last() - PackedText::kFirst) * stretch / stretches_);
   }
 
-  // For each position from `begin` on, the length of the longest n-gram that ends there and repeats.
+  // Returns, for each position in [begin, end), the length of the longest repeat that ends there, or 0 if there is
+  // none. That is the most tokens that the position's row shares with either of its neighbours.
   Buffer<u8> longest_repeats(u64 begin, u64 end) const {
-    // The last place takes the positions outside, which saves a branch.
+    // One extra element takes the writes for all the positions outside the range, which saves a branch.
     Buffer<u8> lengths(end - begin + 1);
     const auto place_of = [&](const SortedRow& row) { return std::min(row.value - begin, end - begin); };
     for (size_t chunk = 0; chunk < plan_.chunks(); ++chunk) {
