@@ -6,16 +6,18 @@
 namespace cnlm {
 namespace {
 
-// Long text is walked in windows, each of which starts with enough history to be exact.
+// Long text is walked in windows of this many tokens. They overlap by kMaxOrder, so every token gets its whole context.
 constexpr size_t kWindowTokens = 4096;
 
+// TreeScorer's buffers in a Workspace.
 struct TreeSpace {
   Walker walker;
   Suffixes suffixes;
 };
 
 // A State's cache holds the suffixes of its history that occur in the text. Its key holds the last words, oldest first,
-// as far as the method looks at them. Three numbers follow, which name the longest suffix and so all the shorter ones.
+// as far back as the method reads. The key ends in three numbers that name the longest suffix, and so all the shorter
+// ones: its length, and the low and high halves of its first row.
 constexpr size_t kNumbersOfSuffix = 3;
 
 std::span<const Level> suffixes_of(const State& state) { return state.cache.as<Level>(); }
@@ -48,7 +50,8 @@ void TreeScorer::predict_tokens(Workspace& work, bool with_lengths) const {
   auto& space = work.get<TokenSpace>();
   double* const probabilities = space.probabilities.with_room(space.tokens.size());
   u8* const lengths = space.lengths.with_room(space.tokens.size());
-  // Last window first, so that each overwrites what the next one predicted with too little history.
+  // The last window goes first. A window's first tokens have too little history, and the window before it then
+  // overwrites their results.
   for (size_t end = space.tokens.size(); end > 0;) {
     const size_t begin = end - std::min(end, kWindowTokens);
     const auto tokens = std::span(space.tokens).subspan(begin, end - begin);
@@ -74,7 +77,7 @@ void TreeScorer::write_state(std::span<const Word> earlier, Word word, std::span
   state.cache.assign(suffixes);
   const size_t words = word == kEnd ? 0 : std::min(history_length_, word == kBegin ? 1 : earlier.size() + 1);
   if (words == 0 && suffixes.empty()) return state.key.clear();
-  // The earlier words may be this very key, so they move down before it changes its size.
+  // `earlier` may be a view of this very key, in which case the words move down before the key changes its size.
   const size_t size = words + kNumbersOfSuffix;
   if (earlier.data() != state.key.data()) state.key.resize(size);
   for (size_t i = 0; i + 1 < words; ++i) state.key[i] = earlier[earlier.size() + 1 - words + i];
@@ -98,8 +101,10 @@ Prediction TreeScorer::step(const State& before, Word word, State& after, Worksp
 
 State TreeScorer::state_after(std::span<const Word> history, Workspace& work) const {
   auto& [walker, suffixes] = work.get<TreeSpace>();
-  // Matches are mostly short, so the last few tokens are tried first.
-  for (size_t length = std::max<size_t>(8, history_length_);; length *= 4) {
+  // Matches are mostly short, so only the last few tokens are walked at first, and more if all of those match.
+  constexpr size_t kFirstLength = 8;
+  constexpr size_t kGrowth = 4;
+  for (size_t length = std::max<size_t>(kFirstLength, history_length_);; length *= kGrowth) {
     State state;
     for (const Word word : history.last(std::min({length, history.size(), size_t{kMaxOrder}}))) {
       walker.step(index_, suffixes_of(state), word, suffixes);
@@ -116,8 +121,9 @@ void TreeScorer::distribution(const State& state, std::span<double> probabilitie
 }
 
 void TreeScorer::try_every_word(const State& state, std::span<double> probabilities, const Runner& runner) const {
+  constexpr size_t kWordsATask = 1024;
   runner.for_slices(
-      probabilities.size(), 1024,
+      probabilities.size(), kWordsATask,
       [&](size_t begin, size_t end) {
         Walker walker;
         std::vector<Word> words(end - begin);

@@ -13,28 +13,30 @@
 namespace cnlm {
 namespace {
 
+// What the fast layout's two scorers share: the sections, and turning text into word ids.
 template <class Context>
 class FastScorer : public IdScorer {
  public:
-  FastScorer(const Image& image, const Index& index) : tables_(image, index) {}
+  FastScorer(const Image& image, const Index& index) : layout_(image, index) {}
 
-  Word find(std::string_view spelling) const final { return tables_.words.find(WordLookup::hash_of(spelling)); }
+  Word find(std::string_view spelling) const final { return layout_.words.find(WordLookup::hash_of(spelling)); }
   void encode(std::span<const std::string_view> sentences, bool begin, Workspace& work) const final {
-    CNLM_BEST_UP_TO_AVX2(encoding::encode<Context>)(tables_, sentences, begin, work);
+    CNLM_BEST_UP_TO_AVX2(encoding::encode<Context>)(layout_, sentences, begin, work);
   }
   const State& sentence_start() const final { return sentence_start_; }
 
  protected:
-  // The last token, with all that can be its context.
+  // Returns the last token in the workspace's TokenSpace, after as many earlier tokens as can be its context.
   std::span<const Word> last_ngram(Workspace& work) const {
     const auto& space = work.get<TokenSpace>();
-    return std::span(space.tokens).last(std::min<size_t>(space.tokens.size(), tables_.longest_context + 1));
+    return std::span(space.tokens).last(std::min<size_t>(space.tokens.size(), layout_.longest_context + 1));
   }
 
-  FastLayout<Context> tables_;
+  FastLayout<Context> layout_;
   State sentence_start_;
 };
 
+// The fast scorer of a BackoffMethod, whose probabilities and steps of the rule are stored in the file.
 class RuleScorer final : public FastScorer<RuleStep> {
  public:
   RuleScorer(const Image& image, const Index& index) : FastScorer(image, index) {
@@ -43,23 +45,24 @@ class RuleScorer final : public FastScorer<RuleStep> {
   }
 
   void predict_tokens(Workspace& work, bool with_lengths) const override {
-    CNLM_BEST_UP_TO_AVX2(rule_steps::predict)(tables_, work.get<TokenSpace>().tokens, with_lengths, work);
+    CNLM_BEST_UP_TO_AVX2(rule_steps::predict)(layout_, work.get<TokenSpace>().tokens, with_lengths, work);
   }
   double predict_last(Workspace& work) const override {
     const auto tokens = last_ngram(work);
-    CNLM_BEST_UP_TO_AVX2(rule_steps::predict)(tables_, tokens, false, work);
+    CNLM_BEST_UP_TO_AVX2(rule_steps::predict)(layout_, tokens, false, work);
     return work.get<TokenSpace>().probabilities[tokens.size() - 1];
   }
   Prediction step(const State& before, Word word, State& after, Workspace& work) const override {
-    return CNLM_BEST_UP_TO_AVX2(rule_steps::step)(tables_, before, word, after, work);
+    return CNLM_BEST_UP_TO_AVX2(rule_steps::step)(layout_, before, word, after, work);
   }
 };
 
-// Its vectors are no wider with AVX-512, but it gains from the registers.
+// The fast scorer of skipgram, which runs the network on stored counts. Unlike RuleScorer it uses AVX-512, where its
+// vectors are no wider but it gains from the extra registers.
 class SkipgramScorer final : public FastScorer<ContextRecord> {
  public:
   SkipgramScorer(const Image& image, const Index& index, const Skipgram& method)
-      : FastScorer(image, index), model_(image, index, tables_, method) {
+      : FastScorer(image, index), model_(image, index, layout_, method) {
     Workspace work;
     begin_probability_ = step({}, kBegin, sentence_start_, work).probability;
     begin_scale_ = 1 / begin_probability_;
@@ -86,8 +89,8 @@ class SkipgramScorer final : public FastScorer<ContextRecord> {
 
  private:
   FastSkipgram model_;
-  double begin_probability_ = 1;
-  double begin_scale_ = 1;
+  double begin_probability_ = 1;  // The network's result for <s> with no context.
+  double begin_scale_ = 1;        // 1 over that result; see `bounded`.
 };
 
 }  // namespace

@@ -1,4 +1,4 @@
-// Scores from the fast layout's tables, which give the tree's probabilities in single precision.
+// Opens the scorer of the fast layout, which reads the tree's probabilities from hash tables, in single precision.
 #pragma once
 
 #include <memory>
@@ -8,7 +8,8 @@
 
 namespace cnlm {
 
-// Null if the file has the compact layout. The image must outlive the scorer.
+// Returns a scorer that reads the fast sections of `image`, or null if the file has the compact layout. The image, and
+// the index and method that were read from it, must outlive the scorer. Throws FormatError if the sections are damaged.
 std::unique_ptr<IdScorer> open_fast_scorer(const Image& image, const Index& index, const Method& method);
 
 }  // namespace cnlm

@@ -1,29 +1,36 @@
-// Finds the rows of plain contexts and of patterns, and the counts of the queried words in them.
+// Finds each query's contexts, both plain n-grams and patterns, and the counts of the query's word in them.
+//
+// predicting.inl includes this file in a processor's namespace, after matching.inl, borrowing.inl, id_lookup.inl and
+// window.inl. It needs model.hpp.
 
 namespace fast_skipgram {
 
+// The count c and the continuation count m of eight queries' dishes, each in its own context.
 struct DishLanes {
   IntLanes count;
   IntLanes extensions;
 };
 
+// A Matcher that gives the counts of plain contexts, which are runs of words with no skip or class. Call `match` and
+// then `prepare`. The other methods answer for the eight queries from `first`, where queries are numbered from 0.
 template <size_t MostTokens>
 class PlainCounts : public matching::Matcher<ContextRecord, MostTokens> {
   using Base = matching::Matcher<ContextRecord, MostTokens>;
-  using Base::by_length_, Base::count_, Base::ends_, Base::longest_, Base::matched_, Base::repeated_, Base::tables_;
+  using Base::by_length_, Base::count_, Base::ends_, Base::longest_, Base::matched_, Base::repeated_, Base::layout_;
 
  public:
   using Base::Base;
 
-  // After `match`. The queries are the tokens after the first `skipped`.
+  // Makes the tokens of the last `match` the queries, but for the first `skipped`, and prefetches their contexts'
+  // records.
   void prepare(size_t skipped) {
     skipped_ = skipped;
     for (u32 length = 1; length <= longest_; ++length) {
       matching::for_each(by_length_[length].repeats,
-                         [&](size_t i) { tables_.contexts.prefetch(this->context(i, length)); });
+                         [&](size_t i) { layout_.contexts.prefetch(this->context(i, length)); });
     }
     const size_t queries = count_ - skipped;
-    const u32 longest = tables_.longest_context;
+    const u32 longest = layout_.longest_context;
     for (size_t i = 0; i <= queries; ++i) {
       repeated_lengths_[i] = repeated_[i + skipped];
       matched_lengths_[i] = matched_[i + skipped];
@@ -35,28 +42,34 @@ class PlainCounts : public matching::Matcher<ContextRecord, MostTokens> {
     store_at(&context_lengths_[queries], IntLanes{});
   }
 
+  // Returns the length of each query's longest context that occurs in the text.
   CNLM_INLINE IntLanes context_lengths(size_t first) const { return lanes_at<IntLanes>(&context_lengths_[first]); }
-  // For depths from 1.
+  // Returns the id of each query's context of `depth` tokens, or kNoContext if that is absent. `depth` must be 1 or
+  // more.
   CNLM_INLINE IntLanes contexts(u32 depth, size_t first) const { return grams(depth, first, context_lengths_).ids; }
+  // Returns the counts of each query's word after its context of `depth` tokens, which may be 0.
   CNLM_INLINE DishLanes dishes(u32 depth, size_t first) const {
     const Grams longer = grams(depth + 1, first + 1, matched_lengths_);
     return {totals(longer.ids), longer.extensions};
   }
+  // Returns the number of occurrences of the n-grams with these context ids.
   CNLM_INLINE IntLanes totals(const IntLanes& ids) const {
-    const auto places = checked(tables_.contexts, ids);
-    const ContextRecord* const rows = tables_.contexts.unchecked_data();
-    return gathered([&](size_t lane) { return rows[places[lane]].total; });
+    const auto places = checked(layout_.contexts, ids);
+    const ContextRecord* const records = layout_.contexts.unchecked_data();
+    return gathered([&](size_t lane) { return records[places[lane]].total; });
   }
 
  private:
-  // For the token before the first query, and then for each.
+  // A length for the token before the first query and then for each query, with room for a vector past the last.
   using Lengths = std::array<u32, MostTokens + 1 + kLanes>;
+  // The context ids of eight n-grams, and their m.
   struct Grams {
     IntLanes ids;
     IntLanes extensions;
   };
 
-  // The n-grams of one length that end at eight tokens, where that is within their `longest`.
+  // Returns the n-grams of one length that end at eight tokens, with zeros where `length` is more than the token's
+  // `longest`. `first` indexes a Lengths, so 0 is the token before the first query.
   CNLM_INLINE Grams grams(u32 length, size_t first, const Lengths& longest) const {
     const u64* const entries = this->entries(length) + skipped_ + first;
     const auto low = lanes_at<IntLanes>(entries);
@@ -78,19 +91,24 @@ class PlainCounts : public matching::Matcher<ContextRecord, MostTokens> {
   Lengths context_lengths_;
 };
 
-// One pattern's look-ups for all the queries, in stages that each prefetch for the next.
+// Looks up one pattern's contexts and dishes for all the queries. Call the four public methods in the order below, with
+// other work between them to hide the prefetches. All progress is kept in `space`, so each call may be made on a new
+// object.
 class PatternCounts {
  public:
-  // `count` is a multiple of kLanes.
+  // `count` is the number of queries, rounded up to a multiple of kLanes.
   PatternCounts(const PatternMap& map, const Window& window, size_t count, FastSkipgramSpace::OfPattern& space)
       : map_(map), window_(window), count_(count), space_(space) {}
 
+  // Makes the key of each query's context, and prefetches the line where the key belongs.
   void prefetch_contexts() const {
     for (bool adds = false; const PatternKeys::Digit& digit : map_.keys.context)
       put_digit(digit, std::exchange(adds, true));
     prefetch_keys(map_.contexts);
   }
 
+  // Sets `space.contexts` to the id of each query's context, and prefetches its record. A context that would reach back
+  // past the tokens that the model can see is absent.
   void find_contexts() const {
     u32* const ids = space_.contexts.data();
     find(map_.contexts, space_.probes, count_, ids);
@@ -101,12 +119,14 @@ class PatternCounts {
     for (size_t i = 0; i < count_; ++i) map_.context_counts.prefetch(ids[i]);
   }
 
+  // Extends each context's key to the key of the query's dish, and prefetches the line where that key belongs.
   void prefetch_dishes() const {
     put_digit(map_.keys.target, true);
     prefetch_keys(map_.dishes);
   }
 
-  // Some of those that it finds may be of contexts that are out of reach, or of <s>.
+  // Writes the counts of the queries' dishes, eight to each element of `dishes`. The caller must zero the counts where
+  // the context is absent or the word is <s>, since such a key may still find a dish.
   void find_dishes(DishLanes* dishes) const {
     using Pairs = u64 __attribute__((vector_size(sizeof(IntLanes))));
     QueryColumn<u32> ids;
@@ -123,6 +143,7 @@ class PatternCounts {
   }
 
  private:
+  // Starts to look up the current keys in `map`.
   void prefetch_keys(const IdMap& map) const {
     if (map_.has_short_keys) {
       start_probes(map, space_.short_keys.data(), count_, space_.probes);
@@ -131,6 +152,7 @@ class PatternCounts {
     }
   }
 
+  // Works out one term of each query's key. Adds the term to the key if `adds`, and else starts the key with it.
   void put_digit(const PatternKeys::Digit& digit, bool adds) const {
     const u32* const symbols = window_.symbols(digit.view) - digit.back;
     if (map_.has_short_keys) {

@@ -3,6 +3,7 @@
 namespace cnlm {
 namespace {
 
+// Returns the values of each class, or one element of zeros if the model has no classes.
 std::vector<FastSkipgram::Class> describe_classes(const WordClasses& classes) {
   require_intact(classes.size(View::kClass) <= kMostClasses + 1 && classes.size(View::kBroadClass) <= kMostClasses + 1,
                  "a class is out of range");
@@ -21,9 +22,9 @@ std::vector<FastSkipgram::Class> describe_classes(const WordClasses& classes) {
 
 }  // namespace
 
-FastSkipgram::FastSkipgram(const Image& image, const Index& index, const FastLayout<ContextRecord>& tables,
+FastSkipgram::FastSkipgram(const Image& image, const Index& index, const FastLayout<ContextRecord>& layout,
                            const Skipgram& method)
-    : tables(tables),
+    : layout(layout),
       method(method),
       patterns({image, kPatternsSection}, method.counts()),
       classes(describe_classes(method.counts().classes())),

@@ -3,7 +3,7 @@
 namespace cnlm {
 namespace {
 
-// Each kTable node, with the first of its group.
+// Returns each node whose counts come from a DishTable, in order, paired with the first node that has the same context.
 std::vector<std::pair<u32, u32>> table_nodes(const Lattice& lattice) {
   std::vector<std::pair<u32, u32>> nodes;
   for (const auto& group : lattice.table_groups()) {
@@ -13,11 +13,14 @@ std::vector<std::pair<u32, u32>> table_nodes(const Lattice& lattice) {
   return nodes;
 }
 
+// Returns the last index of an array of counts, which is the id of an absent key. Throws FormatError if the array is
+// empty or too long.
 u32 last_id(size_t size) {
   require_intact(size > 0 && size <= kMaxSmallRows / 2, "a pattern has no counts");
   return static_cast<u32>(size - 1);
 }
 
+// The parts of a PatternMap, built in memory and ready to be written.
 struct BuiltMap {
   std::vector<ContextRecord> context_counts;
   std::vector<DishCounts> dish_counts;
@@ -25,10 +28,12 @@ struct BuiltMap {
   IdMapBuilder dishes;
 };
 
+// Returns the weights of a node's restaurant.
 const LaneArray* weights_of(const Skipgram& method, size_t node) {
   return method.weights() + method.network().units()[node].weights;
 }
 
+// Converts one pattern's counts from the compact layout's form to the fast layout's.
 BuiltMap build_map(const Skipgram& method, u32 node) {
   const LatticeCounts& counts = method.counts();
   const PatternKeys keys(counts.lattice().nodes[node].pattern, counts.classes());
@@ -63,7 +68,8 @@ BuiltMap build_map(const Skipgram& method, u32 node) {
 }  // namespace
 
 PatternKeys::PatternKeys(const Pattern& pattern, const WordClasses& classes) {
-  // Odd, and unrelated to the factor that scrambles contexts.
+  // The multiplier of the predicted symbol is cut from this number. It is made odd, so that distinct symbols give
+  // distinct terms, and is unrelated to the factor that scrambles contexts.
   constexpr u64 kTargetFactor = 0xD1342543DE82EF95;
   const ContextKey key(pattern, classes);
   context_bits = key.bits();
@@ -93,10 +99,10 @@ PatternMap::PatternMap(Reader& in, const LatticeCounts& counts, u32 node, u32 fi
 void write_pattern_maps(Writer& out, const Index& index, const Skipgram& method, const Runner& runner) {
   const Lattice& lattice = method.counts().lattice();
   const ContextCounts root{static_cast<u32>(index.predicted_tokens()), index.root().low_halves(), 0, 0};
-  for (size_t node = 0; ContextRecord& row : out.aligned_array<ContextRecord>(lattice.nodes.size())) {
+  for (size_t node = 0; ContextRecord& record : out.aligned_array<ContextRecord>(lattice.nodes.size())) {
     const bool is_root =
         lattice.nodes[node].source == Lattice::Source::kTree && lattice.nodes[node].pattern.context.empty();
-    row = ContextRecord::of(is_root ? root : ContextCounts{}, weights_of(method, node++));
+    record = ContextRecord::of(is_root ? root : ContextCounts{}, weights_of(method, node++));
   }
   const auto nodes = table_nodes(lattice);
   std::vector<BuiltMap> maps(nodes.size());

@@ -1,15 +1,19 @@
-// skipgram's probabilities from the fast layout. Each restaurant is worked out for all the queries before the next.
+// Works out skipgram's probabilities from the fast layout. Each restaurant is evaluated for all the queries before the
+// next restaurant is.
+//
+// kernels.inl includes this file in a processor's namespace, after matching.inl. It needs model.hpp,
+// scoring/id_scorer.hpp and simd/lane_tricks.hpp.
 
 #include "layouts/fast/skipgram/borrowing.inl"
 #include "layouts/fast/skipgram/id_lookup.inl"
 #include "layouts/fast/skipgram/window.inl"
-// These need those.
+// The next two files use the three above, so they must not be sorted among them.
 #include "layouts/fast/skipgram/counting.inl"
 #include "layouts/fast/skipgram/restaurant.inl"
 
 namespace fast_skipgram {
 
-// Eight probabilities. They have double precision, for its range.
+// Eight probabilities, as two vectors of four doubles. Single precision would not have the range.
 struct Halves {
   using Doubles = double __attribute__((vector_size(sizeof(Lanes))));
 
@@ -29,11 +33,13 @@ struct Halves {
   }
 };
 
+// Runs skipgram's network on up to `MostTokens` queries at a time. The queries are taken in groups of kLanes, and
+// `first` is always the number of a group's first query.
 template <size_t MostTokens>
 class Predictor {
  public:
   Predictor(const FastSkipgram& model, FastSkipgramSpace& space, Workspace& work)
-      : plain(model.tables, work),
+      : plain(model.layout, work),
         window(model),
         model_(model),
         nodes_(model.method.counts().lattice().nodes),
@@ -43,7 +49,8 @@ class Predictor {
     space.patterns.with_room(model.patterns.maps.size());
   }
 
-  // Matches `count` words, with `history` readable before them, and predicts all but the first `skipped`.
+  // Matches `count` words, and returns the probabilities of all but the first `skipped`, which last until the next
+  // call. `history` words must be readable before `words`, and `plain` must hold their match as its token 0.
   const double* run(const Word* words, size_t history, size_t count, size_t skipped) {
     const size_t patterns = model_.patterns.maps.size();
     groups_ = ceil_div(count - skipped, kLanes);
@@ -55,7 +62,8 @@ class Predictor {
     for (size_t i = 0; i < patterns; ++i) pattern(i).find_contexts();
     describe();
 
-    // The prefetches are spread among the restaurants, whose arithmetic hides them.
+    // A pattern's dishes are prefetched this many nodes early, so that the arithmetic of the restaurants between hides
+    // the wait.
     constexpr size_t kNodesAhead = 3;
     for (size_t node = 0, prefetched = 0, found = 0; node < nodes_.size(); ++node) {
       for (; prefetched < patterns && model_.patterns.maps[prefetched].node <= node + kNodesAhead; ++prefetched)
@@ -74,31 +82,39 @@ class Predictor {
     return results;
   }
 
+  // These two are public so that a caller can carry, restore and save the history between runs.
   PlainCounts<MostTokens> plain;
   Window window;
 
  private:
   static constexpr size_t kMostGroups = ceil_div(MostTokens, kLanes);
 
+  // Returns the look-ups of the current queries in pattern map `i`.
   PatternCounts pattern(size_t i) const {
     return {model_.patterns.maps[i], window, groups_ * kLanes, space_.patterns[i]};
   }
+  // Returns the weights of a unit of the network.
   const LaneArray* weights(size_t unit) const { return model_.method.weights() + units_[unit].weights; }
+  // Returns the occurrences of a group's contexts at a node that has been evaluated.
   CNLM_INLINE IntLanes totals(u32 node, size_t first) const {
     return lanes_at<IntLanes>(&columns_[node].totals[first]);
   }
+  // Returns a group's probabilities at a node that has been evaluated.
   CNLM_INLINE Halves results(u32 node, size_t first) const { return Halves::at(&columns_[node].results[first]); }
-  // <s> has counts, and shares a class with </s>, but follows nothing.
+  // Returns a mask of the queries that are not <s>. A <s> has counts, and shares a class with </s>, but is never a
+  // dish.
   CNLM_INLINE IntLanes can_follow(size_t first) const {
     return lanes_at<IntLanes>(window.symbols(View::kWord) + first) != kBegin;
   }
 
+  // Sets `descriptions_` and `roots_` for every group.
   [[gnu::noinline, gnu::flatten]] void describe() {
     for (size_t group = 0; group < groups_; ++group) {
       const size_t first = group * kLanes;
       Description& description = descriptions_[group];
 #pragma GCC unroll 3
       for (u32 depth = 1; depth <= 3; ++depth) {
+        // The mask keeps the feature's signed arithmetic from overflowing, whatever the file holds.
         const IntLanes sizes = plain.totals(plain.contexts(depth, first)) & (kMaxSmallRows >> 1);
         description.features[depth - 1] = borrowed<history_feature>(depth - 1, sizes);
       }
@@ -124,6 +140,8 @@ class Predictor {
     }
   }
 
+  // Evaluates one node of the lattice for all the queries, into `columns_[node]`. If the node has a pattern map, `map`
+  // is the index of that map.
   template <size_t Outputs>
   void evaluate(size_t node, size_t map) {
     const Lattice::Source source = nodes_[node].source;
@@ -134,11 +152,11 @@ class Predictor {
     inputs.dishes = inputs.found;
     if (source == Lattice::Source::kTable) {
       inputs.pattern = &model_.patterns.maps[map];
-      inputs.rows = &inputs.pattern->context_counts;
+      inputs.records = &inputs.pattern->context_counts;
       inputs.ids = space_.patterns[map].contexts.data();
       pattern(map).find_dishes(inputs.found);
     } else if (source == Lattice::Source::kTree && depth > 0) {
-      inputs.rows = &model_.tables.contexts;
+      inputs.records = &model_.layout.contexts;
       inputs.absent = &model_.patterns.by_node.element(node).logits;
       for (size_t group = 0; group < groups_; ++group) {
         store_at(&inputs.own_ids[group * kLanes], plain.contexts(depth, group * kLanes));
@@ -147,24 +165,27 @@ class Predictor {
         inputs.found[group].extensions = dishes.extensions;
       }
     } else {
-      inputs.rows = &model_.patterns.by_node;
+      // The root, and a node that only mixes its parents, have the same context for every query.
+      inputs.records = &model_.patterns.by_node;
       inputs.own_ids.fill(static_cast<u32>(node));
       inputs.dishes = roots_;
     }
-    evaluate_rows<Outputs>(node, inputs);
+    evaluate_records<Outputs>(node, inputs);
   }
 
+  // Where `evaluate_records` finds a node's counts.
   struct Inputs {
-    const Array<ContextRecord>* rows = nullptr;
-    const u32* ids = nullptr;
-    const DishLanes* dishes = nullptr;
-    const PatternMap* pattern = nullptr;
-    const LaneArray* absent = nullptr;  // The logits of an absent context, where its row lacks them.
-    std::array<u32, kMostGroups * kLanes> own_ids;
-    DishLanes found[kMostGroups];
+    const Array<ContextRecord>* records = nullptr;  // The records of the node's contexts.
+    const u32* ids = nullptr;                       // For each query, an index into `records`.
+    const DishLanes* dishes = nullptr;              // For each group, the counts of its dishes.
+    const PatternMap* pattern = nullptr;            // The node's map, if the node has one.
+    const LaneArray* absent = nullptr;              // The logits of an absent context, if its record lacks them.
+    std::array<u32, kMostGroups * kLanes> own_ids;  // Storage that `ids` may point at.
+    DishLanes found[kMostGroups];                   // Storage that `dishes` may point at.
   };
 
-  // Whether a pattern's context has the same occurrences as a coarser one's.
+  // Returns a mask of the queries whose context in a pattern, which occurs `total` times, has the same occurrences as
+  // its context in a coarser parent.
   CNLM_INLINE IntLanes as_parent(const PatternMap& map, const IntLanes& total, size_t first) const {
     IntLanes same{};
     for (const u32 parent : map.like_parents) same |= totals(parent, first) == total;
@@ -172,12 +193,13 @@ class Predictor {
     return same;
   }
 
+  // Evaluates a node whose contexts have stored records, for all the queries.
   template <size_t Outputs>
-  [[gnu::noinline, gnu::flatten]] void evaluate_rows(size_t node, const Inputs& inputs) {
+  [[gnu::noinline, gnu::flatten]] void evaluate_records(size_t node, const Inputs& inputs) {
     for (size_t group = 0; group < groups_; ++group) {
       const size_t first = group * kLanes;
       Restaurant<Outputs> restaurant(weights(node));
-      restaurant.set_context(*inputs.rows, lanes_at<IntLanes>(inputs.ids + first),
+      restaurant.set_context(*inputs.records, lanes_at<IntLanes>(inputs.ids + first),
                              descriptions_[group].last_classes.data());
       if (inputs.pattern != nullptr && !inputs.pattern->like_parents.empty()) {
         const IntLanes same = as_parent(*inputs.pattern, restaurant.total(), first) & restaurant.has_entry();
@@ -190,12 +212,14 @@ class Predictor {
     }
   }
 
+  // Evaluates a node that predicts a word within its class from the sentence's earlier words, for all the queries.
   template <size_t Outputs>
   [[gnu::noinline, gnu::flatten]] void evaluate_sentence(size_t node) {
     const View view = nodes_[node].pattern.target;
     const size_t share = view == View::kClass ? 1 : 0;
     for (size_t group = 0; group < groups_; ++group) {
       const LevelLanes levels = window.sentence_levels(view, group * kLanes);
+      // If all eight restaurants are empty and no gate is needed, the result is just the base.
       if (Outputs == kFirstSpareOutput && lane_bits(levels.total != 0) == 0) {
         base(units_[node], group).store(&columns_[node].results[group * kLanes]);
         store_at(&columns_[node].totals[group * kLanes], levels.total);
@@ -208,6 +232,7 @@ class Predictor {
     }
   }
 
+  // Finishes a node's restaurant for one group, and stores its totals, gates and probabilities in `columns_[node]`.
   template <size_t Outputs>
   CNLM_INLINE void finish(size_t node, size_t group, Restaurant<Outputs>& restaurant, const DishLanes& dishes) {
     const size_t first = group * kLanes;
@@ -223,6 +248,8 @@ class Predictor {
     (own + Halves::of(restaurant.backoff) * base(unit, group)).store(&column.results[first]);
   }
 
+  // Returns the probabilities that a unit backs off to, for one group: its parents' results, mixed by their gates. With
+  // no parent, they are the word's share of its class for a sentence's restaurant, and else uniform.
   CNLM_INLINE Halves base(const Network::Unit& unit, size_t group) const {
     const size_t first = group * kLanes;
     if (unit.edges.size() == 1) return results(unit.edges[0].parent, first);
@@ -240,13 +267,14 @@ class Predictor {
     return mixed * Halves::of(1.0F / gates);
   }
 
+  // Takes `results` through the plain contexts that are longer than any in the lattice, shortest first, in place.
   [[gnu::noinline, gnu::flatten]] void apply_longer_contexts(double* results) const {
     const auto shortest = static_cast<u32>(kMaxOrder - (units_.size() - nodes_.size()));
     for (size_t group = 0; group < groups_; ++group) {
       const size_t first = group * kLanes;
       for (u32 depth = shortest; lane_bits(plain.context_lengths(first) >= static_cast<int>(depth)) != 0; ++depth) {
         Restaurant<kFirstSpareOutput> restaurant(weights(nodes_.size() + depth - shortest));
-        restaurant.set_context(model_.tables.contexts, plain.contexts(depth, first),
+        restaurant.set_context(model_.layout.contexts, plain.contexts(depth, first),
                                descriptions_[group].last_classes.data());
         restaurant.finish(descriptions_[group], model_.logit_limit, plain.dishes(depth, first));
         (Halves::of(restaurant.own) + Halves::of(restaurant.backoff) * Halves::at(results + first))
@@ -259,13 +287,14 @@ class Predictor {
   const std::vector<Lattice::Node>& nodes_;
   std::span<const Network::Unit> units_;
   FastSkipgramSpace& space_;
-  FastSkipgramSpace::OfNode* columns_;
-  size_t groups_ = 0;
+  FastSkipgramSpace::OfNode* columns_;  // Indexed by node.
+  size_t groups_ = 0;                   // The number of groups in the current run.
   Description descriptions_[kMostGroups];
-  DishLanes roots_[kMostGroups];
+  DishLanes roots_[kMostGroups];  // The counts of the queries' words in the empty context.
 };
 
-// Sets the TokenSpace's `probabilities`, and perhaps its `lengths`, for all but the first `skipped` tokens.
+// Predicts each of `tokens` but the first `skipped`, after those before it, into the TokenSpace's `probabilities`. The
+// caller must apply `bounded`. If `with_lengths`, also sets the TokenSpace's `lengths` for every token.
 inline void predict(const FastSkipgram& model, std::span<const Word> tokens, size_t skipped, bool with_lengths,
                     Workspace& work) {
   auto& space = work.get<TokenSpace>();
@@ -286,9 +315,11 @@ inline void predict(const FastSkipgram& model, std::span<const Word> tokens, siz
   }
 }
 
+// Predicts one word after `before`, and sets `after`, which may be the same object, to the state that includes the
+// word. The caller must apply `bounded`.
 inline Prediction step(const FastSkipgram& model, const State& before, Word word, State& after, Workspace& work) {
   const FastState state(before);
-  const matching::StepWords words(model.tables.buckets, state, word);
+  const matching::StepWords words(model.layout.buckets, state, word);
   const size_t history = state.words.size();
   Predictor<1> predictor(model, work.get<FastSkipgramSpace>(), work);
   predictor.plain.restore(state);

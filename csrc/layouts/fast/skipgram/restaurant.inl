@@ -1,21 +1,27 @@
-// One restaurant of skipgram's network for eight queries, in single precision. Unlike Network, it has a query to a
-// lane throughout, and works out only the outputs that are used.
+// Evaluates one restaurant of skipgram's network for eight queries, in single precision. Unlike Network, it keeps a
+// query to a lane throughout, and works out only the outputs that are used.
+//
+// predicting.inl includes this file in a processor's namespace, after borrowing.inl, id_lookup.inl and counting.inl. It
+// needs model.hpp, and that namespace's `fused` from simd/lane_tricks.hpp.
 
 namespace fast_skipgram {
 
-// What all the restaurants know of eight queries.
+// The values for eight queries that are the same in every restaurant. Each pair has the value for the word's broad
+// class first, and then the value for its class.
 struct Description {
-  Lanes features[kHistoryFeatures];
-  Lanes shares[2];  // These as in Evidence::Group.
-  Lanes class_sizes[2];
-  std::array<u32, kLanes> last_classes;
+  Lanes features[kHistoryFeatures];      // The features of the history; see `history_feature`.
+  Lanes shares[2];                       // The word's share of its class's weight.
+  Lanes class_sizes[2];                  // The class's weight, as a feature.
+  std::array<u32, kLanes> last_classes;  // The broad class of the word before, or 0 if there is none.
 };
 
+// Returns a vector with `value` in every lane.
 CNLM_INLINE Lanes all_of(float value) { return Lanes{value, value, value, value, value, value, value, value}; }
 
-// The curve of rough_exp2, rounded otherwise, in two thirds of the time.
+// Returns about 2^exponent, with the exponent clamped to [-limit, limit]. It follows the same curve as `rough_exp2`
+// with different rounding, in two thirds of the time.
 CNLM_INLINE Lanes quick_exp2(const Lanes& exponent, float limit) {
-  constexpr int kFraction = 0x7FFFFF;
+  constexpr int kFraction = 0x7FFFFF;  // The 23 bits of a float's mantissa.
   const Lanes high = all_of(limit);
   Lanes x = exponent < high ? exponent : high;
   x = x > -high ? x : -high;
@@ -25,20 +31,27 @@ CNLM_INLINE Lanes quick_exp2(const Lanes& exponent, float limit) {
   return reinterpret_cast<Lanes>(reinterpret_cast<IntLanes>(curve) + (fixed & ~kFraction));
 }
 
-// It is given its context, then any other features, and then its dish.
+// Works out the terms `own` and `backoff` of the predictive rule, and any gates, for eight queries. `Outputs` is how
+// many of the restaurant's outputs are needed. Call `set_context`, then `add` for any further features, and then
+// `finish`.
 template <size_t Outputs>
 class Restaurant {
  public:
+  // `weights` points at the restaurant's weights: a LaneArray for each feature, and then an offset for each class.
   explicit Restaurant(const LaneArray* weights) : weights_(weights) {}
 
+  // Loads each query's counts and first logits from the record `contexts[ids[lane]]`, and adds the offset for
+  // `classes[lane]` to the logits.
   CNLM_INLINE void set_context(const Array<ContextRecord>& contexts, const IntLanes& ids, const u32* classes) {
     const auto places = checked(contexts, ids);
-    const ContextRecord* const rows = contexts.unchecked_data();
-    set_logits([&](size_t lane) { return to_lanes(rows[places[lane]].logits) + offset(classes[lane]); });
+    const ContextRecord* const records = contexts.unchecked_data();
+    set_logits([&](size_t lane) { return to_lanes(records[places[lane]].logits) + offset(classes[lane]); });
 #pragma GCC unroll 8
-    for (size_t lane = 0; lane < kLanes; ++lane) counts_[lane] = lanes_at<Lanes>(&rows[places[lane]].continuations);
+    for (size_t lane = 0; lane < kLanes; ++lane) counts_[lane] = lanes_at<Lanes>(&records[places[lane]].continuations);
     transpose(counts_);
   }
+  // Sets the counts and first logits for contexts that have no stored record, by working out their count features. Adds
+  // the offset for `classes[lane]` to the logits.
   CNLM_INLINE void set_context(const LevelLanes& levels, const u32* classes) {
     set_logits([&](size_t lane) { return to_lanes(weights_[0]) + offset(classes[lane]); });
     std::array<LaneArray, kCountFeatures> features;
@@ -52,15 +65,20 @@ class Restaurant {
     counts_[kMore] = to_real(levels.more);
     counts_[kTotal] = reinterpret_cast<Lanes>(levels.total);
   }
+  // Returns the occurrences of each query's context.
   CNLM_INLINE IntLanes total() const { return reinterpret_cast<IntLanes>(counts_[kTotal]); }
+  // Returns a mask of the queries whose record has `has_entry` set. The context must have been set from records.
   CNLM_INLINE IntLanes has_entry() const { return reinterpret_cast<IntLanes>(counts_[kHasEntry]) != 0; }
 
+  // Adds a feature times its weights to the logits, for the outputs from `first_output` on.
   CNLM_INLINE void add(const Lanes& feature, const LaneArray& weights, size_t first_output = 0) {
 #pragma GCC unroll 8
     for (size_t output = first_output; output < Outputs; ++output)
       values_[output] = fused(feature, all_of(weights[output]), values_[output]);
   }
 
+  // Adds the features of the history, turns the logits into outputs, and sets `own` and `backoff` for the dishes'
+  // counts.
   CNLM_INLINE void finish(const Description& description, float logit_limit, const DishLanes& dish) {
 #pragma GCC unroll 8
     for (size_t i = 0; i < kHistoryFeatures; ++i) add(description.features[i], weights_[kCountFeatures + 1 + i]);
@@ -72,6 +90,8 @@ class Restaurant {
                            : m > 1 ? values_[kDiscount2]
                            : m > 0 ? values_[kDiscount1]
                                    : Lanes{};
+    // `all` is the rule's denominator: the customers plus the concentration. `tables` is the concentration plus the
+    // discounted tables.
     const Lanes all =
         fused(values_[kRepeatShare], counts_[kRepeats], counts_[kContinuations] + values_[kConcentration]);
     Lanes tables = values_[kConcentration];
@@ -80,27 +100,31 @@ class Restaurant {
     own = fused(values_[kRepeatShare], to_real(dish.count - m), to_real(m) - discount) / all;
     backoff = tables / all;
   }
+  // Returns output `i`, as numbered by Output. It is valid after `finish`.
   CNLM_INLINE const Lanes& output(size_t i) const { return values_[i]; }
 
+  // After `finish`, P(w|u) = own + backoff * P(w|u').
   Lanes own;
   Lanes backoff;
 
  private:
-  // As in a ContextRecord.
+  // The indexes of `counts_`, in the order of a ContextRecord's fields. The last two hold the bits of integers.
   enum Count : u8 { kContinuations, kRepeats, kOnce, kTwice, kMore, kTotal, kHasEntry };
 
+  // Returns the learned offset to the logits for a class.
   CNLM_INLINE Lanes offset(u32 symbol) const { return to_lanes(weights_[Network::kFeatures + size_t{symbol}]); }
 
-  template <class RowOf>
-  CNLM_INLINE void set_logits(RowOf row_of) {
+  // Sets the logits from `logits_of(lane)`, which returns all the logits of one query.
+  template <class LogitsOf>
+  CNLM_INLINE void set_logits(LogitsOf logits_of) {
 #pragma GCC unroll 8
-    for (size_t lane = 0; lane < kLanes; ++lane) values_[lane] = row_of(lane);
+    for (size_t lane = 0; lane < kLanes; ++lane) values_[lane] = logits_of(lane);
     transpose(values_);
   }
 
   const LaneArray* weights_;
-  Lanes values_[kLanes];  // Logits, and then outputs.
-  Lanes counts_[kLanes];
+  Lanes values_[kLanes];  // A vector for each output, which holds its logits until `finish`.
+  Lanes counts_[kLanes];  // A vector for each Count.
 };
 
 }  // namespace fast_skipgram

@@ -1,7 +1,13 @@
-// The queries' words and those before them, in every view, and how often each has come up in its sentence.
+// Gives skipgram's fast kernels the words around the queries, with their classes, and the counts of each sentence's
+// earlier words.
+//
+// predicting.inl includes this file in a processor's namespace, after borrowing.inl. It needs model.hpp.
 
 namespace fast_skipgram {
 
+// Holds up to kMostQueries queries and the words before them, in every View. It also holds the sentence's restaurants:
+// one for each class and broad class, whose customers are the sentence's recent words of that class. Call `read` first,
+// and `count_sentence` before `sentence_levels`.
 class Window {
  public:
   explicit Window(const FastSkipgram& model)
@@ -10,7 +16,8 @@ class Window {
         reach_(static_cast<u32>(model.method.history_length())),
         span_(model.method.counts().lattice().window) {}
 
-  // How many of the words before `end` are within reach, with their <s>.
+  // Returns how many of the tokens before `end` the model can see: those of the same sentence, with its <s>, up to the
+  // method's history length. Only `history` tokens are readable before `end`.
   u32 known_before(const Word* end, size_t history) const {
     u32 known = 0;
     while (known < std::min<size_t>(history, reach_) && *(end - known - 1) != kEnd) {
@@ -19,7 +26,8 @@ class Window {
     return known;
   }
 
-  // `history` words can be read before `words`.
+  // Loads the `queries` tokens at `words`, and the earlier tokens that the model can see. `history` tokens must be
+  // readable before `words`.
   void read(const Word* words, size_t history, size_t queries) {
     queries_ = queries;
     u32 known = known_before(words, history);
@@ -28,7 +36,7 @@ class Window {
     const size_t padded = round_up(queries, kLanes);
     set_symbols(words - known, kOrigin - known, known + queries);
     for (auto& column : symbols_) store_at(&column[kOrigin + queries], IntLanes{});
-    // Both rise by one a word until a sentence ends or begins.
+    // Fills `known_` and `plain_` a run at a time. Both rise by one with each token, until a <s> or </s> resets them.
     for (size_t first = 0; first < padded;) {
       size_t last = first;
       while (last + 1 < queries && words[last] - kBegin > kEnd - kBegin) ++last;
@@ -44,12 +52,15 @@ class Window {
     }
   }
 
-  // It can be read up to kLanes before the first query.
+  // Returns each query's symbol in a view: its broad class, class or word id. Negative indexes give the earlier tokens,
+  // and are readable at least down to -kLanes, with zeros where the model sees no token.
   const u32* symbols(size_t view) const { return &symbols_[view - 1][kOrigin]; }
   const u32* symbols(View view) const { return symbols(static_cast<size_t>(view)); }
+  // Returns `known_before` for each of the eight queries from `first`.
   IntLanes known(size_t first) const { return lanes_at<IntLanes>(&known_[first]); }
 
-  // Slides over the sentence, with a restaurant for each class and broad class.
+  // Works out each query's sentence restaurants, as they stand just before the query, by sliding over the last `span_`
+  // words. `space` holds the running restaurant of each class and broad class.
   void count_sentence(ReusableArray<u32>& space) {
     count_own_words();
     if (span_ == 0) {
@@ -81,7 +92,8 @@ class Window {
     for (auto& column : restaurants_) store_at(&column[queries_], IntLanes{});
   }
 
-  // Each occurrence is a customer, and each word has one table.
+  // Returns the counts of the eight queries from `first` in the sentence's restaurant for their class or broad class,
+  // as `view` says. Each occurrence is a customer, so m is the count, and each word has one table.
   CNLM_INLINE LevelLanes sentence_levels(View view, size_t first) const {
     const auto packed = lanes_at<IntLanes>(&restaurants_[view == View::kClass ? 1 : 0][first]);
     const auto own = lanes_at<IntLanes>(&own_counts_[first]);
@@ -90,13 +102,19 @@ class Window {
   }
 
  private:
+  // The index of the first query in `symbols_`, which leaves room for the longest history.
   static constexpr size_t kOrigin = kMaxOrder + 1;
 
-  // A restaurant is a byte each for its total and its words seen once, twice and more.
+  // Returns what to add to a packed restaurant when a word joins it that it already holds `times_before` times. From
+  // the lowest byte, a packed restaurant holds its customers, and its numbers of words seen once, twice and more.
   static u32 joining(u32 times_before) {
-    static constexpr std::array<u32, 4> kChanges{1 + 0x100, 1 - 0x100 + 0x10000, 1 - 0x10000 + 0x1000000, 1};
+    constexpr u32 kOnce = 1U << 8;
+    constexpr u32 kTwice = 1U << 16;
+    constexpr u32 kMore = 1U << 24;
+    static constexpr std::array<u32, 4> kChanges{1 + kOnce, 1 - kOnce + kTwice, 1 - kTwice + kMore, 1};
     return kChanges[std::min(times_before, 3U)];
   }
+  // Returns how often `word` occurs in [begin, end).
   static u32 count(const u32* begin, const u32* end, u32 word) {
     u32 times = 0;
     for (; begin < end; ++begin) times += u32{*begin == word};
@@ -108,6 +126,7 @@ class Window {
     return values < limits ? values : limits;
   }
 
+  // Stores the broad class, class and id of `count` words in `symbols_`, from index `place`.
   void set_symbols(const Word* words, size_t place, size_t count) {
     const auto described = described_;
     const bool has_classes = classes_.size(View::kClass) > 0;
@@ -120,13 +139,14 @@ class Window {
     }
   }
 
+  // Sets `own_counts_`, by comparing eight queries at a time with the words before them.
   void count_own_words() {
     for (size_t first = 0; first < queries_; first += kLanes) {
       const u32* const words = symbols(View::kWord) + first;
       const auto targets = lanes_at<IntLanes>(words);
       auto left = lanes_at<IntLanes>(&plain_[first]);
       IntLanes counts{};
-      // No lane has more words before it than this.
+      // None of the eight queries has more than `most` earlier words to compare with.
       const u32 most = std::min<u32>(plain_[first] + kLanes - 1, span_);
       for (u32 back = 1; back <= most; ++back, left -= 1)
         counts -= (lanes_at<IntLanes>(words - back) == targets) & (left > 0);
@@ -136,17 +156,18 @@ class Window {
 
   const WordClasses& classes_;
   std::span<const FastSkipgram::Class> described_;
-  u32 reach_;
-  u32 span_;
+  u32 reach_;  // The most earlier tokens that any part of the model reads.
+  u32 span_;   // The most earlier words that the sentence's restaurants hold.
   size_t queries_ = 0;
 
-  // Left unset, since a sentence uses few of them.
+  // A value for each query, with room for a vector past the last. The arrays below are not initialised, since a
+  // sentence uses few of their elements.
   using Column = std::array<u32, kMostQueries + kLanes>;
-  std::array<std::array<u32, kOrigin + Column().size()>, 3> symbols_;
-  Column known_;
-  Column plain_;  // How many words, short of <s>, the sentence's restaurants hold.
-  Column own_counts_;
-  std::array<Column, 2> restaurants_;
+  std::array<std::array<u32, kOrigin + Column().size()>, 3> symbols_;  // Broad classes, classes and word ids.
+  Column known_;                       // How many earlier tokens the model can see, with <s>.
+  Column plain_;                       // How many earlier words the sentence's restaurants hold, which excludes <s>.
+  Column own_counts_;                  // How many of those words are the query's own word.
+  std::array<Column, 2> restaurants_;  // The packed restaurants of the query's broad class and of its class.
 };
 
 }  // namespace fast_skipgram
