@@ -1,4 +1,5 @@
-// Written by benchmarks/fit_gates.py.
+// The weights of Gates::built_in, in the order of Gates::weights. Written by benchmarks/fit_gates.py; do not edit.
+// document/gates.cpp includes this file inside a braced list, with LaneArray in scope.
 // clang-format off
 LaneArray{2.609F, 0.354F, 0.208F, 2.044F, 1.035F, 0.758F, -0.739F, -0.915F},
 LaneArray{-0.123F, 0.748F, 0.894F, -0.067F, -0.591F, -0.762F, 0.732F, -0.936F},

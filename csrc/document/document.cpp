@@ -14,8 +14,8 @@ constexpr size_t kTokensAtOnce = DocumentMemory::kTokensAtOnce;
 Document::Document(const Scorer& scorer, const Gates& gates)
     : scorer_(&scorer), gates_(&gates), shared_(copy_of(Shared(empty_memory()))) {}
 
-// The last document's room is used again, since fresh pages would cost as much as the scoring does.
 std::shared_ptr<Document::Shared> Document::copy_of(const Shared& shared) {
+  // A larger document's buffers are freed, so that an idle thread holds little memory.
   constexpr size_t kMostTokensSpared = 10'000;
   static thread_local std::unique_ptr<Shared> spare;
   if (spare) {
@@ -38,14 +38,14 @@ DocumentMemory Document::empty_memory() const {
   return {id_of(kBegin), id_of(kEnd)};
 }
 
-// Turns the model's scores, in `shared_->scores`, into the document's.
 void Document::try_out(bool begins_sentence, std::vector<GateInputs>* examples) {
   DocumentMemory& memory = shared_->memory;
   if (std::exchange(shared_->holds_trial, false)) memory.take_back();
   memory.mark();
   shared_->holds_trial = true;
   const auto is_begin = [&](const TokenProbability& token) { return memory.is_begin(token.word); };
-  // A literal <s> keeps the model's score, and begins a sentence, as it does for the model.
+  // A literal <s> keeps the model's score, and begins a sentence, as it does for the model. The memory keeps the last
+  // words as context only where a sentence follows the end of another.
   std::span<TokenProbability> rest = shared_->scores.tokens;
   for (bool follows_an_end = begins_sentence || (!rest.empty() && is_begin(rest[0]));;) {
     memory.begin_sentence();
@@ -58,7 +58,6 @@ void Document::try_out(bool begins_sentence, std::vector<GateInputs>* examples) 
   }
 }
 
-// Does the same for a run of tokens that has no <s>.
 void Document::try_out_sentence(std::span<TokenProbability> rest, std::vector<GateInputs>* examples) {
   DocumentMemory& memory = shared_->memory;
   std::array<GateInputs, kTokensAtOnce> inputs;  // NOLINT(*-member-init)
@@ -134,7 +133,7 @@ std::span<const TokenProbability> Document::keep_trial() {
 Document::Adjustment Document::adjustment(std::span<const TokenProbability> context, bool begins_sentence) {
   try_out(context, begins_sentence, nullptr);
   const DocumentMemory& memory = shared_->memory;
-  // No guess has the unknown word.
+  // No guess ever gives the unknown word a share, so mixing it with a model's probability of 1 yields the scale.
   GateInputs certain = memory.inputs_to(kUnknown);
   certain.model_probability = 1;
   const LaneArray odds = gates_->odds(certain);

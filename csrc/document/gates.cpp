@@ -10,29 +10,35 @@
 namespace cnlm {
 namespace {
 
-constexpr size_t kHiddenRows = 1;
-// A layer is a row of biases, and then one for each input, for each row of its outputs.
-constexpr size_t kFirstLayerRows = (1 + GateInputs::kFeatureRows * kLanes) * kHiddenRows;
-constexpr size_t kWeightRows = kFirstLayerRows + 1 + kHiddenRows * kLanes;
+// The size of the hidden layer, in vectors of kLanes units. A larger network gained next to nothing on dev text.
+constexpr size_t kHiddenVectors = 1;
+// The numbers of LaneArrays of weights, in the hidden layer and in both layers. For each vector of its outputs, a layer
+// has one LaneArray of biases and one for each input.
+constexpr size_t kHiddenLayerWeights = (1 + GateInputs::kFeatureVectors * kLanes) * kHiddenVectors;
+constexpr size_t kAllGateWeights = kHiddenLayerWeights + 1 + kHiddenVectors * kLanes;
+// A guess's logit, which is in base 2, is clamped to plus or minus this limit.
 constexpr float kGateLogitLimit = 14;
 
+// Sets `outputs` to a layer's biases plus its weighted inputs. `Outputs` and `Inputs` count vectors of kLanes.
 template <size_t Outputs, size_t Inputs>
 CNLM_INLINE void apply_layer(const std::array<LaneArray, Inputs>& inputs, const LaneArray* weights,
                              Lanes (&outputs)[Outputs]) {
 #pragma GCC unroll 4
-  for (size_t row = 0; row < Outputs; ++row) {
-    // In pairs, so that an addition need not wait for the last.
+  for (size_t out = 0; out < Outputs; ++out) {
+    // The terms are summed in pairs, so that each addition need not wait for the one before.
     const auto two = [&](size_t i) {
-      return inputs[i / kLanes][i % kLanes] * to_lanes(weights[(1 + i) * Outputs + row]) +
-             inputs[i / kLanes][i % kLanes + 1] * to_lanes(weights[(2 + i) * Outputs + row]);
+      return inputs[i / kLanes][i % kLanes] * to_lanes(weights[(1 + i) * Outputs + out]) +
+             inputs[i / kLanes][i % kLanes + 1] * to_lanes(weights[(2 + i) * Outputs + out]);
     };
-    outputs[row] = to_lanes(weights[row]);
+    outputs[out] = to_lanes(weights[out]);
 #pragma GCC unroll 4
     for (size_t i = 0; i < Inputs * kLanes; i += kLanes)
-      outputs[row] += (two(i) + two(i + 2)) + (two(i + 4) + two(i + 6));
+      outputs[out] += (two(i) + two(i + 2)) + (two(i + 4) + two(i + 6));
   }
 }
 
+// Adds one example's gradient for a layer to `gradient`, which is laid out as the layer's weights are. `slopes` holds
+// the derivatives of the log-likelihood by the layer's outputs.
 template <size_t Outputs, size_t Inputs>
 CNLM_INLINE void add_layer_gradient(const std::array<LaneArray, Inputs>& inputs,
                                     const std::array<LaneArray, Outputs>& slopes, LaneArray* gradient) {
@@ -45,9 +51,9 @@ CNLM_INLINE void add_layer_gradient(const std::array<LaneArray, Inputs>& inputs,
   }
 }
 
-using Hidden = std::array<LaneArray, kHiddenRows>;
+using Hidden = std::array<LaneArray, kHiddenVectors>;
 
-// Of each of two vectors.
+// Returns the sum of the lanes of `a`, and the sum of the lanes of `b`.
 CNLM_INLINE std::pair<float, float> sums_of(const Lanes& a, const Lanes& b) {
   Lanes sums = CNLM_SHUFFLE(a, b, 0, 8, 1, 9, 4, 12, 5, 13) + CNLM_SHUFFLE(a, b, 2, 10, 3, 11, 6, 14, 7, 15);
   sums += CNLM_SHUFFLE(sums, sums, 4, 5, 6, 7, 0, 1, 2, 3);
@@ -55,39 +61,45 @@ CNLM_INLINE std::pair<float, float> sums_of(const Lanes& a, const Lanes& b) {
   return {float{sums[0]}, float{sums[1]}};
 }
 
+// Sets the hidden layer's rectified linear units from the features of the history.
 CNLM_INLINE void set_hidden(const GateInputs& inputs, const LaneArray* weights, Hidden& hidden) {
-  Lanes sums[kHiddenRows];
+  Lanes sums[kHiddenVectors];
   apply_layer(inputs.features, weights, sums);
-  for (size_t row = 0; row < kHiddenRows; ++row) store(hidden[row], sums[row] > 0 ? sums[row] : Lanes{});
+  for (size_t out = 0; out < kHiddenVectors; ++out) store(hidden[out], sums[out] > 0 ? sums[out] : Lanes{});
 }
 
+// Returns the base-2 logit of each guess. `weights` points at the whole network's weights.
 CNLM_INLINE Lanes logits_of(const Hidden& hidden, const LaneArray* weights) {
   Lanes logits[1];
-  apply_layer(hidden, weights + kFirstLayerRows, logits);
+  apply_layer(hidden, weights + kHiddenLayerWeights, logits);
   return logits[0];
 }
 
+// Returns the odds of each guess against the model, which are 0 for a guess that was not made.
 CNLM_INLINE Lanes odds_of(const Lanes& logits, const GateInputs& inputs) {
   return rough_exp2(logits, kGateLogitLimit) * to_lanes(inputs.made);
 }
 
+// Returns the word's probability in the mixture of the model, with odds of 1, and the guesses.
 CNLM_INLINE double mixed(const Lanes& odds, const GateInputs& inputs) {
   const auto [guessed, all] = sums_of(odds * to_lanes(inputs.shares), odds);
   return (inputs.model_probability + guessed) / (1.0 + all);
 }
 
+// Adds the gradient of one example's log-likelihood to `gradient`, by backpropagation.
 CNLM_INLINE void add_gates_gradient(const GateInputs& inputs, const LaneArray* weights, LaneArray* gradient) {
+  constexpr double kLeastMixed = 1e-30;  // Keeps the reciprocal finite in single precision.
   Hidden hidden;
   set_hidden(inputs, weights, hidden);
   const Lanes odds = odds_of(logits_of(hidden, weights), inputs);
-  const auto scale = static_cast<float>(1 / std::max(mixed(odds, inputs), 1e-30));
+  const auto scale = static_cast<float>(1 / std::max(mixed(odds, inputs), kLeastMixed));
   std::array<LaneArray, 1> slopes;
   store(slopes[0],
         odds * (std::numbers::ln2_v<float> / (1 + sums_of(odds, odds).first)) * (to_lanes(inputs.shares) * scale - 1));
-  add_layer_gradient(hidden, slopes, gradient + kFirstLayerRows);
+  add_layer_gradient(hidden, slopes, gradient + kHiddenLayerWeights);
   Hidden hidden_slopes{};
-  for (size_t i = 0; i < kHiddenRows * kLanes; ++i) {
-    const Lanes products = to_lanes(weights[kFirstLayerRows + 1 + i]) * to_lanes(slopes[0]);
+  for (size_t i = 0; i < kHiddenVectors * kLanes; ++i) {
+    const Lanes products = to_lanes(weights[kHiddenLayerWeights + 1 + i]) * to_lanes(slopes[0]);
     hidden_slopes[i / kLanes][i % kLanes] = hidden[i / kLanes][i % kLanes] > 0 ? sums_of(products, products).first : 0;
   }
   add_layer_gradient(inputs.features, hidden_slopes, gradient);
@@ -103,20 +115,26 @@ const Gates& Gates::built_in() {
 }
 
 Gates Gates::at_random() {
+  // Weights are uniform over [-0.2, 0.2], in kSteps steps on either side of 0.
+  constexpr u32 kSteps = 1000;
+  constexpr float kStep = 2e-4F;
+  // Each guess starts with odds near 2^-6, so the mixture starts near the model.
+  constexpr float kOutputBias = -6;
   Random random(0);
-  std::vector<LaneArray> weights(kWeightRows);
-  for (LaneArray& row : weights) {
-    for (float& weight : row) weight = (static_cast<float>(random.below(2001)) - 1000) * 2e-4F;
+  std::vector<LaneArray> weights(kAllGateWeights);
+  for (LaneArray& vector : weights) {
+    for (float& weight : vector) weight = (static_cast<float>(random.below(2 * kSteps + 1)) - kSteps) * kStep;
   }
-  weights[kFirstLayerRows].fill(-6);
+  weights[kHiddenLayerWeights].fill(kOutputBias);
   return Gates(weights);
 }
 
 Gates::Gates(std::vector<LaneArray> weights) : weights_(std::move(weights)) {
-  if (weights_.size() != kWeightRows) throw std::invalid_argument("the weights do not fit the network");
+  if (weights_.size() != kAllGateWeights) throw std::invalid_argument("the weights do not fit the network");
 }
 
-// A stage at a time, so that the tokens' long chains of arithmetic overlap.
+// Takes all the tokens through one step of the network before the next, so that their long chains of arithmetic
+// overlap.
 void Gates::predict(std::span<const GateInputs> inputs, std::span<double> probabilities) const {
   on_best_cpu([&] {
     std::array<Hidden, DocumentMemory::kTokensAtOnce> hidden;

@@ -1,4 +1,5 @@
-// What a document has said so far, as eight guesses at its next word, and inputs to how far each can be trusted.
+// Remembers what a document has said so far. From that it makes eight guesses at the next word, and features that tell
+// the gates how far each guess can be trusted.
 #pragma once
 
 #include <array>
@@ -11,98 +12,116 @@
 
 namespace cnlm {
 
-// Each guess is a distribution over the words that the document has. The first four are of the words alone, at
-// several rates of forgetting. Then come the followers of the last word, the two latest followers of the last pair of
-// words, the last word's latest follower, and the word after the longest match with the earlier text.
+// All that the gates need to predict one token. A guess is a distribution over the words that the document has had, and
+// each guess has a lane of `made` and `shares`:
+//   0-3  the words alone, forgotten at four different rates
+//   4    the followers of the last word, favouring the recent
+//   5    the two latest followers of the last pair of words
+//   6    the last word's latest follower
+//   7    the word after the longest match with the earlier text
 struct GateInputs {
-  static constexpr size_t kFeatureRows = 3;
+  static constexpr size_t kFeatureVectors = 3;
 
-  // These two never depend on the word to come.
-  std::array<LaneArray, kFeatureRows> features;
-  LaneArray made;    // 1 for a guess that there is, else 0.
-  LaneArray shares;  // The word's probability in each.
-  double model_probability;
+  // The network's inputs, which DocumentMemory::describe lists. Like `made`, they never depend on the word to come.
+  std::array<LaneArray, kFeatureVectors> features;
+  LaneArray made;            // 1 for each guess that the history allows, and 0 for the others.
+  LaneArray shares;          // The word's probability under each guess.
+  double model_probability;  // The word's probability under the model alone.
 };
 
+// The tokens of a document, with running counts of its words and pairs of words. A token costs two hash look-ups.
+// Positions count tokens from 1, and position 0 stands for none.
 class DocumentMemory {
  public:
-  // The most that `add` takes: few enough that their inputs stay in the cache.
+  // The most tokens that one call of `add` takes: few enough that their inputs stay in the cache.
   static constexpr size_t kTokensAtOnce = 64;
 
-  // Takes the ids of <s> and </s>. Neither <s> nor the unknown word is ever guessed.
+  // Makes an empty memory, given the model's ids of <s> and </s>. Neither <s> nor the unknown word is ever guessed.
   DocumentMemory(Word begin, Word end);
 
+  // Returns the tokens so far, with the model's probabilities, after a placeholder at position 0.
   std::span<const TokenProbability> tokens() const { return std::span(tokens_).first(present_.now); }
-  // Every word that a guess can hold.
+  // Returns the document's distinct words but the unknown word, which are all the words that a guess can hold.
   std::vector<Word> words() const;
-  // A model that lacks <s> gives it the unknown word's id.
+  // Returns whether a word is <s>. A model that lacks <s> gives it the unknown word's id, and then no word is.
   bool is_begin(Word word) const { return word == begin_ && word != kUnknown; }
   bool is_end(Word word) const { return word == end_; }
 
-  // The inputs to a next word, but for the model's probability.
+  // Returns the inputs that `word` would have as the next token. The caller must set their `model_probability`.
   GateInputs inputs_to(Word word) const;
-  // Sets the inputs to each token, and then remembers it. None may be <s>.
+  // Appends tokens that the model has scored, and sets `inputs[i]` to the inputs that `tokens[i]` had just before it
+  // was appended. No token may be <s>.
   void add(std::span<const TokenProbability> tokens, std::span<GateInputs> inputs);
+  // Restarts the count of tokens in the sentence. The last words remain the context of the next token.
   void begin_sentence() { present_.in_sentence = 0; }
+  // Makes the next token follow no word, pair or match. The counts of the earlier text are kept.
   void forget_context();
 
-  // What is added after a mark can be taken back.
+  // Sets the point that `take_back` returns to, in place of any earlier mark.
   void mark();
+  // Undoes everything since the last `mark`.
   void take_back();
 
  private:
+  // The number of guesses from the words alone, each with its own rate of forgetting.
   static constexpr size_t kRates = 4;
   using Rates = std::array<float, kRates>;
 
+  // What the document has shown of one word, and of the tokens that followed it.
   struct WordRecord {
     static u64 hash(Word word) { return word * kGoldenRatio; }
 
-    Rates weights;  // As of `end`.
+    Rates weights;  // The word's weight in each guess from the words alone, as it was at position `end`.
     Word key;
-    u32 end;  // The position after its last occurrence, or 0.
+    u32 end;  // The position after the word's last occurrence, or 0.
 
-    // These are of its followers.
-    double total_weight;
-    u32 total;
-    u32 types;
-    float likelihood;  // The sum of what the model gave them.
-    float credit;      // The sum of the shares of them that it had from its own guess.
+    // The other fields sum over the tokens that followed the word, leaving out unknown words.
+    double total_weight;  // The sum of the `weight` of the pairs that begin with the word.
+    u32 total;            // The number of those tokens.
+    u32 types;            // The number of distinct words among them.
+    float likelihood;     // The sum of the model's probabilities for them.
+    float credit;         // The sum of the credit that the guess from this word's followers earned on them.
   };
+  // What the document has shown of one pair of adjacent words.
   struct PairRecord {
     static u64 hash(u64 key) { return key * kGoldenRatio; }
 
-    u64 key;
-    float weight;  // As a follower of its first word.
+    u64 key;       // The first word's id in the high half, and the second's in the low half.
+    float weight;  // The second word's weight among the followers of the first.
     u32 count;
-    std::array<u32, 2> ends;  // Of its last two occurrences.
+    std::array<u32, 2> ends;  // The positions after the pair's last two occurrences, latest first.
   };
-  // All that changes with every token. A position of 0 is none.
+  // The running values that change with every token. They are kept together so that a mark can copy them.
   struct Present {
-    std::array<double, kRates> totals{};
-    LaneArray credits{};  // Running means of the shares of tokens that guesses had.
-    u32 now = 1;
-    u32 in_sentence = 0;
-    u32 word = 0;  // The last word's record.
-    // Of the earlier occurrences of the last word and pair.
-    u32 after_word = 0;
-    std::array<u32, 2> after_pair{};
-    u32 pair_count = 0;
-    u32 copied = 0;  // The position that the longest match with the earlier text goes on at.
-    u32 match_length = 0;
+    std::array<double, kRates> totals{};  // The sum of all words' weights, in each guess from the words alone.
+    LaneArray credits{};                  // A running mean of the credit that each guess earned on a token.
+    u32 now = 1;                          // The position of the next token.
+    u32 in_sentence = 0;                  // The number of tokens since the sentence began.
+    u32 word = 0;                         // The index of the last word's record in `words_`, or 0 for no context.
+    u32 after_word = 0;                   // The position after the previous occurrence of the last word.
+    std::array<u32, 2> after_pair{};      // The positions after the last pair's two previous occurrences.
+    u32 pair_count = 0;                   // The number of previous occurrences of the last pair.
+    u32 copied = 0;                       // The position after the longest match with the earlier text.
+    u32 match_length = 0;                 // That match's length in tokens, up to kLongestMatch.
   };
 
+  // Writes the raw counts and weights for predicting `word` into `inputs`, for `finish_inputs` to scale. `own` is the
+  // word's record, and `pair` is the record of the last word followed by `word`.
   void describe(const Present& present, Word word, const WordRecord& own, const PairRecord& pair,
                 GateInputs& inputs) const;
+  // Writes one token's raw inputs, and then updates the records and `present` to include the token.
   void add(Present& present, const TokenProbability& token, GateInputs& inputs);
+  // Updates `copied` and `match_length` after a token. A match of two or more tokens is followed for as long as it
+  // holds. Otherwise the previous occurrence of the last pair takes over, or failing that, of the last word.
   void follow_match(Present& present) const;
 
   Word begin_;
   Word end_;
-  std::vector<TokenProbability> tokens_;  // With room to spare.
+  std::vector<TokenProbability> tokens_;  // Indexed by position. Those from `present_.now` on are spare room.
   UndoableMap<WordRecord> words_;
   UndoableMap<PairRecord> pairs_;
   Present present_;
-  Present marked_;
+  Present marked_;  // The value of `present_` at the last mark.
 };
 
 }  // namespace cnlm
