@@ -6,12 +6,15 @@
 namespace cnlm {
 namespace {
 
-// These bound the time and the memory of a fit on text so repetitive that every match is long. Its weights are the same
-// for all deep contexts, so little is lost by cutting a path short.
+// Gathering stops at this many levels. With the next two constants and kLongestPath, this bounds a fit's time and
+// memory on text so repetitive that every match is long. All deep contexts share their weights, so little is lost by
+// cutting a path short.
 constexpr size_t kMostExampleLevels = 1'000'000;
-constexpr size_t kWalkers = 2;
-constexpr size_t kTokensAWalk = 40;
+constexpr size_t kWalkers = 2;                // The most threads that gather at once.
+constexpr size_t kTokensPerExampleWalk = 40;  // The most predicted tokens in one walk of the index.
 
+// Removes from the front of `passages`, and returns, one thread's next share: as many as have kLongestStretch predicted
+// tokens in all, but at least one if any is left.
 std::span<const Passage> take_turn(std::span<const Passage>& passages) {
   size_t count = 0;
   for (size_t tokens = 0; count < passages.size(); ++count) {
@@ -24,13 +27,16 @@ std::span<const Passage> take_turn(std::span<const Passage>& passages) {
 }  // namespace
 
 u64 Examples::memory(u64 tokens) {
-  constexpr u64 kBytesToWalkALevel = 560;
+  // Allowances for the working space that a walk takes for each level, and for the number of examples, which is
+  // somewhat more than the 200,000 tokens that are sampled.
+  constexpr u64 kBytesPerWalkedLevel = 560;
   constexpr u64 kMostPaths = 250'000;
   const auto levels = [&](u64 most_tokens) { return std::min(tokens, most_tokens) * kLongestPath; };
-  const u64 walked = std::min<u64>(tokens, kLongestPath + kTokensAWalk) * (kLongestPath + kTokensAWalk) / 2;
+  const u64 walked =
+      std::min<u64>(tokens, kLongestPath + kTokensPerExampleWalk) * (kLongestPath + kTokensPerExampleWalk) / 2;
   const u64 kept = std::min<u64>(levels(tokens), kMostExampleLevels) + kWalkers * levels(kLongestStretch);
   return kept * sizeof(IntLanes) * (2 * tokens > kMaxSmallRows ? 2 : 1) + std::min(tokens, kMostPaths) * sizeof(Path) +
-         kWalkers * (Copies::memory() + walked * kBytesToWalkALevel);
+         kWalkers * (Copies::memory() + walked * kBytesPerWalkedLevel);
 }
 
 Examples::Examples(const Training& training, bool is_large) {
@@ -74,8 +80,9 @@ LargeCounts Examples::exact_counts(EightLevels levels) const {
 void Examples::Gathered::gather(const Training& training, const Passage& passage, Walker& walker, ExampleMaker& maker) {
   const bool held_out = !training.dev.empty();
   for (size_t next = passage.context, history = std::min(next, kLongestPath); next < passage.tokens.size();) {
-    const size_t count = std::min(kTokensAWalk, passage.tokens.size() - next);
+    const size_t count = std::min(kTokensPerExampleWalk, passage.tokens.size() - next);
     const auto tokens = std::span(passage.tokens).subspan(next - history, history + count);
+    // A context that occurs only once in the training text would vanish when its token is left out, so it is skipped.
     Paths walked(walker.walk(training.index, tokens, held_out ? 1 : 2), tokens.size());
     for (size_t query = history; query < tokens.size(); ++query) {
       // A path is cut only now, since leaving a token out of a context reads the next longer one.
@@ -85,7 +92,7 @@ void Examples::Gathered::gather(const Training& training, const Passage& passage
       }
     }
     next += count;
-    // A match grows by one token at most.
+    // A match grows by one token at most, so the next token needs no more history than this token's path has levels.
     history = std::min(walked[tokens.size() - 1].size(), kLongestPath);
   }
 }

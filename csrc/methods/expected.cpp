@@ -1,4 +1,5 @@
-// Expected seating, read off the index, with discounts and concentrations learned for each node.
+// Implements `expected`, the default method. Its customers and tables are read off the index's counts, and each
+// context's discounts, β and θ are a learned function of that context's counts.
 #include "methods/examples.hpp"
 #include "methods/learned_smoothing.hpp"
 #include "methods/optimizer.hpp"
@@ -7,13 +8,17 @@
 namespace cnlm {
 namespace {
 
+// The fit's passes through its examples, and the precision of its Gaussian prior. See Objective.
 constexpr size_t kPasses = 6;
 constexpr float kPriorPrecision = 0.5F;
 
+// Returns the index of the first LaneArray of the weights for contexts of this depth.
 size_t weights_at(size_t depth) { return std::min(depth, kLearnedDepths - 1) * kCountFeatures; }
 
 using Learned = LearnedSmoothing<kCountFeatures>;
 
+// Returns the smoothing of eight contexts, and leaves their features and outputs in `learned`. `depth_of(lane)` returns
+// a context's depth.
 template <class DepthOf>
 CNLM_INLINE Smoothing evaluate(DepthOf depth_of, const LevelLanes& counts, const LaneArray* weights, Learned& learned) {
   set_count_features(counts, learned.features.data());
@@ -22,15 +27,18 @@ CNLM_INLINE Smoothing evaluate(DepthOf depth_of, const LevelLanes& counts, const
   return learned.smoothing();
 }
 
+// Gathers the examples to fit on, and computes the gradient of their weighted log-likelihood.
 class Likelihood {
  public:
   explicit Likelihood(const Training& training)
       : uniform_(uniform_probability(training.index)), examples_(training, training.index.is_large()) {}
 
+  // Returns the number of examples.
   size_t size() const { return examples_.paths().size(); }
 
+  // Adds to `gradient` the gradient of examples [begin, end) at `weights`.
   void add_gradient(size_t begin, size_t end, const LaneArray* weights, LaneArray* gradient) const {
-    // Small groups stay in the cache between the way down and the way back.
+    // Examples are taken this many at a time, so that they stay in the cache between the forward and backward passes.
     constexpr size_t kGroup = 32;
     ReusableArray<u32> levels;
     ReusableArray<Eight> eights;
@@ -58,6 +66,7 @@ class Likelihood {
   }
 
  private:
+  // What the forward pass over eight levels leaves for the backward pass.
   struct Eight {
     LevelLanes counts;
     IntLanes depths;
@@ -65,7 +74,8 @@ class Likelihood {
     Learned learned;
   };
 
-  // Returns how many eights they fill. Spare lanes repeat the last.
+  // Sets `levels` to the numbers of all the levels of `paths`, in order, and returns how many sets of eight they fill.
+  // The last set is padded by repeating the last level.
   static size_t list_levels(std::span<const Examples::Path> paths, ReusableArray<u32>& levels) {
     size_t count = 0;
     for (const auto& [first, weight, size, traits] : paths) {
@@ -78,6 +88,7 @@ class Likelihood {
     return ceil_div(count, kLanes);
   }
 
+  // Runs the forward pass on eight levels: returns their steps of the rule, and fills `eight`.
   CNLM_INLINE InterpolationLanes go_down(Examples::EightLevels levels, const LaneArray* weights, Eight& eight) const {
     eight.counts = examples_.counts(levels, eight.depths);
     const Smoothing smoothing =
@@ -91,7 +102,8 @@ class Likelihood {
     return smoothing.at(eight.counts, exact);
   }
 
-  // Sets the flows of one example's levels.
+  // Computes the probability of one example, whose levels are lanes [begin, end) of `steps`, and backpropagates its
+  // weighted log to set the same lanes of `flows`.
   void trace_back(size_t begin, size_t end, float weight, const InterpolationLanes* steps, Flow* flows) const {
     std::array<double, kMaxOrder + 1> probabilities;
     probabilities[0] = uniform_;
@@ -108,6 +120,7 @@ class Likelihood {
   Examples examples_;
 };
 
+// The Smoother of `expected`, which evaluates the learned function with the weights in the model file.
 struct Expected {
   const LaneArray* weights;
 
@@ -117,7 +130,8 @@ struct Expected {
   }
 };
 
-// Fits on the dev text if there is one, else on the examples that ExampleMaker makes of sampled training tokens.
+// Fits the weights and writes them. The examples come from the dev text if there is one, and otherwise from what
+// ExampleMaker makes of sampled training tokens.
 void train_expected(Writer& out, const Training& training) {
   std::vector<LaneArray> prior(kLearnedDepths * kCountFeatures);
   for (size_t depth = 0; depth < kLearnedDepths; ++depth) prior[weights_at(depth)] = kPriorBias;

@@ -7,12 +7,14 @@
 namespace cnlm {
 namespace {
 
-// What `lmplz --discount_fallback` uses where the closed form fails.
+// The discounts to use where the closed form fails. They are those of `lmplz --discount_fallback`.
 constexpr Discounts kFallback{0.5, 1, 1.5};
-// Past this order, counts run out gradually, and the last good discounts are the better guess.
+// Past this order, a failed estimate takes the discounts of the order before, rather than kFallback. Counts run out
+// gradually there, so those are the better guess.
 constexpr size_t kLastOrderWithFallback = 10;
 
-// Chen and Goodman (1998), equation 26. With `Count` = 1 this is Ney's single discount.
+// Estimates one order's discounts by equation 26 of Chen and Goodman (1998), or returns nullopt if the counts give no
+// positive ones. `Count` is 3 for modified Kneser-Ney, or 1 for Ney's single discount.
 template <size_t Count>
 std::optional<Discounts> closed_form(const NgramTotals& totals) {
   std::array<double, 4> n{};
@@ -28,6 +30,7 @@ std::optional<Discounts> closed_form(const NgramTotals& totals) {
   return discounts;
 }
 
+// Returns the discounts for each depth from the root, with `fallback` for the low orders whose closed form fails.
 template <size_t Count>
 std::vector<Discounts> estimate(const Index& index, Discounts fallback) {
   std::vector<Discounts> by_depth;
@@ -38,10 +41,12 @@ std::vector<Discounts> estimate(const Index& index, Discounts fallback) {
   return by_depth;
 }
 
+// Returns plain Kneser-Ney's discounts for each depth: the same number three times.
 std::vector<Discounts> estimate_plain(const Index& index) {
   return estimate<1>(index, {kFallback[0], kFallback[0], kFallback[0]});
 }
 
+// The Smoother of Kneser-Ney, which looks up each level's discounts by its depth.
 class KneserNey {
  public:
   explicit KneserNey(std::span<const Discounts> by_depth) {
@@ -51,10 +56,10 @@ class KneserNey {
   }
 
   CNLM_INLINE Smoothing operator()(std::span<const Level> some, const LevelLanes& /*counts*/) const {
-    Lanes rows[kLanes];
-    for (size_t lane = 0; lane < kLanes; ++lane) rows[lane] = to_lanes(discounts_[in_lane(some, lane).depth]);
-    transpose(rows);
-    return {{rows[0], rows[1], rows[2]}, Lanes{}, Lanes{}};
+    Lanes vectors[kLanes];
+    for (size_t lane = 0; lane < kLanes; ++lane) vectors[lane] = to_lanes(discounts_[in_lane(some, lane).depth]);
+    transpose(vectors);
+    return {{vectors[0], vectors[1], vectors[2]}, Lanes{}, Lanes{}};
   }
 
  private:
@@ -63,6 +68,7 @@ class KneserNey {
 
 void train_kn(Writer& out, const Training& training) { out.array(estimate_plain(training.index)); }
 
+// Writes the estimated discounts of each depth, with any that the user gave in their place.
 void train_mkn(Writer& out, const Training& training) {
   std::vector<Discounts> by_depth = estimate<3>(training.index, kFallback);
   const auto& given = training.options.list("discounts");

@@ -1,5 +1,5 @@
-// A restaurant's smoothing as a learned function of its counts. The function never sees the predicted
-// word, so the distribution sums to 1 whatever the weights are.
+// Computes a restaurant's discounts, β and θ as a learned function of its counts, and the gradient for fitting that
+// function. The function never sees the predicted word, so the distribution sums to 1 whatever the weights are.
 #pragma once
 
 #include <numbers>
@@ -8,23 +8,28 @@
 
 namespace cnlm {
 
-// The weights of one kind of restaurant are a LaneArray for each feature. The LaneArray holds these logits, in base 2.
+// Names the outputs of the learned function. The weights of one kind of restaurant are a LaneArray for each feature,
+// whose element i is that feature's weight in the base-2 logit of output i. The spare outputs are the caller's to use.
 enum Output : u8 { kDiscount1, kDiscount2, kDiscount3, kRepeatShare, kConcentration, kFirstSpareOutput };
 
-// Where fitting starts, and what a small corpus stays near: much like modified Kneser-Ney.
+// The logits that fitting starts from, and that a small corpus stays near. They give discounts of about 0.76, 1.17 and
+// 1.5, β = 0.06 and θ = 0.35, which is much like modified Kneser-Ney.
 inline constexpr LaneArray kPriorBias{1.7F, 0.5F, 0.0F, -4.0F, -1.5F};
 
-// Contexts deeper than the last of these share its weights.
+// The number of depths, from the root, that have weights of their own. Deeper contexts share those of the last.
 inline constexpr size_t kLearnedDepths = 10;
+// The number of features that `set_count_features` sets, and the index of the one that holds `Level::as_parent`.
 inline constexpr size_t kCountFeatures = 8;
 inline constexpr size_t kAsParentFeature = 4;
 
-// Ratios stand in for the raw logs, which are too alike to fit well.
+// Sets the first kCountFeatures of `features` from the counts of eight contexts, a context to a lane. Logs of ratios
+// stand in for the logs of the counts, which are too alike to fit well. Model files hold weights for exactly these
+// features, scales included.
 CNLM_INLINE void set_count_features(const LevelLanes& levels, LaneArray* features) {
   const IntLanes types = levels.once + levels.twice + levels.more;
   const Lanes log_continuations = rough_log2(levels.continuations);
   const Lanes log_types = rough_log2(types);
-  store(features[0], Lanes{} + 1);
+  store(features[0], Lanes{} + 1);  // The bias.
   store(features[1], 0.25F * log_types);
   store(features[2], 0.5F * (log_continuations - log_types));
   store(features[3], 0.5F * (rough_log2(levels.total) - log_continuations));
@@ -34,38 +39,44 @@ CNLM_INLINE void set_count_features(const LevelLanes& levels, LaneArray* feature
   store(features[7], to_real(levels.once) / to_real(types));
 }
 
-// The outputs before the concentration are sigmoids, scaled to these.
+// The upper limits of the three discounts and of β. Each of those outputs is a sigmoid times its limit.
 inline constexpr LaneArray kCeilings{1, 2, 3, 1};
 
-// Keeps each discount strictly between 0 and its count in single precision.
+// Logits are clamped to plus or minus this, which keeps each discount strictly between 0 and its m in single precision.
 inline constexpr float kLogitLimit = 16;
 
+// Returns the value of an Output from its `odds`, which are 2 to the power of its logit. The discounts and β are scaled
+// sigmoids, and the other outputs are the odds themselves.
 CNLM_INLINE Lanes output_of(size_t output, const Lanes& odds) {
   return output < kConcentration ? kCeilings[output] * odds / (1.0F + odds) : odds;
 }
 
-// Keeps gradients finite on very long paths.
+// A fit raises a token's probability to this before dividing by it, which keeps gradients finite on very long paths.
 inline constexpr double kLeastLikelihood = 1e-200;
 
-// How the log-likelihood depends on eight restaurants' predictions. An unused lane is all zeros.
+// The derivatives of the log-likelihood by eight restaurants' predictions, which backpropagation hands to
+// `LearnedSmoothing::add_gradient`. An unused lane is all zeros.
 struct Flow {
-  LaneArray scale;  // Its derivative by P(w|u).
-  LaneArray scaled_parent;
-  LaneArray scaled_result;
+  LaneArray scale;          // The derivative by P(w|u), times any factor on the restaurant's own part.
+  LaneArray scaled_parent;  // The derivative by P(w|u), times P(w|u').
+  LaneArray scaled_result;  // The derivative by P(w|u), times P(w|u).
 
-  // The products are taken here because probabilities can be too small for single precision.
+  // Sets one lane from the `derivative` by P(w|u), the `parent` P(w|u'), the `result` P(w|u), and the factor on the own
+  // part. The products are taken here, in double precision, because probabilities can be too small for a float.
   void set(size_t lane, double derivative, double parent, double result, double own_scale = 1) {
-    scale[lane] = static_cast<float>(std::min(derivative * own_scale, 1e30));
+    // The cap keeps the derivative within the range of a float.
+    constexpr double kLargestScale = 1e30;
+    scale[lane] = static_cast<float>(std::min(derivative * own_scale, kLargestScale));
     scaled_parent[lane] = static_cast<float>(derivative * parent);
     scaled_result[lane] = static_cast<float>(derivative * result);
   }
 };
 
-// What the share of repeats acts on.
+// The counts of eight levels, split into the part that is always customers and the repeats, which β multiplies.
 struct alignas(32) RepeatCounts {
-  Lanes continuations;
-  Lanes of_context;
-  Lanes of_dish;
+  Lanes continuations;  // The sum of m over the context's followers.
+  Lanes of_context;     // The context's count, less that sum.
+  Lanes of_dish;        // The word's c - m.
 
   CNLM_INLINE static RepeatCounts of(const LevelLanes& levels) {
     return {to_real(levels.continuations), to_real(levels.total - levels.continuations),
@@ -82,13 +93,15 @@ struct alignas(32) RepeatCounts {
   }
 };
 
-// Eight restaurants, a lane each.
+// The learned function's inputs and outputs for eight restaurants, one to a lane. Fill `features`, call `evaluate`, and
+// then use the other methods.
 template <size_t Features, size_t Outputs = kFirstSpareOutput>
 struct LearnedSmoothing {
-  std::array<LaneArray, Features> features;  // The first is 1.
-  std::array<LaneArray, Outputs> outputs;    // A spare one is the exponential of its logit.
+  std::array<LaneArray, Features> features;  // The first feature must be 1.
+  std::array<LaneArray, Outputs> outputs;    // Indexed by Output. A spare output is 2 to the power of its logit.
 
-  // `weights_of(lane)` points at that restaurant's Rows, and `offset_of(lane)` is one more to add to the logits.
+  // Computes `outputs` from `features`. `weights_of(lane)` returns a pointer to that restaurant's weights, a LaneArray
+  // for each feature, and `offset_of(lane)` returns a LaneArray to add to its logits.
   template <class WeightsOf, class OffsetOf>
   CNLM_INLINE void evaluate(WeightsOf weights_of, OffsetOf offset_of) {
     Lanes logits[kLanes];
@@ -104,15 +117,18 @@ struct LearnedSmoothing {
     for (size_t i = 0; i < Outputs; ++i) store(outputs[i], output_of(i, rough_exp2(logits[i], kLogitLimit)));
   }
 
+  // Returns the discounts, β and θ among the outputs.
   CNLM_INLINE Smoothing smoothing() const {
     return {{to_lanes(outputs[kDiscount1]), to_lanes(outputs[kDiscount2]), to_lanes(outputs[kDiscount3])},
             to_lanes(outputs[kRepeatShare]),
             to_lanes(outputs[kConcentration])};
   }
+  // Returns each lane's step of the rule, for the counts in `levels`.
   CNLM_INLINE InterpolationLanes at(const LevelLanes& levels) const { return smoothing().at(levels); }
 
-  // Adds the gradient of the log-likelihood to `gradient_of(lane)`. The caller sets the spare `slopes`: the
-  // derivatives by the logs of those outputs. Afterwards `slopes[lane]` is the gradient for that offset.
+  // Adds the gradient of the log-likelihood by each lane's weights to the LaneArrays at `gradient_of(lane)`. On entry,
+  // `slopes[output]` must hold, for each spare output, the derivatives by the natural log of that output. On return,
+  // `slopes[lane]` holds the gradient by that lane's logits, which is also the gradient by its offset.
   template <class GradientOf>
   CNLM_INLINE void add_gradient(const LevelLanes& levels, const RepeatCounts& repeats, const Flow& flow,
                                 Lanes (&slopes)[kLanes], GradientOf gradient_of) const {

@@ -30,7 +30,7 @@ Followers followers_left(const Followers& followers, u64 kept, u64 all, bool cou
   left.once = types - left.more - left.twice;
   left.continuations = left.more > 0 ? continuations : left.once + 2 * left.twice;
   if (counts_are_raw && left.continuations != continuations) {
-    // No occurrence may be lost here, so one word takes all that are over.
+    // Raw counts must add up to `kept`, so every word gets one occurrence, and one word gets all the rest too.
     left = {types - 1, types - 1, 0, 0};
     left.change(0, beyond_one_each + 1);
   }
@@ -43,7 +43,8 @@ std::span<Level> leave_out(std::span<Level> path, u32 order) {
   for (size_t depth = 0; depth < path.size(); ++depth) {
     Level& level = path[depth];
     if (level.total == 1) return path.first(depth);
-    // m falls if the word was alone in the child context. Where there is no child, m is the count.
+    // The word's m falls if this was its only occurrence after the next longer context. It also falls if the path has
+    // no longer context, since then either m is the count, or the longer context occurs only here.
     const bool falls = depth + 1 == path.size() || depth + 1 == order || path[depth + 1].count == 1;
     const u64 extensions = level.extensions - (falls ? 1 : 0);
     level.followers.change(level.extensions, extensions);
@@ -65,7 +66,8 @@ std::span<Level> leave_out_with_copies(std::span<Level> path, u32 order, std::sp
     const bool counts_are_raw = depth + 1 == order || (depth == position && tokens.front() == kBegin);
     u64 extensions = count;
     if (!counts_are_raw) {
-      // The token before this context gives one extension if it remains. The others shrink with their occurrences.
+      // The token that precedes this context in the passage adds 1 to m if it still precedes the n-gram somewhere. The
+      // number of other preceding tokens is taken to shrink in proportion to their occurrences.
       const u64 kept_after_same = copies.by_chance(position, depth + 2);
       const u64 after_others = level.count - 1 - copies.occurrences(position, depth + 2);
       extensions =

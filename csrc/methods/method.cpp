@@ -9,8 +9,9 @@ namespace cnlm {
 
 void BackoffMethod::add_own_parts(FollowerWalk& followers, size_t depth, double scale,
                                   std::span<double> probabilities) const {
-  // Most followers have small counts, so each pair of those is worked out once.
+  // Most followers have a count and an m below this, and the step for each such pair is worked out only once.
   constexpr u32 kSmall = 32;
+  // Each small pair's index in `levels`, or 0 if it is not there yet.
   std::array<u32, size_t{kSmall} * kSmall> known{};
   std::vector<Level> levels(1, followers.context(depth));
   const auto all = followers.at(depth);
@@ -45,7 +46,7 @@ bool BackoffMethod::distribution(FollowerWalk& followers, std::span<const Word> 
     unigrams_ = std::move(unigrams);
   }
 
-  // What is left of each depth's probability after the backoffs of those below it.
+  // `scales[depth]` is the product of the backoff weights of all the longer contexts.
   std::vector<double> scales(contexts.size(), 1);
   for (size_t depth = contexts.size() - 1; depth > 0; --depth) scales[depth - 1] = scales[depth] * steps[depth].backoff;
   on_best_cpu([&, scale = scales[0]] {

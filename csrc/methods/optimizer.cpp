@@ -6,24 +6,33 @@
 namespace cnlm {
 namespace {
 
+// A minibatch is up to kShards shards of up to kShardExamples examples. Each shard's gradient is summed by itself, so
+// that the result does not depend on the number of threads.
 constexpr size_t kShardExamples = 256;
 constexpr size_t kShards = 4;
+// A small set of examples is gone through again and again, until this many steps have been taken.
 constexpr size_t kFewestSteps = 150;
+// Adam's β1 and β2: the decay of its running means of the gradient and of the gradient's square.
 constexpr float kMeanDecay = 0.9F;
 constexpr float kSquareDecay = 0.99F;
+// Adam's epsilon, which keeps a weight with almost no gradient from taking full steps.
+constexpr float kAdamEpsilon = 1e-3F;
 
+// The running means that the Adam optimiser keeps for each weight.
 class Adam {
  public:
   explicit Adam(size_t size) : means_(size), squares_(size) {}
 
+  // Advances the bias correction. Call it once for each step, before `direction`.
   void next_step() {
     mean_bias_ *= kMeanDecay;
     square_bias_ *= kSquareDecay;
   }
+  // Records this step's gradient `slope` for weight i, and returns the weight's change for a learning rate of 1.
   float direction(size_t i, float slope) {
     means_[i] += (1 - kMeanDecay) * (slope - means_[i]);
     squares_[i] += (1 - kSquareDecay) * (slope * slope - squares_[i]);
-    return means_[i] / (1 - mean_bias_) / (std::sqrt(squares_[i] / (1 - square_bias_)) + 1e-3F);
+    return means_[i] / (1 - mean_bias_) / (std::sqrt(squares_[i] / (1 - square_bias_)) + kAdamEpsilon);
   }
 
  private:
@@ -57,11 +66,11 @@ std::vector<LaneArray> maximize(const Objective& objective, const std::vector<La
 
     adam.next_step();
     const float rate = objective.first_rate * static_cast<float>(steps - step) / static_cast<float>(steps);
-    for (size_t row = 0; row < weights.size(); ++row) {
+    for (size_t i = 0; i < weights.size(); ++i) {
       for (size_t lane = 0; lane < kLanes; ++lane) {
-        float slope = prior_share * (start[row][lane] - weights[row][lane]);
-        for (const std::vector<LaneArray>& gradient : gradients) slope += gradient[row][lane];
-        weights[row][lane] += rate * adam.direction(row * kLanes + lane, slope);
+        float slope = prior_share * (start[i][lane] - weights[i][lane]);
+        for (const std::vector<LaneArray>& gradient : gradients) slope += gradient[i][lane];
+        weights[i][lane] += rate * adam.direction(i * kLanes + lane, slope);
       }
     }
   }

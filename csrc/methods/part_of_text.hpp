@@ -7,7 +7,8 @@
 
 namespace cnlm {
 
-// Returns the image of an Index of `part`, with the training index's vocabulary and order. It frees `part` first.
+// Builds an index of the text `part`, with the training index's vocabulary and order, and returns the image to open an
+// Index on. `part` is freed before the index is built, to save memory.
 std::shared_ptr<const Image> index_of_part(Text part, const Training& training);
 
 }  // namespace cnlm

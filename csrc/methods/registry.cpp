@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-// A line for each method, which defines `MethodEntry NAME_method()` in its own file.
+// The list of methods. Each NAME here must define `MethodEntry NAME_method()` in its own file.
 // clang-format off
 #define CNLM_METHODS(EACH) \
   EACH(expected) \

@@ -1,4 +1,4 @@
-// The methods by name.
+// Lists the methods, finds one by its name, and opens the one that a model file was trained with.
 #pragma once
 
 #include <span>
@@ -8,10 +8,12 @@
 
 namespace cnlm {
 
+// Returns every method's entry. The entries last as long as the program.
 std::span<const MethodEntry> all_methods();
-// Null if there is no such method.
+// Returns the entry of the method with this name, or null if there is none.
 const MethodEntry* find_method(std::string_view name);
-// That of a model file.
+// Opens the trained method in the "method" section of a model file. `image` and its `index` must outlive the result.
+// Throws FormatError if the method is unknown or the section is damaged.
 std::unique_ptr<Method> open_method(const Image& image, const Index& index);
 
 }  // namespace cnlm

@@ -7,16 +7,17 @@
 namespace cnlm {
 namespace {
 
-// Counting a span's copies looks one token past it on each side.
+// The longest span that is counted. Counting a span's copies looks one token past the span on each side.
 constexpr size_t kLongestSpan = Copies::kLongestByChance + 2;
 
 // A token's information is its surprisal after the longest context that has this many occurrences. A rarer context may
 // owe them all to copies, which would make the token look certain.
 constexpr u64 kCommonOccurrences = 32;
-// Text can repeat more often than that, so this share of the information is the surprisal with no context.
+// Copies can make even a common context, so this share of a token's information is its surprisal with no context.
 constexpr double kUnigramShare = 0.25;
 
-// Whatever the threshold, a span is not distinctive below this multiple of log2(rows) bits, since it recurs by chance.
+// Whatever the threshold, a span with less than this multiple of log2(rows) bits is not distinctive, since it recurs by
+// chance.
 constexpr double kLeastTimesChance = 0.7;
 
 }  // namespace
@@ -90,7 +91,8 @@ void Copies::measure_information(const Index& index, std::span<const Word> token
   distinctive_bits_ = std::max(kLeastTimesChance * text_bits, wanted);
 }
 
-// A copy of a span that is not distinctive goes on matching to the left, to the right, or both.
+// Every occurrence of a distinctive span is a copy. A copy of any other span goes on matching to the left, to the
+// right, or both, so those copies are counted from the longer spans' by inclusion and exclusion.
 void Copies::count_copies() {
   for (size_t length = longest_match(); length > 0; --length) {
     for (size_t last = length - 1; last + 1 < stride_; ++last) {

@@ -19,65 +19,74 @@ inline double rough_bits(u64 count) {
   return exponent + static_cast<double>(count) / static_cast<double>(u64{1} << exponent) - 1;
 }
 
+// Counts, for every span of one passage, its occurrences and its copies in the training text. Call `find`, and then the
+// other methods. One object can be used for one passage after another.
 class Copies {
  public:
-  // Any longer span is distinctive.
+  // A span of more tokens than this is distinctive, whatever its information.
   static constexpr size_t kLongestByChance = 48;
 
-  // How much information makes a span distinctive: the less of two amounts.
+  // Sets how much information makes a span distinctive: the lesser of these two amounts.
   struct Threshold {
     // A multiple of log2(rows), which is the information of a span that the text is expected to have once by chance.
     double times_chance;
-    // A share of the whole passage's information, since a short line never has as much as that.
+    // A share of the whole passage's information, since a short line never reaches the first amount.
     double share_of_passage;
   };
-  // About ten words of prose, or most of a line. Anyone would call such a match a copy.
+  // A threshold of about ten words of prose, or most of a line. Anyone would call such a match a copy.
   static constexpr Threshold kBeyondDoubt{4, 0.75};
 
   // Whether the passage is itself in the index. If so, its own occurrence is never counted.
   enum class Source : u8 { kTrainingText, kOtherText };
 
-  // The most bytes that one of these holds.
+  // Returns about the most bytes that a Copies holds, which is for the longest possible passage.
   static u64 memory();
 
-  // Replaces what was found before.
+  // Counts the occurrences and copies in `index` of the spans of `tokens`, in place of those of the last passage.
   void find(const Index& index, std::span<const Word> tokens, Source source, Threshold threshold);
 
-  // These describe the span of `length` tokens that ends at position `last`. They are 0 if it would begin before the
-  // passage does, or if it is more than two tokens longer than kLongestByChance.
+  // These return how often the training text has the span of `length` tokens that ends at position `last`: in all, as a
+  // copy, and not as a copy. They return 0 if the span would begin before the passage does, or if it is more than two
+  // tokens longer than kLongestByChance.
   u64 occurrences(size_t last, size_t length) const { return at(last, length).occurrences; }
   u64 copies(size_t last, size_t length) const { return at(last, length).copies; }
   u64 by_chance(size_t last, size_t length) const { return occurrences(last, length) - copies(last, length); }
 
+  // Returns whether the span of `length` tokens that ends at `last` is distinctive. A single token never is.
   bool is_distinctive(size_t last, size_t length) const;
-  // The length of the longest context of a token that is common enough to tell how likely the token is.
+  // Returns the length of the longest context of the token at `position` that occurs often enough to tell how likely
+  // the token is.
   size_t longest_common_context(size_t position) const;
-  // The information in one token.
+  // Returns the information, in bits, of the token at `position`.
   double bits(size_t position) const { return bits_before_[position + 1] - bits_before_[position]; }
-  // The length of the longest span that has an occurrence.
+  // Returns the length of the longest span that has an occurrence, from 1 up to kLongestByChance + 2.
   size_t longest_match() const { return spans_.size() / stride_; }
 
  private:
   struct Span {
-    u64 first_row;
+    u64 first_row;  // The first of the index's rows at which the span ends.
     u64 occurrences;
     u64 copies;
   };
 
+  // Returns the span of `length` tokens that ends at `last`, or zeros if no span so long was found.
   Span at(size_t last, size_t length) const {
     const size_t place = (length - 1) * stride_ + last;
     return place < spans_.size() ? spans_[place] : Span{};
   }
+  // Fills `spans_` with the first row and the occurrences of every span.
   void count_occurrences(const Index& index, std::span<const Word> tokens);
+  // Sets `bits_before_` and `distinctive_bits_`.
   void measure_information(const Index& index, std::span<const Word> tokens, Threshold threshold);
+  // Sets the copies of every span in `spans_`, from the longest spans down.
   void count_copies();
 
-  u64 own_occurrences_ = 0;
+  u64 own_occurrences_ = 0;          // 1 if the passage is itself in the index, and otherwise 0.
   size_t stride_ = 1;                // One more than the passage's tokens, so that a span past its end reads as absent.
-  std::vector<Span> spans_;          // By length, and then by last position.
+  std::vector<Span> spans_;          // A span is at (length - 1) * stride_ + last.
   std::vector<double> bits_before_;  // The information in the tokens before each position.
-  double distinctive_bits_ = 0;
-  std::vector<size_t> growing_;
+  double distinctive_bits_ = 0;      // The least information of a distinctive span.
+  std::vector<size_t> growing_;      // The last positions of the spans that are being searched for.
   RankQueries queries_;
 };
 

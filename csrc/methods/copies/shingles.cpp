@@ -6,14 +6,14 @@
 namespace cnlm {
 namespace {
 
-// Whole numbers keep the sum over a sliding window exact.
-constexpr double kUnitsABit = 256;
+// Information is held in whole units, this many to a bit, so that the sum over a sliding window is exact.
+constexpr double kShingleUnitsPerBit = 256;
 // A shingle has this multiple of log2(rows) bits: about four words of prose, so that near copies share many.
 constexpr double kShingleTimesChance = 1.3;
 // A stretch is a copy if shingles of the set cover this share of it.
 constexpr double kLeastShareOfCopy = 0.3;
 
-// What a slot holds of a hash. It is never 0, which marks an empty slot.
+// Returns the part of a hash that a slot holds. It is never 0, which marks an empty slot.
 u32 fingerprint(u64 hash) { return static_cast<u32>(hash) | 1; }
 
 }  // namespace
@@ -28,10 +28,10 @@ ShingleSet::ShingleSet(const Text& text, const Training& training, size_t most_t
   double entropy = 0;
   for (Word word = 0; word < information_.size(); ++word)
     entropy += surprisal(word) * static_cast<double>(count_of(word)) / static_cast<double>(index.predicted_tokens());
-  const double scale = kUnitsABit * std::min(1.0, training.repetition.bits_a_token / entropy);
+  const double scale = kShingleUnitsPerBit * std::min(1.0, training.repetition.bits_per_token / entropy);
   for (Word word = 0; word < information_.size(); ++word)
     information_[word] = static_cast<u32>(scale * surprisal(word));
-  shingle_information_ = static_cast<u32>(kUnitsABit * kShingleTimesChance * text_bits);
+  shingle_information_ = static_cast<u32>(kShingleUnitsPerBit * kShingleTimesChance * text_bits);
 
   for (u64 power = 1; powers_.size() <= kLongestStretch; power *= kGoldenRatio) powers_.push_back(power);
 }
@@ -79,10 +79,11 @@ u32& ShingleSet::slot_of(u64 hash) {
 }
 
 std::vector<bool> find_originals(const Text& text, const Training& training) {
+  constexpr size_t kStretchesPerReport = 4096;
   std::vector<bool> is_original;
   ShingleSet originals(text, training, text.size());
   for_each_stretch(text, [&](size_t begin, size_t end) {
-    if (is_original.size() % 4096 == 0) training.runner.report("looking for copies", begin, text.size());
+    if (is_original.size() % kStretchesPerReport == 0) training.runner.report("looking for copies", begin, text.size());
     is_original.push_back(!originals.has_copy_of(begin, end));
     if (is_original.back()) originals.insert(begin, end);
   });

@@ -1,4 +1,5 @@
-// The query-time sampler of Shareghi, Haffari and Cohn (2017). Its scores do not sum to 1 unless normalised.
+// Implements `branch`, the method of Shareghi, Haffari and Cohn (2017), which samples a seating for each query as it is
+// scored. Each word gets a different seating, so the scores do not sum to 1 unless they are normalised.
 #include <atomic>
 #include <map>
 #include <numeric>
@@ -11,8 +12,10 @@
 namespace cnlm {
 namespace {
 
+// Returns a number that identifies a level's context: its first row, with its depth in the low byte.
 u64 context_name(const Level& level) { return u64{level.first_row} << 8 | level.depth; }
 
+// Scores each word by averaging its probability over samples from a BranchChain.
 class Branch final : public Method {
  public:
   Branch(Reader& in, const Index& index)
@@ -24,11 +27,13 @@ class Branch final : public Method {
         restart_(in.number() != 0) {
     settings_.most_tables = static_cast<u32>(in.number(1, BranchSettings::kLargestLimit));
     settings_.raw_top = in.number() != 0;
-    settings_.prior = {in.real(1e-9, kLargestParameter), in.real(1e-9, kLargestParameter)};
+    settings_.prior = {in.real(kLeastPriorParameter, kLargestParameter),
+                       in.real(kLeastPriorParameter, kLargestParameter)};
     if (in.number() != 0) settings_.concentration = in.real(0, kLargestParameter);
     const size_t depths = in.number(1, kMaxOrder);
     for (size_t depth = 0; depth < kMaxOrder; ++depth) {
-      settings_.discounts.push_back(depth < depths ? in.real(1e-12, 1 - 1e-12) : settings_.discounts.back());
+      settings_.discounts.push_back(depth < depths ? in.real(kDiscountMargin, 1 - kDiscountMargin)
+                                                   : settings_.discounts.back());
       stirling_.emplace_back(settings_.discounts.back(), settings_.most_tables);
     }
   }
@@ -42,12 +47,19 @@ class Branch final : public Method {
     }
   }
 
-  bool is_slow() const override { return normalize_ || samples_ + burn_in_ > 200; }
+  bool is_slow() const override { return normalize_ || samples_ + burn_in_ > kMostQuickSweeps; }
 
  private:
+  // With more sweeps for each query than this, the method counts as slow.
+  static constexpr u64 kMostQuickSweeps = 200;
+  // A file is damaged if its prior is below the first of these, or a discount is nearer to 0 or 1 than the second.
+  static constexpr double kLeastPriorParameter = 1e-9;
+  static constexpr double kDiscountMargin = 1e-12;
+
   BranchChain new_chain() const { return {settings_, stirling_, uniform_probability(index_)}; }
 
-  // Each query has its own random stream, and its samples are forgotten afterwards.
+  // Returns the mean probability of `word` over the samples, given its `path`. Each query has its own random stream,
+  // and its samples are forgotten afterwards, so the result depends only on the seed, the context and the word.
   double estimate(BranchChain& chain, std::span<const Level> path, Word word) const {
     Random random(mix(mix(seed_, context_name(path.back())), word));
     double sum = 0;
@@ -62,7 +74,8 @@ class Branch final : public Method {
     return sum / static_cast<double>(samples_);
   }
 
-  // The sum over the vocabulary. Each thread remembers some, so that a whole distribution needs only one.
+  // Returns the sum of `estimate` over the vocabulary, after the longest context of `path`. Each thread caches recent
+  // sums, so that a whole distribution computes its sum only once.
   double mass(std::span<const Level> path) const {
     constexpr size_t kMostRemembered = 1 << 16;
     constexpr Word kWordsAtOnce = 1024;
@@ -85,19 +98,20 @@ class Branch final : public Method {
     return remembered[key] = sum;
   }
 
-  static inline std::atomic<u64> opened = 0;
+  static inline std::atomic<u64> opened = 0;  // The number of these objects made so far.
 
   const Index& index_;
-  u64 id_ = ++opened;
+  u64 id_ = ++opened;  // Tells this model's sums from another's in the cache of `mass`.
   u64 samples_;
   u64 burn_in_;
   u64 seed_;
   bool normalize_;
   bool restart_;
   BranchSettings settings_{};
-  std::deque<Stirling> stirling_;
+  std::deque<Stirling> stirling_;  // The Stirling numbers for each depth's discount.
 };
 
+// Writes the options and the Kneser-Ney discounts, in the order that Branch reads them. Nothing is sampled yet.
 void train_branch(Writer& out, const Training& training) {
   const Options& options = training.options;
   for (const char* name : {"samples", "burn_in", "seed", "normalize", "restart", "max_tables", "raw_top"})

@@ -8,7 +8,8 @@
 namespace cnlm {
 namespace {
 
-// Leva's (1992) ratio of uniforms, whose quadratic bounds make the logarithm rare.
+// Draws from the standard normal distribution by Leva's (1992) ratio of uniforms. The constants are that method's: they
+// give quadratic bounds, which make the logarithm rare.
 double draw_normal(Random& random) {
   while (true) {
     const double u = random.uniform();
@@ -20,24 +21,30 @@ double draw_normal(Random& random) {
   }
 }
 
-// The successes among trials i = 1 to `trials`, where each succeeds with probability weight / (weight + i).
+// Draws the number of successes among trials i = 1 to `trials`, where trial i succeeds with probability weight /
+// (weight + i).
 double draw_successes(Random& random, double weight, u32 trials) {
-  // Beyond this, drawing each success would dominate a query, and their sum is close to normal.
+  // If more successes than about this many are expected, their number is drawn from a normal distribution with the same
+  // mean and variance. It is close to normal then, and drawing each success would dominate a query.
   constexpr double kMostExpected = 8;
   if (trials > 2 * kMostExpected && weight > 0.5 && weight * std::log(1 + trials / (weight + 0.5)) > kMostExpected) {
     const double mean = expected_tables(trials + 1.0, weight) - 1;
     const double variance = mean - weight * weight * (trigamma(weight + 1) - trigamma(weight + trials + 1));
     return std::clamp(std::round(mean + std::sqrt(std::max(variance, 0.0)) * draw_normal(random)), 0.0, 1.0 * trials);
   }
+  // The remaining trials are ignored once their chance is this small.
+  constexpr double kNegligibleChance = 1e-15;
+  // Trials that are likelier than this are drawn one by one, and the others by skipping to the next success.
+  constexpr double kLikelyChance = 0.1;
   double successes = 0;
   double trial = 1;
   while (trial <= trials) {
     const double chance = weight / (weight + trial);
-    if (chance < 1e-15) break;
-    if (chance > 0.1) {
+    if (chance < kNegligibleChance) break;
+    if (chance > kLikelyChance) {
       successes += random.uniform() < chance ? 1 : 0;
     } else {
-      // Skips ahead as if the chance stayed the same, and then corrects for its fall.
+      // Skip to the next success as if the chance stayed the same, and then reject some to correct for its fall.
       trial += std::floor(std::log(random.uniform()) / std::log(1 - chance));
       successes += trial <= trials && random.uniform() * chance * (weight + trial) < weight ? 1 : 0;
     }
@@ -46,12 +53,15 @@ double draw_successes(Random& random, double weight, u32 trials) {
   return successes;
 }
 
+// Returns the log of a draw from Beta(first, second).
 double draw_log_beta(Random& random, double first, u32 second) {
-  if (second > 4) {
+  // Up to this `second`, the product below is used in place of two Gamma draws.
+  constexpr u32 kMostFactors = 4;
+  if (second > kMostFactors) {
     const double part = draw_gamma(random, first);
     return std::log(part / (part + draw_gamma(random, second)));
   }
-  // It is then a short product of powers of uniform numbers.
+  // With a whole `second`, a Beta draw is a product of that many powers of uniform numbers.
   double sum = 0;
   for (u32 i = 0; i < second; ++i) sum += std::log(random.uniform()) / (first + i);
   return sum;
@@ -59,7 +69,7 @@ double draw_log_beta(Random& random, double first, u32 second) {
 
 }  // namespace
 
-// Marsaglia and Tsang (2000).
+// This is the method of Marsaglia and Tsang (2000), with its constants.
 double draw_gamma(Random& random, double shape) {
   if (shape == 1) return -std::log(random.uniform());
   if (shape < 1) {
@@ -79,16 +89,20 @@ double draw_gamma(Random& random, double shape) {
 
 double draw_concentration(Random& random, double concentration, double discount, u32 customers, u32 tables,
                           GammaPrior prior) {
+  // The floor keeps a draw that underflows from giving a concentration of 0.
+  constexpr double kLeastConcentration = 1e-12;
   if (customers > 1) {
     prior.rate -= draw_log_beta(random, concentration + 1, customers - 1);
     prior.shape += draw_successes(random, concentration / discount, std::max(tables, 1U) - 1);
   }
-  return std::max(draw_gamma(random, prior.shape) / prior.rate, 1e-12);
+  return std::max(draw_gamma(random, prior.shape) / prior.rate, kLeastConcentration);
 }
 
-// The customers are seated again, with discount `lower` and concentration `-upper * lower`.
+// The parts are the tables that the customers take when seated again, with discount `lower` and concentration `-upper *
+// lower`.
 double draw_fragments(Random& random, u32 customers, double upper, double lower) {
-  // By then the path has settled, and the rest of its growth is taken in expectation.
+  // Only this many customers are seated one by one. By then the number of parts has settled, and the rest of its growth
+  // is taken in expectation.
   constexpr u32 kMostSeated = 512;
   const u32 seated = std::min(customers, kMostSeated);
   const double both = upper * lower;
@@ -101,8 +115,10 @@ double draw_fragments(Random& random, u32 customers, double upper, double lower)
 
 double draw_slice(Random& random, double value, double low, double high,
                   const std::function<double(double)>& log_density) {
+  // The search gives up, and keeps `value`, once the interval is this narrow.
+  constexpr double kNarrowestSlice = 1e-12;
   const double level = log_density(value) + std::log(random.uniform());
-  while (high - low > 1e-12) {
+  while (high - low > kNarrowestSlice) {
     const double proposal = low + random.uniform() * (high - low);
     if (log_density(proposal) > level) return proposal;
     (proposal < value ? low : high) = proposal;

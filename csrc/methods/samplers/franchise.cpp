@@ -12,7 +12,7 @@ Franchise::Franchise(const Index& index, Coagulation coagulation, const Runner& 
     : uniform_(uniform_probability(index)) {
   Interner<u64> restaurant_ids;
   Interner<u64> dish_ids;
-  Interner<Stretch> stretch_ids;
+  Interner<DepthRange> range_ids;
   const auto add_token = [&](std::span<const Level> path, Word word) {
     u32 dish = kNone;
     u8 top = 0;
@@ -20,7 +20,7 @@ Franchise::Franchise(const Index& index, Coagulation coagulation, const Runner& 
       if (coagulation.is_merged_into_child(level)) continue;
       const u64 key = coagulation.restaurant_key(level);
       const u32 restaurant = restaurant_ids.add(key);
-      if (restaurant == restaurants_.size()) restaurants_.push_back({key, 0, 0, stretch_ids.add({top, level.depth})});
+      if (restaurant == restaurants_.size()) restaurants_.push_back({key, 0, 0, range_ids.add({top, level.depth})});
       top = static_cast<u8>(level.depth + 1);
       if (level.count == 1) {
         ++restaurants_[restaurant].customers;
@@ -41,8 +41,9 @@ Franchise::Franchise(const Index& index, Coagulation coagulation, const Runner& 
     Paths paths(walker.walk(index, passage.tokens, 2), passage.tokens.size());
     for (size_t i = passage.context; i < passage.tokens.size(); ++i) add_token(paths[i], passage.tokens[i]);
   });
-  for (u32 id = 0; id < stretch_ids.size(); ++id) stretches_.push_back(stretch_ids[id]);
+  for (u32 id = 0; id < range_ids.size(); ++id) depth_ranges_.push_back(range_ids[id]);
 
+  // Give each dish one table, with its tokens and a customer for each of its children.
   std::vector<u32> children(dishes_.size());
   for (size_t i = dishes_.size(); i-- > 0;) {
     Dish& dish = dishes_[i];
@@ -53,7 +54,6 @@ Franchise::Franchise(const Index& index, Coagulation coagulation, const Runner& 
   }
 }
 
-// A path runs from a dish up to the root's.
 void Franchise::remove_customer(std::span<Dish* const> path, Random& random) {
   for (Dish* dish : path) {
     Restaurant& restaurant = restaurants_[dish->restaurant];
@@ -71,7 +71,7 @@ void Franchise::add_customer(std::span<Dish* const> path, std::span<const Parame
     const Restaurant& restaurant = restaurants_[path[i]->restaurant];
     join_chances[i] = 0;
     if (restaurant.customers == 0) continue;
-    const auto [discount, concentration] = parameters[restaurant.stretch];
+    const auto [discount, concentration] = parameters[restaurant.depth_range];
     const Interpolation step = interpolate({1.0 * seating.customers(), discount * seating.tables()},
                                            {1.0 * restaurant.customers, discount * restaurant.tables}, concentration);
     probability = step(probability);
@@ -81,7 +81,7 @@ void Franchise::add_customer(std::span<Dish* const> path, std::span<const Parame
     Restaurant& restaurant = restaurants_[path[i]->restaurant];
     ++restaurant.customers;
     if (random.uniform() < join_chances[i])
-      return path[i]->seating.join(parameters[restaurant.stretch].discount, random);
+      return path[i]->seating.join(parameters[restaurant.depth_range].discount, random);
     path[i]->seating.open_table(1);
     ++restaurant.tables;
   }
@@ -89,11 +89,12 @@ void Franchise::add_customer(std::span<Dish* const> path, std::span<const Parame
 
 void Franchise::sweep(const Hyperparameters& hyperparameters, Random& random, const std::function<void()>& poll) {
   std::vector<Parameters> parameters;
-  parameters.reserve(stretches_.size());
-  for (const auto [top, bottom] : stretches_)
+  parameters.reserve(depth_ranges_.size());
+  for (const auto [top, bottom] : depth_ranges_)
     parameters.push_back({hyperparameters.discount(top, bottom), hyperparameters.concentration(bottom)});
 
   std::vector<Dish*> path;
+  constexpr u64 kCustomersPerPoll = 4096;
   u64 reseated = 0;
   for (Dish& dish : dishes_) {
     if (dish.tokens == 0) continue;
@@ -102,7 +103,7 @@ void Franchise::sweep(const Hyperparameters& hyperparameters, Random& random, co
     for (u32 i = 0; i < dish.tokens; ++i) {
       remove_customer(path, random);
       add_customer(path, parameters, random);
-      if (++reseated % 4096 == 0) poll();
+      if (++reseated % kCustomersPerPoll == 0) poll();
     }
   }
 }

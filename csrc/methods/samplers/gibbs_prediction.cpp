@@ -1,3 +1,4 @@
+// Scores words with the seatings that `gibbs` sampled in training. gibbs.hpp describes the records that are read here.
 #include "methods/paths.hpp"
 #include "methods/samplers/draws.hpp"
 #include "methods/samplers/gibbs.hpp"
@@ -8,7 +9,10 @@
 namespace cnlm {
 namespace {
 
+// Reads the hyperparameters of each saved sample.
 std::vector<Hyperparameters> read_samples(Reader& in) {
+  // Training gives no concentration this large, so a file with a larger one is damaged.
+  constexpr double kConcentrationLimit = 1e10;
   const u64 count = in.number(1, kMostSweeps);
   const u64 discounts = in.number(1, kMaxOrder);
   const u64 concentrations = in.number(1, kMaxOrder);
@@ -18,12 +22,14 @@ std::vector<Hyperparameters> read_samples(Reader& in) {
     Hyperparameters& sample = samples.emplace_back();
     sample.coagulated = coagulated;
     while (sample.discounts.size() < discounts) sample.discounts.push_back(in.real(0, 1));
-    while (sample.concentrations.size() < concentrations) sample.concentrations.push_back(in.real(0, 1e10));
+    while (sample.concentrations.size() < concentrations)
+      sample.concentrations.push_back(in.real(0, kConcentrationLimit));
   }
   return samples;
 }
 
-// Calls `visit(size, tables)` on the bins of the histogram at a cursor.
+// Reads the histogram at `cursor`, and calls `visit(size, tables)` on each bin. Throws FormatError if a bin has a
+// number above `most_customers`.
 template <class Visit>
 void read_bins(Records::Cursor& cursor, u32 most_customers, Visit visit) {
   for (u64 bins = cursor.next(); bins > 0; --bins) {
@@ -34,6 +40,7 @@ void read_bins(Records::Cursor& cursor, u32 most_customers, Visit visit) {
   }
 }
 
+// Predicts a word under each saved sample, and averages the probabilities.
 class Gibbs final : public Method {
  public:
   Gibbs(Reader& in, const Index& index)
@@ -64,22 +71,25 @@ class Gibbs final : public Method {
   std::span<const float> log_likelihoods() const override { return log_likelihoods_.all(); }
 
  private:
-  // One restaurant on a query's path, from depth `top` to the level's.
+  // One restaurant on a query's path, which stands for the depths from `top` to that of `level`.
   struct Visit {
     const Level* level;
     u32 top;
-    u32 restaurant;
-    u32 dish;
+    u32 restaurant;  // The index of the restaurant's record, or KeySet::kAbsent.
+    u32 dish;        // The index of the record of the queried word's dish, or KeySet::kAbsent.
   };
 
-  // For each sample, the customers of the last context that was reinstated inside an edge.
+  // Caches the work of `reinstate` for the last context that it was called on. A context is *reinstated* when a query's
+  // path ends inside a coagulated restaurant, so that the context needs a restaurant of its own.
   struct Reinstated {
-    u64 context = ~u64{0};
-    std::vector<double> customers;
+    u64 context = ~u64{0};          // The coagulated restaurant's index, with the context's depth in the low byte.
+    std::vector<double> customers;  // For each sample, the context's customers less that restaurant's.
   };
 
+  // Returns whether a context's restaurant has a record. Apart from the root, one that occurs once has none.
   bool is_stored(const Level& level) const { return level.total > 1 || level.depth == 0; }
 
+  // Returns the restaurants on each query's path, by query and then from the root down, with their records looked up.
   std::vector<Visit> find_visits(Paths& paths, std::span<const Word> words) const {
     std::vector<Visit> visits;
     for (size_t query = 0; query < words.size(); ++query) {
@@ -104,6 +114,7 @@ class Gibbs final : public Method {
     return visits;
   }
 
+  // Applies one restaurant's step of the rule to the word's probability under each sample, in `by_sample`.
   void descend(const Visit& visit, std::span<double> by_sample, Reinstated& reinstated) const {
     const Level& level = *visit.level;
     const bool stored = is_stored(level);
@@ -133,8 +144,9 @@ class Gibbs final : public Method {
     }
   }
 
-  // A context inside an edge keeps the tables of the restaurant below, and its customers are the parts
-  // that those tables break into. The draws depend on the dish and not on the query, so they sum to 1.
+  // Returns a dish's customers in a context that is reinstated inside an edge, under one sample, and moves `bins` past
+  // the dish's histogram. The context keeps the tables of the coagulated restaurant, and its customers are the parts
+  // that those tables break into. The draws depend on the dish and not on the query, so the probabilities sum to 1.
   double fragments(const Visit& visit, u64 dish, size_t sample, Records::Cursor& bins) const {
     const Level& level = *visit.level;
     const double upper = samples_[sample].discount(visit.top, level.depth);
@@ -148,7 +160,8 @@ class Gibbs final : public Method {
     return parts;
   }
 
-  // Sets how many more customers the reinstated context has than the restaurant below: none, or fewer.
+  // Sets `reinstated` for the context of `visit`, unless it is set already: for each sample, the context's customers
+  // less those of the coagulated restaurant, which is 0 or negative.
   void reinstate(const Visit& visit, u64 first_dish, u64 dish_count, Reinstated& reinstated) const {
     const u64 context = u64{visit.restaurant} << 8 | visit.level->depth;
     if (std::exchange(reinstated.context, context) == context) return;
@@ -168,8 +181,8 @@ class Gibbs final : public Method {
   u64 seed_;
   std::vector<Hyperparameters> samples_;
   Coagulation coagulation_;
-  KeySet restaurant_keys_;
-  KeySet dish_keys_;
+  KeySet restaurant_keys_;  // A key's rank is the index of its record in `restaurants_`.
+  KeySet dish_keys_;        // Likewise for `dishes_`. A key is restaurant * vocabulary_size_ + word.
   Records restaurants_;
   Records dishes_;
 };

@@ -1,3 +1,5 @@
+// Trains `gibbs`: runs the sampler over the whole text, and writes the saved samples in the form that gibbs.hpp
+// describes.
 #include <cmath>
 #include <numeric>
 #include <stdexcept>
@@ -13,18 +15,20 @@
 namespace cnlm {
 namespace {
 
-// The first five are the Sequence Memoizer's own starting values.
+// The discounts that sampling starts from, by depth. The first five are the Sequence Memoizer's own starting values.
 constexpr std::array kFirstDiscounts{0.62, 0.69, 0.74, 0.80, 0.95, 0.95, 0.95, 0.95};
-// At infinite order, edges are coagulated from the depth of the last of these.
+// At infinite order, this many depths have a concentration of their own, and edges are coagulated from the last of
+// them.
 constexpr size_t kOwnConcentrations = 5;
 
+// Returns the hyperparameters to start from: those that the options fix, and defaults for the rest.
 Hyperparameters starting_point(const Training& training) {
   const u32 order = training.index.order();
   Hyperparameters start{training.options.list("discounts"), training.options.list("concentrations"), false};
   if (start.discounts.empty())
     start.discounts.assign(kFirstDiscounts.begin(),
                            kFirstDiscounts.begin() + std::min<size_t>(order, kFirstDiscounts.size()));
-  // A Dirichlet process of a Dirichlet process is not one, so those are never coagulated.
+  // A chain of Dirichlet processes is not itself a Dirichlet process, so a discount of 0 rules out coagulation.
   start.coagulated = order == kMaxOrder && std::ranges::min(start.discounts) > 0;
   if (start.concentrations.empty())
     start.concentrations.assign(start.coagulated ? kOwnConcentrations : std::min<size_t>(order, kFirstDiscounts.size()),
@@ -32,7 +36,7 @@ Hyperparameters starting_point(const Training& training) {
   return start;
 }
 
-// The samples so far, with restaurants and dishes in the order of their keys.
+// Collects samples of a franchise's seating, and writes them with restaurants and dishes in the order of their keys.
 class Samples {
  public:
   Samples(const Franchise& franchise, u64 vocabulary_size) : franchise_(franchise) {
@@ -54,6 +58,7 @@ class Samples {
       heads.add_record(std::array{std::exchange(first, first + count), count});
   }
 
+  // Saves the franchise's current seating, and these hyperparameters, as one more sample.
   void add(const Hyperparameters& hyperparameters) {
     for (const auto* values : {&hyperparameters.discounts, &hyperparameters.concentrations}) {
       // Single precision hides the last-bit differences between platforms' logarithms.
@@ -68,9 +73,9 @@ class Samples {
     std::vector<u64> numbers;
     for (const auto& [key, id] : dishes_) {
       const Franchise::Dish& dish = franchise_.dishes()[id];
-      const Stretch stretch = franchise_.stretches()[franchise_.restaurants()[dish.restaurant].stretch];
+      const DepthRange depths = franchise_.depth_ranges()[franchise_.restaurants()[dish.restaurant].depth_range];
       numbers = {dish.seating.customers(), dish.seating.tables()};
-      if (stretch.top < stretch.bottom) {
+      if (depths.top < depths.bottom) {
         numbers.push_back(dish.seating.bins().size());
         for (const auto [size, tables] : dish.seating.bins()) numbers.insert(numbers.end(), {size, tables});
       }
@@ -78,6 +83,7 @@ class Samples {
     }
   }
 
+  // Writes every sample's hyperparameters, the keys of the restaurants and of the dishes, and then their records.
   void write(Writer& out, const Runner& runner) const {
     out.append(parameters_);
     for (const auto* keyed : {&restaurants_, &dishes_}) {
@@ -92,6 +98,7 @@ class Samples {
 
  private:
   const Franchise& franchise_;
+  // The key and the index in the franchise of each restaurant and each dish, sorted by key.
   std::vector<std::pair<u64, u32>> restaurants_;
   std::vector<std::pair<u64, u32>> dishes_;
   Writer parameters_;
@@ -99,7 +106,7 @@ class Samples {
   std::vector<Records::Part> dish_parts_;
 };
 
-// Samples those that the options do not fix.
+// Resamples the discounts and the concentrations, except for those that the options fix.
 void resample(Hyperparameters& hyperparameters, SeatingLikelihood& likelihood, const Options& options, Random& random) {
   const GammaPrior prior{options.list("prior")[0], options.list("prior")[1]};
   if (options.list("discounts").empty()) likelihood.sample_discounts(hyperparameters, random);
@@ -123,14 +130,17 @@ Hyperparameters sampled_on_originals(const Training& training, Random& random) {
     resample(hyperparameters, likelihood, training.options, random);
   }
   if (!training.options.list("discounts").empty()) return hyperparameters;
-  // Originals have few long matches, so their deep discounts near 1, at which the whole text's copies would count for
-  // nothing. A closed grammar takes its discounts towards 0, and keeps room for other lines only by a floor.
+  // Originals have few long matches, so their deep discounts come near 1, at which the whole text's copies would count
+  // for nothing: hence this cap. A closed grammar takes its discounts towards 0, which would leave no room for other
+  // lines: hence the floor, in proportion to closedness.
   constexpr double kMostDiscount = 0.85;
   for (size_t depth = 0; double& discount : hyperparameters.discounts)
     discount = std::min(kMostDiscount, std::max(discount, training.repetition.closedness * kFirstDiscounts[depth++]));
   return hyperparameters;
 }
 
+// Runs the sweeps and writes the samples. On text that would mislead a fit, the hyperparameters are first sampled
+// without its copies, and then stay fixed.
 void train_gibbs(Writer& out, const Training& training) {
   const Options& options = training.options;
   const u64 burn_in = options.integer("burn_in");
@@ -165,6 +175,7 @@ void train_gibbs(Writer& out, const Training& training) {
   samples.write(out, training.runner);
 }
 
+// Throws std::invalid_argument if the options fix both the discount and the concentration of some depth at 0.
 void require_new_tables(const Options& options) {
   const std::vector<double>& discounts = options.list("discounts");
   const std::vector<double>& concentrations = options.list("concentrations");
@@ -181,6 +192,11 @@ void require_new_tables(const Options& options) {
 }  // namespace
 
 MethodEntry gibbs_method() {
+  // A discount must be below 1.
+  constexpr double kLargestFixedDiscount = 0.999999;
+  // Estimates of training's memory for each token: the franchise, and each saved sample.
+  constexpr u64 kFranchiseBytes = 90;
+  constexpr u64 kSampleBytes = 4;
   using enum Option::Kind;
   return {.name = "gibbs",
           .summary = "the Sequence Memoizer, sampled in training",
@@ -190,12 +206,13 @@ MethodEntry gibbs_method() {
                       {"burn_in", kWhole, "20", "sweeps before those that lead to samples", 0, kMostSweeps},
                       {"thin", kWhole, "3", "sweeps for each sample", 1, kMostSweeps},
                       prior_option(),
-                      {"discounts", kByDepth, "null", "fixes them: one for all depths, or one for each", 0, 0.999999},
+                      {"discounts", kByDepth, "null", "fixes them: one for all depths, or one for each", 0,
+                       kLargestFixedDiscount},
                       {"concentrations", kByDepth, "null", "fixes them likewise", 0, kLargestParameter},
                       seed_option()},
           .is_quick = false,
           .memory = [](u64 tokens, const Options& options) -> u64 {
-            return tokens * (90 + 4 * u64{options.integer("samples")});
+            return tokens * (kFranchiseBytes + kSampleBytes * u64{options.integer("samples")});
           },
           .not_arpa_because = kSampledSeatings,
           .check = require_new_tables};

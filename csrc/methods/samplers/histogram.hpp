@@ -1,4 +1,4 @@
-// The seating of one dish, as the number of tables of each size (Blunsom et al., 2009).
+// Holds the seating of one dish as the number of tables of each size (Blunsom et al., 2009).
 #pragma once
 
 #include <algorithm>
@@ -9,8 +9,10 @@
 
 namespace cnlm {
 
+// The tables of one dish. A table's size is its number of customers.
 class Histogram {
  public:
+  // The number of tables that have one size.
   struct Bin {
     u32 size;
     u32 tables;
@@ -18,16 +20,17 @@ class Histogram {
 
   u32 customers() const { return customers_; }
   u32 tables() const { return tables_; }
-  // Largest size first.
+  // Returns a bin for each size that some table has, largest size first.
   std::span<const Bin> bins() const { return bins_; }
 
+  // Adds a table with `size` new customers.
   void open_table(u32 size) {
     insert(0, size);
     customers_ += size;
     ++tables_;
   }
 
-  // Seats a customer at a table that is drawn in proportion to its size less the discount.
+  // Seats a new customer at an existing table, which is drawn in proportion to its size less the discount.
   void join(double discount, Random& random) {
     const size_t bin = draw(discount, random);
     const u32 size = bins_[bin].size;
@@ -36,7 +39,7 @@ class Histogram {
     ++customers_;
   }
 
-  // Takes away any one customer, and returns whether that emptied a table.
+  // Removes a customer, chosen uniformly, and returns whether that emptied a table.
   bool leave(Random& random) {
     const size_t bin = draw(0, random);
     const u32 size = bins_[bin].size;
@@ -48,6 +51,7 @@ class Histogram {
   }
 
  private:
+  // Draws a table in proportion to its size less the discount, and returns the index of its bin.
   size_t draw(double discount, Random& random) const {
     if (bins_.size() == 1) return 0;
     double rest = random.uniform() * (customers_ - discount * tables_);
@@ -59,11 +63,12 @@ class Histogram {
     return bin;
   }
 
+  // Removes one table from a bin, and the bin too if that empties it. The totals are not changed.
   void take(size_t bin) {
     if (--bins_[bin].tables == 0) bins_.erase(bins_.begin() + static_cast<std::ptrdiff_t>(bin));
   }
 
-  // The table's place is at `from` or after.
+  // Adds one table to the bin for `size`, whose index must be `from` or more. The totals are not changed.
   void insert(size_t from, u32 size) {
     const auto at = std::find_if(bins_.begin() + static_cast<std::ptrdiff_t>(from), bins_.end(),
                                  [&](Bin bin) { return bin.size <= size; });

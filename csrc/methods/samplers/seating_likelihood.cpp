@@ -7,13 +7,13 @@
 namespace cnlm {
 
 SeatingLikelihood::SeatingLikelihood(const Franchise& franchise) {
-  for (const Stretch stretch : franchise.stretches()) groups_.emplace_back().stretch = stretch;
+  for (const DepthRange depth_range : franchise.depth_ranges()) groups_.emplace_back().depth_range = depth_range;
   for (const Franchise::Restaurant& restaurant : franchise.restaurants()) {
-    ++groups_[restaurant.stretch].customers[restaurant.customers];
-    ++groups_[restaurant.stretch].tables[restaurant.tables];
+    ++groups_[restaurant.depth_range].customers[restaurant.customers];
+    ++groups_[restaurant.depth_range].tables[restaurant.tables];
   }
   for (const Franchise::Dish& dish : franchise.dishes()) {
-    Group& group = groups_[franchise.restaurants()[dish.restaurant].stretch];
+    Group& group = groups_[franchise.restaurants()[dish.restaurant].depth_range];
     for (const auto [size, tables] : dish.seating.bins()) {
       if (size > 1) group.table_sizes[size] += tables;
     }
@@ -21,10 +21,11 @@ SeatingLikelihood::SeatingLikelihood(const Franchise& franchise) {
   from_base_ = franchise.restaurants().front().tables * std::log(franchise.uniform());
 }
 
-// Pitman's partition probability, summed over the restaurants.
+// This is the log of Pitman's partition probability, summed over the restaurants.
 double SeatingLikelihood::Group::evaluate() const {
-  // Below this share of the concentration, a discount is as good as none.
-  const bool dirichlet = discount <= 1e-14 * concentration;
+  // A discount below this share of the concentration is taken as 0, which gives a Dirichlet process.
+  constexpr double kNegligibleDiscount = 1e-14;
+  const bool dirichlet = discount <= kNegligibleDiscount * concentration;
   double sum = 0;
   for (const auto& [count, times] : tables) {
     if (count == 1) continue;
@@ -40,8 +41,8 @@ double SeatingLikelihood::Group::evaluate() const {
 double SeatingLikelihood::operator()(const Hyperparameters& hyperparameters) {
   double sum = from_base_;
   for (Group& group : groups_) {
-    const double discount = hyperparameters.discount(group.stretch.top, group.stretch.bottom);
-    const double concentration = hyperparameters.concentration(group.stretch.bottom);
+    const double discount = hyperparameters.discount(group.depth_range.top, group.depth_range.bottom);
+    const double concentration = hyperparameters.concentration(group.depth_range.bottom);
     if (discount != group.discount || concentration != group.concentration) {
       group.discount = discount;
       group.concentration = concentration;
@@ -53,18 +54,21 @@ double SeatingLikelihood::operator()(const Hyperparameters& hyperparameters) {
 }
 
 void SeatingLikelihood::sample_discounts(Hyperparameters& hyperparameters, Random& random) {
+  // Sampled discounts stay this far from 0 and 1, so that the logs in the likelihood are finite.
+  constexpr double kMargin = 1e-6;
   for (double& discount : hyperparameters.discounts) {
-    discount = draw_slice(random, discount, 1e-6, 1 - 1e-6, [&](double value) {
+    discount = draw_slice(random, discount, kMargin, 1 - kMargin, [&](double value) {
       discount = value;
       return (*this)(hyperparameters);
     });
   }
 }
 
-// Sampled as logs, since their scale is not known.
 void SeatingLikelihood::sample_concentrations(Hyperparameters& hyperparameters, GammaPrior prior, Random& random) {
+  // Concentrations are sampled as natural logs, from minus this to plus this, since their scale is not known.
+  constexpr double kLargestLog = 20;
   for (double& concentration : hyperparameters.concentrations) {
-    concentration = std::exp(draw_slice(random, std::log(concentration), -20, 20, [&](double value) {
+    concentration = std::exp(draw_slice(random, std::log(concentration), -kLargestLog, kLargestLog, [&](double value) {
       concentration = std::exp(value);
       return (*this)(hyperparameters) + prior.shape * value - prior.rate * concentration;
     }));

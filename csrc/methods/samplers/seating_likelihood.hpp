@@ -1,4 +1,4 @@
-// The probability of a franchise's seating as a function of its hyperparameters, and their sampler.
+// Computes the probability of a franchise's seating as a function of the hyperparameters, and samples them from it.
 #pragma once
 
 #include <map>
@@ -9,37 +9,42 @@
 
 namespace cnlm {
 
+// A summary of one seating, from which its likelihood under any hyperparameters is quick to compute.
 class SeatingLikelihood {
  public:
+  // Tallies the franchise's current seating. Later sweeps do not change the tallies.
   explicit SeatingLikelihood(const Franchise& franchise);
 
-  // The log probability of the text and its seating together.
+  // Returns the natural log of the probability of the text and its seating together.
   double operator()(const Hyperparameters& hyperparameters);
 
-  // Each discount has a uniform prior.
+  // Resamples each discount in turn, in place, by slice sampling under a uniform prior.
   void sample_discounts(Hyperparameters& hyperparameters, Random& random);
+  // Resamples each concentration in turn, in place, by slice sampling under `prior`.
   void sample_concentrations(Hyperparameters& hyperparameters, GammaPrior prior, Random& random);
 
  private:
-  // How often each value occurs.
+  // Maps each value to the number of times that it occurs.
   using Tally = std::map<u32, u32>;
 
-  // The restaurants of one stretch, which share their parameters.
+  // The restaurants of one depth range, which share a discount and a concentration.
   struct Group {
-    Stretch stretch{};
-    Tally customers;
-    Tally tables;
-    Tally table_sizes;
-    // The last value, since most groups do not depend on the parameter being sampled.
+    DepthRange depth_range{};
+    Tally customers;    // Each restaurant's number of customers.
+    Tally tables;       // Each restaurant's number of tables.
+    Tally table_sizes;  // The size of each table that has more than one customer.
+    // The last parameters, and the `value` of `evaluate` for them. It is kept because most groups do not depend on the
+    // parameter that is being sampled.
     double discount = -1;
     double concentration = -1;
     double value = 0;
 
+    // Returns the log probability of the group's seatings under `discount` and `concentration`.
     double evaluate() const;
   };
 
   std::vector<Group> groups_;
-  double from_base_ = 0;
+  double from_base_ = 0;  // The log probability that the root's tables drew their words from the uniform base.
 };
 
 }  // namespace cnlm

@@ -1,4 +1,5 @@
-// Each function steps its argument up to where the asymptotic series is exact in double precision.
+// Each function here steps its argument up by a recurrence, and then sums the standard asymptotic series, whose
+// coefficients come from the Bernoulli numbers.
 #include "methods/samplers/special.hpp"
 
 #include <cmath>
@@ -6,15 +7,16 @@
 namespace cnlm {
 namespace {
 
+// From this argument on, the asymptotic series are exact in double precision.
 constexpr double kAsymptotic = 16;
 
-// log Gamma(x) - ((x - 1/2) log x - x + log(2 pi) / 2)
+// Returns log Gamma(x) - ((x - 1/2) log x - x + log(2 pi) / 2), for x >= kAsymptotic.
 double stirling_remainder(double x) {
   const double r = 1 / (x * x);
   return (1.0 / 12 - r * (1.0 / 360 - r * (1.0 / 1260 - r * (1.0 / 1680 - r / 1188)))) / x;
 }
 
-// digamma(x) - log x
+// Returns digamma(x) - log x, for x >= kAsymptotic.
 double digamma_remainder(double x) {
   const double r = 1 / (x * x);
   return -0.5 / x - r * (1.0 / 12 - r * (1.0 / 120 - r * (1.0 / 252 - r * (1.0 / 240 - r / 132))));
@@ -36,7 +38,7 @@ double log_rising(double x, double n) {
 double expected_tables(double customers, double weight) {
   if (customers == 0) return 0;
   if (weight == 0) return 1;
-  // weight * (digamma(weight + customers) - digamma(weight)), without subtracting two close numbers.
+  // Compute weight * (digamma(weight + customers) - digamma(weight)), without subtracting two close numbers.
   double x = weight;
   double sum = 0;
   while (x < kAsymptotic) {

@@ -11,32 +11,32 @@ namespace {
 
 constexpr double kLogZero = -std::numeric_limits<double>::infinity();
 
+// Returns log(exp(a) + exp(b)).
 double log_add(double a, double b) { return std::max(a, b) + std::log1p(std::exp(-std::abs(a - b))); }
 
 }  // namespace
 
-// A row holds log S(n, t) at index t - 1. This is the one for n = 1.
-std::vector<double> Stirling::first_row() const {
-  std::vector<double> row(most_tables_, kLogZero);
-  row[0] = 0;
-  return row;
+std::vector<double> Stirling::for_one_customer() const {
+  std::vector<double> logs(most_tables_, kLogZero);
+  logs[0] = 0;
+  return logs;
 }
 
-// S(n + 1, t) = S(n, t - 1) + (n - t d) S(n, t)
-void Stirling::add_customer(std::vector<double>& row, u32 seated) const {
+// The recurrence is S(n + 1, t) = S(n, t - 1) + (n - t d) S(n, t).
+void Stirling::add_customer(std::vector<double>& logs, u32 seated) const {
   for (u32 tables = std::min(most_tables_, seated + 1); tables > 0; --tables) {
-    const double joins = tables > seated ? kLogZero : row[tables - 1] + std::log(seated - tables * discount_);
-    row[tables - 1] = tables == 1 ? joins : log_add(joins, row[tables - 2]);
+    const double joins = tables > seated ? kLogZero : logs[tables - 1] + std::log(seated - tables * discount_);
+    logs[tables - 1] = tables == 1 ? joins : log_add(joins, logs[tables - 2]);
   }
 }
 
 const double* Stirling::fill(size_t tier) const {
   std::call_once(filled_[tier], [&] {
-    std::vector<double> table(most_tables_, kLogZero);
-    std::vector<double> row = first_row();
-    for (u32 seated = 1; seated < kTierCustomers[tier]; add_customer(row, seated++))
-      table.insert(table.end(), row.begin(), row.end());
-    tiers_[tier] = std::move(table);
+    std::vector<double> cached(most_tables_, kLogZero);
+    std::vector<double> logs = for_one_customer();
+    for (u32 seated = 1; seated < kTierCustomers[tier]; add_customer(logs, seated++))
+      cached.insert(cached.end(), logs.begin(), logs.end());
+    tiers_[tier] = std::move(cached);
     ready_[tier] = tiers_[tier].data();
   });
   return ready_[tier];
@@ -58,13 +58,15 @@ double Stirling::expansion(u32 customers, u32 tables) const {
     sum += term;
     size += std::abs(term);
   }
-  if (sum > 1e-6 * size)
+  // A sum that is a smaller share of its terms' sizes has lost too many digits to cancellation.
+  constexpr double kLeastShareLeft = 1e-6;
+  if (sum > kLeastShareLeft * size)
     return std::log(sum) + log_rising(1 - d, n - 1) - log_rising(1, tables - 1.0) - (tables - 1) * std::log(d);
 
   // With a tiny discount and many tables the terms cancel, and only the recurrence is accurate.
-  std::vector<double> row = first_row();
-  for (u32 seated = 1; seated < customers; ++seated) add_customer(row, seated);
-  return row[tables - 1];
+  std::vector<double> logs = for_one_customer();
+  for (u32 seated = 1; seated < customers; ++seated) add_customer(logs, seated);
+  return logs[tables - 1];
 }
 
 }  // namespace cnlm

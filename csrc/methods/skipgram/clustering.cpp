@@ -9,6 +9,7 @@
 namespace cnlm {
 namespace {
 
+// Returns the pairs that were counted under keys of the form left << 32 | right.
 std::vector<Bigrams::Pair> list_pairs(const Interner<u64>& counted) {
   std::vector<Bigrams::Pair> pairs;
   pairs.reserve(counted.size());
@@ -17,23 +18,27 @@ std::vector<Bigrams::Pair> list_pairs(const Interner<u64>& counted) {
   return pairs;
 }
 
-// x log x in whole units, so that sums are exact and the result is the same everywhere.
+// Computes x log x in fixed point, so that sums of such terms are exact and the classes are the same on every platform.
 class EntropyTerms {
  public:
-  EntropyTerms() : table_(1 << 16) {
-    for (u32 x = 1; x < table_.size(); ++x) table_[x] = compute(x);
+  EntropyTerms() : cache_(kCached) {
+    for (u32 x = 1; x < cache_.size(); ++x) cache_[x] = compute(x);
   }
-  std::int64_t operator()(u32 x) const { return x < table_.size() ? table_[x] : compute(x); }
+  std::int64_t operator()(u32 x) const { return x < cache_.size() ? cache_[x] : compute(x); }
 
  private:
-  static std::int64_t compute(double x) { return std::llround(x * std::log(x) * 1024); }
+  static constexpr size_t kCached = 1 << 16;  // Smaller arguments are looked up, and the others computed.
+  static constexpr double kUnitsPerNat = 1024;
 
-  std::vector<std::int64_t> table_;
+  static std::int64_t compute(double x) { return std::llround(x * std::log(x) * kUnitsPerNat); }
+
+  std::vector<std::int64_t> cache_;
 };
 
-// One direction of the bigrams: each item's neighbours, and the counts of the classes' pairs.
+// The bigrams as seen in one direction: each item's neighbours on one side, and the count of each pair of classes.
 class Side {
  public:
+  // `own` is the member of a Pair that holds the item, and `other` the member that holds its neighbour.
   Side(const Bigrams& bigrams, u32 Bigrams::Pair::* own, u32 Bigrams::Pair::* other, const std::vector<u16>& classes,
        u32 class_count)
       : class_count_(class_count),
@@ -49,10 +54,11 @@ class Side {
     }
   }
 
-  // The count of a neighbour's class with an item's class.
+  // Returns how often an item of class `own` has a neighbour of class `neighbour`.
   u32& at(u32 neighbour, u32 own) { return pairs_[size_t{neighbour} * class_count_ + own]; }
 
-  // Tallies an item's neighbours by class, and returns how often it is its own.
+  // Makes `item` the focused item, and tallies its other neighbours by class. Returns how often it is its own
+  // neighbour.
   u32 focus(u32 item, const std::vector<u16>& classes) {
     for (const u32 neighbour : present_) by_class_[neighbour] = 0;
     present_.clear();
@@ -68,9 +74,10 @@ class Side {
     }
     return loops;
   }
+  // Returns how often the focused item has a neighbour, other than itself, of class `neighbour`.
   u32 focused(u32 neighbour) const { return by_class_[neighbour]; }
 
-  // Adds the focused item to a class, or with a sign of -1 takes it out.
+  // Adds the focused item's pairs to class `own` in the counts of both sides, or with a `sign` of -1 takes them out.
   void shift(u32 own, u32 sign, Side& opposite) {
     for (const u32 neighbour : present_) {
       at(neighbour, own) += sign * by_class_[neighbour];
@@ -78,6 +85,8 @@ class Side {
     }
   }
 
+  // Adds to `gains[c]`, for each class c, the log-likelihood that this side's pairs would gain if the focused item
+  // joined c.
   void add_gains(const EntropyTerms& term, std::vector<std::int64_t>& gains) {
     for (const u32 neighbour : present_) {
       const u32* counts = &at(neighbour, 0);
@@ -88,13 +97,14 @@ class Side {
 
  private:
   u32 class_count_;
-  std::vector<size_t> starts_;
-  std::vector<std::pair<u32, u32>> neighbours_;
-  std::vector<u32> pairs_;
-  std::vector<u32> by_class_;
-  std::vector<u32> present_;
+  std::vector<size_t> starts_;                   // Where each item's neighbours begin in `neighbours_`.
+  std::vector<std::pair<u32, u32>> neighbours_;  // A neighbouring item, and the count of the pair.
+  std::vector<u32> pairs_;                       // The counts behind `at`.
+  std::vector<u32> by_class_;                    // The counts behind `focused`.
+  std::vector<u32> present_;                     // The classes whose `by_class_` is not 0.
 };
 
+// Moves items between `classes`, and keeps the class bigram model's counts up to date.
 class Exchange {
  public:
   Exchange(const Bigrams& bigrams, const std::vector<u32>& counts, u32 class_count, std::vector<u16>& classes)
@@ -107,7 +117,7 @@ class Exchange {
     for (u32 item = 0; item < bigrams.size; ++item) totals_[classes[item]] += counts[item];
   }
 
-  // Returns whether the item moved.
+  // Moves an item to the class, other than class 0, that gives the text the most probability. Returns whether it moved.
   bool place(u32 item) {
     loops_ = before_.focus(item, classes_);
     after_.focus(item, classes_);
@@ -115,7 +125,8 @@ class Exchange {
     shift(item, old, ~u32{0});
     for (u32 own = 0; own < gains_.size(); ++own) {
       gains_[own] = 2 * (term_(totals_[own]) - term_(totals_[own] + counts_[item]));
-      // The class's pair with itself grows from both sides at once.
+      // The count of the class next to itself grows from both sides at once, but `add_gains` takes each side alone.
+      // This corrects for that.
       const u32 inner = before_.at(own, own);
       const u32 left = before_.focused(own);
       const u32 right = after_.focused(own);
@@ -132,6 +143,7 @@ class Exchange {
   }
 
  private:
+  // Adds the focused `item` to the counts of class `own`, or with a `sign` of -1 takes it out.
   void shift(u32 item, u32 own, u32 sign) {
     before_.shift(own, sign, after_);
     after_.shift(own, sign, before_);
@@ -140,14 +152,14 @@ class Exchange {
     totals_[own] += sign * counts_[item];
   }
 
-  const std::vector<u32>& counts_;
+  const std::vector<u32>& counts_;  // The occurrences of each item.
   std::vector<u16>& classes_;
   EntropyTerms term_;
   Side before_;
   Side after_;
-  std::vector<u32> totals_;
-  std::vector<std::int64_t> gains_;
-  u32 loops_ = 0;
+  std::vector<u32> totals_;          // The occurrences of each class.
+  std::vector<std::int64_t> gains_;  // The log-likelihood that each class would gain with the focused item.
+  u32 loops_ = 0;                    // How often the focused item follows itself.
 };
 
 }  // namespace
@@ -180,7 +192,7 @@ void cluster(const Bigrams& bigrams, u32 boundary, u32 class_count, size_t passe
     classes[boundary] = 0;
   }
 
-  // So few occurrences would place an item by chance.
+  // An item with fewer occurrences than this stays in its class, since so few would place it by chance.
   constexpr u32 kFewestToMove = 4;
   Exchange exchange(bigrams, counts, class_count, classes);
   for (size_t pass = 0, moves = 1; pass < passes && moves > 0; ++pass) {

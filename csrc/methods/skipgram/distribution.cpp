@@ -7,7 +7,7 @@
 namespace cnlm {
 namespace {
 
-// One restaurant's own part for a dish, times a coefficient.
+// Computes the own part of any dish of one restaurant, times a coefficient. The restaurant is the one in lane 0.
 class OwnPart {
  public:
   OwnPart(const Network::Step& step, const LevelLanes& levels, double coefficient)
@@ -29,6 +29,7 @@ class OwnPart {
   double scale_;
 };
 
+// The working state of one call of `skipgram_distribution`.
 class Distribution {
  public:
   Distribution(const LatticeCounts& counts, const Network& network, const LaneArray* weights, FollowerWalk& followers,
@@ -41,6 +42,7 @@ class Distribution {
         probabilities_(probabilities),
         words_(history.begin(), history.end()) {}
 
+  // Fills `probabilities_` with the uniform part, and then adds the own parts of each restaurant's dishes.
   void write() {
     gather();
     const Evidence::Group& group = evidence_.groups[0];
@@ -61,7 +63,7 @@ class Distribution {
       } else if (nodes[i].source == Lattice::Source::kTree) {
         in_tree.emplace_back(nodes[i].pattern.context.size(), own);
       } else {
-        add_table(i, own);
+        add_pattern(i, own);
       }
     }
     add_classes();
@@ -73,9 +75,11 @@ class Distribution {
   }
 
  private:
+  // Returns the probability mass so far of each class, or of each broad class.
   std::vector<double>& of_classes(View view) { return by_target_[static_cast<size_t>(view)]; }
 
-  // Only the contexts' counts matter, and those within the sentence.
+  // Fills `evidence_`, with a query for <s> and for each distinct word of the history. The words' counts in the index
+  // are left at 0, since only the contexts' counts and the counts within the sentence are used.
   void gather() {
     words_.push_back(kBegin);
     std::ranges::sort(words_);
@@ -89,7 +93,8 @@ class Distribution {
     counts_.gather({words_, levels, false, history_}, paths, 0, words_.size(), evidence_);
   }
 
-  void add_table(size_t node, const OwnPart& own) {
+  // Adds the own part of each dish of a kTable node to the mass of its word or its class. Other nodes add nothing.
+  void add_pattern(size_t node, const OwnPart& own) {
     const View target = counts_.lattice().nodes[node].pattern.target;
     const std::span<double> sums = target == View::kWord ? probabilities_ : of_classes(target);
     counts_.for_each_dish(node, history_, [&](u64 dish, u32 count, u32 extensions) {
@@ -98,7 +103,8 @@ class Distribution {
     });
   }
 
-  // A class's probability goes to the sentence's words of that class, and what they leave to all its words by weight.
+  // Turns each class's mass into words' probabilities. The sentence's earlier words of the class get their own parts,
+  // and the rest is shared among all the class's words, in proportion to `WordClasses::weight`.
   void add_classes() {
     const WordClasses& classes = counts_.classes();
     if (classes.size(View::kClass) == 0) return;
@@ -121,15 +127,15 @@ class Distribution {
         mass = weight > 0 ? mass / weight : 0;
       }
     }
-    std::vector<double>& for_a_weight = of_classes(View::kClass);
-    for (u32 symbol = 0; symbol < for_a_weight.size(); ++symbol) {
+    std::vector<double>& per_weight = of_classes(View::kClass);
+    for (u32 symbol = 0; symbol < per_weight.size(); ++symbol) {
       require_intact(classes.broad_class_of(symbol) < classes.size(View::kBroadClass), "a class is out of range");
-      for_a_weight[symbol] += of_classes(View::kBroadClass)[classes.broad_class_of(symbol)];
+      per_weight[symbol] += of_classes(View::kBroadClass)[classes.broad_class_of(symbol)];
     }
     for (const Follower& word : followers_.at(0)) {
       const u32 symbol = classes.class_of(word.word);
-      require_intact(symbol < for_a_weight.size(), "a class is out of range");
-      probabilities_[word.word] += for_a_weight[symbol] * WordClasses::weight(word.count, word.extensions);
+      require_intact(symbol < per_weight.size(), "a class is out of range");
+      probabilities_[word.word] += per_weight[symbol] * WordClasses::weight(word.count, word.extensions);
     }
   }
 
@@ -140,10 +146,10 @@ class Distribution {
   std::span<const Word> history_;
   std::span<double> probabilities_;
 
-  std::vector<Word> words_;  // The queries.
+  std::vector<Word> words_;  // The words that are queried.
   Evidence evidence_;
   ReusableArray<Network::Step> steps_;
-  std::array<std::vector<double>, 3> by_target_;  // For each View short of the word, the mass of each symbol.
+  std::array<std::vector<double>, 3> by_target_;  // Indexed by View, the mass of each class or broad class.
 };
 
 }  // namespace

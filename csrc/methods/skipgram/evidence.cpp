@@ -4,19 +4,20 @@
 
 namespace cnlm {
 
+// The buffers of a Gathering, which each thread keeps from one call to the next.
 struct GatheringSpace {
-  std::vector<WordClasses::Symbols> symbols;
+  std::vector<WordClasses::Symbols> symbols;  // The history's words and then the queried words, in every View.
   ReusableArray<const WordClasses::Symbols*> targets;
   ReusableArray<const WordClasses::Symbols*> history_ends;
-  ReusableArray<u32> known;
-  std::vector<Level> levels;
-  std::vector<u32> numbers;
-  std::vector<bool> numbered;
-  ReusableArray<u32> chosen;
+  ReusableArray<u32> known;    // Holds `Gathering::known_`.
+  std::vector<Level> levels;   // The counts, by node and then by query.
+  std::vector<u32> numbers;    // The contexts' numbers, by ContextTable and then by query.
+  std::vector<bool> numbered;  // Whether each ContextTable has been searched yet.
+  ReusableArray<u32> chosen;   // The queries that are still worth looking up.
   ReusableArray<u32> found;
   ReusableArray<u64> keys;
   ReusableArray<DishTable::Dish> dishes;
-  FastSpace tables;
+  PatternSearchSpace searching;
 };
 
 namespace {
@@ -34,12 +35,14 @@ size_t keep(std::span<u32> queries, Test test) {
 
 }  // namespace
 
-// One call of `gather`. Each node is looked up for all the queries at once.
+// The working state of one call of `gather`. Each node is looked up for all the queries at once. Queries are numbered
+// from the first one that is gathered.
 class LatticeCounts::Gathering {
  public:
   Gathering(const LatticeCounts& counts, Paths& paths, size_t begin, size_t size, GatheringSpace& space)
       : counts_(counts), nodes_(counts.lattice_.nodes), paths_(paths), begin_(begin), size_(size), space_(space) {}
 
+  // Looks up the classes of the queried words and of their history, and sets `targets_` and `known_`.
   void read_words(const Batch& batch) {
     const size_t reach = counts_.history_length();
     const auto before = batch.history_of(begin_);
@@ -64,6 +67,7 @@ class LatticeCounts::Gathering {
     }
   }
 
+  // Finds the counts of every node for every query.
   void count_nodes() {
     space_.levels.assign(nodes_.size() * size_, Level{});
     space_.numbers.assign(counts_.contexts_.size() * size_, ContextTable::kAbsent);
@@ -71,10 +75,11 @@ class LatticeCounts::Gathering {
     for (size_t node = 0; node < nodes_.size(); ++node) {
       if (nodes_[node].source == Lattice::Source::kTree) copy_from_tree(node);
       if (nodes_[node].source == Lattice::Source::kSentence) count_in_sentence(node);
-      if (const auto& table = counts_.tables_[node]) look_up(node, *table);
+      if (const auto& stored = counts_.stored_[node]) look_up(node, *stored);
     }
   }
 
+  // Appends the queries to `evidence` in groups of eight, with their counts and their features.
   void add_groups(Evidence& evidence) {
     const size_t shallowest = counts_.lattice_.longest_pattern() + 1;
     for (size_t first = 0; first < size_; first += kLanes) {
@@ -97,22 +102,27 @@ class LatticeCounts::Gathering {
 
  private:
   std::span<const Level> path(size_t query) { return paths_[begin_ + query]; }
+  // Returns a query's plain context of this depth, or zeros if the index did not match so far.
   Level level_at(size_t query, size_t depth) { return depth < path(query).size() ? path(query)[depth] : Level{}; }
+  // Returns a node's counts, indexed by query.
   Level* levels_of(size_t node) { return &space_.levels[node * size_]; }
-  // Just past the query's history.
+  // Returns a pointer just past the last word of a query's history.
   const WordClasses::Symbols* history_end(size_t query) const { return targets_ + (running_ ? query : 0); }
 
+  // Returns a list of every query, for `keep` to filter. It overwrites the last such list.
   u32* all_queries() {
     u32* queries = space_.chosen.with_room(size_);
     std::iota(queries, queries + size_, 0);
     return queries;
   }
 
+  // Sets the counts of a kTree node from the queries' paths.
   void copy_from_tree(size_t node) {
     for (size_t i = 0; i < size_; ++i) levels_of(node)[i] = level_at(i, nodes_[node].pattern.context.size());
   }
 
-  // Each occurrence is a customer, and each word has one table.
+  // Sets the counts of a kSentence node, from the words within the window that are in the predicted word's class. Each
+  // occurrence is a customer, and each word has one table.
   void count_in_sentence(size_t node) {
     const auto view = static_cast<size_t>(nodes_[node].pattern.target);
     std::array<Word, kMaxOrder> words;
@@ -134,15 +144,16 @@ class LatticeCounts::Gathering {
     }
   }
 
-  // What a coarser pattern has not seen, this one has not either, so those queries are never asked.
-  void look_up(size_t node, const Table& table) {
+  // Sets the counts of a kTable node. What a coarser pattern has not seen, this pattern has not seen either, so such
+  // contexts and dishes are never searched for.
+  void look_up(size_t node, const StoredPattern& stored) {
     const View target = nodes_[node].pattern.target;
     Level* levels = levels_of(node);
-    const u32* numbers = number_contexts(node, table.contexts);
+    const u32* numbers = number_contexts(node, stored.contexts);
     u32* chosen = all_queries();
     size_t count = keep({chosen, size_}, [&](u32 i) { return numbers[i] != ContextTable::kAbsent; });
     DishTable::Dish* dishes = space_.dishes.with_room(size_);
-    table.dishes.find_contexts({chosen, count}, numbers, levels, dishes, space_.tables);
+    stored.dishes.find_contexts({chosen, count}, numbers, levels, dishes, space_.searching);
 
     for (const u32 parent : nodes_[node].parents) {
       if (nodes_[parent].pattern.target != target) continue;
@@ -155,14 +166,16 @@ class LatticeCounts::Gathering {
         count = keep({chosen, count}, [&](u32 i) { return levels_of(parent)[i].count > 0; });
     }
     for (const u32 i : std::span(chosen, count)) dishes[i].target = targets_[i][static_cast<size_t>(target)];
-    table.dishes.find_dishes({chosen, count}, dishes, levels, space_.tables);
+    stored.dishes.find_dishes({chosen, count}, dishes, levels, space_.searching);
   }
 
-  const u32* number_contexts(size_t node, size_t table) {
-    u32* numbers = &space_.numbers[table * size_];
-    if (space_.numbered[table]) return numbers;
-    space_.numbered[table] = true;
-    const ContextTable& contexts = counts_.contexts_[table];
+  // Returns each query's context's number in `contexts_[which]`, or kAbsent. Nodes that share a ContextTable search it
+  // only once.
+  const u32* number_contexts(size_t node, size_t which) {
+    u32* numbers = &space_.numbers[which * size_];
+    if (space_.numbered[which]) return numbers;
+    space_.numbered[which] = true;
+    const ContextTable& contexts = counts_.contexts_[which];
     u32* chosen = all_queries();
     size_t count = keep({chosen, size_}, [&](u32 i) { return known_[i] >= contexts.key().length(); });
     for (const u32 parent : nodes_[node].parents)
@@ -170,11 +183,12 @@ class LatticeCounts::Gathering {
     u64* keys = space_.keys.with_room(count);
     u32* found = space_.found.with_room(count);
     for (size_t i = 0; i < count; ++i) keys[i] = contexts.key()(history_end(chosen[i]));
-    contexts.find({keys, count}, found, space_.tables);
+    contexts.find({keys, count}, found, space_.searching);
     for (size_t i = 0; i < count; ++i) numbers[chosen[i]] = found[i];
     return numbers;
   }
 
+  // Sets the features, classes and shares of the group whose first query is `first`.
   void describe(size_t first, Evidence::Group& group) {
     IntLanes sizes[kHistoryFeatures]{};
     IntLanes weights[2]{};
@@ -189,7 +203,7 @@ class LatticeCounts::Gathering {
       for (size_t i = 0; i < 2 && counts_.classes_.size(View::kClass) > 0; ++i) {
         const double total = counts_.classes_.total_weight(static_cast<View>(i + 1), targets_[query][i + 1]);
         group.classes[i][lane] = static_cast<u16>(targets_[query][i + 1]);
-        group.classes[2][lane] =
+        group.classes[Evidence::Group::kOfLastWord][lane] =
             static_cast<u16>(known_[query] > 0 ? history_end(query)[-1][static_cast<size_t>(View::kBroadClass)] : 0);
         group.shares[i][lane] = weight > 0 ? weight / total : 0;
         weights[i][lane] = class_size(total);
@@ -205,9 +219,10 @@ class LatticeCounts::Gathering {
   size_t begin_;
   size_t size_;
   GatheringSpace& space_;
-  const WordClasses::Symbols* targets_ = nullptr;
+  const WordClasses::Symbols* targets_ = nullptr;  // Each query's word, in every View.
   bool running_ = false;
-  u32* known_ = nullptr;  // How many words of each query's sentence are within reach, with its <s>.
+  // For each query, how many earlier words of its sentence, <s> included, are within `history_length`.
+  u32* known_ = nullptr;
 };
 
 void LatticeCounts::write(Writer& out, const Lattice& lattice, const Text& text, const WordClasses& classes,
@@ -219,7 +234,7 @@ void LatticeCounts::write(Writer& out, const Lattice& lattice, const Text& text,
       [&](size_t group, unsigned) {
         std::vector<Pattern> patterns;
         for (const u32 node : groups[group]) patterns.push_back(lattice.nodes[node].pattern);
-        write_fast_layout(parts[group], patterns, text, classes, pruning, order);
+        write_pattern_tables(parts[group], patterns, text, classes, pruning, order);
       },
       "counting patterns");
   lattice.write(out);
@@ -227,25 +242,25 @@ void LatticeCounts::write(Writer& out, const Lattice& lattice, const Text& text,
 }
 
 LatticeCounts::LatticeCounts(Reader& in, const Index& index)
-    : classes_(in, index), lattice_(Lattice::read(in)), tables_(lattice_.nodes.size()) {
+    : classes_(in, index), lattice_(Lattice::read(in)), stored_(lattice_.nodes.size()) {
   for (const auto& group : lattice_.table_groups()) {
     contexts_.emplace_back(in, ContextKey(lattice_.nodes[group[0]].pattern, classes_));
-    for (const u32 node : group) tables_[node] = {contexts_.size() - 1, DishTable(in)};
+    for (const u32 node : group) stored_[node] = {contexts_.size() - 1, DishTable(in)};
   }
 }
 
-const LatticeCounts::Table& LatticeCounts::table_of(size_t node) const {
-  const auto& table = tables_[node];
-  if (!table) throw std::logic_error("the node has no table");
-  return *table;
+const LatticeCounts::StoredPattern& LatticeCounts::stored_of(size_t node) const {
+  const auto& stored = stored_[node];
+  if (!stored) throw std::logic_error("the node has no table");
+  return *stored;
 }
 
-u32 LatticeCounts::context_number(const Table& table, std::span<const Word> history) const {
-  const ContextTable& contexts = contexts_[table.contexts];
+u32 LatticeCounts::context_number(const StoredPattern& stored, std::span<const Word> history) const {
+  const ContextTable& contexts = contexts_[stored.contexts];
   std::array<WordClasses::Symbols, kLongestPattern + 1> symbols{};
   const auto words = history.last(std::min(history.size(), kLongestPattern));
   std::ranges::transform(words, symbols.end() - 1 - words.size(), [&](Word word) { return classes_[word]; });
-  FastSpace space;
+  PatternSearchSpace space;
   u32 number = 0;
   contexts.find(std::array{contexts.key()(&symbols.back())}, &number, space);
   return number;

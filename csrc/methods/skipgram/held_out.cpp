@@ -9,33 +9,42 @@
 namespace cnlm {
 namespace {
 
-// Holding out more tokens than this gains little.
+// About this many tokens are held out at most, since more gain little.
 constexpr size_t kEnoughTokens = 200'000;
 
-// Picks evenly spaced blocks from a run of stretches: an eighth of its tokens, or fewer if that is more than enough.
+// Picks evenly spaced blocks from a run of stretches that has `tokens` tokens. The blocks come to an eighth of them, or
+// to about `enough` if that is fewer.
 class Blocks {
  public:
   Blocks(size_t tokens, size_t enough)
-      : block_(std::clamp<size_t>(tokens / 200, 1, 2500)), period_(std::max<size_t>(8, tokens / enough)) {}
+      : block_(std::clamp<size_t>(tokens / kFewestBlocks, 1, kLongestBlock)),
+        period_(std::max<size_t>(kShortestPeriod, tokens / enough)) {}
 
-  // Takes the size of the next stretch, and says whether it begins in such a block.
+  // Moves past the next stretch, of `size` tokens, and returns whether it begins in a picked block.
   bool picks_next(size_t size) { return std::exchange(position_, position_ + size) / block_ % period_ == period_ / 2; }
 
  private:
-  size_t block_;
-  size_t period_;
+  // The run is cut into at least kFewestBlocks blocks if it has that many tokens, each of at most kLongestBlock tokens.
+  static constexpr size_t kFewestBlocks = 200;
+  static constexpr size_t kLongestBlock = 2500;
+  // At most one block in this many is picked.
+  static constexpr size_t kShortestPeriod = 8;
+
+  size_t block_;   // The tokens in a block.
+  size_t period_;  // One block in this many is picked.
   size_t position_ = 1;
 };
 
-// What becomes of a stretch.
+// Says whether a stretch is counted, fitted on, both or neither.
 enum class Role : u8 {
-  kCounted,
-  kNew,          // Fitted on, and not counted. Neither are its copies.
+  kCounted,      // Counted, and not fitted on.
+  kNew,          // Fitted on, and not counted. Its copies are not counted either.
   kCopyOfNew,    // Neither fitted on nor counted.
   kCopy,         // Fitted on, and not counted, though its copies are.
   kCountedCopy,  // Fitted on and counted too, since text that repeats may well be scored again.
 };
 
+// Returns the role of each stretch of a text that is not repetitive: kNew in the picked blocks, and otherwise kCounted.
 std::vector<Role> roles_in_plain_text(const Text& text) {
   std::vector<Role> roles;
   Blocks blocks(text.size(), kEnoughTokens);
@@ -45,7 +54,8 @@ std::vector<Role> roles_in_plain_text(const Text& text) {
   return roles;
 }
 
-// Blocks are picked among the originals and among the copies apart, since either may be a tiny part of the text.
+// Returns the role of each stretch of a repetitive text. Blocks are picked among the originals and among the copies
+// separately, since either may be a tiny part of the text.
 std::vector<Role> roles_in_repetitive_text(const Text& text, const std::vector<bool>& is_original,
                                            const Training& training) {
   size_t original_tokens = 0;
@@ -68,10 +78,11 @@ std::vector<Role> roles_in_repetitive_text(const Text& text, const std::vector<b
     if (roles[stretch] == Role::kNew) of_new.insert(begin, end);
   });
 
+  constexpr size_t kStretchesPerReport = 4096;
   Blocks of_copies(copied_tokens, enough_copies + 1);
   Random random(0);
   for_each_numbered_stretch(text, [&](size_t stretch, size_t begin, size_t end) {
-    if (stretch % 4096 == 0) training.runner.report("holding out", begin, text.size());
+    if (stretch % kStretchesPerReport == 0) training.runner.report("holding out", begin, text.size());
     if (is_original[stretch]) return;
     if (of_copies.picks_next(end - begin)) roles[stretch] = random.below(2) == 0 ? Role::kCopy : Role::kCountedCopy;
     if (of_new.has_copy_of(begin, end)) roles[stretch] = Role::kCopyOfNew;
@@ -79,7 +90,8 @@ std::vector<Role> roles_in_repetitive_text(const Text& text, const std::vector<b
   return roles;
 }
 
-// Returns the weight of a copy's token, beside 1 for a new one, that keeps copies from outweighing new text.
+// Returns the weight of a held-out copy's token, where a new token weighs 1. It is 1, or less if the copies would
+// otherwise outweigh the new text.
 float weight_of_copies(const Text& text, const std::vector<Role>& roles, const Repetition& repetition) {
   double new_tokens = 0;
   double copied_tokens = 0;
@@ -88,7 +100,8 @@ float weight_of_copies(const Text& text, const std::vector<Role>& roles, const R
     if (roles[stretch] == Role::kNew) new_tokens += tokens;
     if (roles[stretch] == Role::kCopy || roles[stretch] == Role::kCountedCopy) copied_tokens += tokens;
   });
-  // A text of very few originals may have none held out, and must still have something to fit on.
+  // The copies may always weigh this much in all. A text of very few originals may have none held out, and must still
+  // have something to fit on.
   constexpr double kLeastWeightOfAll = 300;
   const double most = std::max(kLeastWeightOfAll, new_tokens / repetition.weight_of_new_text());
   return static_cast<float>(copied_tokens > most ? most / copied_tokens : 1);

@@ -7,25 +7,28 @@
 namespace cnlm {
 namespace {
 
+// A file whose lattice has more nodes than this is taken to be damaged.
 constexpr size_t kMostNodes = 256;
 
-// In order of what each gained on dev text for its bytes and time.
+// The patterns that a learned lattice can have, best first, by what each gained on dev text for its bytes and time.
 constexpr std::string_view kRanked[] = {"c>c",   "w>c", "cc>c", "_w",   "bbb>b", "bb>b",   "w_w",
                                         "wb",    "w>b", "wb>b", "_ww",  "cc",    "bbbb>b", "__w",
                                         "cbb>c", "c",   "wc",   "ww>c", "wwb",   "ww_w",   "___w"};
+static_assert(std::size(kRanked) == kRankedPatterns);
 
+// Returns whether the keys of a pattern's contexts fit in a packed field.
 bool fits(const Pattern& pattern, const WordClasses& classes) {
   return ContextKey(pattern, classes).bits() <= kMaxFieldBits;
 }
 
-// Coarser patterns have lower values.
+// Returns a number to sort patterns by, so that each comes after those that are coarser than it.
 size_t fineness(const Pattern& pattern) {
   size_t sum = pattern.context.empty() ? 0 : static_cast<size_t>(pattern.target);
   for (const View view : pattern.context) sum += static_cast<size_t>(view);
   return sum;
 }
 
-// The nodes just below a pattern: coarser than it, and with none between.
+// Returns the parents for a pattern: the nodes that are coarser than it, with no other node in between.
 std::vector<u32> next_coarser(std::span<const Lattice::Node> nodes, const Pattern& pattern) {
   const auto below = [](const Lattice::Node& node, const Pattern& above) {
     const bool is_root = node.pattern.context.empty() && !above.context.empty();
@@ -41,7 +44,8 @@ std::vector<u32> next_coarser(std::span<const Lattice::Node> nodes, const Patter
   return parents;
 }
 
-// The restaurants that the paper averages for a context: itself, and each with one more skip.
+// Returns the nodes that a published strategy averages for a context: the pattern itself and, except under kNgram, each
+// variant with one more skip. Any that the lattice lacks are added, after their own ancestors.
 std::vector<u32> add_with_skips(Lattice& lattice, const Pattern& pattern, bool own_ngrams) {
   std::vector<Pattern> variants{pattern};
   for (size_t i = 0; i + 1 < pattern.context.size() && lattice.backoff != BackoffStrategy::kNgram; ++i) {
@@ -128,10 +132,14 @@ void Lattice::write(Writer& out) const {
 }
 
 Lattice Lattice::read(Reader& in) {
-  Lattice lattice{static_cast<BackoffStrategy>(in.number(0, 3)), static_cast<u32>(in.number(0, kMaxOrder - 1)), {}};
+  const auto read_enum = [&]<class Enum>(Enum first, Enum last) {
+    return static_cast<Enum>(in.number(static_cast<u64>(first), static_cast<u64>(last)));
+  };
+  Lattice lattice{
+      read_enum(BackoffStrategy::kLearned, BackoffStrategy::kFull), static_cast<u32>(in.number(0, kMaxOrder - 1)), {}};
   for (u64 left = in.number(1, kMostNodes); left > 0; --left) {
-    const auto source = static_cast<Source>(in.number(0, 3));
-    const auto target = static_cast<View>(in.number(1, 3));
+    const auto source = read_enum(Source::kTree, Source::kNothing);
+    const auto target = read_enum(View::kBroadClass, View::kWord);
     const auto context = in.array<View>().all();
     const auto parents = in.array<u32>().all();
     require_intact(context.size() <= kLongestPattern &&

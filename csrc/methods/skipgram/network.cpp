@@ -6,6 +6,7 @@
 namespace cnlm {
 namespace {
 
+// The number of spare outputs that a restaurant can use as gates. If more children need one, some share.
 constexpr u32 kGates = kLanes - kFirstSpareOutput;
 
 }  // namespace
@@ -41,10 +42,12 @@ Network::Network(const LatticeCounts& counts, double uniform)
 }
 
 std::vector<LaneArray> Network::prior() const {
+  // A restaurant over the sentence's earlier words starts with a concentration of 2^2.
+  constexpr float kSentenceConcentrationLogit = 2;
   std::vector<LaneArray> weights(units_.back().weights + kFeatures + units_.back().offsets);
   for (const Unit& unit : units_) {
     weights[unit.weights] = kPriorBias;
-    if (unit.share) weights[unit.weights][kConcentration] = 2;
+    if (unit.share) weights[unit.weights][kConcentration] = kSentenceConcentrationLogit;
   }
   return weights;
 }
@@ -86,7 +89,7 @@ const Network::Values& Network::predict(const Evidence& evidence, const Evidence
       std::ranges::copy(group.features, features.begin() + kCountFeatures + 1);
       if (unit.share) features[kCountFeatures] = group.class_sizes[*unit.share];
       step.learned.evaluate([&](size_t) { return weights + unit.weights; },
-                            [&](size_t lane) -> const LaneArray& { return weights[offset_row(unit, group, lane)]; });
+                            [&](size_t lane) -> const LaneArray& { return weights[offset_index(unit, group, lane)]; });
 
       const InterpolationLanes interpolation = step.learned.at(levels);
       const IntLanes stops = stop_at_seen ? levels.count > 0 : IntLanes{};
@@ -96,7 +99,8 @@ const Network::Values& Network::predict(const Evidence& evidence, const Evidence
       mix_parents(unit, group, steps, step);
 #pragma GCC unroll 1
       for (size_t lane = 0; lane < kLanes; ++lane) {
-        // Multiplying by a flag keeps the loop free of branches.
+        // An absent context passes its base through, and a stop drops it. Both masks are -1 for true, and multiplying
+        // by them keeps the loop free of branches.
         const double present = 1 + absent[lane];
         step.own[lane] = interpolation.own[lane];
         step.backoff[lane] = (interpolation.backoff[lane] * present + (1 - present)) * (1 + stops[lane]);
@@ -163,7 +167,7 @@ void Network::add_gradient(const Evidence& evidence, const Evidence::Group& grou
       step.learned.add_gradient(levels, RepeatCounts::of(levels), flow, slopes,
                                 [&](size_t) { return gradient + unit.weights; });
       for (size_t lane = 0; lane < kLanes; ++lane) {
-        LaneArray& offset = gradient[offset_row(unit, group, lane)];
+        LaneArray& offset = gradient[offset_index(unit, group, lane)];
         store(offset, to_lanes(offset) + slopes[lane]);
       }
     }

@@ -1,4 +1,4 @@
-// Builds what pattern_table.hpp reads.
+// Counts patterns in a text, and writes the ContextTable and DishTables that pattern_table.hpp reads.
 #include "methods/skipgram/pattern_table.hpp"
 #include "util/radix_sort.hpp"
 
@@ -7,17 +7,18 @@ namespace {
 
 constexpr u32 kAbsent = ContextTable::kAbsent;
 
-// A text's positions, grouped by their context under one pattern.
+// The positions of a text, grouped by their context under one pattern.
 struct Occurrences {
   std::vector<u32> positions;
-  std::vector<u32> starts;  // For each context's number.
+  std::vector<u32> starts;  // Where each context's positions begin, by its number, and then where the last ends.
 
-  // Writes the ContextTable.
+  // Groups the positions whose contexts occur at least `least_count` times, and writes those contexts as a
+  // ContextTable.
   Occurrences(Writer& out, const ContextKey& key, const Text& text, const WordClasses& classes, u32 least_count) {
     Interner<u64> contexts;
     std::vector<u32> ids(text.size(), kAbsent);
     std::array<WordClasses::Symbols, kLongestPattern + 1> window{};
-    // No context reaches back past <s>.
+    // `known` counts the sentence's tokens before position i, with its <s>. No context reaches back past <s>.
     for (size_t i = 1, known = 1; i < text.size(); known = text[i++] == kEnd ? 1 : known + 1) {
       std::shift_left(window.begin(), window.end() - 1, 1);
       window[kLongestPattern - 1] = classes[text[i - 1] == kEnd ? kBegin : text[i - 1]];
@@ -30,7 +31,8 @@ struct Occurrences {
     }
     std::ranges::sort(kept);
     // Two to four contexts share a bucket.
-    const unsigned rest_bits = key.bits() - std::min(key.bits(), bits_for(kept.size() / 4));
+    constexpr size_t kContextsPerBucket = 4;
+    const unsigned rest_bits = key.bits() - std::min(key.bits(), bits_for(kept.size() / kContextsPerBucket));
     std::vector<u32> buckets((size_t{1} << (key.bits() - rest_bits)) + 1);
     std::vector<u64> rests;
     std::vector<u32> numbers(contexts.size(), kAbsent);
@@ -55,11 +57,16 @@ struct Occurrences {
   }
 };
 
+// Counts the targets of `pattern` after each context, and writes them as a DishTable. A dish that occurs fewer than
+// `least_count` times is left out, of its context's totals too.
 void write_dishes(Writer& out, const Occurrences& occurrences, const Pattern& pattern, const Text& text,
                   const WordClasses& classes, u32 least_count, u32 order) {
+  // The text is read at random, so it is prefetched this many occurrences ahead.
+  constexpr u32 kPrefetchDistance = 16;
   const size_t distance = pattern.leading_words() + 1;
   const unsigned word_bits = bits_for(classes.size(View::kWord));
-  // Where the context can grow no longer, every occurrence counts. kBegin marks those, as it is never in a text.
+  // Returns the earlier word whose distinct values m counts, for the dish at `position`. Where the context can grow no
+  // longer, every occurrence counts towards m; kBegin marks those, as it is never in a text.
   const auto witness = [&](u32 position) {
     const bool begins_sentence = distance > 1 && text[position - distance + 1] == kEnd;
     return begins_sentence || distance >= order ? kBegin : text[position - distance];
@@ -74,7 +81,8 @@ void write_dishes(Writer& out, const Occurrences& occurrences, const Pattern& pa
   for (size_t context = 0; context + 1 < occurrences.starts.size(); ++context) {
     items.clear();
     for (u32 i = occurrences.starts[context]; i < occurrences.starts[context + 1]; ++i) {
-      prefetch_line(&text[occurrences.positions[std::min<size_t>(i + 16, occurrences.positions.size() - 1)]]);
+      prefetch_line(
+          &text[occurrences.positions[std::min<size_t>(i + kPrefetchDistance, occurrences.positions.size() - 1)]]);
       const u32 position = occurrences.positions[i];
       items.push_back(u64{classes[text[position]][static_cast<size_t>(pattern.target)]} << word_bits |
                       witness(position));
@@ -113,8 +121,8 @@ void write_dishes(Writer& out, const Occurrences& occurrences, const Pattern& pa
 
 }  // namespace
 
-void write_fast_layout(Writer& out, std::span<const Pattern> patterns, const Text& text, const WordClasses& classes,
-                       Pruning pruning, u32 order) {
+void write_pattern_tables(Writer& out, std::span<const Pattern> patterns, const Text& text, const WordClasses& classes,
+                          Pruning pruning, u32 order) {
   const Occurrences occurrences(out, ContextKey(patterns[0], classes), text, classes,
                                 std::max(pruning.least_context_count, pruning.least_dish_count));
   for (const Pattern& pattern : patterns)

@@ -1,4 +1,4 @@
-// Each look-up takes all its queries a step at a time, and prefetches for the next step.
+// Each search here takes all its queries through one step before the next, and prefetches what the next step will read.
 #include "methods/skipgram/pattern_table.hpp"
 
 #include "util/cpu.hpp"
@@ -19,7 +19,7 @@ ContextKey::ContextKey(const Pattern& pattern, const WordClasses& classes) {
 ContextTable::ContextTable(Reader& in, ContextKey key)
     : key_(std::move(key)), rest_bits_(static_cast<unsigned>(in.number(0, kMaxFieldBits))), buckets_(in), rests_(in) {}
 
-void ContextTable::find(std::span<const u64> keys, u32* numbers, FastSpace& space) const {
+void ContextTable::find(std::span<const u64> keys, u32* numbers, PatternSearchSpace& space) const {
   on_best_cpu([&] {
     space.searches.with_room(keys.size());
     for (const u64 key : keys) buckets_.prefetch(key >> rest_bits_);
@@ -29,6 +29,7 @@ void ContextTable::find(std::span<const u64> keys, u32* numbers, FastSpace& spac
     }
     rests_.search(space.searches, keys.size());
     for (size_t i = 0; i < keys.size(); ++i)
+      // A remainder means that the key was not found, and the mask then makes the number kAbsent.
       numbers[i] = space.searches.rank(i) | -u32{space.searches.remainder(i) != 0};
   });
 }
@@ -37,7 +38,7 @@ DishTable::DishTable(Reader& in)
     : context_counts_(in), contexts_(in), dish_counts_(in), dishes_(in), id_bits_(bits_for(dish_counts_.size())) {}
 
 void DishTable::find_contexts(std::span<const u32> queries, const u32* numbers, Level* levels, Dish* dishes,
-                              FastSpace& space) const {
+                              PatternSearchSpace& space) const {
   on_best_cpu([&] {
     u32* ids = space.ids.with_room(queries.size());
     for (const u32 query : queries) contexts_.prefetch(size_t{2} * numbers[query]);
@@ -54,7 +55,8 @@ void DishTable::find_contexts(std::span<const u32> queries, const u32* numbers, 
   });
 }
 
-void DishTable::find_dishes(std::span<const u32> queries, const Dish* dishes, Level* levels, FastSpace& space) const {
+void DishTable::find_dishes(std::span<const u32> queries, const Dish* dishes, Level* levels,
+                            PatternSearchSpace& space) const {
   on_best_cpu([&] {
     const u64 last_id = low_bits(~u64{0}, id_bits_);
     space.searches.with_room(queries.size());

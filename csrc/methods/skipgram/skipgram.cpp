@@ -10,6 +10,7 @@ Skipgram::Skipgram(Reader& in, const Index& index)
       weights_(in.array<LaneArray>().at(0, network_.prior().size())) {}
 
 void Skipgram::predict(const Batch& batch, std::span<double> probabilities) const {
+  // Evidence is gathered for this many queries at a time, which bounds its size.
   constexpr size_t kQueriesAtOnce = 128;
   thread_local Evidence evidence;
   thread_local ReusableArray<Network::Step> steps;
@@ -28,7 +29,7 @@ void Skipgram::predict(const Batch& batch, std::span<double> probabilities) cons
 
 bool Skipgram::distribution(FollowerWalk& followers, std::span<const Word> history,
                             std::span<double> probabilities) const {
-  if (stops_at_seen()) return false;  // Its backoffs depend on the word.
+  if (stops_at_seen()) return false;  // The backoff weights then depend on the word.
   skipgram_distribution(counts_, network_, weights_, followers, history, probabilities);
   return true;
 }

@@ -1,3 +1,5 @@
+// Trains `skipgram`. It fits the network's weights on dev text, or else on held-out blocks with the counts of the rest,
+// and writes those weights with the classes and the counts of the whole text.
 #include "index/unpacked.hpp"
 #include "methods/copies/shingles.hpp"
 #include "methods/optimizer.hpp"
@@ -10,11 +12,12 @@
 namespace cnlm {
 namespace {
 
+// The fit's passes through its examples, and the precision of its Gaussian prior. See Objective.
 constexpr size_t kFitPasses = 5;
 constexpr float kFitPrecision = 1.5F;
-// A passage is walked in parts, each with a bounded history, since a walk's memory grows with the length of its
-// matches.
-constexpr size_t kTokensAPart = 8 * kLanes;
+// A passage is walked in parts of this many predicted tokens, each after kLongestHistory tokens of history, or more if
+// the lattice needs it. A walk's memory grows with the length of its matches, and this bounds it.
+constexpr size_t kTokensPerEvidenceWalk = 8 * kLanes;
 constexpr size_t kLongestHistory = 50;
 
 constexpr std::pair<const char*, BackoffStrategy> kBackoffs[] = {{"learned", BackoffStrategy::kLearned},
@@ -22,6 +25,7 @@ constexpr std::pair<const char*, BackoffStrategy> kBackoffs[] = {{"learned", Bac
                                                                  {"limited", BackoffStrategy::kLimited},
                                                                  {"full", BackoffStrategy::kFull}};
 
+// Returns the strategy that the option `backoff` names. Throws std::invalid_argument if there is none.
 BackoffStrategy backoff_of(const Options& options) {
   for (const auto& [name, backoff] : kBackoffs) {
     if (options.choice("backoff") == name) return backoff;
@@ -29,7 +33,8 @@ BackoffStrategy backoff_of(const Options& options) {
   throw std::invalid_argument("there is no backoff named " + options.choice("backoff"));
 }
 
-// Counts a text for the lattice that the options ask for.
+// Learns word classes from a text, and counts the text for the lattice that the options ask for. A second text starts
+// from the classes of the first.
 class Counter {
  public:
   explicit Counter(const Training& training)
@@ -40,7 +45,8 @@ class Counter {
                    : options_.list("classes").empty()    ? ClassInduction::suited_to(training.index)
                                                          : options_.integer("classes")) {}
 
-  // Classes are learned on `originals`, unless that is empty, so that copies do not pass for more evidence.
+  // Writes what LatticeCounts reads, for `text` and its `index`. Classes are learned on `originals`, unless that is
+  // empty, so that copies do not pass for more evidence.
   void write(Writer& out, const Text& text, const Text& originals, const Index& index) {
     induction_.learn(originals.size() > 0 ? originals : text, index.vocabulary().size(), runner_);
     Writer written;
@@ -55,7 +61,8 @@ class Counter {
     const Lattice lattice =
         learned ? Lattice::learned(options_.integer("patterns"), options_.integer("window"), classes, index.order())
                 : Lattice::published(backoff_, least_count > 1, classes, index.order());
-    // A context that occurs once says little that its parents do not, and most contexts occur once.
+    // A learned lattice drops contexts that occur once. Most contexts do, and they say little that their parents do
+    // not.
     LatticeCounts::write(out, lattice, text, classes, {learned ? 2U : 1U, least_count}, index.order(), runner_);
   }
 
@@ -66,25 +73,35 @@ class Counter {
   ClassInduction induction_;
 };
 
-// The number of patterns that memory grows with.
+// Returns the number of patterns to estimate memory with.
 u64 patterns_of(const Options& options) {
-  return backoff_of(options) == BackoffStrategy::kLearned ? options.integer("patterns") : 8;
+  // The published strategies ignore the option, and are reckoned as this many patterns.
+  constexpr u64 kOfPublished = 8;
+  return backoff_of(options) == BackoffStrategy::kLearned ? options.integer("patterns") : kOfPublished;
 }
 
 // Returns the most memory that a fit's evidence may take, for a text of so many tokens. That is enough for all the
 // held-out tokens of prose. Where matches are longer, the fit makes do with fewer.
 u64 bytes_of_evidence(u64 tokens, const Options& options) {
-  const u64 fitted_tokens = std::clamp<u64>(tokens / 7, 60'000, 200'000);
-  return fitted_tokens * (440 + 40 * patterns_of(options));
+  // An eighth of the text is held out, up to 200,000 tokens. This allows for a seventh, and for more in a small text.
+  constexpr u64 kTokensPerFitted = 7;
+  constexpr u64 kFewestFitted = 60'000;
+  constexpr u64 kMostFitted = 200'000;
+  // The bytes allowed for each fitted token: a fixed part, and a part for each pattern.
+  constexpr u64 kFixedBytes = 440;
+  constexpr u64 kPatternBytes = 40;
+  const u64 fitted_tokens = std::clamp<u64>(tokens / kTokensPerFitted, kFewestFitted, kMostFitted);
+  return fitted_tokens * (kFixedBytes + kPatternBytes * patterns_of(options));
 }
 
+// Appends to `evidence` the groups for every predicted token of a passage, with the passage's weight.
 void gather(const LatticeCounts& counts, const Index& index, const WeightedPassage& weighted, Walker& walker,
             Evidence& evidence) {
   const auto& [passage, weight] = weighted;
   const size_t first_group = evidence.groups.size();
-  for (size_t next = passage.context; next < passage.tokens.size(); next += kTokensAPart) {
+  for (size_t next = passage.context; next < passage.tokens.size(); next += kTokensPerEvidenceWalk) {
     const size_t history = std::min(next, std::max(kLongestHistory, counts.history_length() + 1));
-    const size_t count = std::min(kTokensAPart, passage.tokens.size() - next);
+    const size_t count = std::min(kTokensPerEvidenceWalk, passage.tokens.size() - next);
     const auto tokens = std::span(passage.tokens).subspan(next - history, history + count);
     const Batch batch{tokens, walker.walk(index, tokens), true, {}};
     Paths paths(batch.levels, tokens.size());
@@ -93,6 +110,8 @@ void gather(const LatticeCounts& counts, const Index& index, const WeightedPassa
   for (Evidence::Group& group : std::span(evidence.groups).subspan(first_group)) group.weight = weight;
 }
 
+// Returns the network's weights, fitted on as many of `passages` as the memory for evidence allows. `counted` is what
+// `Counter::write` wrote for the text of `index`.
 std::vector<LaneArray> fit(const Writer& counted, const Index& index, std::span<const WeightedPassage> passages,
                            const Training& training) {
   const Runner& runner = training.runner;
@@ -102,7 +121,8 @@ std::vector<LaneArray> fit(const Writer& counted, const Index& index, std::span<
   const u64 tokens = training.dev.empty() ? training.index.predicted_tokens() : kMaxSmallRows;
   const size_t most_levels = bytes_of_evidence(tokens, training.options) / sizeof(LevelLanes);
   Evidence evidence;
-  evidence.levels.reserve(most_levels + kLongestStretch * kMaxOrder / kLanes);  // Growing would hold two copies.
+  // Reserve for the limit and one more passage, since a vector that grows holds two copies of itself for a while.
+  evidence.levels.reserve(most_levels + kLongestStretch * kMaxOrder / kLanes);
   Walker walker;
   for (size_t number = 0; number < passages.size() && evidence.levels.size() <= most_levels; ++number) {
     runner.report("gathering", number, passages.size());
@@ -119,6 +139,7 @@ std::vector<LaneArray> fit(const Writer& counted, const Index& index, std::span<
   return maximize({evidence.groups.size() * kLanes, kFitPasses, kFitPrecision, add_gradient}, network.prior(), runner);
 }
 
+// Indexes and counts the rest of the text, and returns the weights that are fitted on the held-out passages.
 std::vector<LaneArray> fit_on_held_out(HeldOut held_out, Counter& counter, const Training& training) {
   const auto image = index_of_part(std::move(held_out.rest), training);
   const Index index(*image);
@@ -148,8 +169,10 @@ void train_skipgram(Writer& out, const Training& training) {
 
 std::unique_ptr<Method> open_skipgram(Reader& in, const Index& index) { return std::make_unique<Skipgram>(in, index); }
 
+// Returns the default order, which is infinite for the learned strategy.
 std::optional<u32> skipgram_order(const Options& options) {
-  return backoff_of(options) == BackoffStrategy::kLearned ? std::nullopt : std::optional(4U);
+  constexpr u32 kOrderOfPublished = 4;
+  return backoff_of(options) == BackoffStrategy::kLearned ? std::nullopt : std::optional(kOrderOfPublished);
 }
 
 }  // namespace
@@ -157,6 +180,9 @@ std::optional<u32> skipgram_order(const Options& options) {
 MethodEntry skipgram_method() {
   using enum Option::Kind;
   constexpr double kMostCount = kMaxSmallRows + 1.0;
+  // Estimates of the memory that counting takes for each token: a fixed part, and a part for each pattern.
+  constexpr u64 kCountingBytes = 35;
+  constexpr u64 kCountingBytesPerPattern = 3;
   Option backoff{"backoff", kChoice, R"("learned")", "learned, or a strategy of Onrust et al."};
   for (const auto& [name, value] : kBackoffs) backoff.choices.emplace_back(name);
   return {
@@ -165,8 +191,9 @@ MethodEntry skipgram_method() {
       .train = train_skipgram,
       .open = open_skipgram,
       .options = {backoff,
-                  {"patterns", kWhole, "5", "how many to use, best first; more is larger and slower", 0, 21},
-                  {"classes", kWhole, "null", "0 for none; by default, to suit the text", 0, 4096},
+                  {"patterns", kWhole, "5", "how many to use, best first; more is larger and slower", 0,
+                   kRankedPatterns},
+                  {"classes", kWhole, "null", "0 for none; by default, to suit the text", 0, kMostClasses},
                   {"window", kWhole, "32", "earlier words of the sentence to look for repeats in", 0, kMaxOrder - 1},
                   {"min_word_count", kWhole, "1", "rarer words become the unknown word", 1, kMostCount},
                   {"min_pattern_count", kWhole, "1", "rarer patterns are dropped", 1, kMostCount}},
@@ -175,7 +202,8 @@ MethodEntry skipgram_method() {
       .is_quick = false,
       .has_fast_layout = true,
       .memory = [](u64 tokens, const Options& options) -> u64 {
-        return tokens * (35 + 3 * patterns_of(options)) + bytes_of_evidence(tokens, options);
+        return tokens * (kCountingBytes + kCountingBytesPerPattern * patterns_of(options)) +
+               bytes_of_evidence(tokens, options);
       },
       .not_arpa_because = "it mixes contexts with skips and classes, and ARPA has only contiguous n-grams",
       .sums_to_1 = [](const Options& options) { return backoff_of(options) != BackoffStrategy::kLimited; },

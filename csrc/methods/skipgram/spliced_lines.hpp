@@ -7,8 +7,9 @@
 
 namespace cnlm {
 
-// Appends passages that begin as lines of `text` do, and then jump from place to place in it. Their weights are in
-// proportion to its closedness and to `other_weight`, the total weight of the tokens that they are to be fitted beside.
+// Appends made-up passages that begin as lines of `text` do, and then jump from place to place in it. Their weights are
+// in proportion to the text's closedness and to `other_weight`, the total weight of the tokens that they are to be
+// fitted beside.
 void add_spliced_lines(const Text& text, const Repetition& repetition, double other_weight,
                        std::vector<WeightedPassage>& passages);
 

@@ -9,18 +9,26 @@
 namespace cnlm {
 namespace {
 
+// The most passes of exchange clustering over the words: from a fresh start, and from the classes of an earlier text.
 constexpr size_t kFirstPasses = 4;
 constexpr size_t kLaterPasses = 2;
+// The mean number of classes in a broad class.
 constexpr u32 kClassesInBroadClass = 6;
 
 }  // namespace
 
 u32 ClassInduction::suited_to(const Index& index) {
-  const auto by_text = static_cast<u32>(std::sqrt(index.predicted_tokens()) / 5);
-  return std::clamp(std::min(by_text, index.vocabulary().size() / 4), 2U, 500U);
+  // The number grows as the square root of the tokens, and leaves a class at least a few words on average.
+  constexpr double kRootPerClass = 5;
+  constexpr u32 kFewestWordsPerClass = 4;
+  constexpr u32 kFewestByDefault = 2;
+  constexpr u32 kMostByDefault = 500;
+  const auto by_text = static_cast<u32>(std::sqrt(index.predicted_tokens()) / kRootPerClass);
+  return std::clamp(std::min(by_text, index.vocabulary().size() / kFewestWordsPerClass), kFewestByDefault,
+                    kMostByDefault);
 }
 
-// Both counts have one more, for the ends of sentences.
+// Both counts include one more class, for the ends of sentences.
 ClassInduction::ClassInduction(u32 classes)
     : count_(classes == 0 ? 0 : classes + 1),
       broad_count_(classes == 0 ? 0 : static_cast<u32>(ceil_div(classes, kClassesInBroadClass)) + 1) {}
