@@ -1,5 +1,6 @@
 #include "methods/examples.hpp"
 
+#include "methods/passage_parts.hpp"
 #include "methods/paths.hpp"
 #include "util/random.hpp"
 
@@ -79,22 +80,19 @@ LargeCounts Examples::exact_counts(EightLevels levels) const {
 
 void Examples::Gathered::gather(const Training& training, const Passage& passage, Walker& walker, ExampleMaker& maker) {
   const bool held_out = !training.dev.empty();
-  for (size_t next = passage.context, history = std::min(next, kLongestPath); next < passage.tokens.size();) {
-    const size_t count = std::min(kTokensPerExampleWalk, passage.tokens.size() - next);
-    const auto tokens = std::span(passage.tokens).subspan(next - history, history + count);
+  for_each_passage_part(passage, kTokensPerExampleWalk, kLongestPath, [&](const PassagePart& part) {
     // A context that occurs only once in the training text would vanish when its token is left out, so it is skipped.
-    Paths walked(walker.walk(training.index, tokens, held_out ? 1 : 2), tokens.size());
-    for (size_t query = history; query < tokens.size(); ++query) {
+    Paths walked(walker.walk(training.index, part.tokens, held_out ? 1 : 2), part.tokens.size());
+    for (size_t query = part.history; query < part.tokens.size(); ++query) {
       // A path is cut only now, since leaving a token out of a context reads the next longer one.
-      for (Example example : maker.make(next - history + query, walked[query])) {
+      for (Example example : maker.make(part.start + query, walked[query])) {
         example.path = example.path.first(std::min(example.path.size(), kLongestPath));
         add(example);
       }
     }
-    next += count;
     // A match grows by one token at most, so the next token needs no more history than this token's path has levels.
-    history = std::min(walked[tokens.size() - 1].size(), kLongestPath);
-  }
+    return std::min(walked[part.tokens.size() - 1].size(), kLongestPath);
+  });
 }
 
 void Examples::Gathered::add(const Example& example) {

@@ -4,6 +4,7 @@
 #include "methods/copies/shingles.hpp"
 #include "methods/optimizer.hpp"
 #include "methods/part_of_text.hpp"
+#include "methods/passage_parts.hpp"
 #include "methods/skipgram/held_out.hpp"
 #include "methods/skipgram/network.hpp"
 #include "methods/skipgram/skipgram.hpp"
@@ -99,14 +100,13 @@ void gather(const LatticeCounts& counts, const Index& index, const WeightedPassa
             Evidence& evidence) {
   const auto& [passage, weight] = weighted;
   const size_t first_group = evidence.groups.size();
-  for (size_t next = passage.context; next < passage.tokens.size(); next += kTokensPerEvidenceWalk) {
-    const size_t history = std::min(next, std::max(kLongestHistory, counts.history_length() + 1));
-    const size_t count = std::min(kTokensPerEvidenceWalk, passage.tokens.size() - next);
-    const auto tokens = std::span(passage.tokens).subspan(next - history, history + count);
-    const Batch batch{tokens, walker.walk(index, tokens), true, {}};
-    Paths paths(batch.levels, tokens.size());
-    counts.gather(batch, paths, history, tokens.size(), evidence);
-  }
+  const size_t history = std::max(kLongestHistory, counts.history_length() + 1);
+  for_each_passage_part(passage, kTokensPerEvidenceWalk, history, [&](const PassagePart& part) {
+    const Batch batch{part.tokens, walker.walk(index, part.tokens), true, {}};
+    Paths paths(batch.levels, part.tokens.size());
+    counts.gather(batch, paths, part.history, part.tokens.size(), evidence);
+    return history;
+  });
   for (Evidence::Group& group : std::span(evidence.groups).subspan(first_group)) group.weight = weight;
 }
 
