@@ -2,10 +2,11 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from copy import copy
+from itertools import chain
 
 from .._models.opening import AnyModel
 from .._util.caller import for_caller, option
-from .._util.checks import real_number
+from .._util.checks import real_number, warn
 from .._util.output import StrPath
 from .documents import DocumentIds, in_batches_of_earlier_inputs
 from .features import DOCUMENT, LENGTH, TOTAL, Columns, Features, labels_for, model_feature, weighted
@@ -48,6 +49,25 @@ def rank(
         ranked[:] = (_updated(each, features.text_of(each), labels, next(log10s), next(totals)) for each in segment)
         ranked.sort(key=lambda hypothesis: -hypothesis.total)
         yield ranked
+
+
+def best_texts(segments: Iterator[Segment]) -> Iterator[str]:
+    """Yields the text of each ranked segment's first hypothesis, as one line, in the order of the decoder's inputs.
+
+    Warns wherever the numeric ids are not consecutive, since the lines then do not match the inputs.
+    """
+    if (first := next(segments, None)) is None:
+        return
+    best: Iterable[Hypothesis] = (segment[0] for segment in chain([first], segments))
+    if not first.comes_in_order:
+        best = sorted(best, key=lambda each: each.segment if isinstance(each.segment, int) else 0)
+    due = None
+    for each in best:
+        if isinstance(each.segment, int):
+            if due not in (None, each.segment):
+                warn(f"segment {each.segment} stands where {due} was due, so lines and ids differ")
+            due = each.segment + 1
+        yield each.text.replace("\n", " ")
 
 
 def rescore(

@@ -1,6 +1,7 @@
 """Picks weights for rescoring, given references."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterator, Sequence
+from enum import Enum, auto
 from itertools import chain
 from typing import NamedTuple
 
@@ -15,6 +16,7 @@ from .grid import search_grid
 from .metrics import metric_named
 from .nbest import Segment
 from .references import References, ReferenceSource, are_unrelated, in_one_form
+from .rescore import rank
 from .sources import Lines, read_batches
 from .weights import Weights, signature
 
@@ -26,34 +28,58 @@ class Tuning(NamedTuple):
     bleu_after: float
 
 
+class Verdict(Enum):
+    """What cross-validation says of tuned weights."""
+
+    GAIN = auto()  # The whole 95% interval of the change is on the metric's better side.
+    NO_GAIN = auto()  # The interval includes 0, or is on the worse side.
+    UNFIT_REFERENCES = auto()  # The references do not seem to be this list's, so the interval means little.
+
+
 class Tuner:
-    """Holds a whole list, with its features. With ``many`` those are all, and else one model's score and the length."""
+    """Holds a whole n-best list with its features and references, and fits weights on it."""
 
     def __init__(
         self,
-        features: Features,
-        batches: Iterable[list[Segment]],
-        references: ReferenceSource,
+        model: AnyModel | Sequence[AnyModel],
+        nbest: Lines,
+        references: References,
+        *,
+        all_features: bool,
         metric: str,
-        many: bool,
+        format: str | None,
+        n_best: int | None,
+        tokenized: bool,
+        encoding: str | None,
+        threads: int | None,
+        documents: Lines | None,
+        field: str | None,
     ) -> None:
-        if not many and len(features.models) > 1:
+        """Reads the list and the references, and scores every hypothesis.
+
+        ``all_features`` computes every feature, for ``all_weights``. Without it there are only the decoder's total, one
+        model's score and the length, for ``two_weights``. The other arguments are those of ``tune_weights``.
+        """
+        ids = None if documents is None else DocumentIds(documents, encoding)
+        self._features = features = Features(model, tokenized, threads, ids)
+        batches = read_batches(nbest, format, n_best, encoding)
+        if not all_features and len(features.models) > 1:
             cure = for_caller(command="add --save-weights", python="use tune_weights")
             raise ValueError(f"several models need a weight each; {cure}")
-        self.metric, self._metric_name, self._models = metric_named(metric), metric, features.models
-        if many:
+        self.metric, self._metric_name = metric_named(metric), metric
+        if all_features:
             import_extra("scipy", "tune", "tuning")
-        self.segments = list(chain.from_iterable(batches))
-        if not self.segments:
+        self._segments = list(chain.from_iterable(batches))
+        if not self._segments:
             raise ValueError("the n-best list is empty, so there is nothing to tune on")
-        hypotheses = list(chain.from_iterable(self.segments))
-        matched = references.matched_to(self.segments)
-        self.columns = features.columns(self.segments, None if many else ())
+        hypotheses = list(chain.from_iterable(self._segments))
+        matched = ReferenceSource(references, encoding, field).matched_to(self._segments)
+        self._columns = features.columns(self._segments, None if all_features else ())
         features.finish()
         texts, matched = in_one_form([each.text for each in hypotheses], matched, features.models[0].tokenizer.lang)
-        self._choices = Choices(self.segments, self.columns, self.metric, texts, matched)
+        self._choices = Choices(self._segments, self._columns, self.metric, texts, matched)
         firsts = [texts[start] for start in self._choices.starts]
-        self.has_fitting_references = not all(are_unrelated(firsts, each) for each in matched)
+        self._has_fitting_references = not all(are_unrelated(firsts, each) for each in matched)
 
     def two_weights(self) -> tuple[float, float, Outcome]:
         weight, length_penalty, outcome = search_grid(self._choices)
@@ -63,12 +89,23 @@ class Tuner:
     def all_weights(self) -> tuple[Weights, Outcome]:
         weights, outcome = fit_weights(self._choices)
         self._check(outcome)
-        return Weights(weights, self._metric_name, *outcome, tuple(map(signature, self._models))), outcome
+        return Weights(weights, self._metric_name, *outcome, tuple(map(signature, self._features.models))), outcome
+
+    def verdict(self, interval: tuple[float, float]) -> Verdict:
+        """Judges whether tuning gained anything, given the ``interval`` of an ``Outcome`` that this tuner returned."""
+        if not self._has_fitting_references:
+            return Verdict.UNFIT_REFERENCES
+        least_gain = min(end * self.metric.sign for end in interval)
+        return Verdict.GAIN if least_gain > 0 else Verdict.NO_GAIN
+
+    def ranked(self, weights: dict[str, float], labels: Sequence[str]) -> Iterator[Segment]:
+        """Yields the tuning list's segments, ranked by ``weights``. ``labels`` name the models' scores in the list."""
+        return rank(self._segments, self._features, self._columns, weights, labels)
 
     def _check(self, outcome: Outcome) -> None:
         if self.metric.sign * (outcome.after - self.metric.hopeless) < 0:
-            self.has_fitting_references = False
-        if not self.has_fitting_references:
+            self._has_fitting_references = False
+        if not self._has_fitting_references:
             warn(
                 f"{self.metric.name} is {outcome.after:.2f} even after tuning, so the weights mean little; check that "
                 "the references are this list's, in the same language and case, and not all shorter than four words"
@@ -93,10 +130,21 @@ def tune_rescoring(
 
     With ``field``, the references are JSON Lines, with the text in that field.
     """
-    ids = None if documents is None else DocumentIds(documents, encoding)
-    features, batches = Features(model, tokenized, threads, ids), read_batches(nbest, format, n_best, encoding)
-    source = ReferenceSource(references, encoding, field)
-    weight, length_penalty, outcome = Tuner(features, batches, source, metric, many=False).two_weights()
+    tuner = Tuner(
+        model,
+        nbest,
+        references,
+        all_features=False,
+        metric=metric,
+        format=format,
+        n_best=n_best,
+        tokenized=tokenized,
+        encoding=encoding,
+        threads=threads,
+        documents=documents,
+        field=field,
+    )
+    weight, length_penalty, outcome = tuner.two_weights()
     return Tuning(weight, length_penalty, outcome.before, outcome.after)
 
 
@@ -118,6 +166,18 @@ def tune_weights(
 
     With ``field``, the references are JSON Lines, with the text in that field.
     """
-    ids = None if documents is None else DocumentIds(documents, encoding)
-    features, batches = Features(model, tokenized, threads, ids), read_batches(nbest, format, n_best, encoding)
-    return Tuner(features, batches, ReferenceSource(references, encoding, field), metric, many=True).all_weights()[0]
+    tuner = Tuner(
+        model,
+        nbest,
+        references,
+        all_features=True,
+        metric=metric,
+        format=format,
+        n_best=n_best,
+        tokenized=tokenized,
+        encoding=encoding,
+        threads=threads,
+        documents=documents,
+        field=field,
+    )
+    return tuner.all_weights()[0]

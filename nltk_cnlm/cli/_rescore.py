@@ -1,10 +1,8 @@
 """Add language models' scores to a decoder's n-best list, and rank the list again."""
 
 import sys
-import warnings
 from argparse import ArgumentParser, Namespace
-from collections.abc import Iterable, Iterator
-from itertools import chain
+from collections.abc import Iterator
 from pathlib import Path
 
 from .._rescoring.formats import READERS
@@ -54,19 +52,26 @@ def _check(args: Namespace) -> None:
 
 
 def _tuned(args: Namespace) -> Iterator[Segment]:
-    from .._rescoring.documents import DocumentIds
-    from .._rescoring.features import Features, labels_for
-    from .._rescoring.references import ReferenceSource
-    from .._rescoring.rescore import rank, two_weights
-    from .._rescoring.sources import read_batches
-    from .._rescoring.tuning import Tuner
+    """Tunes the weights, reports on standard error what they gain, and returns the list ranked by them."""
+    from .._rescoring.features import labels_for
+    from .._rescoring.rescore import two_weights
+    from .._rescoring.tuning import Tuner, Verdict
 
     labels = labels_for(args.name, len(args.models))
-    documents = None if args.documents is None else DocumentIds(args.documents, args.encoding)
-    features = Features(args.models, args.tokenized, args.threads, documents)
-    batches = read_batches(args.nbest, args.format, args.n_best, args.encoding)
-    references = ReferenceSource(list(map(Path, args.tune)), args.encoding, args.field)
-    tuner = Tuner(features, batches, references, args.metric or "bleu", many=bool(args.save_weights))
+    tuner = Tuner(
+        args.models,
+        args.nbest,
+        list(map(Path, args.tune)),
+        all_features=bool(args.save_weights),
+        metric=args.metric or "bleu",
+        format=args.format,
+        n_best=args.n_best,
+        tokenized=args.tokenized,
+        encoding=args.encoding,
+        threads=args.threads,
+        documents=args.documents,
+        field=args.field,
+    )
     if args.save_weights:
         tuned, outcome = tuner.all_weights()
         tuned.save(args.save_weights)
@@ -77,38 +82,22 @@ def _tuned(args: Namespace) -> Iterator[Segment]:
     print(f"{tuner.metric.name} {outcome.before:.2f} -> {outcome.after:.2f} with {means}", file=sys.stderr)
     if outcome.cross_validated is not None and outcome.interval is not None:
         low, high = outcome.interval
-        is_real = min(low * tuner.metric.sign, high * tuner.metric.sign) > 0
-        verdict = "the gain looks real" if is_real else "no gain is shown"
+        verdict = {
+            Verdict.GAIN: "so the gain looks real",
+            Verdict.NO_GAIN: "so no gain is shown",
+            Verdict.UNFIT_REFERENCES: "which means little with these references",
+        }[tuner.verdict(outcome.interval)]
         change = outcome.cross_validated - outcome.before
         print(
             f"cross-validated: {outcome.cross_validated:.2f}, a change of {change:+.2f} "
-            f"(95% interval {low:+.2f} to {high:+.2f}), "
-            + (f"so {verdict}" if tuner.has_fitting_references else "which means little with these references"),
+            f"(95% interval {low:+.2f} to {high:+.2f}), {verdict}",
             file=sys.stderr,
         )
-    return rank(tuner.segments, features, tuner.columns, weights, labels)
-
-
-def _best_texts(segments: Iterator[Segment]) -> Iterable[str]:
-    """In the order of the inputs."""
-    if (first := next(segments, None)) is None:
-        return
-    best = (segment[0] for segment in chain([first], segments))
-    following = None
-    for each in (
-        best if first.comes_in_order else sorted(best, key=lambda h: h.segment if isinstance(h.segment, int) else 0)
-    ):
-        if isinstance(each.segment, int):
-            if following not in (None, each.segment):
-                warnings.warn(
-                    f"segment {each.segment} stands where {following} was due, so lines and ids differ", stacklevel=1
-                )
-            following = each.segment + 1
-        yield each.text.replace("\n", " ")
+    return tuner.ranked(weights, labels)
 
 
 def run(args: Namespace) -> None:
-    from .._rescoring.rescore import rescore
+    from .._rescoring.rescore import best_texts, rescore
 
     _check(args)
     given = {
@@ -121,5 +110,5 @@ def run(args: Namespace) -> None:
         if args.tune
         else rescore(args.models, args.nbest, name=args.name, tokenized=args.tokenized, **settings)
     )
-    for text in _best_texts(segments) if args.best else map(str, segments):
+    for text in best_texts(segments) if args.best else map(str, segments):
         print(text, flush=True)
