@@ -15,6 +15,7 @@ from .._methods.recipe import Recipe
 from .._methods.registry import option_value
 from .._models.opening import open_file
 from .._stand_in.programs import real_program
+from .._text.looks import with_look_checked
 from .._text.reader import Reader
 from .._text.sentences import token_list
 from .._text.tokenizer import Tokenizer, tokenise_lines
@@ -39,8 +40,14 @@ class Contender:
     recipe: Recipe | None = None
 
 
-def given_lines(source: Source, reader: Reader) -> Iterator[str]:
-    return reader.lines(source) if isinstance(source, str | os.PathLike) else map(_joined, source)
+def given_lines(source: Source, reader: Reader, name: str) -> Iterator[str]:
+    """Returns the lines of a file, or token lists joined by spaces.
+
+    Text in another format than sentences is warned of or refused. ``name`` stands for the token lists in that message.
+    """
+    if isinstance(source, str | os.PathLike):
+        return reader.lines(source)
+    return map(_joined, with_look_checked(map(token_list, source), name))
 
 
 def tokenizer_for(source: Source, tokenizer: Tokenizer) -> Tokenizer:
@@ -54,8 +61,7 @@ def tokenised(lines: Iterable[str], tokenizer: Tokenizer, threads: int | None) -
         yield from (" ".join(split_tokens(line)) for line in tokenise_lines(tokenizer, some, thread_count(threads)))
 
 
-def _joined(sentence: Iterable[str]) -> str:
-    tokens = token_list(sentence)
+def _joined(tokens: Sequence[str]) -> str:
     for token in tokens:
         if split_tokens(token) != [token]:
             raise ValueError(f"KenLM cannot be given the token {token!r}; replace the white space in it")

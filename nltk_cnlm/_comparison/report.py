@@ -55,7 +55,7 @@ def compare(
     contenders = [Contender(os.fsdecode(path), Path(os.fsdecode(path))) for path in existing_paths(kenlm)]
     if contenders:  # Their words are spelt as their makers' text was.
         tokenizer = replace(tokenizer, keep_unicode=True)
-    given, test_tokenizer = list(given_lines(test, reader)), tokenizer_for(test, tokenizer)
+    given, test_tokenizer = list(given_lines(test, reader, "the test text")), tokenizer_for(test, tokenizer)
     with_blanks = list(tokenised(given, test_tokenizer, threads))
     lines = list(filter(None, with_blanks))
     if not lines:
@@ -63,7 +63,8 @@ def compare(
     measured = [measures.Measured(contender.path, lines) for contender in contenders]
 
     with tempfile.TemporaryDirectory() as folder, progress_bars() as progress:
-        training_lines = filter(None, tokenised(given_lines(train, reader), tokenizer_for(train, tokenizer), threads))
+        given_train = given_lines(train, reader, "the training text")
+        training_lines = filter(None, tokenised(given_train, tokenizer_for(train, tokenizer), threads))
         trainer = Trainer(Path(folder), training_lines, threads, progress)
         if contenders:
             origin = f"the given file {contenders[0].name}"

@@ -17,10 +17,11 @@ if TYPE_CHECKING:
     from numpy.typing import NDArray
 
 
-def _empty(model: OpenModel, dev: Documents | None) -> _core.Document:
+def _empty(model: OpenModel, dev: Documents | None, is_from_file: bool = False) -> _core.Document:
     if not model.sums_to_1:
         raise ValueError("a document needs a model that sums to 1, and this one does not; use another method")
-    return _core.Document(model.scorer, _core.Gates.built_in() if dev is None else fitted_gates(model, dev))
+    gates = _core.Gates.built_in() if dev is None else fitted_gates(model, dev, is_from_file)
+    return _core.Document(model.scorer, gates)
 
 
 class Document(_core.DocumentCalls):
@@ -110,7 +111,8 @@ class DocumentStream:
     """Scores a run of documents, on threads, a batch of tokenised lines at a time."""
 
     def __init__(self, model: OpenModel, dev: Documents | None = None, threads: int | None = None) -> None:
-        self._open, self._threads = _empty(model, dev), thread_count(threads)
+        """``dev`` is documents to fit the gates on, which the caller has read from a file with a ``Reader``."""
+        self._open, self._threads = _empty(model, dev, is_from_file=True), thread_count(threads)
 
     def score(self, lines: Lines, sizes: Sequence[int]) -> TokenScores:
         """``sizes`` are the documents' numbers of lines. The first goes on from the last of the batch before."""

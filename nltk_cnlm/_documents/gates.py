@@ -7,6 +7,7 @@ from typing import TypeAlias
 from .. import _core
 from .._models.model import OpenModel
 from .._text.documents import tokenised_documents
+from .._text.looks import with_look_checked
 from .._text.reader import Reader
 from .._text.sentences import token_list
 from .._text.tokens import split_tokens
@@ -36,14 +37,20 @@ def examples_of(model: OpenModel, documents: Iterable[Iterable[Sentence]], examp
                 return
 
 
-def fitted_gates(model: OpenModel, dev: Documents) -> _core.Gates:
-    """Starts from the built-in gates, and stays near them unless the documents say otherwise."""
+def fitted_gates(model: OpenModel, dev: Documents, is_from_file: bool = False) -> _core.Gates:
+    """Returns gates for ``model`` that are fitted on ``dev``, under a prior that keeps them near the built-in gates.
+
+    Raises ValueError if ``dev`` has no sentences. Text in another format than sentences is warned of or refused.
+    ``is_from_file`` says that a ``Reader`` gave these documents, and has made that check already.
+    """
     if isinstance(dev, str | os.PathLike):
-        dev = tokenised_documents(model.tokenizer, Reader(), dev)
+        dev, is_from_file = tokenised_documents(model.tokenizer, Reader(), dev), True
     documents = list(_first_documents(dev))
     if not any(documents):
         raise ValueError("the dev text has no sentences; give some, or leave it out")
-    warn_if_dev_is_copied([model.copied_share([_tokens_of(each) for sentences in documents for each in sentences])])
+    token_lists = (_tokens_of(each) for sentences in documents for each in sentences)
+    checked = token_lists if is_from_file else with_look_checked(token_lists, "the dev text")
+    warn_if_dev_is_copied([model.copied_share(list(checked))])
     examples_of(model, documents, examples := _core.Examples())
     examples_of(model, _without_copies(model, documents), examples)
     return _core.Gates.built_in().fitted(examples, _DEV_PASSES, _DEV_RATE, _DEV_PRIOR_PRECISION, thread_count(None))

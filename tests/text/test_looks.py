@@ -9,7 +9,7 @@ from nltk.lm.preprocessing import padded_everygram_pipeline
 from nltk.util import ngrams
 from support import ROOT, TOY, as_text, cnlm, cnlm_error, fitted
 
-from nltk_cnlm import CNLanguageModel, compare, mix, score_files
+from nltk_cnlm import CNLanguageModel, compare, kenlm, mix, score_files
 
 ARPA = (ROOT / "tests" / "kenlm_files" / "model.arpa").read_text()
 LINES = as_text(TOY * 3).splitlines()
@@ -101,3 +101,37 @@ def test_more_text_at_any_order_is_no_cause_for_that_warning():
         lm = fitted(padded_everygram_pipeline(3, TOY)[0])
         lm.fit(padded_everygram_pipeline(3, TOY)[0])
         lm.fit([ngrams(["one", "more", "line"], 2)])
+
+
+SENTENCE_READERS = {
+    "compare's train": ("the training text", lambda lines: compare(map(str.split, lines), TOY, methods=[])),
+    "compare's test": ("the test text", lambda lines: compare(TOY, map(str.split, lines), methods=[])),
+    "a document's dev tokens": ("the dev text", lambda lines: fitted(TOY).document([map(str.split, lines)])),
+    "a document's dev strings": ("the dev text", lambda lines: kenlm.Model("model").document([iter(lines)])),
+}
+
+
+@pytest.mark.filterwarnings("ignore")
+@pytest.mark.parametrize("reader", SENTENCE_READERS)
+def test_sentences_given_in_lists_are_checked_as_a_file_is(reader):
+    name, read = SENTENCE_READERS[reader]
+    look, spell = LOOKS["moses"]
+    with pytest.warns(UserWarning, match=f"{name} looks like {look}"):
+        read([spell(*each) for each in enumerate(LINES)])
+    with pytest.raises(ValueError, match=f"{name} is an ARPA model"):
+        read(ARPA.splitlines())
+    with warnings.catch_warnings():
+        warnings.filterwarnings("error", ".*looks like")
+        read(LINES)
+
+
+def test_a_documents_dev_file_is_warned_of_once():
+    Path("input").write_text("".join(LOOKS["moses"][1](*each) + "\n" for each in enumerate(LINES)))
+    for read in (
+        lambda: kenlm.Model("model").document("input"),
+        lambda: list(score_files("model", "text", documents=True, dev="input")),
+    ):
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always")
+            read()
+        assert sum("looks like" in str(each.message) for each in caught) == 1
