@@ -1,4 +1,4 @@
-"""Any model, for the beam search decoders of flashlight-text and torchaudio."""
+"""Adapts any model for the beam search decoders of flashlight-text and torchaudio."""
 
 import os
 import weakref
@@ -17,10 +17,11 @@ _decoder = import_extra("flashlight.lib.text.decoder", "flashlight", "Flashlight
 
 
 def _entries(words: Any) -> list[str]:
+    """Returns the word for each of the decoder's indices, from a list, a flashlight ``Dictionary`` or its file."""
     from flashlight.lib.text.dictionary import Dictionary
 
     if isinstance(words, str | os.PathLike):
-        os.stat(words)  # noqa: PTH116
+        os.stat(words)  # noqa: PTH116  (A missing file raises Python's usual error here.)
         words = Dictionary(os.fspath(words))
     return list(map(words.get_entry, range(words.index_size())) if isinstance(words, Dictionary) else words)
 
@@ -48,19 +49,22 @@ for _name in dir(_decoder):
 
 
 class FlashlightLM(_decoder.LM):  # type: ignore[name-defined, misc]
-    """Scores in log10, as flashlight's ``KenLM`` does. Give each decoder one of its own.
+    """A language model for a flashlight decoder, which scores in log10 as flashlight's ``KenLM`` does.
 
     ``model`` is a path or a model object. ``words`` are those that the decoder's indices stand for: a list, a
-    flashlight ``Dictionary``, or the file of one.
+    flashlight ``Dictionary``, or the file of one. Give each decoder a ``FlashlightLM`` of its own.
     """
 
     def __init__(self, model: AnyModel, words: Iterable[str] | StrPath | Any) -> None:
         super().__init__()
         self._model, self._words = open_model(model).decoder, _entries(words)
-        self._states: dict[Any, State] = {}
+        self._states: dict[Any, State] = {}  # Our state for each of flashlight's states in this utterance.
 
     def start(self, start_with_nothing: bool) -> Any:
-        """Begin an utterance, and forget the states of earlier ones."""
+        """Return the first state of an utterance, and forget the states of earlier utterances.
+
+        The context is ``<s>``, or is empty with ``start_with_nothing``.
+        """
         root, history = _decoder.LMState(), State()
         if not start_with_nothing:
             self._model.BeginSentenceWrite(history)
@@ -68,6 +72,7 @@ class FlashlightLM(_decoder.LM):  # type: ignore[name-defined, misc]
         return root
 
     def score(self, state: Any, usr_token_idx: int) -> tuple[Any, float]:
+        """Return the state after the word with the index ``usr_token_idx``, and that word's log10 probability."""
         if not 0 <= usr_token_idx < len(self._words):
             raise ValueError(
                 f"the decoder asks for word {usr_token_idx} of {len(self._words)}; give FlashlightLM its dictionary"
@@ -75,9 +80,11 @@ class FlashlightLM(_decoder.LM):  # type: ignore[name-defined, misc]
         return self._advance(state, usr_token_idx, self._words[usr_token_idx])
 
     def finish(self, state: Any) -> tuple[Any, float]:
+        """Return the state after ``</s>``, and the log10 probability of ending the sentence there."""
         return self._advance(state, -1, END)
 
     def _advance(self, state: Any, index: int, word: str) -> tuple[Any, float]:
+        """Returns the child of ``state`` for ``index``, and the log10 probability of ``word`` after ``state``."""
         if (history := self._states.get(state)) is None:
             raise ValueError("this state is from an earlier utterance; give each decoder a FlashlightLM of its own")
         child = state.child(index)

@@ -1,4 +1,4 @@
-"""The Python API of kenlm 0.3.0, on nltk-cnlm's models and on KenLM's own.
+"""Provides the Python API of kenlm 0.3.0, on nltk-cnlm's models and on KenLM's own.
 
 Replace ``import kenlm`` with ``from nltk_cnlm import kenlm``, or call ``install()``.
 """
@@ -31,6 +31,12 @@ __all__ = ["ARPALoadComplain", "Config", "FullScoreReturn", "LanguageModel", "Lo
 
 
 class LoadMethod:
+    """The values of ``Config.load_method``.
+
+    ``LAZY`` maps the file and reads it on demand, the two ``POPULATE`` values map it and read it at once, and ``READ``
+    and ``PARALLEL_READ`` copy it into memory.
+    """
+
     LAZY = 0
     POPULATE_OR_LAZY = 1
     POPULATE_OR_READ = 2
@@ -46,13 +52,19 @@ _LOADINGS = {
 
 
 class ARPALoadComplain:
+    """The values of ``Config.arpa_complain``, which are accepted for compatibility and have no effect."""
+
     ALL = 0
     EXPENSIVE = 1
     NONE = 2
 
 
 class Config:
-    """``load_method`` is for KenLM's binaries, and ``show_progress`` for ARPA. Nothing complains of ARPA."""
+    """Options for opening a ``Model``.
+
+    ``load_method`` says how a KenLM binary is brought into memory, and ``show_progress`` whether reading ARPA shows a
+    progress bar. ``arpa_complain`` has no effect.
+    """
 
     __slots__ = ("arpa_complain", "load_method", "show_progress")
 
@@ -93,19 +105,22 @@ class Model(_core.Decoder):
 
     @property
     def order(self) -> int:
-        """For an infinite-order model, the length of the longest n-gram that it knows."""
+        """The model's order. If that is infinite, this is the length of the longest n-gram that the model knows."""
         return self._opened.order
 
     def vocabulary(self) -> list[str]:
-        """Every word, ``<unk>``, ``<s>`` and ``</s>`` included."""
+        """Return every word, ``<unk>``, ``<s>`` and ``</s>`` included."""
         return self._opened.vocabulary()
 
     def document(self, dev: _Documents | None = None) -> _Document:
-        """An empty document, which scores sentences given those added to it. ``dev`` is documents to fit it on."""
+        """Return an empty document, which scores sentences given those added to it.
+
+        ``dev`` is other documents, on which its mixing weights are fitted first.
+        """
         return _Document(self._opened, dev)
 
     def perplexity(self, sentence: str | bytes) -> float:
-        """The perplexity of one sentence, counting its ``</s>``."""
+        """Return the perplexity of one sentence, counting its ``</s>``."""
         log10 = self.score(sentence)
         words = (sentence.encode(errors="surrogatepass") if isinstance(sentence, str) else sentence).split()
         return _perplexity(log10, len(words) + 1)
@@ -119,7 +134,7 @@ class Model(_core.Decoder):
     def score_batch(
         self, sentences: Iterable[str | bytes], threads: int | None = None, *, bos: bool = True, eos: bool = True
     ) -> NDArray[np.float64]:
-        """``score`` for many sentences, on several threads and without the GIL."""
+        """Return the log10 probability of each sentence, as ``score`` does, on several threads and without the GIL."""
         threads = _thread_count(threads)
         if isinstance(sentences, str | bytes):
             raise TypeError(
@@ -128,7 +143,7 @@ class Model(_core.Decoder):
         return self._opened.scorer.log10s(sentences, bool(bos), bool(eos), threads)
 
     def BaseFullScore(self, in_state: State, word: str, out_state: State) -> FullScoreReturn:
-        """``BaseScore``, with the length of the n-gram that matched and whether the word is unknown."""
+        """Score a word as ``BaseScore`` does, and add the matched n-gram's length and whether the word is unknown."""
         return FullScoreReturn(*self._full_score(in_state, word, out_state))
 
     def __contains__(self, word: str | bytes) -> bool:
@@ -138,7 +153,7 @@ class Model(_core.Decoder):
         return f"<Model from {self.path.rpartition(b'/')[2]!r}>"
 
     def __deepcopy__(self, memo: object) -> Model:
-        return self  # It never changes, and its file may have.
+        return self  # The model never changes, while opening its file again might give another.
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Model, (self.path,)
@@ -146,6 +161,7 @@ class Model(_core.Decoder):
 
 @_open_model.register(Model)
 def _model_within(model: Model) -> _OpenModel:
+    """Lets ``open_model`` take a ``kenlm.Model`` of ours."""
     return model._opened  # noqa: SLF001  (The class is this module's own.)
 
 
@@ -156,7 +172,7 @@ class LanguageModel(Model):
 def install() -> None:
     """Make every later ``import kenlm`` give this module, here and in the Python processes that this one starts."""
     if "kenlm" in sys.modules:
-        _real_kenlm.real_kenlm()  # Keeps hold of it, for `compare`.
+        _real_kenlm.real_kenlm()  # Keep hold of the real kenlm module, which `compare` times.
     sys.modules["kenlm"] = sys.modules[__name__]
     shim = _real_kenlm.SHIM_FOLDER
     if shim not in sys.path:

@@ -1,4 +1,4 @@
-"""The adapter, in flashlight's own decoder."""
+"""Tests FlashlightLM in flashlight's own decoder."""
 
 import gc
 import weakref
@@ -14,7 +14,7 @@ WORDS = ["the", "stock", "stick", "market", "in", "new", "now", "york", "<unk>"]
 
 
 def decode(lm, weight):
-    """What is heard leans towards "stick" and "now"."""
+    """Decodes, with `lm` at `weight`, emissions that lean towards "stick" and "now" for "stock" and "new"."""
     library = need_module("flashlight.lib.text.decoder")
     trie = library.Trie(len(LETTERS), 1)
     for number, word in enumerate(WORDS[:-1]):

@@ -1,4 +1,4 @@
-"""What the adapter promises beyond matching kenlm, and KenLMLanguageModel."""
+"""Tests what our kenlm module promises beyond matching kenlm, and KenLMLanguageModel."""
 
 import copy
 import gzip
@@ -57,7 +57,7 @@ def test_equal_states_score_every_future_alike(toy):
         start = max((i for i, word in enumerate(history) if word == "<s>"), default=0)
         future = [lm.score(word, (*history[start:], *more)) for more in ((), ("the",)) for word in lm.words]
         assert futures.setdefault(state_after(model, history), future) == future
-    # Nor are they longer than they need be: states that differ have different futures. skipgram keeps its window.
+    # States are no longer than they need be: those that differ have different futures. skipgram keeps its window.
     assert lm.method == "skipgram" or len({tuple(future) for future in futures.values()}) == len(futures)
 
 

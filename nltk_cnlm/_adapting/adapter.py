@@ -1,4 +1,4 @@
-"""Brings text to the form of a model's own, whatever a translation pipeline has done to it."""
+"""Brings text to the form of a model's training text, whatever a translation pipeline has done to it."""
 
 import re
 import unicodedata
@@ -16,23 +16,34 @@ from .._text.tokens import UNKNOWN, split_tokens
 from .._util.checks import warn
 from .conventions import Apostrophes, Conventions
 
-_SAMPLE_LINES = 200
+# FormWatch looks at so many lines, and at so many characters of each.
+_SAMPLE_LINES, _SAMPLE_CHARACTERS = 200, 1000
+# FormWatch warns if more than the first share of the lines are raw, or more than the second have any other mark.
+_TELLING_SHARE_RAW, _TELLING_SHARE_MARKED = 0.2, 0.02
+# For a Moses model, tokenised sentences are counted only up to this number, which is enough for that warning.
+_MOST_TOKENISED_COUNTED = _SAMPLE_LINES // 10
 _has_punctuation = re.compile(r"[^\w\s]").search
 _SENTENCE_PUNCTUATION = frozenset(',?!;:"()')
 
 
 class Adapter:
-    """Gives a model's tokens for a sentence. It counts the sentences in which a mark made a difference."""
+    """Turns sentences into a model's tokens, and counts the sentences that it had to change for each kind of mark."""
 
     def __init__(self, model: OpenModel, tokenizer: Tokenizer | None = None) -> None:
+        """Takes a ``tokenizer`` to use in place of the model's own."""
         self._tokenizer = tokenizer or model.tokenizer
         self._at_spaces = Tokenizer(lowercase=self._tokenizer.lowercase, keep_unicode=self._tokenizer.keep_unicode)
         self._unit = splitter_of(self._tokenizer).unit
         self._conventions = Conventions(model, self._tokenizer)
-        self.counts: Counter[Mark] = Counter()
-        self.examples: dict[Mark, str] = {}
+        self.counts: Counter[Mark] = Counter()  # The number of sentences that had each mark.
+        self.examples: dict[Mark, str] = {}  # The first sentence that had each mark.
 
     def __call__(self, sentence: str) -> str:
+        """Returns the sentence's tokens as the model's text would have them, with white space between them.
+
+        Pieces and escapes are undone, and the text is tokenised or detokenised to match the model's words. For a model
+        whose text came in pieces, the sentence only goes through the tokenizer.
+        """
         if not _has_punctuation(sentence) or self._conventions.is_of_pieces:
             return tokenise_line(self._tokenizer, sentence)
         text = sentence
@@ -59,30 +70,39 @@ class Adapter:
         return tokenise_line(self._tokenizer, changed)
 
     def _is_escaped_as_the_models(self, text: str) -> bool:
-        """Then the escapes come back at the end."""
+        """Returns whether the model's own words are escaped as ``text`` is.
+
+        The escapes are then put back after they are undone, so undoing them is not worth a warning.
+        """
         tokens, undo = (token for token in split_tokens(text) if "&" in token), marks.UNDOERS[Mark.ESCAPES]
         return self._unit is Unit.GIVEN and all(self._spelt(undo(token)) == token for token in tokens)
 
     def _spelt(self, token: str) -> str:
+        """Returns a token with Moses's escapes if the model prefers it so. ``<unk>`` is never escaped."""
         return token if token == UNKNOWN else self._conventions.spelling(token)
 
     def _note(self, mark: Mark, sentence: str) -> None:
+        """Counts a sentence that had ``mark``, and keeps the first such sentence as an example."""
         self.counts[mark] += 1
         self.examples.setdefault(mark, sentence)
 
     def _tokenised_once(self, text: str, sentence: str) -> str:
+        """Returns the tokens of ``text`` for a model with the Moses tokenizer, without cutting tokenised text again.
+
+        ``sentence`` is the text before anything was undone, which is kept as an example.
+        """
         lang = self._tokenizer.lang
         tokens = split_tokens(self._composed(text))
         if marks.is_tokenised(tokens, lang):
-            # Moses takes some scripts apart that other tokenizers leave in words.
+            # Moses cuts words of some scripts that other tokenizers leave whole, so those words are still cut.
             parts = (marks.cut_by_moses(t, "a", lang) if t.isalnum() and not t.isascii() else (t,) for t in tokens)
             result = tokenise_line(self._at_spaces, " ".join(part for each in parts for part in each))
         elif (joined := marks.with_clitics_joined(text)) != text:
             result = tokenise_line(self._tokenizer, joined)
         else:
             return tokenise_line(self._tokenizer, text)
-        # Tokenising is slow, and a few cases make the point.
-        if self.counts[Mark.TOKENISED] < _SAMPLE_LINES // 10 and result != tokenise_line(self._tokenizer, text):
+        # Finding out whether this made a difference takes a slow run of Moses, so only the first few cases are counted.
+        if self.counts[Mark.TOKENISED] < _MOST_TOKENISED_COUNTED and result != tokenise_line(self._tokenizer, text):
             self._note(Mark.TOKENISED, sentence)
         return result
 
@@ -90,6 +110,8 @@ class Adapter:
         return text if self._tokenizer.keep_unicode else composed(text)
 
     def _with_clitics_joined(self, text: str) -> str:
+        """Joins each clitic, such as 's, to the word before it, unless the model has that clitic as a word."""
+
         def joined(found: re.Match[str]) -> str:
             stands_alone = self._conventions.apostrophes is not Apostrophes.NOWHERE or found[1][0] != "'"
             return found[0] if stands_alone and self._conventions.knows(found[1]) else found[1]
@@ -97,7 +119,11 @@ class Adapter:
         return marks.CLITIC.sub(joined, text) if "'" in text else text
 
     def _cut_if_raw(self, tokens: list[str]) -> str:
-        """A sentence with a full stop or a comma of its own was tokenised, perhaps by rules other than Moses's."""
+        """Returns a sentence with punctuation cut off its tokens, and apostrophes cut as in the model's words.
+
+        A sentence with a full stop or a comma as a token was tokenised already, perhaps by rules other than Moses's, so
+        only its unknown words are cut, at apostrophes.
+        """
         is_raw, knows = "." not in tokens and "," not in tokens, self._conventions.knows
         words: list[str] = []
         for i, token in enumerate(tokens):
@@ -107,24 +133,33 @@ class Adapter:
         return " ".join(apostrophes.cut(word) if "'" in word and not knows(word) else word for word in words)
 
     def _may_be_cut(self, token: str, following: str) -> bool:
+        """Returns whether a token seems to have punctuation attached. ``following`` is the next token, or empty."""
         knows = self._conventions.knows
         if not self._conventions.is_punctuated:
             ends_sentence = not following or (following.istitle() and len(following) > 1)
             has_stop = ends_sentence and token.endswith(".") and knows(token[:-1])
             return not knows(token) and (has_stop or not _SENTENCE_PUNCTUATION.isdisjoint(token))
-        # Tokenised text has many a word with a full stop, from where a sentence seemed to go on.
+        # A known word is left whole unless it ends in a full stop: tokenised text has many such words by mistake, from
+        # where a sentence seemed to go on.
         if "<" in token or (knows(token) and not token.endswith(".")):
             return False
         return any(unicodedata.category(character)[0] in "PS" and character not in "_-" for character in token)
 
     def _words_of(self, token: str, following: str) -> list[str]:
+        """Returns the words that Moses cuts a token into, or the token whole if the model knows none of them.
+
+        Cuts before a clitic's apostrophe are left to the caller. ``following`` is from ``marks.following_letter``.
+        """
         parts = marks.cut_by_moses(self._composed(token), following, "en")
         words = re.sub(r"(?<=\w) (?='\w)", "", " ".join(parts)).split(" ")
         return words if len(words) > 1 and any(map(self._conventions.knows, words)) else [token]
 
 
 class FormWatch:
-    """For commands that take text as it stands. Looks at its first lines, and warns at most once."""
+    """Warns, at most once, if the first lines of a text are not in the form of the model's text.
+
+    It is for commands that score text as it stands.
+    """
 
     def __init__(self, model: OpenModel, tokenizer: Tokenizer | None = None) -> None:
         self._adapter = Adapter(model, tokenizer)
@@ -132,15 +167,18 @@ class FormWatch:
         self._done = False
 
     def add(self, lines: Iterable[str]) -> None:
+        """Looks at more lines of raw text, and finishes once it has seen ``_SAMPLE_LINES``."""
         for line in islice(lines, _SAMPLE_LINES - self._lines):
-            self._adapter(line[:1000])
+            self._adapter(line[:_SAMPLE_CHARACTERS])
             self._lines += 1
         if self._lines == _SAMPLE_LINES:
             self.finish()
 
     def finish(self) -> None:
+        """Warns if enough of the lines so far have a mark. Only the first call can warn."""
         counts, done, self._done = self._adapter.counts, self._done, True
-        found = [mark for mark in Mark if counts[mark] > self._lines * (0.2 if mark is Mark.RAW else 0.02)]
+        shares = {mark: _TELLING_SHARE_RAW if mark is Mark.RAW else _TELLING_SHARE_MARKED for mark in Mark}
+        found = [mark for mark, share in shares.items() if counts[mark] > self._lines * share]
         if found and not done:
             cure = "tokenise it alike" if found[0] is Mark.RAW else "undo that"
             warn(

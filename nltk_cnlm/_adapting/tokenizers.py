@@ -1,4 +1,4 @@
-"""Which tokenizer goes with a model, or with several."""
+"""Chooses the tokenizer that goes with a model, or with several models that are to be mixed."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -8,11 +8,18 @@ from .._text.tokenizer import Tokenizer, rules_of, splitter_of
 from .conventions import Conventions
 
 _SAMPLE_WORDS = 2000
-_ONLY_SPLITS = rules_of(Tokenizer())
+# A tokenizer could have made a model's words if it can make at least the first share of them, and, where it
+# lower-cases, at most the second share have capitals.
+_LEAST_SHARE_FITTING, _MOST_SHARE_CASED = 0.7, 0.05
+_ONLY_SPLITS = rules_of(Tokenizer())  # The rules of a tokenizer that only splits at white space.
 
 
 def tokenizer_to_use(model: OpenModel, given: Tokenizer | None) -> Tokenizer:
-    """A model of text that came tokenised takes any."""
+    """Returns the tokenizer for a model's input: the ``given`` one, or the model's own if that is None.
+
+    A model whose tokenizer only splits at white space takes any other. Otherwise ValueError is raised unless the two
+    split alike. The result keeps Unicode as it stands if either of them does.
+    """
     own = model.tokenizer
     if given is None:
         return own
@@ -22,14 +29,19 @@ def tokenizer_to_use(model: OpenModel, given: Tokenizer | None) -> Tokenizer:
 
 
 def _could_have_made(tokenizer: Tokenizer, model: OpenModel) -> bool:
+    """Returns whether a sample of the model's words looks like the tokens of ``tokenizer``."""
     words = model.words[2 :: len(model.words) // _SAMPLE_WORDS + 1]
     fitting = sum(map(splitter_of(tokenizer).can_make, words))
     cased = sum(word != word.lower() for word in words) if tokenizer.lowercase else 0
-    return fitting >= 0.7 * len(words) and cased <= 0.05 * len(words)
+    return fitting >= _LEAST_SHARE_FITTING * len(words) and cased <= _MOST_SHARE_CASED * len(words)
 
 
 def shared_tokenizer(models: Sequence[OpenModel], names: Sequence[str], given: Tokenizer | None) -> Tokenizer:
-    """KenLM's files record none, so they take that of the others."""
+    """Returns the one tokenizer for all the models, or raises ValueError if their words were not split alike.
+
+    KenLM's files record no tokenizer, so they take the ``given`` one or that of the other models, if their words could
+    have come from it. ``names`` stand for the models in messages.
+    """
     named = list(zip(names, models, strict=True))
     recorded = [(name, model) for name, model in named if model.records_tokenizer]
     for name, model in recorded[1:]:

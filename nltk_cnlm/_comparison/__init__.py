@@ -1,4 +1,4 @@
-"""Puts our methods and KenLM's models side by side."""
+"""Trains our methods, and measures them beside KenLM's models on the same tokens."""
 
 from .report import compare
 

@@ -1,4 +1,4 @@
-"""The model files that a comparison measures, and the tokenised text that they share."""
+"""Tokenises the text of a comparison, and trains the model files that are measured on it."""
 
 import os
 import subprocess
@@ -25,19 +25,24 @@ from .._util.checks import thread_count
 from .._util.output import StrPath
 from .._util.progress import Progress
 
+# A file of raw text, or token lists.
 Source = StrPath | Iterable[Iterable[str]]
 _BASELINE_ORDER = 5
-# The text is spelt once, for all the models alike.
-_LINES_AT_ONCE = 20_000
+_LINES_AT_ONCE = 20_000  # So many lines are tokenised in one call.
+# lmplz's -S is a small fixed size for a text of fewer bytes than this, and else a share of the machine's memory.
+_SMALL_TEXT_BYTES = 20e6
+# The text is tokenised and composed once, for all the models alike, so their own tokenizer must change nothing.
 _AS_GIVEN = Tokenizer(keep_unicode=True)
 
 
 @dataclass(frozen=True)
 class Contender:
+    """A model file in a comparison, with the name that the report gives it."""
+
     name: str
     path: Path
-    training_seconds: float | None = None
-    recipe: Recipe | None = None
+    training_seconds: float | None = None  # None for a file that the user gave.
+    recipe: Recipe | None = None  # None unless one of our methods trained it in this comparison.
 
 
 def given_lines(source: Source, reader: Reader, name: str) -> Iterator[str]:
@@ -51,17 +56,19 @@ def given_lines(source: Source, reader: Reader, name: str) -> Iterator[str]:
 
 
 def tokenizer_for(source: Source, tokenizer: Tokenizer) -> Tokenizer:
+    """Returns ``tokenizer`` for a file. Token lists are split already, so they get one that changes nothing."""
     return tokenizer if isinstance(source, str | os.PathLike) else _AS_GIVEN
 
 
 def tokenised(lines: Iterable[str], tokenizer: Tokenizer, threads: int | None) -> Iterator[str]:
-    """With single spaces. A blank line is empty."""
+    """Yields each line's tokens, joined by single spaces. A blank line gives an empty string."""
     rest = iter(lines if tokenizer.keep_unicode else map(composed, lines))
     while some := list(islice(rest, _LINES_AT_ONCE)):
         yield from (" ".join(split_tokens(line)) for line in tokenise_lines(tokenizer, some, thread_count(threads)))
 
 
 def _joined(tokens: Sequence[str]) -> str:
+    """Joins tokens with spaces, and raises ValueError if a token is empty or holds white space."""
     for token in tokens:
         if split_tokens(token) != [token]:
             raise ValueError(f"KenLM cannot be given the token {token!r}; replace the white space in it")
@@ -69,7 +76,10 @@ def _joined(tokens: Sequence[str]) -> str:
 
 
 def parse_method(spec: str, order: int | None) -> Recipe:
-    """Reads ``name`` or ``name:option=value:option=value``. ``order`` and ``layout`` are options too."""
+    """Returns the recipe for ``name`` or ``name:option=value:option=value``, or raises ValueError.
+
+    ``order`` and ``layout`` are options too, and the argument ``order`` is the default for the first.
+    """
     method, *settings = spec.split(":")
     if not all("=" in setting for setting in settings):
         raise ValueError(f"cannot read the method {spec!r}; write it like mkn:order=5")
@@ -80,9 +90,13 @@ def parse_method(spec: str, order: int | None) -> Recipe:
 
 
 class Trainer:
-    """Trains on one text, into a scratch folder."""
+    """Trains any number of models on one text, into files in a temporary folder."""
 
     def __init__(self, folder: Path, lines: Iterable[str], threads: int | None, progress: Progress | None) -> None:
+        """Writes the tokenised ``lines`` into ``folder``, which the caller owns.
+
+        Raises ValueError if there are none.
+        """
         self._folder, self._threads, self._progress = folder, threads, progress
         self._text = folder / "train.txt"
         with self._text.open("w", encoding="utf-8", errors="replace") as file:
@@ -90,9 +104,10 @@ class Trainer:
         if self._text.stat().st_size == 0:
             raise ValueError("the training text has no words; give at least one sentence")
         self._trained = 0
-        self.repeated_share = 0.0  # Of the text's tokens, once a model has been trained.
+        self.repeated_share = 0.0  # The share of the text's tokens that repeat other parts; `ours` sets it.
 
     def ours(self, name: str, recipe: Recipe) -> Contender:
+        """Trains and saves a model by one of our methods, and returns it with the time that both took."""
         self._trained += 1
         path, start = self._folder / f"{self._trained}.cnlm", time.perf_counter()
         with Training(replace(recipe, tokenizer=_AS_GIVEN), self._threads, self._progress) as training:
@@ -103,21 +118,25 @@ class Trainer:
         return Contender(name, path, time.perf_counter() - start, recipe)
 
     def copies_in(self, lines: Sequence[str], contenders: Sequence[Contender]) -> tuple[int, float]:
-        """Returns how many test lines the text has whole, and the share of their tokens that are copied from it."""
+        """Returns how many test ``lines`` the training text has whole, and the share of test tokens copied from it."""
         counts = Counter(lines)
         with self._text.open(encoding="utf-8", newline="\n") as file:
             whole = sum(counts.pop(line.removesuffix("\n"), 0) for line in file)
-        # Any model that was trained here holds the text.
+        # Any model of ours holds the training text in its index. If there is none, a cheap one is trained.
         holder = next((each for each in contenders if each.recipe is not None), None)
         holder = holder or self.ours("kn", Recipe("kn", 1, layout=COMPACT))
         return whole, open_file(holder.path).copied_share(list(map(split_tokens, lines))) or 0.0
 
     def at_order(self, contender: Contender, order: int | None) -> Contender:
+        """Trains one of our contenders again at another order, in the compact layout."""
         assert contender.recipe is not None
         return self.ours(contender.name, replace(contender.recipe, order=order, layout=COMPACT))
 
     def baseline(self, order: int | None) -> tuple[Contender, str]:
-        """A modified Kneser-Ney model, and a sentence on where it came from."""
+        """Trains a modified Kneser-Ney model, and returns it with a phrase that says where it came from.
+
+        KenLM's lmplz trains it if that is on the PATH and works, and else our mkn does.
+        """
         order = order or _BASELINE_ORDER
         if real_program("lmplz") is None:
             reason = "lmplz is not on the PATH"
@@ -131,11 +150,13 @@ class Trainer:
         return contender, f"our mkn at order {order}, the model that lmplz estimates, because {reason}"
 
     def _lmplz(self, order: int) -> Contender:
+        """Trains a model with KenLM's lmplz, and makes it a binary if build_binary is on the PATH too."""
+
         def run(*command: object) -> None:
             subprocess.run(list(map(str, command)), check=True, capture_output=True, text=True, errors="replace")
 
         path, start = self._folder / "lmplz.arpa", time.perf_counter()
-        memory = "200M" if self._text.stat().st_size < 20e6 else "40%"
+        memory = "200M" if self._text.stat().st_size < _SMALL_TEXT_BYTES else "40%"
         files = ["-T", self._folder, "--text", self._text, "--arpa", path]
         run(real_program("lmplz"), "-o", order, "-S", memory, "--discount_fallback", *files)
         if build_binary := real_program("build_binary"):

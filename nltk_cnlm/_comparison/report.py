@@ -1,4 +1,4 @@
-"""Runs a comparison."""
+"""Runs a comparison from its texts to its report."""
 
 import os
 import statistics
@@ -53,7 +53,7 @@ def compare(
     tokenizer, reader = tokenizer if isinstance(tokenizer, Tokenizer) else Tokenizer(tokenizer), Reader(encoding, field)
     splitter_of(tokenizer).check_language()
     contenders = [Contender(os.fsdecode(path), Path(os.fsdecode(path))) for path in existing_paths(kenlm)]
-    if contenders:  # Their words are spelt as their makers' text was.
+    if contenders:  # The given models' words are spelt as their own text was, so accents must not be composed.
         tokenizer = replace(tokenizer, keep_unicode=True)
     given, test_tokenizer = list(given_lines(test, reader, "the test text")), tokenizer_for(test, tokenizer)
     with_blanks = list(tokenised(given, test_tokenizer, threads))
@@ -107,7 +107,10 @@ def _document_rows(
     sizes: Sequence[int],
     seed: int,
 ) -> list[dict[str, Any]]:
-    """The best of our methods again, with the earlier sentences of each document."""
+    """Returns a report entry for the best of our methods, with each document's earlier sentences as context.
+
+    The list is empty if no method but the baseline's sums to 1.
+    """
     able = [i for i, each in enumerate(contenders) if i > 0 and each.recipe is not None and measured[i].model.sums_to_1]
     if not able:
         return []
@@ -121,6 +124,10 @@ def _document_rows(
 def _rows(
     contenders: Sequence[Contender], measured: Sequence[measures.Measured], seed: int, first: int = 0
 ) -> list[dict[str, Any]]:
+    """Returns the report's entry for each contender from position ``first`` on. Contender 0 is the baseline.
+
+    Changes and gains are measured on the tokens that every model knows.
+    """
     baseline = measured[0].scores
     known = ~np.logical_or.reduce([each.scores.unknown for each in measured])
     lengths = np.maximum.reduce([each.scores.lengths for each in measured])
@@ -152,6 +159,7 @@ def _rows(
 def _by_order(
     trainer: Trainer, contender: Contender, orders: Sequence[int], lines: Sequence[str]
 ) -> list[dict[str, float]]:
+    """Returns a contender's perplexity at each of ``orders``, or nothing unless it is ours and trains quickly."""
     if contender.recipe is None or not METHODS[contender.recipe.method].is_quick:
         return []
     points = []
@@ -163,7 +171,7 @@ def _by_order(
 
 
 def _vocabulary_notes(contenders: Sequence[Contender], measured: Sequence[measures.Measured]) -> list[str]:
-    """One note for each vocabulary that is not the baseline's."""
+    """Returns a warning's text for each distinct vocabulary that differs from the baseline's."""
     first: dict[frozenset[str], str] = {}
     for contender, each in zip(contenders, measured, strict=True):
         first.setdefault(frozenset(each.model.words[1:]), contender.name)

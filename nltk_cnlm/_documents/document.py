@@ -1,4 +1,4 @@
-"""A model that also remembers the earlier sentences of a document."""
+"""Defines documents, which mix a model's scores with what they remember of the earlier sentences."""
 
 from collections.abc import Iterator, Sequence
 from copy import copy
@@ -18,6 +18,10 @@ if TYPE_CHECKING:
 
 
 def _empty(model: OpenModel, dev: Documents | None, is_from_file: bool = False) -> _core.Document:
+    """Returns an empty document of the core, with gates that are built in or fitted on ``dev``.
+
+    Raises ValueError if the model does not sum to 1. ``is_from_file`` is as for ``fitted_gates``.
+    """
     if not model.sums_to_1:
         raise ValueError("a document needs a model that sums to 1, and this one does not; use another method")
     gates = _core.Gates.built_in() if dev is None else fitted_gates(model, dev, is_from_file)
@@ -25,17 +29,19 @@ def _empty(model: OpenModel, dev: Documents | None, is_from_file: bool = False) 
 
 
 class Document(_core.DocumentCalls):
-    """Scores sentences given those added so far. Only ``add`` changes it, and a ``copy`` is cheap."""
+    """Scores sentences given those added so far. Only ``add`` changes a document, and a ``copy`` is cheap."""
 
     def __init__(self, model: OpenModel, dev: Documents | None = None) -> None:
+        """Starts an empty document. ``dev`` is other documents, on which its mixing weights are fitted first."""
         self._hold(model, _empty(model, dev))
 
     def _hold(self, model: OpenModel, document: _core.Document) -> None:
+        """Makes this object wrap the core's ``document``, whose ``add`` and ``score`` the base class then calls."""
         self._model, self._document = model, document
         super().__init__(document)
 
     def full_scores(self, sentence: Sentence, bos: bool = True, eos: bool = True) -> Iterator[tuple[float, int, bool]]:
-        """Each token's log10 probability, the length of the model's own n-gram, and whether it is unknown."""
+        """Yield each token's log10 probability, the length of the model's own n-gram, and whether it is unknown."""
         return iter(self._document.full_scores(sentence, bool(bos), bool(eos)))
 
     @property
@@ -44,7 +50,10 @@ class Document(_core.DocumentCalls):
         return self._model.words
 
     def distribution(self, context: Sentence | None = None) -> "NDArray[np.float64]":
-        """The probability of each of ``words`` after the start of a sentence, or after tokens as in ``nltk.lm``."""
+        """Return the probability of each of ``words`` after a context.
+
+        A string or None is the start of a sentence. Tokens are a context as in ``nltk.lm``, with their own ``<s>``.
+        """
         tokens = self._tokens_of(context)
         last_begin = max((i for i, token in enumerate(tokens) if token == BEGIN), default=0)
         probabilities = self._model.distribution(tokens[last_begin:])
@@ -55,16 +64,18 @@ class Document(_core.DocumentCalls):
         return probabilities
 
     def _tokens_of(self, context: Sentence | None) -> list[str]:
+        """Returns a context as tokens. A string or None begins a sentence, so ``<s>`` is put before it."""
         if isinstance(context, bytes):
             context = context.decode("utf-8", "surrogateescape")
         is_text = context is None or isinstance(context, str)
         return [BEGIN, *split_tokens(str(context or ""))] if is_text else token_list(context)
 
     def top_k(self, context: Sentence | None = None, k: int = 10) -> list[tuple[str, float]]:
-        """The ``k`` likeliest next words with their probabilities, likeliest first."""
+        """Return the ``k`` likeliest next words with their probabilities, likeliest first."""
         return likeliest(self.words, self.distribution(context), k)
 
     def copy(self) -> "Document":
+        """Return an independent document with the same sentences. The copying is put off until the next ``add``."""
         return copy(self)
 
     def __copy__(self) -> "Document":
@@ -80,8 +91,10 @@ class Document(_core.DocumentCalls):
 
 
 class TokenDocument(Document):
-    """A document that takes tokens as ``nltk.lm`` does. Padding at their ends is optional, and within them it parts
-    sentences, as in ``fit``."""
+    """A document that takes token lists, as ``nltk.lm`` does.
+
+    ``<s>`` and ``</s>`` are optional at the ends of a list, and within it they part sentences, as in ``fit``.
+    """
 
     def add(self, sentence: Sentence) -> None:
         for words in _sentences_in(sentence):
@@ -96,6 +109,10 @@ class TokenDocument(Document):
         return iter(self._scores_in_turn(_sentences_in(sentence), bos, eos))
 
     def _scores_in_turn(self, sentences: list[list[str]], bos: bool, eos: bool) -> list[tuple[float, int, bool]]:
+        """Returns the full scores of several sentences, each given those before it, and leaves this document unchanged.
+
+        ``bos`` applies to the first sentence, and ``eos`` to the last.
+        """
         trial = self.copy() if len(sentences) > 1 else self
         scores: list[tuple[float, int, bool]] = []
         for number, words in enumerate(sentences[:-1]):
@@ -108,16 +125,20 @@ class TokenDocument(Document):
 
 
 class DocumentStream:
-    """Scores a run of documents, on threads, a batch of tokenised lines at a time."""
+    """Scores a series of documents on threads, a batch of tokenised lines at a time."""
 
     def __init__(self, model: OpenModel, dev: Documents | None = None, threads: int | None = None) -> None:
-        """``dev`` is documents to fit the gates on, which the caller has read from a file with a ``Reader``."""
+        """Fits the gates on ``dev``, if given, which is documents that the caller has read with a ``Reader``."""
         self._open, self._threads = _empty(model, dev, is_from_file=True), thread_count(threads)
 
     def score(self, lines: Lines, sizes: Sequence[int]) -> TokenScores:
-        """``sizes`` are the documents' numbers of lines. The first goes on from the last of the batch before."""
+        """Returns the scores of the tokens of ``lines``, which are documents of ``sizes`` lines each.
+
+        The first document continues the last one of the previous call. To end a document, follow its size with a 0.
+        """
         return TokenScores(*self._open.score_documents(lines, sizes, self._threads))
 
 
 def _sentences_in(tokens: Sentence) -> list[list[str]]:
+    """Splits tokens into sentences at ``<s>`` and ``</s>``. No words give one empty sentence."""
     return split_at_padding(token_list(tokens)) or [[]]  # type: ignore[arg-type]

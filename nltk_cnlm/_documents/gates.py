@@ -1,4 +1,7 @@
-"""Fits a document's gates, which weigh its guesses beside its model, on the user's own documents."""
+"""Fits a document's gates on the user's own documents.
+
+The gates are a small network that weighs the document's guesses at the next word against the model's.
+"""
 
 import os
 from collections.abc import Iterable, Iterator, Sequence
@@ -16,18 +19,21 @@ from .._util.checks import thread_count
 from .._util.output import StrPath
 
 Sentence: TypeAlias = str | bytes | Iterable[str]
-# A file of raw text with a blank line after each document, or the sentences of each.
+# Documents are a file of raw text with a blank line after each document, or else each document's sentences.
 Documents: TypeAlias = StrPath | Iterable[Iterable[Sentence]]
 
-# Each takes 170 bytes, and more gain little.
+# Each dev token's example takes 170 bytes, and more tokens than this gain little.
 _MOST_DEV_TOKENS = 500_000
+# The fit's passes over the examples, its learning rate, and the precision of its prior around the built-in gates.
 _DEV_PASSES, _DEV_RATE, _DEV_PRIOR_PRECISION = 8, 0.01, 100.0
-# A sentence is a copy if the earlier ones cut its surprisal to this share, and a document repeats if it has so many.
-_SURPRISAL_OF_COPY, _MANY_COPIES = 0.85, 0.4
+# A sentence is a copy if the earlier sentences cut its surprisal to less than this share.
+_SURPRISAL_OF_COPY = 0.85
+# A document is repetitive if more than this share of its sentences are copies.
+_MANY_COPIES = 0.4
 
 
 def examples_of(model: OpenModel, documents: Iterable[Iterable[Sentence]], examples: _core.Examples) -> None:
-    """Adds an example to ``examples`` for each token of the documents, until there are enough."""
+    """Adds a training example to ``examples`` for each token of the documents, up to about ``_MOST_DEV_TOKENS``."""
     most, gates = len(examples) + _MOST_DEV_TOKENS, _core.Gates.at_random()  # Examples do not depend on the gates.
     for sentences in documents:
         document = _core.Document(model.scorer, gates)
@@ -57,13 +63,14 @@ def fitted_gates(model: OpenModel, dev: Documents, is_from_file: bool = False) -
 
 
 def _tokens_of(sentence: Sentence) -> list[str]:
+    """Returns the tokens of a sentence that is given as a string, as bytes or as tokens."""
     if isinstance(sentence, bytes):
         sentence = sentence.decode("utf-8", "surrogateescape")
     return split_tokens(sentence) if isinstance(sentence, str) else token_list(sentence)
 
 
 def _first_documents(documents: Iterable[Iterable[Sentence]]) -> Iterator[list[Sentence]]:
-    """Gives the documents in a form that can be read again, and stops once they have enough tokens."""
+    """Yields the documents as lists, which can be read again, and stops after ``_MOST_DEV_TOKENS`` tokens."""
     tokens = 0
     for sentences in documents:
         if isinstance(sentences, str | bytes):
@@ -78,9 +85,9 @@ def _first_documents(documents: Iterable[Iterable[Sentence]]) -> Iterator[list[S
 
 
 def _without_copies(model: OpenModel, documents: Iterable[Sequence[Sentence]]) -> Iterator[list[Sentence]]:
-    """Gives the other sentences of each document that has many copies.
+    """Yields each document that repeats many of its own sentences, without the repeats.
 
-    On such documents alone, the gates would learn that an earlier passage always goes on as it did before.
+    Fitted on repetitive documents alone, the gates would learn that an earlier passage always goes on as it did before.
     """
     empty = _core.Document(model.scorer, _core.Gates.built_in())
     for sentences in documents:
@@ -94,4 +101,5 @@ def _without_copies(model: OpenModel, documents: Iterable[Sequence[Sentence]]) -
 
 
 def _log10_in(document: _core.Document, sentence: Sentence) -> float:
+    """Returns the log10 probability of a sentence's known tokens in a document, without adding the sentence."""
     return sum(log10 for log10, _, unknown in document.full_scores(sentence, True, True) if not unknown)

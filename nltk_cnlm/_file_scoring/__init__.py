@@ -1,1 +1,1 @@
-"""Scores the lines of files, here or on a Dask cluster."""
+"""Scores the lines of files, on this machine or on a Dask cluster."""

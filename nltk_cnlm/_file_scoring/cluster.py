@@ -17,8 +17,10 @@ from .._text.tokenizer import Tokenizer, tokenise_block
 from .._util.cluster import connect
 from .._util.output import StrPath, descriptor_named
 
-_TASK_LINES = 5000
-_opening = threading.Lock()
+_TASK_LINES = 5000  # A Dask task scores at most this many lines.
+_HEADER_BYTES = 64  # The header of one of our files has this size.
+_CHUNK_BYTES = 1 << 20
+_opening = threading.Lock()  # This keeps a worker's threads from each opening the model.
 
 
 class _ModelFile(NamedTuple):
@@ -26,20 +28,24 @@ class _ModelFile(NamedTuple):
 
     path: str
     checksum: int
-    run: bytes  # It is random, so that a worker opens the file again for each run, in case it has changed.
+    run: bytes  # Random bytes, which make a worker open the file again for each run, in case it has changed.
 
 
 def _checksum(path: str) -> int:
-    """The header of our own files holds a checksum of the rest, so only other files are read whole."""
+    """Returns a checksum that identifies a model file.
+
+    The header of our own files holds a checksum of the rest, so only other files are read whole.
+    """
     with Path(path).open("rb") as file:
-        checksum = zlib.crc32(head := file.read(64))
-        while not head.startswith(MAGIC) and (chunk := file.read(1 << 20)):
+        checksum = zlib.crc32(head := file.read(_HEADER_BYTES))
+        while not head.startswith(MAGIC) and (chunk := file.read(_CHUNK_BYTES)):
             checksum = zlib.crc32(chunk, checksum)
     return checksum
 
 
 @lru_cache(maxsize=2)
 def _worker_model(file: _ModelFile) -> OpenModel:
+    """Opens the model on a worker, once for each run. Raises OSError if the worker's file is missing or differs."""
     model = open_file(file.path) if Path(file.path).is_file() else None
     if model is None or _checksum(file.path) != file.checksum:
         raise OSError(f"a worker does not have the model {file.path}; put the same file at that path on every worker")
@@ -47,6 +53,7 @@ def _worker_model(file: _ModelFile) -> OpenModel:
 
 
 def _score_task(file: _ModelFile, tokenizer: Tokenizer | None, lines: str) -> LineTotals:
+    """Tokenises and scores, on a worker, lines of raw text that are joined by line feeds."""
     with _opening:
         model = _worker_model(file)
     return model.totals(tokenise_block(tokenizer_to_use(model, tokenizer), lines + "\n"), threads=1)
@@ -59,7 +66,11 @@ def score_on_cluster(
     scheduler: str | None,
     workers: int | None,
 ) -> Iterator[LineTotals]:
-    """The text travels inside the tasks, so Dask can run a lost one again, and only the model must be shared."""
+    """Yields the totals of the batches' lines of raw text, in order, though not in the same batches.
+
+    ``model`` must be an ordinary file that every worker has at the same path. The text travels inside the tasks, so
+    Dask can run a lost task again. ``scheduler`` is a cluster's address, and ``workers`` starts a local cluster.
+    """
     path = str(Path(model).absolute())
     if not Path(path).is_file() or descriptor_named(path) is not None:
         raise ValueError(f"a cluster's workers cannot open {os.fspath(model)}; give the model as an ordinary file")

@@ -15,6 +15,11 @@ from .._util.progress import Progress
 
 
 class DocumentScorer:
+    """Scores files of raw text as documents, each of which is a record or the lines up to a blank one.
+
+    ``dev`` is a file in the same form, on which the documents' gates are fitted first.
+    """
+
     def __init__(
         self, model: OpenModel, tokenizer: Tokenizer, reader: Reader, dev: StrPath | None, threads: int
     ) -> None:
@@ -26,18 +31,22 @@ class DocumentScorer:
         )
 
     def score(self, path: StrPath, watch: Callable[[str], str], progress: Progress | None) -> Iterator[LineTotals]:
-        """A row for each line, or for each record. `watch` sees every run of lines."""
-        self._stream.score([], [0, 0])  # A file ends a document.
+        """Returns the totals of each line of a file, or of each record, in batches.
+
+        Every block of raw lines is passed through ``watch`` before it is scored.
+        """
+        self._stream.score([], [0, 0])  # Start a new document, since none goes on from one file to the next.
         if self._reader.field is None:
             return (self._by_line(watch(block)) for block in self._reader.batches(path, progress))
         return (self._by_record([each.text for each in run], watch) for run in self._reader.records(path, progress))
 
     def _by_line(self, block: str) -> LineTotals:
-        """A blank line is a document of its own."""
+        """Returns the totals of each line of a block. A blank line is scored as a document of its own."""
         sizes = [size for between in sizes_between_blanks(split_lines(block)) for size in (1, between)][1:]
         return self._stream.score(tokenise_block(self._tokenizer, block, self._threads), sizes).totals()
 
     def _by_record(self, texts: list[str], watch: Callable[[str], str]) -> LineTotals:
+        """Returns the totals of each record's text, which is scored as one document."""
         import numpy as np
 
         records = list(map(sentences_of_record, texts))

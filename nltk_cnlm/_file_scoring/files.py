@@ -1,4 +1,4 @@
-"""Scores every line of some files, here or on a cluster."""
+"""Scores every line of some files, for ``score_files`` and ``cnlm score``."""
 
 import os
 from collections.abc import Callable, Iterator
@@ -28,7 +28,7 @@ Batch = TypeVar("Batch")
 
 @dataclass(frozen=True)
 class Scoring:
-    """The keywords of ``score_files`` that say how."""
+    """The options of ``score_files`` that are not about reading. Options that conflict raise ValueError."""
 
     threads: int | None = None
     scheduler: str | None = None
@@ -57,6 +57,11 @@ class Scoring:
 def score_batches(
     model: AnyModel, paths: Paths, reader: Reader, how: Scoring, progress: Progress | None = None
 ) -> Iterator[LineTotals]:
+    """Returns the totals of each line or record of the files, in order and in batches.
+
+    The model is opened and the arguments are checked at once, and the files are read as the result is consumed. Text
+    that does not suit the model's words gets a warning.
+    """
     if how.sum_lines and reader.field is None:
         raise ValueError(
             f"{option('sum_lines')} is for the records of JSON Lines; "

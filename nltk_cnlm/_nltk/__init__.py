@@ -1,1 +1,1 @@
-"""The ``nltk.lm`` classes. Only this folder imports nltk."""
+"""Puts models behind the interface of ``nltk.lm``. Only this folder imports nltk."""

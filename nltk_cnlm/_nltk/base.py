@@ -1,4 +1,4 @@
-"""What our two NLTK models share: everything that follows from a distribution over the vocabulary."""
+"""Defines the base class of our NLTK models, with everything that follows from a distribution over the vocabulary."""
 
 import random
 from abc import abstractmethod
@@ -26,6 +26,7 @@ _SCORING_METHODS = ("unmasked_score", "score", "logscore")
 
 
 def _is_ours(owner: type) -> bool:
+    """Returns whether a class is NLTK's base or one of this folder's, rather than a user's."""
     return owner is LanguageModel or owner.__module__.startswith(f"{__package__}.")
 
 
@@ -33,7 +34,7 @@ class SentenceModel(LanguageModel):  # type: ignore[misc]
     """A model in which ``<s>`` is only ever context, and a sentence ends at its first ``</s>``."""
 
     _threads: int | None = None
-    # Which of the scoring methods a user's subclass replaces. As in NLTK, all else is then built on theirs.
+    # The scoring methods that a user's subclass overrides. As in NLTK, entropy and sampling then go through them.
     _overrides: frozenset[str] = frozenset()
 
     def __init_subclass__(cls, **settings: Any) -> None:
@@ -44,7 +45,7 @@ class SentenceModel(LanguageModel):  # type: ignore[misc]
     @property
     @abstractmethod
     def _model(self) -> OpenModel:
-        """Read it once for each answer, since a refit may replace it."""
+        """The open model that scores. Read it once for each answer, since a refit may replace it."""
 
     @property
     def words(self) -> Sequence[str]:
@@ -52,7 +53,7 @@ class SentenceModel(LanguageModel):  # type: ignore[misc]
         return self._model.words
 
     def score(self, word: str, context: Context = None) -> float:
-        """The probability of the word after the context. Words outside the vocabulary are the unknown word."""
+        """Return the probability of the word after the context. Words outside the vocabulary are the unknown word."""
         model = self._model
         if "unmasked_score" not in self._overrides:
             return model.probability(word, context)
@@ -61,19 +62,25 @@ class SentenceModel(LanguageModel):  # type: ignore[misc]
         return self.unmasked_score(word, tuple(history) or None)  # type: ignore[no-any-return]
 
     def distribution(self, context: Context = None) -> NDArray[np.float64]:
-        """The probability of each of ``words`` after the context."""
+        """Return the probability of each of ``words`` after the context."""
         return self._model.distribution(context, self._threads)
 
     def top_k(self, context: Context = None, k: int = 10) -> list[tuple[str, float]]:
-        """The ``k`` likeliest next words with their probabilities, likeliest first."""
+        """Return the ``k`` likeliest next words with their probabilities, likeliest first."""
         return likeliest(*self._choices(self._model, context), k)
 
     def document(self, dev: Documents | None = None) -> Document:
-        """An empty document, which scores token lists given those added to it. ``dev`` is documents to fit it on."""
+        """Return an empty document, which scores token lists given those added to it.
+
+        ``dev`` is other documents, on which its mixing weights are fitted first.
+        """
         return TokenDocument(self._model, dev)
 
     def entropy(self, text_ngrams: Iterable[Sequence[str]]) -> float:
-        """Bits for each n-gram. Those that predict ``<s>``, or ``</s>`` after ``</s>``, are padding and are skipped."""
+        """Return the mean surprisal, in bits, of each n-gram's last word after the words before it.
+
+        N-grams that predict ``<s>``, or ``</s>`` after ``</s>``, are padding and are skipped.
+        """
         rest = iter(text_ngrams)
         first = [token_list(ngram) for ngram in islice(rest, SAMPLE_TOKENS)]
         total, count = self._scoring.sum_log2(chain(first, rest))
@@ -83,7 +90,7 @@ class SentenceModel(LanguageModel):  # type: ignore[misc]
         return -total / count
 
     def sentence_perplexity(self, sentences: Text, *, include_unknown: bool = True) -> float:
-        """Perplexity over every token and each ``</s>``, given the whole of the sentence before it."""
+        """Return the perplexity of every token and each ``</s>``, given the whole of the sentence before it."""
         rest = chain.from_iterable(split_at_padding(tokens) or [[]] for tokens in sentences_of(sentences))
         first = list(islice(rest, SAMPLE_TOKENS))
         log10s, unknown = self._scoring.score_token_lists(chain(first, rest), self._threads)
@@ -111,17 +118,21 @@ class SentenceModel(LanguageModel):  # type: ignore[misc]
 
     @property
     def _scoring(self) -> OpenModel | Overridden:
+        """What computes scores in bulk: the open model, or a slow stand-in if a subclass overrides a scoring method."""
         return Overridden(self, self._model) if self._overrides else self._model
 
     def _warn_if_unknown(self, tokens: Iterable[str]) -> None:
+        """Warns if many of the first tokens are unknown to the model."""
         watch = UnknownWatch(self._model.knows)
         watch.add_tokens(token for token in islice(tokens, SAMPLE_TOKENS) if token not in (BEGIN, END))
         watch.finish()
 
     def _choices(self, model: OpenModel | Overridden, context: Context) -> tuple[Sequence[str], NDArray[np.float64]]:
+        """Returns the words and their probabilities after a context, both from the same fit."""
         return model.words, model.distribution(context, self._threads)
 
 
 @open_model.register(SentenceModel)
 def _model_within(model: SentenceModel) -> OpenModel:
+    """Lets ``open_model`` take any of our NLTK models."""
     return model._model  # noqa: SLF001  (The class is this module's own.)

@@ -1,4 +1,4 @@
-"""The model behind ``nltk.lm``'s interface."""
+"""Defines ``CNLanguageModel``, which trains and scores our models through the interface of ``nltk.lm``."""
 
 import os
 import threading
@@ -35,13 +35,14 @@ from .mixed_model import MixedLanguageModel
 from .ngram_orders import NgramOrders
 from .vocabulary_view import as_the_model_sees, is_composing
 
-# Fits of one model take turns, or one's text would be lost. A forked child has no fit under way.
+# Each model has a lock, since of two fits at once, one would lose its text. A forked child has no fit under way, so it
+# drops the locks.
 _fit_locks: "weakref.WeakKeyDictionary[CNLanguageModel, threading.RLock]" = weakref.WeakKeyDictionary()
 os.register_at_fork(after_in_child=_fit_locks.clear)
 
 
 class _Fit:
-    """One fit's result and the views on it. A refit swaps it in one step, so readers need no lock."""
+    """A trained model, with its vocabulary and counts. A refit swaps all three in one step, so readers need no lock."""
 
     def __init__(self, trained: Trained) -> None:
         self.trained = trained
@@ -102,7 +103,7 @@ class CNLanguageModel(SentenceModel):
 
     @classmethod
     def load(cls, path: StrPath) -> "CNLanguageModel":
-        """Map a model file into memory. That of a mixture gives a model that scores, but cannot be fitted."""
+        """Map a model file into memory. A mixture's file gives a model that scores, but cannot be fitted."""
         trained, model = open_trained(path, Ability.LOAD), cls()
         if not isinstance(trained, Trained):
             return cast("CNLanguageModel", MixedLanguageModel(trained))
@@ -140,7 +141,7 @@ class CNLanguageModel(SentenceModel):
         ``dev`` is held-out text, in the same forms, to fit the smoothing on. ``memory`` is the most to take, in bytes
         or as in "8G"; what does not fit goes to scratch files in ``temp_dir``.
         """
-        orders = NgramOrders(getattr(self, "_ngram_checksums", {}))  # A pickle of version 1.0 lacks them.
+        orders = NgramOrders(getattr(self, "_ngram_checksums", {}))  # A pickle of version 1.0 has no checksums.
 
         def add_text(training: Training) -> None:
             label = training.recipe.vocabulary.unk_label if self._given_vocabulary is None else self.vocab.unk_label
@@ -184,6 +185,7 @@ class CNLanguageModel(SentenceModel):
         self._refit(add_text, None, Limits(memory, temp_dir, workers, scheduler))
 
     def _spelt(self, tokens: Sequence[str]) -> Sequence[str]:
+        """Returns tokens as the model spells them, which is with composed accents if its training text had them so."""
         if not self._recipe.composed:
             return tokens
         return list(map(_core.composed if self._fit is None else self._model.scorer.spelt, tokens))
@@ -191,6 +193,10 @@ class CNLanguageModel(SentenceModel):
     def _refit(
         self, add_text: Callable[[Training], None], vocabulary_text: Iterable[str] | None, limits: Limits
     ) -> None:
+        """Trains on the text of any earlier fit and whatever ``add_text`` adds, and then swaps the result in.
+
+        ``add_text`` may also change the training's recipe. If training fails, the model stays as it was.
+        """
         with (
             _fit_locks.setdefault(self, threading.RLock()),
             progress_bars() as progress,
@@ -212,13 +218,13 @@ class CNLanguageModel(SentenceModel):
                 filled = vocabulary or vocabularies.filled_like(vocabulary, vocabulary_text, training.corpus)
                 training.recipe = replace(training.recipe, vocabulary=vocabularies.impose(filled, training.corpus))
                 trained = training.finish()
-                if filled is not vocabulary:  # Only now, so that a failed fit changes nothing.
+                if filled is not vocabulary:  # The user's object is filled last, so a failed fit leaves it alone.
                     vocabulary.update(filled.counts)
-            recipe = replace(trained.recipe, layout=self._recipe.layout)  # A default is chosen anew each time.
+            recipe = replace(trained.recipe, layout=self._recipe.layout)  # Each fit chooses a default layout anew.
             self._given_vocabulary, self._recipe, self._fit = vocabulary, recipe, _Fit(trained)
 
     def _fixed_vocabulary(self, has_vocabulary_text: bool) -> Vocabulary | None:
-        """The vocabulary to train with, or None if it is to be whatever words the text has."""
+        """Returns the vocabulary to train with, or None if it is to be whatever words the text has."""
         if self._fit is not None:
             fixed = self._recipe.vocabulary.counts is not None
         else:
@@ -227,12 +233,12 @@ class CNLanguageModel(SentenceModel):
 
     @property
     def order(self) -> int:
-        """The given order. For an infinite one, the longest n-gram that the model knows."""
+        """The model's order. If that is infinite, this is the length of the longest n-gram that the model knows."""
         return self._recipe.order or (_core.MAX_ORDER if self._fit is None else self._model.order)
 
     @order.setter
     def order(self, order: int | None) -> None:
-        """A fitted model is estimated again from its text."""
+        """Change the order. A fitted model is estimated again from its text."""
         recipe = replace(self._recipe, order=order)
 
         def change_order(training: Training) -> None:
@@ -249,7 +255,10 @@ class CNLanguageModel(SentenceModel):
 
     @property
     def layout(self) -> str | None:
-        """That of the fitted model. Before ``fit``, the one asked for."""
+        """The fitted model's layout, ``fast`` or ``compact``.
+
+        Before ``fit``, the layout that was asked for, or None.
+        """
         return (self._recipe if self._fit is None else self._model.recipe).layout
 
     @property
@@ -259,7 +268,7 @@ class CNLanguageModel(SentenceModel):
 
     @property
     def tokenizer(self) -> Tokenizer:
-        """Splits raw text as the model's training files were split."""
+        """The tokenizer that splits raw text as the model's training files were split."""
         if self._fit is not None:
             return self._model.tokenizer
         if all(is_composed(word) for word in self._vocabulary if isinstance(word, str)):
@@ -268,6 +277,7 @@ class CNLanguageModel(SentenceModel):
 
     @property
     def _vocabulary(self) -> Vocabulary:
+        """The user's own vocabulary if there is one, and else the fit's, or an empty one before any fit."""
         if self._given_vocabulary is not None:
             return self._given_vocabulary
         return self._blank_vocabulary if self._fit is None else self._fit.vocabulary
@@ -287,13 +297,14 @@ class CNLanguageModel(SentenceModel):
         return NgramCounter() if self._fit is None else self._fit.counts
 
     def unmasked_score(self, word: str, context: Context = None) -> float:
-        """As ``score``, but a word outside the vocabulary has probability 0, and matches no context."""
+        """Return ``score``, except that a word outside the vocabulary has probability 0, and matches no context."""
         trained = self._model
         history = token_list(context)
         start = max((i + 1 for i, token in enumerate(history) if not trained.knows(token)), default=0)
         return trained.probability(word, history[start:]) if trained.knows(word) else 0.0
 
     def context_counts(self, context: Sequence[str] | None) -> Any:
+        """Return the counts of the words that follow the context in the training text, as a ``FreqDist``."""
         return self.counts[tuple(context)] if context else self.counts.unigrams
 
     def __repr__(self) -> str:

@@ -1,4 +1,4 @@
-"""NLTK's n-gram counter, as a read-only view on the index."""
+"""Gives a trained model's n-gram counts the interface of NLTK's ``NgramCounter``, as a read-only view on the index."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
@@ -12,6 +12,7 @@ from .._text.tokens import BEGIN
 
 
 def _total(trained: Trained, order: int) -> int:
+    """Returns the number of occurrences of n-grams of length ``order``. Unigrams include each sentence's ``<s>``."""
     totals = trained.core.ngram_totals()
     if order not in range(1, len(totals) + 1):
         return 0
@@ -19,6 +20,7 @@ def _total(trained: Trained, order: int) -> int:
 
 
 def _by_context(trained: Trained, order: int) -> dict[tuple[str, ...], FreqDist]:
+    """Lists every n-gram of length ``order``, as the counts of the words after each context."""
     listed: dict[tuple[str, ...], FreqDist] = {}
     for ids, count in trained.core.ngrams(order):
         *context, word = (trained.words_by_id[i] for i in ids)
@@ -27,7 +29,7 @@ def _by_context(trained: Trained, order: int) -> dict[tuple[str, ...], FreqDist]
 
 
 class IndexCounts(NgramCounter):  # type: ignore[misc]
-    """Counts of the training text, with one ``<s>`` and one ``</s>`` a sentence."""
+    """The n-gram counts of the training text, in which each sentence has one ``<s>`` and one ``</s>``."""
 
     def __init__(self, trained: Trained) -> None:
         self._trained = trained
@@ -62,6 +64,7 @@ class IndexCounts(NgramCounter):  # type: ignore[misc]
         raise TypeError("these counts are a view on the model; add text with its fit method")
 
     def _followers(self, context: Sequence[str]) -> FreqDist:
+        """Returns the counts of the words after a context, in which several leading ``<s>`` count as one."""
         context = tuple(context)
         while context[:2] == (BEGIN, BEGIN):
             context = context[1:]
@@ -71,7 +74,10 @@ class IndexCounts(NgramCounter):  # type: ignore[misc]
 
 
 class _CountsOfOrder(Mapping[tuple[str, ...], FreqDist]):
-    """Reads like a ``ConditionalFreqDist``. Going through it lists every n-gram of its order, in memory."""
+    """The counts of the n-grams of one length, which read like a ``ConditionalFreqDist``.
+
+    Looking up a context asks the index, but iterating lists every such n-gram in memory.
+    """
 
     def __init__(self, counts: IndexCounts, order: int) -> None:
         self._counts = counts

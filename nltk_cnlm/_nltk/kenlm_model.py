@@ -1,4 +1,4 @@
-"""A KenLM model behind ``nltk.lm``'s interface."""
+"""Puts a KenLM model, or any other that cannot be fitted, behind the interface of ``nltk.lm``."""
 
 import os
 from functools import cached_property
@@ -15,7 +15,7 @@ from .base import SentenceModel
 
 
 class FixedModel(SentenceModel):
-    """One that is open already, and never changes."""
+    """An NLTK model around an ``OpenModel`` that never changes."""
 
     def __init__(self, opened: OpenModel) -> None:
         self._opened = opened
@@ -26,7 +26,7 @@ class FixedModel(SentenceModel):
         return Vocabulary([BEGIN, *self.words[1:]], unk_label=self._opened.unk_label)
 
     def unmasked_score(self, word: str, context: Context = None) -> float:
-        """As ``score``, but a word outside the vocabulary has probability 0."""
+        """Return ``score``, except that a word outside the vocabulary has probability 0."""
         return self._opened.probability(word, context) if self._opened.knows(word) else 0.0
 
     @property

@@ -1,4 +1,4 @@
-"""A mixture behind ``nltk.lm``'s interface."""
+"""Defines ``mix``, and puts the mixture that it makes behind the interface of ``nltk.lm``."""
 
 from collections.abc import Iterable
 from typing import Any, NoReturn
@@ -15,7 +15,7 @@ from .kenlm_model import FixedModel
 
 
 class MixedLanguageModel(FixedModel):
-    """What ``mix`` gives, and ``CNLanguageModel.load`` for its file. It scores as they do, and cannot be fitted."""
+    """A weighted sum of models, from ``mix`` or ``CNLanguageModel.load``. It scores, but cannot be fitted."""
 
     method = "mixture"
 
@@ -28,6 +28,7 @@ class MixedLanguageModel(FixedModel):
 
     @property
     def weights(self) -> list[float]:
+        """The weight of each model, in order. A mixture that was mixed again counts as its own models."""
         return [part.weight for part in self._mixture.parts]
 
     @property
@@ -35,10 +36,11 @@ class MixedLanguageModel(FixedModel):
         return self._mixture.tokenizer
 
     def save(self, path: StrPath) -> None:
+        """Write the mixture, with all its models, to one file that ``CNLanguageModel.load`` opens."""
         self._mixture.save(path)
 
     def export_arpa(self, path: StrPath, order: int | None = None) -> None:
-        """Write ARPA, which is exact only for the n-grams that it lists."""
+        """Write the mixture as one ARPA model, which is exact only for the n-grams that it lists."""
         export_arpa(self._mixture, path, order)
 
     @property

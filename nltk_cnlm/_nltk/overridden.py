@@ -1,4 +1,4 @@
-"""The slow way of scoring, a word at a time, for a subclass that has its own idea of a score."""
+"""Scores slowly, a word at a time, for a user's subclass that overrides one of NLTK's scoring methods."""
 
 import math
 from collections.abc import Callable, Iterable, Sequence
@@ -13,7 +13,7 @@ from .._text.tokens import BEGIN, END
 
 
 class Overridden:
-    """Has the members of ``OpenModel`` that the NLTK classes use, and takes them from the subclass."""
+    """Stands in for an ``OpenModel`` in the NLTK classes, and takes every score from the methods of ``lm``."""
 
     def __init__(self, lm: LanguageModel, model: OpenModel) -> None:
         self._lm = lm
@@ -41,5 +41,5 @@ class Overridden:
         return np.array(bits) * math.log10(2), np.array(unknown, bool)
 
     def _within_order(self, history: Sequence[str]) -> tuple[str, ...]:
-        """A score that is made from ``counts`` would find none for a longer context."""
+        """Returns the last ``order - 1`` tokens, since a score made from ``counts`` finds none for a longer context."""
         return tuple(history[max(0, len(history) + 1 - self._lm.order) :])

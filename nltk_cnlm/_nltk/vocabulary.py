@@ -12,20 +12,23 @@ from .._text.tokens import END, UNKNOWN
 
 
 def filled_like(empty: Vocabulary, vocabulary_text: Iterable[str] | None, corpus: _core.Corpus) -> Vocabulary:
-    """A vocabulary with the same settings, from the given words or else from the text."""
+    """Returns a vocabulary with the cutoff and label of ``empty``, and the words of ``vocabulary_text``.
+
+    If that has no words, they are those of ``corpus``. The result always has ``</s>``.
+    """
     if isinstance(vocabulary_text, str):
         raise TypeError("vocabulary_text is a string, where a sequence of words belongs; split it")
     # NLTK's pipeline gives no words here if its text was a generator, which the sentences have used up.
     counts = Counter(vocabulary_text) or Counter(corpus.word_counts())
     for label in (UNKNOWN, empty.unk_label):  # NLTK would list the unknown word twice.
         del counts[label]
-    if counts[END] < empty.cutoff:  # It is predicted whether or not the text was padded.
+    if counts[END] < empty.cutoff:  # The model predicts </s> whether or not the text was padded.
         counts[END] = max(corpus.sentences, empty.cutoff)
     return Vocabulary(counts, empty.cutoff, empty.unk_label)
 
 
 def impose(vocabulary: Vocabulary, corpus: _core.Corpus) -> VocabularyRecord:
-    """Give the corpus exactly these words."""
+    """Restricts ``corpus`` to exactly the vocabulary's words, and returns the record that ``restore`` needs."""
     for word in (vocabulary.unk_label, *vocabulary.counts):
         if not isinstance(word, str):
             raise TypeError(
@@ -40,6 +43,7 @@ def impose(vocabulary: Vocabulary, corpus: _core.Corpus) -> VocabularyRecord:
 
 
 def restore(trained: Trained) -> Vocabulary:
+    """Rebuilds the vocabulary that a model was trained with, from its unigram counts and its recipe's record."""
     record = trained.recipe.vocabulary
     counts = Counter(trained.followers(()))
     del counts[record.unk_label]

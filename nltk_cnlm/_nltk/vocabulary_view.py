@@ -1,4 +1,4 @@
-"""``lm.vocab``, for a vocabulary that NLTK's class would not show as the model sees it."""
+"""Provides ``lm.vocab`` where NLTK's own class would not show a vocabulary as the model sees it."""
 
 from collections import Counter
 from collections.abc import Iterable, Iterator
@@ -11,20 +11,26 @@ from .._text.tokens import END, UNKNOWN
 
 
 def _doubles_of_unknown(source: nltk.lm.Vocabulary) -> set[str]:
+    """Returns the labels of the unknown word that ``source`` also lists as ordinary words."""
     return {word for word in (UNKNOWN, source.unk_label) if source.counts[word] >= source.cutoff}
 
 
 def is_composing(vocabulary: nltk.lm.Vocabulary | None) -> bool:
+    """Returns whether a vocabulary is the view of a model that composes accents when it looks a word up."""
     return isinstance(vocabulary, Vocabulary) and vocabulary.composes
 
 
 def as_the_model_sees(source: nltk.lm.Vocabulary, composes: bool) -> nltk.lm.Vocabulary:
+    """Returns ``source`` itself if it agrees with the model, and else a view of it that does.
+
+    ``composes`` is whether the model composes accents when it looks a word up.
+    """
     is_plain = END in source and not composes and not _doubles_of_unknown(source)
     return source if is_plain else Vocabulary(source, composes)
 
 
 class Vocabulary(nltk.lm.Vocabulary):  # type: ignore[misc]
-    """Shares another's counts. It has ``</s>``, lists the unknown word once, and finds words as the model does."""
+    """A view of a vocabulary that has ``</s>``, lists the unknown word once, and finds words as the model does."""
 
     def __init__(self, source: nltk.lm.Vocabulary, composes: bool) -> None:
         self._source = source
@@ -48,6 +54,7 @@ class Vocabulary(nltk.lm.Vocabulary):  # type: ignore[misc]
         return tuple(map(self.lookup, words)) if isinstance(words, Iterable) else super().lookup(words)
 
     def _spelt(self, word: str) -> str:
+        """Returns a word with composed accents, if the model composes them and lacks the word as it is spelt."""
         return composed(word) if self.composes and isinstance(word, str) and word not in self._source else word
 
     def __getitem__(self, word: str) -> Any:

@@ -1,4 +1,4 @@
-"""The numbers that hypotheses are ranked by."""
+"""Computes the features that hypotheses are ranked by, from the decoder and from language models, and weighs them."""
 
 import re
 from collections import defaultdict
@@ -21,20 +21,25 @@ from .._util.checks import thread_count, warn
 from .documents import DocumentIds
 from .nbest import Hypothesis, Segment, as_number, decoders_tokens
 
+# For each feature's name, its value for every hypothesis.
 Columns = dict[str, NDArray[np.float64]]
+# The names of two features, the prefix of the decoder's own features, and the suffix of a model's gain from documents.
 TOTAL, LENGTH, DECODER, DOCUMENT = "total", "length", "decoder.", ".document"
-# For each segment in order of input: its document, the places of its hypotheses, and that of the decoder's best.
+# One segment's document, the positions of its hypotheses in the batch, and the position of the decoder's best.
 _Turn = tuple[str, range, int]
+# The decoder's tokens are preferred to their text if the share that the model knows is higher by this margin.
 _TELLING_SHARE_KNOWN = 0.1
 _AS_THEY_STAND = Tokenizer(keep_unicode=True)
 
 
 def model_feature(number: int) -> str:
+    """Returns the name of the feature that is the log10 probability under the model ``number``, counted from 0."""
     return f"model{number}"
 
 
 def decoder_features(features: str) -> dict[str, float]:
-    """
+    """Parses the features field of a hypothesis into values by name. A name's further values get .1, .2 and so on.
+
     >>> decoder_features("lm: -3 -4 WP0= -2 F0=-1.5")
     {'decoder.lm': -3.0, 'decoder.lm.1': -4.0, 'decoder.WP0': -2.0, 'decoder.F0': -1.5}
     """
@@ -56,10 +61,12 @@ def decoder_features(features: str) -> dict[str, float]:
 
 
 class _ModelFeatures:
+    """Computes one language model's features, for batch after batch of one list."""
+
     def __init__(self, model: OpenModel, name: str, tokenized: bool, threads: int, has_documents: bool) -> None:
         self.model, self._name, self._threads = model, name, threads
         self.adapter = None if tokenized else Adapter(model)
-        self._takes_decoders_tokens: bool | None = None
+        self._takes_decoders_tokens: bool | None = None  # None until choose_form has decided.
         model.warn_of_foreign_words()
         self.watch = UnknownWatch(model.knows)
         kinds = ["", ".unknown", ".unigram", *[".ngram"] * (model.plain is not None), *[DOCUMENT] * has_documents]
@@ -67,6 +74,7 @@ class _ModelFeatures:
         self.names = [name + kind for kind in kinds]
 
     def text_of(self, hypothesis: Hypothesis) -> str:
+        """Returns the form of a hypothesis that this model scores: the decoder's tokens, or their text."""
         return decoders_tokens(hypothesis) if self._takes_decoders_tokens else hypothesis.text
 
     def choose_form(self, segments: Sequence[Segment]) -> None:
@@ -77,7 +85,7 @@ class _ModelFeatures:
             self._takes_decoders_tokens = self._suits(list(map(decoders_tokens, segment)), [h.text for h in segment])
 
     def _suits(self, tokens: list[str], texts: list[str]) -> bool:
-        """Whether the decoder's tokens suit the model better than their texts do."""
+        """Returns whether the decoder's ``tokens`` suit the model better than the ``texts`` decoded from them."""
         conventions = Conventions(self.model, self.model.tokenizer)
         if conventions.is_of_pieces or conventions.is_of_ids:
             return True
@@ -85,12 +93,17 @@ class _ModelFeatures:
             return False
         if self.adapter is None:
             return True
-        adapter = Adapter(self.model)  # Ours would report what it undid.
+        adapter = Adapter(self.model)  # What self.adapter undoes is reported, and this is only a trial.
         words = (split_tokens(" ".join(map(adapter, form))) for form in (tokens, texts))
         of_tokens, of_texts = (sum(map(self.model.knows, each)) / max(len(each), 1) for each in words)
         return of_tokens > of_texts + _TELLING_SHARE_KNOWN
 
     def columns(self, hypotheses: Sequence[Hypothesis], wanted: Collection[str], turns: Sequence[_Turn]) -> Columns:
+        """Returns this model's features of the hypotheses, and their lengths in its tokens.
+
+        The unigram and n-gram scores are computed only if ``wanted``, and the document's gain only if there are
+        ``turns``.
+        """
         texts = list(map(self.text_of, hypotheses))
         tokenise = self.adapter or (lambda text: tokenise_line(_AS_THEY_STAND, text))
         tokenised = {
@@ -117,6 +130,10 @@ class _ModelFeatures:
     def _gains_from_documents(
         self, lines: Sequence[str], log10s: NDArray[np.float64], turns: Sequence[_Turn]
     ) -> NDArray[np.float64]:
+        """Returns how much its document raises each line's log10 probability above the model's own, in ``log10s``.
+
+        After each segment is scored, the decoder's best hypothesis is added to its document.
+        """
         gains = np.zeros(len(lines))
         for name, places, best in turns:
             document = self._documents[name]
@@ -126,7 +143,7 @@ class _ModelFeatures:
 
 
 class Features:
-    """Those of the decoder and of some models, for batch after batch of one list."""
+    """Computes the features of the decoder and of some language models, for batch after batch of one n-best list."""
 
     def __init__(
         self,
@@ -135,6 +152,11 @@ class Features:
         threads: int | None,
         documents: DocumentIds | None = None,
     ) -> None:
+        """Opens one model or a list of them.
+
+        With ``tokenized``, hypotheses are scored as they stand, and else each is first brought to the form of the
+        model's text. With ``documents``, each model also has a feature for what a segment's document adds to its score.
+        """
         self._documents = documents
         models, threads = models if isinstance(models, list | tuple) else [models], thread_count(threads)
         if not models:
@@ -144,19 +166,22 @@ class Features:
             for number, model in enumerate(models)
         ]
         self.models = [each.model for each in self._each]
+        # The names of all the features but the decoder's own, which only the list can tell.
         self.names = [TOTAL, LENGTH, *chain.from_iterable(each.names for each in self._each)]
         self._reported: set[Mark] = set()
 
     def columns(self, segments: Sequence[Segment], wanted: Collection[str] | None = None) -> Columns:
-        """At least those that are wanted. None is all, with the decoder's that every hypothesis has.
+        """Returns features by name, each with a value for every hypothesis of ``segments``, in order.
 
-        Where a document's gain is not wanted apart, it is a part of the model's score.
+        The result has at least the ``wanted`` features. None asks for all, including those of the decoder's that every
+        hypothesis has. A document's gain that is not wanted by name is added to its model's score. Raises ValueError if
+        a hypothesis lacks a wanted feature of the decoder.
         """
         hypotheses, turns = list(chain.from_iterable(segments)), self._turns(segments)
         columns = {TOTAL: np.array([each.total for each in hypotheses], np.float64)}
         for model in self._each:
             model.choose_form(segments)
-            # The length is in the first model's tokens.
+            # Earlier columns win the merge, so the length is in the first model's tokens.
             columns = model.columns(hypotheses, self.names if wanted is None else wanted, turns) | columns
             self._report(model.adapter)
         columns = {name: columns[name] for name in self.names if name in columns}
@@ -172,12 +197,14 @@ class Features:
         return self._each[0].text_of(hypothesis)
 
     def finish(self) -> None:
+        """Ends the list: gives any pending warning of unknown words, and checks that no document id is left over."""
         for each in self._each:
             each.watch.finish()
         if self._documents is not None:
             self._documents.finish()
 
     def _turns(self, segments: Sequence[Segment]) -> list[_Turn]:
+        """Returns the segments of a batch in the order in which their documents see them, or none without documents."""
         starts, turns = [0, *accumulate(map(len, segments))], []
         for i, document in () if self._documents is None else self._documents.of(segments):
             totals = [each.total for each in segments[i]]
@@ -185,6 +212,7 @@ class Features:
         return turns
 
     def _report(self, adapter: Adapter | None) -> None:
+        """Warns, once for each kind of mark, of what ``adapter`` has changed in the hypotheses."""
         for mark, example in adapter.examples.items() if adapter else ():
             if mark not in self._reported:
                 self._reported.add(mark)
@@ -193,8 +221,9 @@ class Features:
 
 
 def _decoder_columns(hypotheses: Sequence[Hypothesis], wanted: Collection[str] | None) -> Columns:
+    """Returns the decoder's own features that are ``wanted``, or for None those that every hypothesis has."""
     rows = [decoder_features(each.features) for each in hypotheses]
-    # A sparse feature counts through the total alone.
+    # A feature that only some hypotheses have gets no column, and counts only through the decoder's total.
     names = [name for name in rows[0] if all(name in row for row in rows)] if wanted is None else wanted
     columns = {}
     for name in (name for name in names if name.startswith(DECODER)):
@@ -209,7 +238,7 @@ def _decoder_columns(hypotheses: Sequence[Hypothesis], wanted: Collection[str] |
 
 
 def labels_for(name: str, count: int) -> list[str]:
-    """What the models' scores are called in the list.
+    """Returns the labels under which ``count`` models' scores are written into the list. The first is ``name``.
 
     >>> labels_for("CNLM0", 2), labels_for("LM", 2)
     (['CNLM0', 'CNLM1'], ['LM', 'LM1'])
@@ -221,7 +250,10 @@ def labels_for(name: str, count: int) -> list[str]:
 
 
 def weighted(columns: Columns, weights: dict[str, float]) -> NDArray[np.float64]:
-    """A hypothesis that a decoder or a model has ruled out stays so, whatever the sign of the weight."""
+    """Returns each hypothesis's weighted sum of features, which is its new total.
+
+    A hypothesis that the decoder or a weighted model has ruled out gets -inf, whatever the sign of the weight.
+    """
     totals = np.zeros(len(columns[TOTAL]))
     with np.errstate(invalid="ignore", over="ignore"):
         for name, weight in weights.items():

@@ -6,20 +6,23 @@ from .choices import Choices, Outcome, Values
 from .features import LENGTH, TOTAL, model_feature
 from .rescore import two_weights
 
-# In units where a feature varies within a segment as much as the decoder's total does.
+# The sizes of weight that are tried, in units where a feature varies within a segment as much as the decoder's total.
 _STEPS = 2.0 ** np.arange(-7, 5.5, 0.5)
+_LOWEST_VALUE = -1e30  # This stands in for -inf, so that a feature's range stays finite.
 
 
 def _spread(choices: Choices, feature: str) -> float:
-    """The usual range within a segment."""
-    values: Values = np.maximum(choices.columns[feature], -1e30)
+    """Returns the median range of a feature within a segment, over the segments where it varies, or else 1."""
+    values: Values = np.maximum(choices.columns[feature], _LOWEST_VALUE)
     ranges = np.maximum.reduceat(values, choices.starts) - np.minimum.reduceat(values, choices.starts)
     return float(np.median(ranges[ranges > 0])) if ranges.any() else 1.0
 
 
 def search_grid(choices: Choices) -> tuple[float, float, Outcome]:
+    """Returns the model's weight and the length penalty that give the best metric, and their outcome."""
+
     def steps(feature: str) -> list[float]:
-        # Rounded, so that the printed values give the same ranking.
+        # The steps are rounded, so that the weights that are printed give the same ranking when they are typed in.
         return [float(f"{step:.3g}") for step in _STEPS * _spread(choices, TOTAL) / _spread(choices, feature)]
 
     # Smaller values come first, and win ties.

@@ -1,4 +1,8 @@
-"""BLEU and chrF by sacrebleu, and WER as jiwer counts it. Each is a function of counts that add up over segments."""
+"""Defines the metrics to tune for: BLEU and chrF by sacrebleu, and WER as jiwer counts it.
+
+Each metric is a function of counts that add up over segments, so a hypothesis is compared with its references only
+once.
+"""
 
 import math
 import re
@@ -9,46 +13,55 @@ from typing import Any, ClassVar
 from .._util.caller import option
 from .._util.checks import import_extra, warn
 
-# Kana comes first, since Japanese has Han too.
+# The characters of each script that needs a tokenizer of its own. Kana comes first, since Japanese has Han too.
 _SCRIPTS = {
     "ja": "[\u3040-\u30ff]",
     "zh": "[\u3400-\u9fff\uf900-\ufaff\U00020000-\U0003ffff]",
     "ko": "[\uac00-\ud7af]",
     "unspaced": "[\u0e00-\u0fff\u1000-\u109f\u1780-\u17ff]",
 }
+_SAMPLE_REFERENCES = 500
+_TELLING_SHARE_OF_SCRIPT = 0.15  # A text is in a script that has more than this share of its letters.
+_LONGEST_MEAN_WORD = 6  # In a script without spaces, longer "words" on average mean that nobody has put spaces in.
 
 
 def _script_of(references: Sequence[str]) -> str | None:
-    text = "".join(references[:: len(references) // 500 + 1])
+    """Returns the key of the first of ``_SCRIPTS`` that a sample of the references is written in, or None."""
+    text = "".join(references[:: len(references) // _SAMPLE_REFERENCES + 1])
     letters = sum(map(str.isalpha, text))
     shares = {name: len(re.findall(pattern, text)) / max(letters, 1) for name, pattern in _SCRIPTS.items()}
-    return next((name for name, share in shares.items() if share > 0.15), None)
+    return next((name for name, share in shares.items() if share > _TELLING_SHARE_OF_SCRIPT), None)
 
 
 class Metric(ABC):
-    name: ClassVar[str]
-    sign: ClassVar[int] = 1  # -1 if lower is better.
+    """A measure of a whole list's output against references. Making one raises ImportError without its package."""
+
+    name: ClassVar[str]  # The metric's name as it is printed.
+    sign: ClassVar[int] = 1  # This is 1 if a higher score is better, and -1 if a lower one is.
     hopeless: ClassVar[float]  # A worse score means that the references do not fit the list.
-    package: ClassVar[str] = "sacrebleu"
+    package: ClassVar[str] = "sacrebleu"  # The module that is imported as _library.
 
     def __init__(self) -> None:
         self._library = import_extra(self.package, "tune", "tuning")
 
     @abstractmethod
     def adapt_to(self, references: Sequence[Sequence[str]]) -> None:
-        """Comes first, with each set of references."""
+        """Checks the references and sets the metric up for them. Call it before ``counts`` or ``score``.
+
+        ``references`` is one or more sets, each with a text for every segment.
+        """
 
     @abstractmethod
     def counts(self, hypotheses: Sequence[str], references: Sequence[str]) -> list[Sequence[int]]:
-        """For each hypothesis of one segment."""
+        """Returns the counts of each hypothesis of one segment, against that segment's references."""
 
     @abstractmethod
     def score(self, counts: Sequence[float]) -> float:
-        """From 0 to 100. The counts may be expected ones."""
+        """Returns the metric, as a percentage, of counts summed over segments. Expected counts need not be whole."""
 
 
 class _Sacrebleu(Metric):
-    """The calls with an underscore are those that sacrebleu's metrics implement; no other gives the counts."""
+    """A metric that sacrebleu computes. It calls sacrebleu's private methods, since no public one gives the counts."""
 
     _metric: Any
 
@@ -106,7 +119,8 @@ class _Wer(Metric):
             raise ValueError("the references have no words; give the right text for each segment")
         if sum(len(_words(reference)) for reference in references[0]) < len(words):
             warn("the references have tabs or no-break spaces, which as in jiwer do not part words; replace them")
-        if _script_of(references[0]) in ("ja", "zh", "unspaced") and sum(map(len, words)) > 6 * len(words):
+        has_long_words = sum(map(len, words)) > _LONGEST_MEAN_WORD * len(words)
+        if has_long_words and _script_of(references[0]) in ("ja", "zh", "unspaced"):
             warn("WER counts words, and the references have no spaces; chrF suits them, or put spaces into both sides")
 
     def counts(self, hypotheses: Sequence[str], references: Sequence[str]) -> list[Sequence[int]]:
@@ -118,7 +132,7 @@ class _Wer(Metric):
 
 
 def _words(text: str) -> list[str]:
-    """As jiwer has them, for which a lone tab or no-break space parts nothing."""
+    """Splits text into words as jiwer does, where a lone tab or no-break space does not part two words."""
     return text.split() if text.isprintable() else re.findall("[^ ]+", re.sub(r"\s\s+", " ", text).strip())
 
 
@@ -126,6 +140,7 @@ METRICS: dict[str, type[Metric]] = {"bleu": _Bleu, "chrf": _Chrf, "wer": _Wer}
 
 
 def metric_named(name: str) -> Metric:
+    """Returns a new metric of the kind that ``name`` has in ``METRICS``, or raises ValueError."""
     if name not in METRICS:
         raise ValueError(f"unknown metric {name!r}; choose from {', '.join(METRICS)}")
     return METRICS[name]()

@@ -1,4 +1,4 @@
-"""What an n-best list holds, in any decoder's format."""
+"""Defines the hypotheses and segments of an n-best list in any decoder's format, and parses and writes their fields."""
 
 import math
 from dataclasses import dataclass
@@ -9,13 +9,13 @@ SEPARATOR = "|||"
 
 @dataclass(frozen=True)
 class Hypothesis:
-    """One entry of an n-best list. A higher ``total`` is better, so a cost is negated. ``str`` writes it back."""
+    """One entry of an n-best list. A higher ``total`` is better, so a cost is negated. ``str`` gives its line."""
 
-    segment: int | str
+    segment: int | str  # The id of the input.
     text: str
-    features: str
+    features: str  # The field of features as it is written, which may be empty.
     total: float
-    extra: tuple[str, ...] = ()
+    extra: tuple[str, ...] = ()  # Any further fields, such as an alignment.
 
     def __str__(self) -> str:
         return joined(str(self.segment), self.text, self.features, number_text(self.total), *self.extra)
@@ -23,10 +23,10 @@ class Hypothesis:
 
 @dataclass(frozen=True)
 class AroundScore(Hypothesis):
-    """Of a format that has no features, where only the score changes."""
+    """A hypothesis in a format without features, which is written back as it came but for a new score."""
 
-    around: tuple[str, ...] = ()  # What is written, cut at each place of the score.
-    is_cost: bool = False
+    around: tuple[str, ...] = ()  # The hypothesis's lines, cut wherever the score stands.
+    is_cost: bool = False  # Whether the list has the total negated.
 
     def __str__(self) -> str:
         return number_text(-self.total if self.is_cost else self.total).join(self.around)
@@ -34,16 +34,16 @@ class AroundScore(Hypothesis):
 
 @dataclass(frozen=True)
 class Decoded(AroundScore):
-    """Its ``text`` was decoded from ``tokens``, which may be pieces or ids."""
+    """A hypothesis whose ``text`` was decoded from the decoder's ``tokens``, which may be pieces or their ids."""
 
     tokens: str = ""
 
 
 class Segment(list[Hypothesis]):
-    """The hypotheses for one input. ``str`` writes them back."""
+    """The hypotheses for one input. ``str`` gives their lines, in the format that they were read from."""
 
-    first_id: ClassVar[int | None] = 0  # That of the decoder's first input. None if the format has no ids.
-    comes_in_order: ClassVar[bool] = True
+    first_id: ClassVar[int | None] = 0  # The id of the decoder's first input, or None if the format has no ids.
+    comes_in_order: ClassVar[bool] = True  # Whether the decoder writes its segments in the order of its inputs.
 
     def __str__(self) -> str:
         return "\n".join(map(str, self))
@@ -55,18 +55,22 @@ def decoders_tokens(hypothesis: Hypothesis) -> str:
 
 
 def joined(*fields: str) -> str:
+    """Joins fields into a line, with ||| between them."""
     return f" {SEPARATOR} ".join(fields)
 
 
 def fields_of(line: str) -> list[str]:
+    """Splits a line at each |||, and strips the white space around each field."""
     return [field.strip(" \t\r\n") for field in line.split(SEPARATOR)]
 
 
 def number_text(value: float) -> str:
+    """Formats a score with ten significant digits. Adding 0.0 turns -0 into 0."""
     return f"{value + 0.0:.10g}"
 
 
 def as_number(text: str) -> float | None:
+    """Parses a float, or returns None if the text is not a number or is NaN. Infinities are accepted."""
     try:
         value = float(text)
     except ValueError:
@@ -75,12 +79,14 @@ def as_number(text: str) -> float | None:
 
 
 def score_of(text: str) -> float:
+    """Parses a score, or raises ValueError if the text is not a number."""
     if (value := as_number(text)) is None:
         raise ValueError(f"the score {text[:30]!r} is not a number")
     return value
 
 
 def id_of(text: str) -> int | str:
+    """Parses a segment's id: an int if it is all ASCII digits, and else the text. Raises ValueError if it is empty."""
     if not text:
         raise ValueError("the id is empty")
     return int(text) if text.isascii() and text.isdigit() else text

@@ -1,4 +1,4 @@
-"""Finds each segment's references, or refuses."""
+"""Reads the references for tuning, matches them to a list's segments, and refuses those that do not fit the list."""
 
 import os
 import re
@@ -17,14 +17,27 @@ from .._util.checks import warn
 from .nbest import Segment, id_of
 from .sources import Lines, blocks_of, name_of
 
+# One set of references, or several sets.
 References = Lines | Iterable[Lines]
 _SAMPLE_LINES = 500
+# Fewer character trigrams than this, or fewer lines, can agree by chance and are no evidence.
 _TELLING_TRIGRAMS = 20
 _TELLING_LINES = 3
+_COMPARED_CHARACTERS = 300  # Only this much of each text is compared.
+# References are unrelated to a list if their mean likeness to its hypotheses is below the first number, and also below
+# the margin plus the factor times the likeness of other segments' references.
+_RELATED_LIKENESS, _CHANCE_MARGIN, _CHANCE_FACTOR = 0.25, 0.01, 1.5
+# A hypothesis matches a neighbouring line if its likeness to that line is above the first number, and above the factor
+# times its likeness to its own line. So many such hypotheses in a row show a shift, or fewer in a very short list.
+_MATCHING_LIKENESS, _SHIFT_FACTOR, _SHIFTED_RUN = 0.3, 3, 4
+# The sides are detokenised if more than this share of one side's lines look tokenised, and that is more than the factor
+# times another side's share.
+_TOKENISED_SHARE, _TOKENISED_FACTOR = 0.25, 4
 _NOT_REFERENCES = (Look.ARPA, Look.JSON, Look.NBEST, Look.SEGMENTS, Look.TIMED)
 
 
 def _sources(references: References) -> list[Lines]:
+    """Returns each set of references. Strings are the lines of one set, unless every one of them names a file."""
     if isinstance(references, str | os.PathLike):
         return [references]
     items: list[Any] = list(references)
@@ -33,7 +46,7 @@ def _sources(references: References) -> list[Lines]:
 
 
 def _names_a_file(text: str) -> bool:
-    return os.path.exists(text) and not os.path.isdir(text)  # noqa: PTH110, PTH112  (These never raise.)
+    return os.path.exists(text) and not os.path.isdir(text)  # noqa: PTH110, PTH112  (Unlike Path's, these never raise.)
 
 
 class ReferenceSource(NamedTuple):
@@ -44,11 +57,15 @@ class ReferenceSource(NamedTuple):
     field: str | None
 
     def matched_to(self, segments: Sequence[Segment]) -> list[list[str]]:
-        """Returns for each set of references one for each segment."""
+        """Reads each set of references, and returns for each set a text for every segment, in the segments' order.
+
+        Raises ValueError if a set is in another format, or cannot be matched to the segments.
+        """
         named = ((source, name_of(source, "the references")) for source in _sources(self.references))
         return [_match(self._lines(source, name), segments, name) for source, name in named]
 
     def _lines(self, source: Lines, name: str) -> list[str]:
+        """Reads one set of references, as lines without their ends. ``name`` stands for the set in messages."""
         lines = [line.rstrip("\r\n") for line in chain.from_iterable(blocks_of(source, self.encoding))]
         if self.field is not None:
             numbered = (each for each in enumerate(lines, 1) if each[1].strip())
@@ -60,6 +77,11 @@ class ReferenceSource(NamedTuple):
 
 
 def _match(lines: list[str], segments: Sequence[Segment], name: str) -> list[str]:
+    """Returns each segment's line from one set of references, or raises ValueError.
+
+    Lines are matched by the ids that they begin with, or else in order if there is one for each segment, or else by
+    taking each segment's id as a line number.
+    """
     ids, first = [segment[0].segment for segment in segments], segments[0].first_id
     numbers = [each for each in ids if isinstance(each, int)]
     if (len(numbers) < len(ids) or _have_ids(lines, segments)) and (named := _by_name(lines, ids)) is not None:
@@ -88,7 +110,10 @@ def _match(lines: list[str], segments: Sequence[Segment], name: str) -> list[str
 
 
 def _have_ids(lines: list[str], segments: Sequence[Segment]) -> bool:
-    """Whether every line begins with a word of its own that has a digit, and that few hypotheses begin with."""
+    """Returns whether the lines seem to begin with ids.
+
+    Each line's first word must be distinct and hold a digit, while most hypotheses begin with no such word.
+    """
     firsts = [line.split(None, 1)[0] for line in lines if line.strip()]
     if not len(set(firsts)) == len(firsts) >= _TELLING_LINES or not all(re.search(r"\d", word) for word in firsts):
         return False
@@ -96,7 +121,7 @@ def _have_ids(lines: list[str], segments: Sequence[Segment]) -> bool:
 
 
 def _end_in_ids(lines: list[str]) -> bool:
-    """As sclite's do: `text (id)`."""
+    """Returns whether every line ends in a distinct id in brackets, as in sclite's `text (id)`."""
     lasts = [line.rsplit(None, 1)[-1] for line in lines if line.strip()]
     return len(set(lasts)) == len(lasts) >= _TELLING_LINES and all(
         re.fullmatch(r"\(\S*\d\S*\)", word) for word in lasts
@@ -104,7 +129,10 @@ def _end_in_ids(lines: list[str]) -> bool:
 
 
 def _by_name(lines: list[str], ids: list[int | str]) -> list[str] | None:
-    """As Kaldi and ESPnet keep them: `id text`."""
+    """Returns the text for each of ``ids``, from lines of the form `id text`, as Kaldi and ESPnet write them.
+
+    Returns None if most of the ids begin no line. Raises ValueError if only some are missing, or an id is repeated.
+    """
     pairs = [[*line.split(None, 1), ""][:2] for line in lines if line.strip()]
     named = {id_of(name): text for name, text in pairs}
     missing = [each for each in ids if each not in named]
@@ -117,29 +145,41 @@ def _by_name(lines: list[str], ids: list[int | str]) -> list[str] | None:
 
 
 def _trigrams(text: str) -> set[tuple[str, ...]]:
-    letters = [letter for letter in text[:300].lower() if letter.isalnum()]
+    """Returns the character trigrams of the start of a text, in lower case and of letters and digits alone."""
+    letters = [letter for letter in text[:_COMPARED_CHARACTERS].lower() if letter.isalnum()]
     return set(zip(letters, letters[1:], letters[2:], strict=False))
 
 
 def _likeness(one: set[tuple[str, ...]], other: set[tuple[str, ...]]) -> float:
-    """Returns the share of their trigrams that two texts have in common. A few can agree by chance."""
+    """Returns the share of their trigrams that two texts have in common.
+
+    A very short text counts as having ``_TELLING_TRIGRAMS``, since a few trigrams can agree by chance.
+    """
     return len(one & other) / max(len(one | other), _TELLING_TRIGRAMS)
 
 
 def are_unrelated(hypotheses: Sequence[str], references: Sequence[str]) -> bool:
-    """Whether hypotheses are little like their own references, and hardly more so than like those of other segments."""
+    """Returns whether the hypotheses are little like their own references, and hardly less like other segments'.
+
+    Both arguments have one text for each segment. References too short to tell give False.
+    """
     ours, theirs = list(map(_trigrams, hypotheses)), list(map(_trigrams, references))
     if sum(map(len, theirs)) < _TELLING_LINES * _TELLING_TRIGRAMS:
         return False
     half = len(theirs) // 2
     own, other = (fmean(map(_likeness, ours, each)) for each in (theirs, theirs[half:] + theirs[:half]))
-    return own < min(0.25, 0.01 + 1.5 * other)
+    return own < min(_RELATED_LIKENESS, _CHANCE_MARGIN + _CHANCE_FACTOR * other)
 
 
 def _check_not_shifted(
     lines: list[str], places: list[int], segments: Sequence[Segment], name: str, must_show: bool
 ) -> None:
-    """Counts can agree by chance, and ids need not start at 0, so the words are looked at too."""
+    """Raises ValueError if a run of hypotheses matches the lines before or after their own references.
+
+    ``places`` is each segment's position in ``lines``. The words are compared because the numbers of lines can agree by
+    chance, and ids need not start at 0. With ``must_show``, ``places`` must also match better overall than either shift
+    does.
+    """
     ordered = sorted(zip(places, segments, strict=True), key=lambda pair: pair[0])
     hypotheses, references = [_trigrams(segment[0].text) for _, segment in ordered], list(map(_trigrams, lines))
 
@@ -150,9 +190,12 @@ def _check_not_shifted(
     own = likeness(0)
     for shift, side in ((-1, "before"), (1, "after")):
         shifted, start = likeness(shift), 0
-        for is_better, run in groupby(other > max(0.3, 3 * mine) for other, mine in zip(shifted, own, strict=True)):
+        matches = (
+            other > max(_MATCHING_LIKENESS, _SHIFT_FACTOR * mine) for other, mine in zip(shifted, own, strict=True)
+        )
+        for is_better, run in groupby(matches):
             length = len(list(run))
-            if is_better and length >= min(4, max(2, len(ordered) - 1)):
+            if is_better and length >= min(_SHIFTED_RUN, max(2, len(ordered) - 1)):
                 raise ValueError(
                     f"from segment {ordered[start][1][0].segment} on, the hypotheses match the line {side} their own "
                     f"in {name}; give exactly one line for each segment, in order"
@@ -166,9 +209,10 @@ def _check_not_shifted(
 
 
 def in_one_form(hypotheses: list[str], references: list[list[str]], lang: str) -> tuple[list[str], list[list[str]]]:
-    """Undoes on either side what was not done to the other. Text that is alike already stays as it is.
+    """Returns the hypotheses and the sets of references, brought to the same form so that a metric can compare them.
 
-    Marks such as <s> are no words, so they go from both sides.
+    Pieces, escapes, tokenisation and decomposed accents are undone if some side lacks them, so text that is alike
+    already stays as it is. Marks such as <s> are not words, and are removed from every side.
     """
     sides = [list(map(marks.without_sentence_marks, side)) for side in (hypotheses, *references)]
     for undo in marks.UNDOERS.values():
@@ -178,11 +222,12 @@ def in_one_form(hypotheses: list[str], references: list[list[str]], lang: str) -
     if any(all(map(is_composed, side)) for side in sides):
         sides = [list(map(composed, side)) for side in sides]
     shares = [_share_tokenised(side, lang) for side in sides]
-    if min(shares) < max(shares) / 4 and max(shares) > 0.25:
+    if min(shares) < max(shares) / _TOKENISED_FACTOR and max(shares) > _TOKENISED_SHARE:
         sides = [[marks.detokenised(text, lang) for text in side] for side in sides]
     return sides[0], sides[1:]
 
 
 def _share_tokenised(texts: list[str], lang: str) -> float:
+    """Returns the share of a sample of the texts that look tokenised by Moses's rules."""
     sample = texts[:: len(texts) // _SAMPLE_LINES + 1]
     return sum(marks.is_tokenised(split_tokens(text), lang) for text in sample) / len(sample)

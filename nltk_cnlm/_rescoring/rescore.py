@@ -1,4 +1,4 @@
-"""Adds language models to an n-best list, and ranks it again."""
+"""Adds language models' scores to an n-best list, and ranks the list again."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from copy import copy
@@ -16,6 +16,7 @@ from .weights import Weights, check_fit, load_weights
 
 
 def two_weights(weight: float, length_penalty: float) -> dict[str, float]:
+    """Returns the weights, by feature name, that give ``total + weight * log10 - length_penalty * tokens``."""
     real_number("weight", weight)
     return {TOTAL: 1.0, model_feature(0): weight, LENGTH: -real_number("length_penalty", length_penalty)}
 
@@ -23,6 +24,10 @@ def two_weights(weight: float, length_penalty: float) -> dict[str, float]:
 def _updated(
     hypothesis: Hypothesis, text: str, labels: Sequence[str], log10s: Iterable[float], total: float
 ) -> Hypothesis:
+    """Returns a copy of a hypothesis with a new text and total, and ``log10s`` as new features named ``labels``.
+
+    Raises ValueError if the hypothesis has a feature of such a name already.
+    """
     features = hypothesis.features
     for label, log10 in zip(labels, log10s, strict=True):
         if f" {label}=" in f" {features}":
@@ -38,6 +43,11 @@ def _updated(
 def rank(
     segments: Iterable[Segment], features: Features, columns: Columns, weights: dict[str, float], labels: Sequence[str]
 ) -> Iterator[Segment]:
+    """Yields a copy of each segment, with the weighted sums of ``columns`` as its totals, sorted best first.
+
+    ``columns`` is what ``features`` gave for these segments. Each model's score is added to every hypothesis under that
+    model's entry in ``labels``, and a document's gain under the same with `_document`. Ties keep their order.
+    """
     kinds = [(number, kind) for number in range(len(labels)) for kind in ("", DOCUMENT)]
     shown = {
         labels[n] + kind.replace(".", "_"): name for n, kind in kinds if (name := model_feature(n) + kind) in columns
@@ -87,9 +97,9 @@ def rescore(
 ) -> Iterator[Segment]:
     """Yield each segment's hypotheses, best first. ``nbest`` is a path, or the lines.
 
-    Each gains the feature ``name``, its log10 probability, and its total becomes
+    Each hypothesis gains the feature ``name``, its log10 probability, and its total becomes
     ``total + weight * log10 - length_penalty * tokens``. Ties keep their order.
-    ``weights``, from ``tune_weights`` or its file, take the place of those two, and allow a list of models.
+    ``weights``, from ``tune_weights`` or its file, replace ``weight`` and ``length_penalty``, and allow several models.
     ``documents`` names each segment's document, whose earlier best hypotheses are then context.
     """
     ids = None if documents is None else DocumentIds(documents, encoding)

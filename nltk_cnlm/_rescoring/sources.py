@@ -1,4 +1,4 @@
-"""Lists and references come as a path, or as the lines themselves."""
+"""Reads the inputs of rescoring, each of which comes as a path or as the lines themselves."""
 
 import io
 import os
@@ -12,16 +12,21 @@ from .._util.output import StrPath
 from .formats import ListParser
 from .nbest import Segment
 
+# The path of a file, or its lines.
 Lines = StrPath | Iterable[str]
 _LINES_A_BATCH = 5000
 
 
 def name_of(source: Lines, otherwise: str) -> str:
+    """Returns what a message calls the source: its path, or ``otherwise`` if it is given as lines."""
     return display_name(source) if isinstance(source, str | os.PathLike) else otherwise
 
 
 def blocks_of(source: Lines, encoding: str | None) -> Iterator[list[str]]:
-    """Runs of the lines that are at hand. A string is a path."""
+    """Returns the lines of a source in blocks. A string is a path, which is read with ``encoding``.
+
+    An iterable that may have to wait for its lines gives a block for each, so that no finished segment is held back.
+    """
     if isinstance(source, str | os.PathLike):
         return map(split_lines, Reader(encoding).uninterpreted(source))
     is_at_hand = isinstance(source, Sized) or (isinstance(source, io.IOBase) and source.seekable())
@@ -30,4 +35,5 @@ def blocks_of(source: Lines, encoding: str | None) -> Iterator[list[str]]:
 
 
 def read_batches(nbest: Lines, format: str | None, n_best: int | None, encoding: str | None) -> Iterator[list[Segment]]:
+    """Parses an n-best list lazily, and yields its segments in batches. The arguments are those of ``rescore``."""
     return ListParser(name_of(nbest, "the n-best list"), format, n_best).batches(blocks_of(nbest, encoding))

@@ -1,4 +1,4 @@
-"""Picks weights for rescoring, given references."""
+"""Picks the weights for rescoring an n-best list, given the list's references."""
 
 from collections.abc import Iterator, Sequence
 from enum import Enum, auto
@@ -22,6 +22,8 @@ from .weights import Weights, signature
 
 
 class Tuning(NamedTuple):
+    """The two tuned weights for ``rescore``, and the metric without and with them, which need not be BLEU."""
+
     weight: float
     length_penalty: float
     bleu_before: float
@@ -82,11 +84,13 @@ class Tuner:
         self._has_fitting_references = not all(are_unrelated(firsts, each) for each in matched)
 
     def two_weights(self) -> tuple[float, float, Outcome]:
+        """Searches a grid, and returns the model's weight, the length penalty and their outcome."""
         weight, length_penalty, outcome = search_grid(self._choices)
         self._check(outcome)
         return weight, length_penalty, outcome
 
     def all_weights(self) -> tuple[Weights, Outcome]:
+        """Fits a weight for every feature, and returns the weights and their outcome. Needs ``all_features``."""
         weights, outcome = fit_weights(self._choices)
         self._check(outcome)
         return Weights(weights, self._metric_name, *outcome, tuple(map(signature, self._features.models))), outcome
@@ -103,6 +107,7 @@ class Tuner:
         return rank(self._segments, self._features, self._columns, weights, labels)
 
     def _check(self, outcome: Outcome) -> None:
+        """Warns if the references do not seem to be this list's, by their words or by a hopeless tuned score."""
         if self.metric.sign * (outcome.after - self.metric.hopeless) < 0:
             self._has_fitting_references = False
         if not self._has_fitting_references:
@@ -126,7 +131,7 @@ def tune_rescoring(
     documents: Lines | None = None,
     field: str | None = None,
 ) -> Tuning:
-    """The best ``weight`` and ``length_penalty`` for ``rescore``, and the ``metric`` before and after.
+    """Return the best ``weight`` and ``length_penalty`` for ``rescore``, and the ``metric`` before and after.
 
     With ``field``, the references are JSON Lines, with the text in that field.
     """
@@ -162,7 +167,7 @@ def tune_weights(
     documents: Lines | None = None,
     field: str | None = None,
 ) -> Weights:
-    """``weights`` for ``rescore``, for every feature of the decoder and of one model or a list of them.
+    """Fit ``weights`` for ``rescore``: one for every feature of the decoder, and of one model or a list of them.
 
     With ``field``, the references are JSON Lines, with the text in that field.
     """

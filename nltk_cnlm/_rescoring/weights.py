@@ -1,4 +1,4 @@
-"""Tuned weights, and their file."""
+"""Holds tuned weights, reads and writes their JSON file, and checks that they fit the models given."""
 
 import json
 from dataclasses import asdict, dataclass, field
@@ -13,17 +13,20 @@ from .._util.output import StrPath
 from .._util.strict_json import as_json
 from .features import DECODER, DOCUMENT, Features
 
-_FORMAT = 1
+_FORMAT = 1  # The version of the file's format.
 
 
 def signature(model: OpenModel) -> str:
-    """Tells models apart, but not the layouts of one."""
+    """Returns two rounded scores that tell models apart, but are the same for both layouts of one model."""
     return f"{model.decoder.score(''):.3f} {model.decoder.score('<unk>'):.3f}"
 
 
 @dataclass(frozen=True)
 class Weights:
-    """A weight for each feature, and what tuning found. ``interval`` is that of ``cross_validated - before``."""
+    """A weight for each feature by name, and the ``metric`` on the tuning list before and after tuning.
+
+    ``interval`` is the 95% interval of ``cross_validated - before``.
+    """
 
     weights: dict[str, float]
     metric: str | None = None
@@ -31,14 +34,16 @@ class Weights:
     after: float | None = None
     cross_validated: float | None = None
     interval: tuple[float, float] | None = None
-    models: tuple[str, ...] = field(default=(), repr=False)
+    models: tuple[str, ...] = field(default=(), repr=False)  # The signature of each model that was tuned with.
 
     def save(self, path: StrPath) -> None:
+        """Write the weights as JSON, to a file that ``rescore`` takes as ``weights``."""
         with replacing.open_output(path, replacing.WEIGHTS) as file:
             file.write(as_json({"format": _FORMAT, **asdict(self)}, indent=2).encode() + b"\n")
 
 
 def load_weights(path: StrPath) -> Weights:
+    """Reads the weights and the models' signatures from a file, or raises ValueError if it is no file of weights."""
     try:
         fields = json.loads("".join(Reader().uninterpreted(path)))
         if not isinstance(fields, dict) or not isinstance(fields.get("weights"), dict) or not fields["weights"]:
@@ -53,6 +58,10 @@ def load_weights(path: StrPath) -> Weights:
 
 
 def check_fit(weights: Weights, features: Features) -> None:
+    """Raises ValueError unless ``weights`` are for the number of models and the features that ``features`` has.
+
+    If only the models' signatures differ from those in tuning, it warns.
+    """
     signatures = tuple(map(signature, features.models))
     if weights.models and len(weights.models) != len(signatures):
         raise ValueError(

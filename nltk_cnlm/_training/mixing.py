@@ -28,21 +28,26 @@ if TYPE_CHECKING:
     import numpy as np
     from numpy.typing import NDArray
 
-# A file of raw text, or token lists.
+# Dev text is a file of raw text, or token lists.
 Dev: TypeAlias = StrPath | Text
 
 _MOST_DEV_TOKENS = 2_000_000
+# The fit stops after so many rounds, or once no weight changes by this much.
 _MOST_ROUNDS, _LEAST_CHANGE = 1000, 1e-7
-# A word that only one part has must keep some probability.
+# A fitted weight has this floor, since a word that only one model has must keep some probability.
 _LEAST_WEIGHT = 1e-4
-_COMMON_WORDS = 50
+_LEAST_WEIGHT_RATIO = 1e-30  # A given weight that is a smaller share of the largest counts as 0.
+_LOWEST_LOG10 = -99  # Lower scores are raised to ARPA's stand-in for log 0, so that every known word counts in the fit.
+_COMMON_WORDS = 50  # This many of each model's likeliest words are looked up in the other models.
+_LEAST_SHARE_IN_COMMON = 0.25  # A model that knows a smaller share of those words gets a warning.
 
 
 def _normalised(weights: Iterable[float], models: int) -> list[float]:
+    """Returns the weights scaled to sum to 1. Raises ValueError unless each of the ``models`` has one above 0."""
     given = [real_number("each weight", weight) for weight in in_order("weights", weights)]
     if len(given) != models:
         raise ValueError(f"there are {models} models and {len(given)} weights; give one for each, in the same order")
-    if min(given) <= 0 or min(given) / max(given) < 1e-30:
+    if min(given) <= 0 or min(given) / max(given) < _LEAST_WEIGHT_RATIO:
         raise ValueError(
             "each weight must be above 0, or that model's own words would be impossible; leave the model out"
         )
@@ -51,6 +56,7 @@ def _normalised(weights: Iterable[float], models: int) -> list[float]:
 
 
 def _dev_sentences(dev: Dev, tokenizer: Tokenizer, reader: Reader, threads: int) -> list[Sequence[str]]:
+    """Returns the first sentences of the dev text as token lists, without padding, up to about ``_MOST_DEV_TOKENS``."""
     if isinstance(dev, str | os.PathLike):
         blocks = (
             tokenise_block(tokenizer, block, threads).decode(errors="surrogatepass") for block in reader.blocks(dev)
@@ -70,7 +76,10 @@ def _dev_sentences(dev: Dev, tokenizer: Tokenizer, reader: Reader, threads: int)
 
 
 def _likeliest_weights(probabilities: "NDArray[np.float64]") -> "NDArray[np.float64]":
-    """By expectation maximisation. There is a row for each model, and a column for each token."""
+    """Returns the weights that maximise the likelihood of some tokens, by expectation maximisation.
+
+    ``probabilities[i, j]`` is the probability that model ``i`` gives token ``j``.
+    """
     import numpy as np
 
     weights = np.full(len(probabilities), 1 / len(probabilities))
@@ -84,7 +93,10 @@ def _likeliest_weights(probabilities: "NDArray[np.float64]") -> "NDArray[np.floa
 
 
 def _fitted(models: Sequence[OpenModel], sentences: list[Sequence[str]], threads: int) -> list[float]:
-    """Tokens that no model knows are left out, since each means something else by the unknown word."""
+    """Returns the models' weights that fit the dev ``sentences`` best, and warns if those do not suit the models.
+
+    Tokens that no model knows are left out, since each model means something else by the unknown word.
+    """
     import numpy as np
 
     watch = UnknownWatch(lambda word: any(model.knows(word) for model in models))
@@ -94,12 +106,16 @@ def _fitted(models: Sequence[OpenModel], sentences: list[Sequence[str]], threads
     warn_if_dev_is_copied(model.copied_share(sentences) for model in models)
     scores = (model.score_token_lists(sentences, threads) for model in models)
     probabilities = np.array(
-        [np.where(unknown, 0, np.power(10, np.maximum(log10s, -99))) for log10s, unknown in scores]
+        [np.where(unknown, 0, np.power(10, np.maximum(log10s, _LOWEST_LOG10))) for log10s, unknown in scores]
     )
     return [float(weight) for weight in _likeliest_weights(probabilities[:, probabilities.any(axis=0)])]
 
 
 def _check_parts(models: Sequence[OpenModel], names: Sequence[str]) -> None:
+    """Raises ValueError if a model lacks <s> or </s>.
+
+    Warns if one does not sum to 1, or lacks another's common words.
+    """
     for name, model in zip(names, models, strict=True):
         if not (model.scorer.knows(BEGIN) and model.scorer.knows(END)):
             raise ValueError(
@@ -110,12 +126,13 @@ def _check_parts(models: Sequence[OpenModel], names: Sequence[str]) -> None:
     for name, model in zip(names, models, strict=True):
         common = [word for word, _ in likeliest(model.words, model.distribution(()), _COMMON_WORDS)]
         for other_name, other in zip(names, models, strict=True):
-            if len(common) == _COMMON_WORDS and 4 * sum(map(other.knows, common)) < len(common):
+            if len(common) == _COMMON_WORDS and sum(map(other.knows, common)) < _LEAST_SHARE_IN_COMMON * len(common):
                 warn(f"{other_name} lacks most of the commonest words of {name}; check their case and tokenizer")
                 return
 
 
 def _parts_of(weight: float, model: OpenModel) -> list[Part]:
+    """Returns a model as the parts of a mixture. A mixture gives its own parts, with their weights scaled."""
     if isinstance(model, Mixture):
         return [Part(weight * part.weight, part.model) for part in model.parts]
     assert isinstance(model, Trained | BackoffModel)
@@ -131,6 +148,12 @@ def mix_models(
     threads: int | None = None,
     progress: Progress | None = None,
 ) -> Mixture:
+    """Opens two or more models, given as paths or objects, and returns their mixture.
+
+    The weights are ``weights`` scaled to sum to 1, or are fitted on ``dev``, or else are equal. ``reader`` reads
+    ``dev`` if that is a path. ``tokenizer`` is for models that record none. Raises ValueError if the models cannot be
+    mixed.
+    """
     listed = [sources] if isinstance(sources, str | bytes | os.PathLike) else in_order("models", sources)
     if len(listed) < 2:
         raise ValueError("a mixture needs at least two models; give another")

@@ -10,6 +10,7 @@ from .._util.strict_json import as_json
 from . import _shared
 
 _HEAD = ("model", "order", "perplexity", "with unk", "change (95% interval)", "mass", "MB", "training", "tokens/s")
+_VISIBLE_MASS_RANGE = 0.005  # The range of the total mass is printed if it is wide enough to show in two decimals.
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -29,6 +30,7 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def _cells(model: dict[str, Any], is_baseline: bool) -> list[str]:
+    """Formats one model's entry in the report, as a cell for each column of ``_HEAD``."""
     (low, high), (least, most) = model["change_interval"], model["mass_range"]
     return [
         model["name"],
@@ -36,7 +38,7 @@ def _cells(model: dict[str, Any], is_baseline: bool) -> list[str]:
         f"{model['perplexity']:.2f}",
         f"{model['perplexity_with_unknown']:.2f}",
         "baseline" if is_baseline else f"{model['change']:+.1%} ({low:+.1%}, {high:+.1%})",
-        f"{model['mass']:.4f}" + (f" ({least:.2f} to {most:.2f})" if most - least > 0.005 else ""),
+        f"{model['mass']:.4f}" + (f" ({least:.2f} to {most:.2f})" if most - least > _VISIBLE_MASS_RANGE else ""),
         f"{model['bytes'] / 1e6:.2f}",
         "-" if model["training_seconds"] is None else f"{model['training_seconds']:.1f} s",
         f"{model['tokens_per_second']:,.0f}",
@@ -44,6 +46,7 @@ def _cells(model: dict[str, Any], is_baseline: bool) -> list[str]:
 
 
 def _print_table(report: dict[str, Any]) -> None:
+    """Prints the report of ``compare`` for people to read: facts about the texts, and then a line for each model."""
     print(f"Baseline: {report['baseline']}.")
     for model in report["models"]:
         if model["timed_with"] == "kenlm":

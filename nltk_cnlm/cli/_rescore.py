@@ -37,6 +37,7 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def _check(args: Namespace) -> None:
+    """Refuses missing inputs, flags that conflict and an output that must not be written, before any long work."""
     inputs = [*args.models, args.nbest, *(args.tune or []), *filter(None, [args.weights, args.documents])]
     existing_paths(inputs)
     check_redirection(inputs)

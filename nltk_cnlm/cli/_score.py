@@ -42,7 +42,7 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def _labels(names: list[str], as_json: bool) -> list[str]:
-    """What stands before each of a line's four numbers, and after them."""
+    """Returns the text that is printed before each of a line's four numbers, and then the text after the last."""
     if not as_json:
         return ["", "\t", "\t", "\t", "\n"]
     return [*(f"{', ' if i else '{'}{json.dumps(name)}: " for i, name in enumerate(names)), "}\n"]
@@ -64,7 +64,7 @@ def run(args: Namespace) -> None:
     tokenizer = _shared.given_tokenizer(args)
     how = Scoring(args.threads, args.scheduler, args.workers, args.documents, args.dev, tokenizer, args.sum_lines)
     with progress_bars() as bars:
-        progress = None if sys.stdout.isatty() else bars  # A bar would break up the output.
+        progress = None if sys.stdout.isatty() else bars  # A progress bar would break up scores on the same terminal.
         for totals in score_batches(args.model, args.text, reader, how, progress):
             rows = _core.totals_text(totals, _labels(names, as_json), as_json)
             sys.stdout.write(copier.joined(rows) if copier else rows)

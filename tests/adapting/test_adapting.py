@@ -68,7 +68,7 @@ def trained(folder, lines, tokenizer="whitespace"):
     return folder / "model"
 
 
-# How the training text is prepared, and the model's own tokenizer.
+# Each entry gives how the training text is prepared, and the model's own tokenizer.
 KINDS = {
     "moses": (str, Tokenizer("moses")),
     "moses, lower case": (str, Tokenizer("moses", lowercase=True)),

@@ -1,4 +1,4 @@
-"""cnlm compare."""
+"""Tests compare and its command: the baseline, the measures and the plot."""
 
 import json
 import os

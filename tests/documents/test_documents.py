@@ -1,4 +1,4 @@
-"""A model with the earlier sentences of a document as context."""
+"""Tests scoring with the earlier sentences of a document as context."""
 
 import copy
 import json

@@ -1,4 +1,4 @@
-"""CNLanguageModel as users of nltk.lm call it."""
+"""Tests CNLanguageModel as users of nltk.lm call it."""
 
 import copy
 import math

@@ -1,4 +1,4 @@
-"""References and hypotheses as other tools leave them."""
+"""Tests tuning on references and hypotheses in the forms that other tools leave them in."""
 
 import json
 import re
@@ -17,7 +17,7 @@ def right(held_out):
 
 
 def listed(texts):
-    """The decoder likes each text better backwards, and the model does not."""
+    """Returns an n-best list in which the decoder prefers each text backwards, which the model does not."""
     pairs = ((" ".join(text.split()[::-1]), text) for text in texts)
     return [f"{i} ||| {text} ||| F= 0 ||| {-j}" for i, pair in enumerate(pairs) for j, text in enumerate(pair)]
 

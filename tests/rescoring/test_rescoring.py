@@ -1,4 +1,4 @@
-"""Tokenizers, cnlm score and cnlm rescore."""
+"""Tests cnlm score and cnlm rescore, and the tokenizers that they apply."""
 
 import json
 import random

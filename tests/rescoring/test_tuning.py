@@ -1,4 +1,4 @@
-"""References, metrics and weights."""
+"""Tests tuning: matching the references, the metrics, and fitting and saving weights."""
 
 import json
 import random
@@ -15,7 +15,7 @@ pytestmark = pytest.mark.filterwarnings("ignore:.*(even after tuning|unknown to 
 
 
 def listed(segments, first=0):
-    """Each segment is its hypotheses' texts, in the decoder's order."""
+    """Returns the lines of an n-best list, given each segment's texts in the decoder's order, and the first id."""
     return [
         f"{i} ||| {text} ||| F0= 0 ||| {-j}" for i, texts in enumerate(segments, first) for j, text in enumerate(texts)
     ]
@@ -28,7 +28,7 @@ def right(held_out):
 
 @pytest.fixture(scope="module")
 def noisy(right):
-    """The total knows nothing. `Good0` knows the errors roughly, and the model knows shuffled words."""
+    """An n-best list with wrong words put in. Its totals tell nothing, but `Good0` and the model see the errors."""
     generator, lines = random.Random(0), []
     for i, sentence in enumerate(right):
         for _ in range(6):

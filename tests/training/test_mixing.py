@@ -1,4 +1,4 @@
-"""Mixtures, against sums of their parts' own scores."""
+"""Tests mixtures against sums of their parts' own scores."""
 
 import itertools
 import json
@@ -22,7 +22,7 @@ lines = st.lists(st.sampled_from([*"aaabbcxyz", "<unk>"]), max_size=12).map(" ".
 
 
 def mixed_by_hand(parts, weights, line, bos=True):
-    """A word gets nothing from a part that lacks it, unless all do."""
+    """Yields a mixture's full scores from its parts'. A word gets nothing from a part that lacks it, unless all do."""
     for scores in zip(*(part.full_scores(line, bos=bos) for part in parts), strict=True):
         unknown = all(score[2] for score in scores)
         counted = [(weight, score) for weight, score in zip(weights, scores, strict=True) if score[2] == unknown]
@@ -192,7 +192,7 @@ def test_what_cannot_be_mixed_or_exported_gets_one_line(tmp_path):
 
 
 def test_a_saved_mixture_keeps_its_scores_and_damage_is_found(tmp_path):
-    """Never regenerate the file."""
+    """The file stands for those that users have saved, so never regenerate it."""
     path = ROOT / "tests" / "format_2" / "mixture.cnlm"
     parts = [
         kenlm.Model(each) for each in (ROOT / "tests/format_1/kn.cnlm", SAMPLES / "model.arpa", SAMPLES / "trie.bin")

@@ -1,4 +1,4 @@
-"""Reads the n-best lists of several decoders."""
+"""Reads the n-best lists of several decoders, and recognises which of them wrote a list."""
 
 from collections.abc import Iterable, Iterator
 
@@ -13,7 +13,7 @@ from .opennmt import OpenNmtReader
 from .reader import ListReader, OutOfPlaceError
 from .sockeye import SockeyeReader
 
-# In the order in which they are tried.
+# Each format's reader, in the order in which they are tried on a list of unknown format.
 READERS: dict[str, type[ListReader]] = {
     "sockeye": SockeyeReader,
     "joshua": JoshuaReader,
@@ -22,11 +22,17 @@ READERS: dict[str, type[ListReader]] = {
     "nematus": NematusReader,
     "opennmt": OpenNmtReader,
 }
-_LONGEST_LOG = 1000
+_LONGEST_LOG = 1000  # So many lines of log may come before the first line that shows the format.
 
 
 class ListParser:
+    """Turns the lines of one n-best list into segments, with the reader for its format."""
+
     def __init__(self, name: str, format: str | None, n_best: int | None) -> None:
+        """Takes the list's ``name`` for messages, and a key of ``READERS``, or None to recognise the format.
+
+        ``n_best`` is the number of lines for each input, and implies OpenNMT's format, which has no ids.
+        """
         if format is not None and format not in READERS:
             raise ValueError(f"unknown format {format!r}; choose from {', '.join(READERS)} (Marian's is moses)")
         if n_best is not None:
@@ -36,11 +42,14 @@ class ListParser:
             format = "opennmt"
         self._name = name
         self._reader = None if format is None else READERS[format](True, n_best)
-        self._unrecognised: list[tuple[int, str]] = []  # fairseq's log may come first.
+        self._unrecognised: list[tuple[int, str]] = []  # Numbered lines so far, which may be fairseq's log.
         self._lines = 0
 
     def batches(self, blocks: Iterable[Iterable[str]]) -> Iterator[list[Segment]]:
-        """Yield the segments that each block of lines completes. Blank lines are passed over."""
+        """Yields the segments that each block of lines completes, and then those left at the end.
+
+        Blank lines are skipped. A bad line raises ValueError with its number, after the segments before it are yielded.
+        """
         for block in blocks:
             segments: list[Segment] = []
             try:
@@ -60,10 +69,11 @@ class ListParser:
             yield segments
 
     def _read(self, line: str) -> list[Segment]:
+        """Returns the segments that a line completes. If there is no reader yet, it tries to choose one by the line."""
         if self._reader is None:
             kind = next((each for each in READERS.values() if each.recognises(line)), None)
             if kind is None and line.count(SEPARATOR) >= 3:
-                kind = MosesReader  # It will say what is wrong.
+                kind = MosesReader  # This reader's error will say what is wrong with the line.
             if kind is None or (self._unrecognised and kind is not FairseqReader):
                 self._unrecognised.append((self._lines, line))
                 if kind is not None or len(self._unrecognised) > _LONGEST_LOG:
@@ -75,6 +85,7 @@ class ListParser:
         return self._step(self._reader, self._lines, line)
 
     def _step(self, reader: ListReader, number: int, line: str | None) -> list[Segment]:
+        """Gives ``reader`` a line, or None for the end of the list, and adds the line's ``number`` to any error."""
         try:
             return reader.close() if line is None else reader.read(line)
         except ValueError as error:

@@ -11,7 +11,7 @@ from itertools import pairwise
 from ..._util.checks import warn
 from ..nbest import AroundScore, Segment
 
-# So many neighbours in order, and none out of it, outweigh the scores' sign.
+# The scores' order outweighs their sign if this many pairs of neighbours go one way, and none goes the other.
 TELLING_PAIRS = 3
 
 
@@ -22,10 +22,11 @@ class Direction:
     """
 
     def __init__(self, costs_if_unclear: bool) -> None:
-        """Where the evidence conflicts, the sign decides, but ``costs_if_unclear`` leans towards costs."""
+        """Takes whether to lean towards costs where the scores' order and sign conflict, as for Nematus."""
         self._costs_if_unclear = costs_if_unclear
         self._has_costs: bool | None = None
         self._held: list[Segment] = []
+        # These count the neighbours within a segment whose scores rise or fall, and the scores of each sign.
         self._rises = self._falls = self._positive = self._negative = 0
 
     @property
@@ -37,9 +38,11 @@ class Direction:
 
     @property
     def is_unsorted(self) -> bool:
+        """Whether scores have both risen and fallen within segments, so that their order shows nothing."""
         return bool(self._rises and self._falls)
 
     def add(self, segments: Sequence[Segment]) -> list[Segment]:
+        """Takes the next segments, and returns all that are held once the direction is decided, or else none."""
         for segment in segments:
             scores = [hypothesis.total for hypothesis in segment]
             self._rises += sum(after > before for before, after in pairwise(scores))
@@ -56,7 +59,7 @@ class Direction:
         return [] if self._has_costs is None else self._released()
 
     def finish(self) -> list[Segment]:
-        """Gives the rest, at the end of the list."""
+        """Decides the direction if the list has not shown it, and returns the segments that are still held."""
         if self._has_costs is None and not (self._rises or self._falls):
             self._has_costs = self._positive > self._negative
         elif self._has_costs is None:
@@ -75,6 +78,7 @@ class Direction:
         )
 
     def _released(self) -> list[Segment]:
+        """Returns the held segments and forgets them. Their totals are negated if they are costs."""
         segments, self._held = self._held, []
         for segment in segments if self._has_costs else ():
             segment[:] = [

@@ -1,4 +1,4 @@
-"""fairseq. A hypothesis is an H- line and those that follow it, among the input's lines and the log.
+"""Reads fairseq's output, where a hypothesis is an H- line and the lines after it, among the inputs and the log.
 
 The H- line has the decoder's tokens, which may be pieces or ids, and the D- line has the text that they stand for.
 """
@@ -9,12 +9,15 @@ from dataclasses import replace
 from ..nbest import AroundScore, Decoded, Segment, id_of, score_of
 from .reader import ListReader
 
-# The inputs' lines are source, target, time and constraints.
+# A line of fairseq's own begins with a letter for its kind, a hyphen and the input's id.
 _LINE = re.compile(r"(?P<kind>[STWCHDPAIE])-(?P<id>\S+)(?:\t|$)(?P<rest>.*)", re.DOTALL)
+# These kinds belong to an input and not to a hypothesis: source, target, time and constraints.
 _OF_THE_INPUT = "STWC"
 
 
 class _AmongOtherLines(Segment):
+    """A segment that keeps the lines of input and log around its hypotheses, so that they are written back."""
+
     comes_in_order = False  # fairseq-generate sorts its inputs by length.
     before: tuple[str, ...] = ()
     after: tuple[str, ...] = ()
@@ -30,7 +33,7 @@ class FairseqReader(ListReader):
 
     def __init__(self, was_named: bool, n_best: int | None) -> None:
         super().__init__(was_named, n_best)
-        self._others: list[str] = []
+        self._others: list[str] = []  # The lines of input and log since the last hypothesis.
         self._awaits_d_line = False
         self._has_hypotheses = False
 
@@ -65,6 +68,7 @@ class FairseqReader(ListReader):
         return whole
 
     def _add_to_last(self, around: tuple[str, ...]) -> None:
+        """Appends a line to what the last hypothesis writes. ``around`` is that line, cut where its score stands."""
         if not self.segment or not isinstance(last := self.segment[-1], AroundScore):
             raise ValueError("it comes before any hypothesis")
         self.segment[-1] = replace(last, around=(*last.around[:-1], f"{last.around[-1]}\n{around[0]}", *around[1:]))

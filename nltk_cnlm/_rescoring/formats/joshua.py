@@ -1,4 +1,4 @@
-"""Joshua, when it is asked to write the source before each hypothesis. Without that, its lists are Moses's."""
+"""Reads Joshua's lists that have the source before each hypothesis. Without the source, they are in Moses's format."""
 
 import math
 import re
@@ -16,7 +16,7 @@ class JoshuaReader(ListReader):
 
     @staticmethod
     def recognises(line: str) -> bool:
-        """Marian writes five fields too, with an alignment as the third."""
+        """Returns whether a line has Joshua's five fields, and not Marian's five, whose third is an alignment."""
         fields = fields_of(line)
         if len(fields) < 5 or as_number(fields[3]) is not None or as_number(fields[4]) is None:
             return False

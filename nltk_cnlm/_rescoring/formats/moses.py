@@ -1,4 +1,4 @@
-"""Moses and Marian. Moses puts further fields last, and Marian before the features."""
+"""Reads the lists of Moses and Marian. Moses puts any further fields last, and Marian puts them before the features."""
 
 import math
 import re
@@ -7,21 +7,24 @@ from dataclasses import dataclass
 from ..nbest import SEPARATOR, Hypothesis, Segment, as_number, fields_of, id_of, joined, number_text
 from .reader import ListReader
 
-# The source words of a phrase, and with -tt its scores.
+# Matches the mark after a phrase, such as |0-1|, which gives its source words, and with Moses's -tt its scores.
 _SPAN = re.compile(r"(?<!\S)\|\d+-\d+(?:,[^|]*)?\|(?: +|$)")
-# A hard or soft alignment, or word scores.
+# Matches a field that Marian may put before the features: a hard or soft alignment, or word scores.
 is_marians_field = re.compile(r"[-+\d.,e ]*|\w+=.*").fullmatch
 
 
 @dataclass(frozen=True)
 class _WithLead(Hypothesis):
-    lead: str = ""  # All that is written before the features.
+    """A hypothesis whose fields before the features are written back exactly as they came."""
+
+    lead: str = ""  # The start of the line, up to the features.
 
     def __str__(self) -> str:
         return joined(self.lead, self.features, number_text(self.total), *self.extra)
 
 
 def _place_of_total(fields: list[str]) -> int | None:
+    """Returns the position of the total among a line's fields, past any further fields of Marian's, or None."""
     for place in range(3, len(fields)):
         if as_number(fields[place]) is not None:
             return place

@@ -1,4 +1,4 @@
-"""Nematus. Its older versions write costs, and its newer ones log probabilities."""
+"""Reads the lists of Nematus, whose older versions write costs, and whose newer ones write log probabilities."""
 
 from ..._util.caller import option
 from ..nbest import AroundScore, Segment, as_number, fields_of, id_of, joined, score_of
@@ -26,6 +26,10 @@ class NematusReader(ListReader):
         return self.add(AroundScore(id_of(segment), text, "", score_of(score), around=(joined(segment, text, ""), "")))
 
     def finish(self, is_last: bool = False) -> list[Segment]:
+        """Ends the current segment, and returns the segments whose direction is known. ``is_last`` ends the list.
+
+        Unless the user named the format, scores that do not show their direction raise OutOfPlaceError.
+        """
         segment = self.segment[0].segment if self.segment else None
         segments = self._direction.add(super().finish())
         # Other programs write three fields too, but a list that has its best first tells which way is better.

@@ -1,4 +1,7 @@
-"""OpenNMT-py puts the score last, and OpenNMT-tf first. Neither writes ids: each input has as many lines."""
+"""Reads the lists of OpenNMT-py, which puts the score last, and of OpenNMT-tf, which puts it first.
+
+Neither writes ids, but every input has the same number of lines, which is given or inferred from the scores.
+"""
 
 import math
 from collections.abc import Sequence
@@ -11,13 +14,17 @@ from ..nbest import SEPARATOR, AroundScore, Segment, as_number, fields_of, joine
 from .direction import TELLING_PAIRS, Direction
 from .reader import ListReader, OutOfPlaceError
 
+_TELLING_RISES = 10  # A size of segment that is inferred from fewer rises of the score gets a warning.
+
 
 class _Unnumbered(Segment):
+    """A segment of a list without ids. The reader numbers such segments from 0."""
+
     first_id = None
 
 
 def _parse(line: str) -> AroundScore | None:
-    """The total is the score as it is written."""
+    """Parses a line of either form, or returns None. The total is the score as written, and the id is 0 for now."""
     before, tab, last = line.rstrip(" \r\n").rpartition("\t")
     if tab and (score := as_number(last)) is not None:
         text, *alignment = fields_of(before)
@@ -29,12 +36,15 @@ def _parse(line: str) -> AroundScore | None:
 
 
 def _may_be_cost(hypothesis: AroundScore) -> bool:
-    """OpenNMT-tf's scorer writes costs, and its decoder log probabilities. OpenNMT-py writes no costs."""
+    """Returns whether the score stands first, as in OpenNMT-tf, whose scorer writes costs.
+
+    Its decoder writes log probabilities in the same form. OpenNMT-py writes no costs.
+    """
     return not hypothesis.around[0]
 
 
 def _segment_size(totals: Sequence[float]) -> tuple[int, int]:
-    """Returns the lines of each segment, and how many rises show it. Totals fall within a segment."""
+    """Returns the most lines that each segment can have if totals never rise within one, and the number of rises."""
     rises = [i for i, (before, after) in enumerate(pairwise(totals), 1) if after > before]
     return math.gcd(len(totals), *rises), len(rises)
 
@@ -69,20 +79,23 @@ class OpenNmtReader(ListReader):
         return (self._cut(self._likeliest_size()) if self._held else []) + self._direction.finish()
 
     def _likeliest_size(self) -> int:
+        """Infers the number of lines for each input from the scores of the whole list, and warns if unsure."""
         scores = [each.total for each in self._held]
         size, rises = _segment_size(scores)
         if _may_be_cost(self._held[0]):
+            # Read the scores as their sign suggests, unless the other direction clearly gives longer segments.
             by_sign, other = (size, rises), _segment_size([-score for score in scores])
             if min(scores) >= 0:
                 by_sign, other = other, by_sign
             is_telling = min(scores) < 0 < max(scores) or len(scores) - len(scores) // other[0] >= TELLING_PAIRS
             size, rises = other if other[0] > by_sign[0] and is_telling else by_sign
-        if size == 1 or rises < 10:
+        if size == 1 or rises < _TELLING_RISES:
             cure = f"if not, give {option('n_best')}"
             warn(f"the list has no ids, and its scores suggest {size} lines for each input; {cure}")
         return size
 
     def _cut(self, size: int) -> list[Segment]:
+        """Cuts the held hypotheses into numbered segments of ``size``, and returns those whose direction is known."""
         held, self._held, first = self._held, [], self._segments
         self._segments += len(held) // size
         segments: list[Segment] = [

@@ -1,4 +1,4 @@
-"""Sockeye's JSON Lines: a record for each input, with costs."""
+"""Reads Sockeye's JSON Lines, which have a record for each input, and costs for scores."""
 
 import json
 import math
@@ -8,12 +8,16 @@ from typing import Any
 from ..nbest import Hypothesis, Segment
 from .reader import ListReader
 
-_FEATURES = "cnlm_features"
+_FEATURES = "cnlm_features"  # The key under which we add each hypothesis's features to a record.
+# The keys whose lists have an item for each hypothesis, and so must be put in the new order.
 _FOR_EACH_HYPOTHESIS = ("translations", "scores", "translations_factors", "alignments")
+_INFINITE_COST = 1e300  # A cost of this size counts as infinite. JSON's integers may be too large for a float.
 
 
 @dataclass(frozen=True)
 class _Entry(Hypothesis):
+    """One translation in a Sockeye record. ``position`` is its place in the lists of ``record`` as it was read."""
+
     record: dict[str, Any] = field(default_factory=dict, compare=False, repr=False)
     position: int = 0
 
@@ -22,6 +26,8 @@ class _Entry(Hypothesis):
 
 
 class _Record(Segment):
+    """A segment that is written back as its JSON record, with the record's lists in the new order and new costs."""
+
     first_id = 1
 
     def __str__(self) -> str:
@@ -50,20 +56,28 @@ class _Record(Segment):
 
 
 def _with_cost(old: Any, entry: _Entry) -> Any:
+    """Returns the score ``old``, a number or a list, with the entry's new cost.
+
+    An infinite total leaves it as it is.
+    """
     if not math.isfinite(entry.total):
         return old
     return [-entry.total, *old[1:]] if isinstance(old, list) else -entry.total
 
 
 def _total_of(score: Any) -> float:
-    """Since target factors came in, a score is a list that begins with the cost. An empty input's is infinite."""
+    """Returns the negated cost of a Sockeye score, or raises ValueError if the cost is not a number.
+
+    With target factors, a score is a list that begins with the cost. The cost of an empty input is infinite.
+    """
     cost = score[0] if isinstance(score, list) and score else score
     if isinstance(cost, bool) or not isinstance(cost, int | float) or cost != cost:
         raise ValueError(f"the score {str(score)[:30]} is not a number")
-    return -float(cost) if abs(cost) < 1e300 else -math.inf
+    return -float(cost) if abs(cost) < _INFINITE_COST else -math.inf
 
 
 def _record_of(line: str) -> dict[str, Any]:
+    """Parses a line of JSON, and raises ValueError unless it is an object with a translation."""
     try:
         record = json.loads(line, strict=False)
     except (ValueError, RecursionError) as error:
