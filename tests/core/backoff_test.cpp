@@ -1,4 +1,4 @@
-// Fuzzes the readers of ARPA and of KenLM's binaries.
+// Tests backoff models and their files: fuzzes ARPA, KenLM's binaries and our hash store, and reads exported ARPA back.
 #include <cmath>
 #include <fstream>
 #include <iterator>
@@ -13,9 +13,10 @@
 namespace cnlm::test {
 namespace {
 
+// Returns the bytes of a file in tests/kenlm_files.
 std::vector<u8> kenlm_sample(const std::string& name) {
   std::ifstream file(CNLM_TEST_FOLDER "/kenlm_files/" + name, std::ios::binary);
-  CHECK(file.is_open());
+  REQUIRE_MESSAGE(file.is_open(), name);
   return {std::istreambuf_iterator<char>(file), {}};
 }
 
@@ -23,6 +24,7 @@ std::string_view as_text(std::span<const u8> bytes) {
   return {reinterpret_cast<const char*>(bytes.data()), bytes.size()};
 }
 
+// Feeds ARPA text to the reader in slices of random sizes, and returns the image that the reader builds.
 std::shared_ptr<const Image> read_in_slices(std::string_view text, Random& random) {
   ArpaReader reader({});
   while (!text.empty()) {
@@ -33,7 +35,8 @@ std::shared_ptr<const Image> read_in_slices(std::string_view text, Random& rando
   return reader.finish();
 }
 
-// Each token's, which a sentence at once and a word at a time must agree on.
+// Scores `text` as a whole sentence and again a word at a time, and returns the token scores of the first way.
+// With `must_agree`, the test fails if the two ways differ.
 std::vector<TokenScore> scores_both_ways(const Scorer& model, std::string_view text, bool must_agree = true) {
   Workspace work;
   Scores scores;
@@ -42,22 +45,28 @@ std::vector<TokenScore> scores_both_ways(const Scorer& model, std::string_view t
   auto whole = scores.tokens.begin();
   for_each_token(text, [&](std::string_view word) {
     const TokenScore one = model.advance(state, word, Detail::kTokens, state, work);
-    const bool is_close = one.log10 == whole->log10 || std::abs(one.log10 - whole->log10) < 1e-9;  // Or infinite.
-    CHECK(!must_agree || (is_close && one.length == whole->length));
+    if (must_agree) {
+      CAPTURE(word);
+      // Equal scores may be infinite, and then have no difference.
+      if (one.log10 != whole->log10) REQUIRE(std::abs(one.log10 - whole->log10) < 1e-9);
+      REQUIRE(one.length == whole->length);
+    }
     ++whole;
   });
   return scores.tokens;
 }
 
+// Lists a damaged model's words and scores `text` with it. Returns whether the scoring ran without a refusal.
 bool survives(const BackoffModel& model, std::string_view text) {
   is_refused([&] { model.word_list(); });
   return !is_refused([&] { scores_both_ways(model, text, false); });
 }
 
-TEST(fuzz_damage_to_a_kenlm_binary_does_no_harm) {
+TEST_CASE("fuzz damage to a kenlm binary does no harm") {
   Random random(21);
   const std::vector<u8> text = kenlm_sample("text.txt");
   for (const char* name : {"probing", "rest", "trie", "quantised", "array", "quantised-array"}) {
+    INFO(std::string(name));
     const std::vector<u8> whole = kenlm_sample(name + std::string(".bin"));
     scores_both_ways(*open_kenlm_binary(on_heap(whole)), as_text(text));
     u64 used = 0;
@@ -66,17 +75,19 @@ TEST(fuzz_damage_to_a_kenlm_binary_does_no_harm) {
       if (round % 8 == 0) {
         bytes.resize(random.below(bytes.size()));
       } else if (round % 8 == 1) {
-        bytes[88 + random.below(64)] = static_cast<u8>(random.bits());  // The header's own numbers.
+        // From byte 88 on, the header holds the order, the structure and the n-gram counts.
+        bytes[88 + random.below(64)] = static_cast<u8>(random.bits());
       } else {
         damage(bytes, random);
       }
       is_refused([&] { used += survives(*open_kenlm_binary(on_heap(bytes)), as_text(text)) ? 1 : 0; });
     }
-    CHECK(used > fuzz_rounds() / 4 && used < fuzz_rounds());
+    REQUIRE(used > fuzz_rounds() / 4);
+    REQUIRE(used < fuzz_rounds());
   }
 }
 
-TEST(fuzz_damage_to_arpa_does_no_harm) {
+TEST_CASE("fuzz damage to arpa does no harm") {
   Random random(22);
   const std::vector<u8> text = kenlm_sample("text.txt");
   const std::vector<u8> whole = kenlm_sample("model.arpa");
@@ -92,10 +103,11 @@ TEST(fuzz_damage_to_arpa_does_no_harm) {
       ++read;
     });
   }
-  CHECK(read > fuzz_rounds() / 20 && read < fuzz_rounds());
+  REQUIRE(read > fuzz_rounds() / 20);
+  REQUIRE(read < fuzz_rounds());
 }
 
-TEST(fuzz_damage_to_a_backoff_table_does_no_harm) {
+TEST_CASE("fuzz damage to a hash store does no harm") {
   Random random(23);
   const std::vector<u8> text = kenlm_sample("text.txt");
   const auto whole = read_in_slices(as_text(kenlm_sample("model.arpa")), random);
@@ -106,11 +118,12 @@ TEST(fuzz_damage_to_a_backoff_table_does_no_harm) {
       used += survives(*open_hash_store(*image), as_text(text)) ? 1 : 0;
     });
   }
-  CHECK(used > fuzz_rounds() / 2 && used < fuzz_rounds());
+  REQUIRE(used > fuzz_rounds() / 2);
+  REQUIRE(used < fuzz_rounds());
 }
 
-// With enough n-grams that the table has to grow.
-TEST(a_model_written_as_arpa_reads_back_the_same) {
+// The model has enough n-grams that the reader's hash table has to grow.
+TEST_CASE("a model written as arpa reads back the same") {
   Random random(24);
   const TrainedModel model = train_on(random_text(random, 60000, 3000, 12), {"kn", 4, {}, ""});
   const Estimates estimates(model.index(), model.backoff_method());
@@ -126,10 +139,15 @@ TEST(a_model_written_as_arpa_reads_back_the_same) {
       write_arpa(estimates, 4, append, runner);
     }
     const auto image = read_in_slices(arpa, random);
-    CHECK(open_hash_store(*image)->facts().counts[2] > 30000);
-    CHECK(std::ranges::equal(scores_both_ways(*open_hash_store(*image), sentence), wanted, [](auto a, auto b) {
-      return std::abs(a.log10 - b.log10) < 1e-5 && a.word == b.word && a.length == b.length;
-    }));
+    REQUIRE(open_hash_store(*image)->facts().counts[2] > 30000);
+    const std::vector<TokenScore> got = scores_both_ways(*open_hash_store(*image), sentence);
+    REQUIRE(got.size() == wanted.size());
+    for (size_t i = 0; i < got.size(); ++i) {
+      CAPTURE(i);
+      REQUIRE(std::abs(got[i].log10 - wanted[i].log10) < 1e-5);
+      REQUIRE(got[i].word == wanted[i].word);
+      REQUIRE(got[i].length == wanted[i].length);
+    }
   }
 }
 

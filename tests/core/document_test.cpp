@@ -1,14 +1,15 @@
+// Tests scoring with a document's earlier sentences as context, up to and past the most tokens that it remembers.
 #include "document/document.hpp"
 
 #include <cmath>
 #include <numeric>
 
-#include "check.hpp"
+#include "fixtures.hpp"
 
 namespace cnlm::test {
 namespace {
 
-TEST(a_document_sums_to_1_and_is_not_changed_by_scoring) {
+TEST_CASE("a document sums to 1 and is not changed by scoring") {
   Random random(31);
   const TrainedModel model = train_on(random_text(random, 2000, 60, 8), {"kn", kMaxOrder, {}, ""});
   Workspace work;
@@ -19,11 +20,11 @@ TEST(a_document_sums_to_1_and_is_not_changed_by_scoring) {
     scored.score(random_text(random, random.below(40), 80, 6), {random.below(2) == 0, true}, work);
     const auto added = only_added.add(sentence, work);
     tokens += added.size();
-    CHECK(sum_of_tokens(scored.add(sentence, work), Detail::kLog10).log10 ==
-          sum_of_tokens(added, Detail::kLog10).log10);
+    const double after_scoring = sum_of_tokens(scored.add(sentence, work), Detail::kLog10).log10;
+    REQUIRE(after_scoring - sum_of_tokens(added, Detail::kLog10).log10 == 0);
     const Document::Adjustment adjustment = Document(scored).adjustment(added.first(added.size() / 2), true);
-    CHECK(std::abs(std::accumulate(adjustment.additions.begin(), adjustment.additions.end(), adjustment.scale) - 1) <
-          1e-6);
+    const double sum = std::accumulate(adjustment.additions.begin(), adjustment.additions.end(), adjustment.scale);
+    REQUIRE(std::abs(sum - 1) < 1e-6);
   }
 }
 

@@ -1,4 +1,4 @@
-// Fuzzes our own files, and the reading of text.
+// Fuzzes opening, using and converting the files of trained models, and reading arbitrary bytes as text.
 #include <numeric>
 
 #include "fuzzing.hpp"
@@ -8,6 +8,8 @@
 namespace cnlm::test {
 namespace {
 
+// Scores `text` with a damaged model, whole and a word at a time, and reads a distribution, the n-grams and the
+// training text from the model. Any of these steps may be refused.
 void use(const TrainedModel& model, const std::string& text) {
   Workspace work;
   is_refused([&] { predict_sentence(model.scorer(), text, work); });
@@ -30,7 +32,7 @@ void use(const TrainedModel& model, const std::string& text) {
   });
 }
 
-TEST(fuzz_any_damage_to_a_file_is_refused) {
+TEST_CASE("fuzz any damage to a file is refused") {
   Random random(12);
   const TrainedModel model = train_on(random_text(random, 500, 30, 8), {"expected", kMaxOrder, {}, "", Layout::kFast});
   const auto whole = model.image().bytes();
@@ -41,15 +43,17 @@ TEST(fuzz_any_damage_to_a_file_is_refused) {
     } else {
       damage(bytes, random);
     }
-    CHECK(is_refused([&] { TrainedModel(image_of(bytes)); }) != std::ranges::equal(bytes, whole));
+    CAPTURE(round);
+    REQUIRE(is_refused([&] { TrainedModel(image_of(bytes)); }) != std::ranges::equal(bytes, whole));
   }
 }
 
-// With checksums that match, the scores mean nothing, but every read must stay inside the file.
-TEST(fuzz_damage_behind_good_checksums_does_no_harm) {
+// Damage under matching checksums can go unnoticed. The scores then mean nothing, but no read may leave the file.
+TEST_CASE("fuzz damage behind good checksums does no harm") {
   Random random(13);
   const std::string text = random_text(random, 1500, 40, 8);
   for (const Recipe& recipe : all_recipes()) {
+    CAPTURE(recipe.method);
     const TrainedModel model = train_on(text, recipe);
     u64 opened = 0;
     for (u64 round = 0; round < fuzz_rounds(); ++round) {
@@ -57,30 +61,32 @@ TEST(fuzz_damage_behind_good_checksums_does_no_harm) {
                     ? 0
                     : 1;
     }
-    CHECK(opened > fuzz_rounds() / 2 && opened < fuzz_rounds());
+    REQUIRE(opened > fuzz_rounds() / 2);
+    REQUIRE(opened < fuzz_rounds());
   }
 }
 
-TEST(fuzz_converting_a_damaged_file_does_no_harm) {
+TEST_CASE("fuzz converting a damaged file does no harm") {
   Random random(15);
   const TrainedModel model = train_on(random_text(random, 600, 20, 8), {"kn", kMaxOrder, {}, ""});
   u64 converted = 0;
   for (u64 round = 0; round < fuzz_rounds(); ++round)
     converted += is_refused([&] { made_fast(TrainedModel(damaged_and_sealed(model.image(), random))); }) ? 0 : 1;
-  CHECK(converted > 0 && converted < fuzz_rounds());
+  REQUIRE(converted > 0);
+  REQUIRE(converted < fuzz_rounds());
 }
 
-TEST(converting_a_file_without_sentences_is_refused) {
+TEST_CASE("converting a file without sentences is refused") {
   const TrainedModel model = train_on("a b a", {"kn", kMaxOrder, {}, ""});
   std::vector<u8> payload(model.image().payload().begin(), model.image().payload().end());
   Reader successors(model.image(), "successors");
   const auto starts = PackedInts(successors).bytes().all();
   std::fill_n(&payload[starts.data() - model.image().payload().data()], starts.size(), 0);
   const TrainedModel damaged(Image::seal(std::array{Bytes{payload, nullptr}}));
-  CHECK(is_refused([&] { made_fast(damaged); }));
+  REQUIRE(is_refused([&] { made_fast(damaged); }));
 }
 
-TEST(fuzz_any_bytes_are_read_as_text) {
+TEST_CASE("fuzz any bytes are read as text") {
   Random random(14);
   const std::array<std::string, 12> slices{
       " ", "\n", "\r", "\t", std::string(1, '\0'), "\x01", "\xFF", "<s>", "</s>", "<unk>", "a", "abcdefgh"};
@@ -100,14 +106,17 @@ TEST(fuzz_any_bytes_are_read_as_text) {
     for (const IdScorer* scorer : {&model.scorer(), static_cast<const IdScorer*>(&model.tree())}) {
       Workspace work;
       scorer->encode(std::array{std::string_view(exact.data(), exact.size())}, false, work);
-      CHECK(std::ranges::equal(work.get<TokenSpace>().tokens, wanted, [&](Word word, const std::string& token) {
-        return model.vocabulary()[word] == token && scorer->find(token) == word;
-      }));
+      const std::vector<Word>& tokens = work.get<TokenSpace>().tokens;
+      REQUIRE(tokens.size() == wanted.size());
+      for (size_t i = 0; i < tokens.size(); ++i) {
+        REQUIRE(model.vocabulary()[tokens[i]] == wanted[i]);
+        REQUIRE(scorer->find(wanted[i]) == tokens[i]);
+      }
     }
   }
 }
 
-TEST(a_large_file_is_verified_as_it_is_touched) {
+TEST_CASE("a large file is verified as it is touched") {
   std::vector<u64> values(3'000'000);
   std::iota(values.begin(), values.end(), 0);
   Writer out;
@@ -118,9 +127,10 @@ TEST(a_large_file_is_verified_as_it_is_touched) {
 
   const auto image = image_of(bytes);
   const Array<u64> array = Reader(*image).array<u64>();
-  CHECK(array[5] == 5 && array[2'999'999] == 2'999'999);
-  CHECK(is_refused([&] { array[1'500'000]; }));
-  CHECK(is_refused([&] { image->verify_all(); }));
+  REQUIRE(array[5] == 5);
+  REQUIRE(array[2'999'999] == 2'999'999);
+  REQUIRE(is_refused([&] { array[1'500'000]; }));
+  REQUIRE(is_refused([&] { image->verify_all(); }));
 }
 
 }  // namespace

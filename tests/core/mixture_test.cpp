@@ -1,3 +1,4 @@
+// Tests that pruned and merged lists of n-grams sum to 1, and fuzzes a mixture's file.
 #include "mixture/mixture.hpp"
 
 #include <cmath>
@@ -9,6 +10,7 @@
 namespace cnlm::test {
 namespace {
 
+// Requires that the probabilities after each context sum to 1, counting those that come from backing off.
 void check_sums(const NgramLists& lists) {
   for (size_t length = 1; length <= lists.order(); ++length) {
     const auto contexts = lists[length - 1];
@@ -19,18 +21,18 @@ void check_sums(const NgramLists& lists) {
       sums[ngram.context] += ngram.probability - backed_off;
     }
     for (size_t i = 0; i < sums.size(); ++i)
-      CHECK(std::abs(sums[i] + (length == 1 ? 0 : contexts[i].backoff) - 1) < 1e-5);
+      REQUIRE(std::abs(sums[i] + (length == 1 ? 0 : contexts[i].backoff) - 1) < 1e-5);
   }
 }
 
-TEST(a_model_pruned_to_any_size_sums_to_1) {
+TEST_CASE("a model pruned to any size sums to 1") {
   Random random(41);
   const TrainedModel model = train_on(random_text(random, 1000, 40, 8), {"expected", 4, {}, ""});
   for (const u64 most : {u64{model.vocabulary().size()}, u64{200}, u64{900}, u64{9000}})
     check_sums(prune_to_size(model.index(), model.backoff_method(), most, {2, {}}));
 }
 
-TEST(fuzz_a_damaged_mixture_does_no_harm) {
+TEST_CASE("fuzz a damaged mixture does no harm") {
   Random random(42);
   const std::string text = random_text(random, 100, 8, 8);
   const TrainedModel part = train_on(text, {"kn", 2, {}, ""});
@@ -60,7 +62,8 @@ TEST(fuzz_a_damaged_mixture_does_no_harm) {
   u64 opened = 0;
   for (u64 round = 0; round < fuzz_rounds(); ++round)
     opened += is_refused([&] { merged(damaged_and_sealed(*image, random)); }) ? 0 : 1;
-  CHECK(opened > 0 && opened < fuzz_rounds());
+  REQUIRE(opened > 0);
+  REQUIRE(opened < fuzz_rounds());
 }
 
 }  // namespace

@@ -1,12 +1,14 @@
+// Tests the key set and packed integers against plain arrays and binary search.
 #include <algorithm>
 
-#include "check.hpp"
-#include "store/checksum.hpp"
+#include "fixtures.hpp"
 #include "succinct/key_set.hpp"
 
 namespace cnlm::test {
 namespace {
 
+// Requires that `set`, which holds `keys`, ranks and finds targets at, near and far from each key as binary search
+// does.
 void check_ranks(const KeySet& set, const std::vector<u64>& keys, Random& random) {
   RankQueries queries;
   queries.with_room(5);
@@ -15,18 +17,20 @@ void check_ranks(const KeySet& set, const std::vector<u64>& keys, Random& random
     for (size_t i = 0; i < targets.size(); ++i) queries.set(i, targets[i], 0, keys.size());
     set.answer(queries, targets.size());
     for (size_t i = 0; i < targets.size(); ++i) {
-      CHECK(queries.rank(i) == static_cast<u64>(std::ranges::lower_bound(keys, targets[i]) - keys.begin()));
-      CHECK(KeySet::place(queries, i) ==
-            (std::ranges::binary_search(keys, targets[i] - 1) ? queries.rank(i) - 1 : KeySet::kAbsent));
+      CAPTURE(targets[i]);
+      REQUIRE(queries.rank(i) == static_cast<u64>(std::ranges::lower_bound(keys, targets[i]) - keys.begin()));
+      REQUIRE(KeySet::place(queries, i) ==
+              (std::ranges::binary_search(keys, targets[i] - 1) ? queries.rank(i) - 1 : KeySet::kAbsent));
     }
   }
 }
 
-TEST(key_set_ranks_equal_binary_search) {
+TEST_CASE("key set ranks equal binary search") {
   Random random(1);
   for (const size_t size : {1, 2, 31, 255, 256, 257, 512, 3000, 66000}) {
     for (const u64 gap_bits : {1, 2, 3, 6, 12, 21, 23, 27, 41}) {
       if (size > 3000 && gap_bits != 12) continue;
+      INFO(size, " keys, gaps of under ", gap_bits, " bits");
       std::vector<u64> keys{random.below(3)};
       while (keys.size() < size) keys.push_back(keys.back() + 1 + random.below(u64{1} << random.below(gap_bits)));
       Sections sections;
@@ -38,15 +42,45 @@ TEST(key_set_ranks_equal_binary_search) {
 
       std::vector<u64> decoded;
       set.for_each([&](size_t, u64 key) { decoded.push_back(key); });
-      CHECK(decoded == keys);
+      REQUIRE(first_difference(decoded, keys) == "");
       check_ranks(set, keys, random);
     }
   }
 }
 
-TEST(packed_ints_read_back) {
+TEST_CASE("a key set takes keys up to its limit") {
+  constexpr u64 kLimit = kMaxWords * kMaxRows;
+  Random random(34);
+  std::vector<u64> keys{kLimit - 700 * kMaxRows};
+  while (keys.size() < 600) keys.push_back(keys.back() + 1 + random.below(kMaxRows));
+  const size_t size = keys.size();
+  while (keys.size() <= 768) keys.push_back(KeySet::padding(keys.size(), size, kLimit));
+  BitWriter bits;
+  std::vector<u64> offsets;
+  for (const size_t first : {0, 256, 512}) {
+    offsets.push_back(bits.byte_size());
+    KeySet::write_page(bits, &keys[first]);
+  }
+  Writer out;
+  KeySet::write(out, size, std::array{keys[0], keys[256], keys[512], keys[768]}, offsets, {Bytes::copy(bits.bytes())});
+  const auto image = out.sealed();
+  Reader in(*image);
+  const KeySet set(in);
+  RankQueries queries;
+  queries.with_room(3);
+  for (size_t rank = 0; rank < size; ++rank) {
+    for (size_t i = 0; const u64 target : {keys[rank], keys[rank] + 1, kLimit}) queries.set(i++, target, 0, size);
+    set.answer(queries, 3);
+    REQUIRE(queries.rank(0) == rank);
+    REQUIRE(queries.rank(1) == rank + 1);
+    REQUIRE(queries.rank(2) == size);
+  }
+}
+
+TEST_CASE("packed ints read back") {
   Random random(2);
   for (u64 width = 1; width <= kMaxFieldBits; ++width) {
+    CAPTURE(width);
     std::vector<u64> values(100);
     for (u64& value : values) value = random.below(u64{1} << width);
     Sections sections;
@@ -54,12 +88,15 @@ TEST(packed_ints_read_back) {
     const auto image = sections.seal();
     Reader in(*image, "ints");
     const PackedInts packed(in);
-    for (size_t i = 1; i < values.size(); ++i)
-      CHECK(packed[i] == values[i] && packed.pair(i - 1) == std::pair(values[i - 1], values[i]));
+    for (size_t i = 1; i < values.size(); ++i) {
+      REQUIRE(packed[i] == values[i]);
+      REQUIRE(packed.pair(i - 1).first == values[i - 1]);
+      REQUIRE(packed.pair(i - 1).second == values[i]);
+    }
   }
 }
 
-TEST(packed_ints_are_searched_within_ranges) {
+TEST_CASE("packed ints are searched within ranges") {
   Random random(11);
   std::vector<u64> values{5};
   while (values.size() < 3000) values.push_back(values.back() + 1 + random.below(9));
@@ -77,14 +114,14 @@ TEST(packed_ints_are_searched_within_ranges) {
     queries.set(0, target, low, high);
     packed.search(queries, 1);
     const u64* after = std::upper_bound(&values[low], &values[high], target);
-    CHECK(after == &values[low] ? queries.remainder(0) >> 63 == 1
-                                : &values[queries.rank(0)] == after - 1 && queries.remainder(0) == target - after[-1]);
+    INFO("target ", target, " in [", low, ", ", high, ")");
+    if (after == &values[low]) {
+      REQUIRE(queries.remainder(0) >= u64{1} << 63);  // The whole range is above the target.
+    } else {
+      REQUIRE(queries.rank(0) == static_cast<u64>(after - 1 - values.data()));
+      REQUIRE(queries.remainder(0) == target - after[-1]);
+    }
   }
-}
-
-TEST(checksum_is_crc32c) {
-  const std::array<u8, 9> digits{'1', '2', '3', '4', '5', '6', '7', '8', '9'};
-  CHECK(checksum(digits) == 0xE3069283);  // The standard check value.
 }
 
 }  // namespace

@@ -1,7 +1,11 @@
-// Just enough of a test framework to run the core without Python: under sanitizers, and cross-compiled.
+// What the tests of the core share: doctest, random texts, small models trained on them, and a comparison of sequences.
+// The tests assert with REQUIRE, so that a failure in a loop is reported once and stops its test.
 #pragma once
 
-#include <stdexcept>
+#include <doctest/doctest.h>
+
+#include <algorithm>
+#include <sstream>
 #include <string>
 #include <vector>
 
@@ -11,25 +15,19 @@
 
 namespace cnlm::test {
 
-struct Case {
-  const char* name;
-  void (*run)();
-};
-
-inline std::vector<Case>& cases() {
-  static std::vector<Case> all;
-  return all;
+// Describes where two sequences of numbers or strings first differ, or returns "" if they are equal.
+// `REQUIRE(first_difference(a, b) == "")` thus shows the position and both values when it fails.
+std::string first_difference(const auto& a, const auto& b) {
+  const auto [in_a, in_b] = std::mismatch(a.begin(), a.end(), b.begin(), b.end());
+  if (in_a == a.end() && in_b == b.end()) return "";
+  const auto show = [](auto at, auto end) { return at == end ? doctest::String("the end") : doctest::toString(*at); };
+  std::ostringstream message;
+  message << "at position " << in_a - a.begin() << ", " << show(in_a, a.end()) << " against " << show(in_b, b.end());
+  return message.str();
 }
 
-#define TEST(name)                                                    \
-  void name();                                                        \
-  const bool name##_added = (cases().push_back({#name, name}), true); \
-  void name()
-
-#define CHECK(condition) \
-  if (!(condition)) throw std::logic_error(__FILE__ ":" + std::to_string(__LINE__) + ": " #condition)
-
-// Lines of skewed words that often copy earlier text, so that contexts repeat at every length.
+// Returns a text of at least `tokens` tokens, in lines of about `mean_length`. Its words are the numbers below `words`,
+// the smaller ones more often. It often copies earlier stretches, so that contexts repeat at every length.
 inline std::string random_text(Random& random, size_t tokens, u64 words, u64 mean_length) {
   std::vector<std::string> text;
   while (text.size() < tokens) {
@@ -46,6 +44,7 @@ inline std::string random_text(Random& random, size_t tokens, u64 words, u64 mea
   return joined;
 }
 
+// Trains a model in memory on the lines of `text`, with no dev text. A lower `least_rows` cuts the work into more jobs.
 inline TrainedModel train_on(const std::string& text, const Recipe& recipe, unsigned threads = 1,
                              u64 least_rows = Executor::kLeastRows) {
   Corpus corpus;
@@ -55,18 +54,21 @@ inline TrainedModel train_on(const std::string& text, const Recipe& recipe, unsi
   return TrainedModel(train(corpus, dev, recipe, {corpus.scratch(), runner, kUnlimited, {}, least_rows}).image);
 }
 
+// Returns the image of `model` converted to the fast layout.
 inline std::shared_ptr<const Image> made_fast(const TrainedModel& model) {
   ScratchStore scratch;
   return convert(model, Layout::kFast, {scratch, {}});
 }
 
-// Leaves each token's results in the workspace, and returns their number.
+// Scores one sentence and returns its number of tokens. Each token's results are left in `work.get<TokenSpace>()`.
 inline size_t predict_sentence(const IdScorer& scorer, std::string_view sentence, Workspace& work) {
   Scores scores;
   scorer.score(std::array{sentence}, {}, Detail::kTokens, scores, work);
   return work.get<TokenSpace>().tokens.size();
 }
 
+// Returns a recipe for `skipgram`. The last four arguments are its options `backoff`, `patterns`, `window` and
+// `min_pattern_count`.
 inline Recipe skipgram_recipe(Layout layout, u32 order = kMaxOrder, const char* backoff = "learned",
                               double patterns = 7, double window = 8, double least_count = 1) {
   using Numbers = std::vector<double>;
@@ -81,7 +83,7 @@ inline Recipe skipgram_recipe(Layout layout, u32 order = kMaxOrder, const char* 
           layout};
 }
 
-// One recipe for each method and layout, with options that keep it quick.
+// Returns recipes that cover every method and both layouts, with options that keep training quick.
 inline std::vector<Recipe> all_recipes() {
   using Numbers = std::vector<double>;
   return {

@@ -1,8 +1,8 @@
-// The samplers' frequencies against exact enumeration, within a total variation that any dropped term exceeds.
+// Tests the samplers' frequencies against exact enumeration, and their Stirling numbers against exact arithmetic.
 #include <cmath>
 #include <map>
 
-#include "check.hpp"
+#include "fixtures.hpp"
 #include "methods/samplers/branch_chain.hpp"
 #include "methods/samplers/franchise.hpp"
 #include "methods/samplers/special.hpp"
@@ -10,10 +10,13 @@
 namespace cnlm::test {
 namespace {
 
+// The total variation allowed between a sampler and the exact distribution. Dropping any term of a sampler exceeds it.
 constexpr double kVariationTolerance = 0.02;
 
+// An unnormalised distribution: the weight of each state of a sampler.
 using Weights = std::map<std::vector<u32>, double>;
 
+// Normalises both distributions, and returns the total variation distance between them.
 double total_variation(Weights exact, Weights seen) {
   for (Weights* weights : {&exact, &seen}) {
     double sum = 0;
@@ -26,12 +29,13 @@ double total_variation(Weights exact, Weights seen) {
   return distance;
 }
 
+// Returns the generalised Stirling number for `n` customers at `t` tables with discount `d`, by its recurrence.
 double plain_stirling(u32 n, u32 t, double d) {
   if (n == 0 || t == 0 || t > n) return n == t ? 1 : 0;
   return plain_stirling(n - 1, t - 1, d) + (n - 1 - t * d) * plain_stirling(n - 1, t, d);
 }
 
-// A restaurant's share of the joint probability, but for its dishes' Stirling numbers.
+// Returns a restaurant's factor in the joint probability of a seating, without its dishes' Stirling numbers.
 double restaurant_weight(u32 customers, u32 tables, double d, double theta) {
   double weight = 1;
   for (u32 i = 1; i < tables; ++i) weight *= theta + i * d;
@@ -39,10 +43,11 @@ double restaurant_weight(u32 customers, u32 tables, double d, double theta) {
   return weight;
 }
 
-// Unsigned integers of any size, with the little arithmetic that the recurrence needs.
+// An unsigned integer of any size, with only the arithmetic that the recurrence of Stirling numbers needs.
 struct Big {
-  std::vector<u32> limbs;
+  std::vector<u32> limbs;  // The digits in base 2^32, lowest first.
 
+  // Sets this number to `this * factor + other`.
   void multiply_add(u64 factor, const Big& other) {
     limbs.resize(std::max(limbs.size(), other.limbs.size()) + 1);
     u64 carry = 0;
@@ -60,24 +65,26 @@ struct Big {
   }
 };
 
-TEST(stirling_numbers_equal_exact_arithmetic_across_the_switch) {
+TEST_CASE("stirling numbers equal exact arithmetic on both sides of the cache limit") {
   // With d = p / q, the numbers q^(n - t) S(n, t) are whole.
   for (const auto& [p, q] : {std::pair<u64, u64>{1, 2}, {5, 7}, {1, 50}}) {
     constexpr u32 kTables = 10;
     const Stirling stirling(static_cast<double>(p) / static_cast<double>(q), kTables);
-    std::vector<Big> row(kTables + 1);
-    row[1].limbs = {1};
+    std::vector<Big> by_tables(kTables + 1);
+    by_tables[1].limbs = {1};
     for (u32 n = 1; n < Stirling::kCachedCustomers + 3; ++n) {
       for (u32 t = 1; t <= std::min(n, kTables) && (n < 70 || n + 3 > Stirling::kCachedCustomers); ++t) {
-        CHECK(std::abs(stirling.log(n, t) - (row[t].log() - (n - t) * std::log(q))) < 1e-8);
+        INFO(n, " customers at ", t, " tables");
+        REQUIRE(std::abs(stirling.log(n, t) - (by_tables[t].log() - (n - t) * std::log(q))) < 1e-8);
       }
-      for (u32 t = std::min(n + 1, kTables); t > 0; --t) row[t].multiply_add(t > n ? 0 : q * n - p * t, row[t - 1]);
+      for (u32 t = std::min(n + 1, kTables); t > 0; --t)
+        by_tables[t].multiply_add(t > n ? 0 : q * n - p * t, by_tables[t - 1]);
     }
-    CHECK(std::isinf(stirling.log(3, 4)));
+    REQUIRE(std::isinf(stirling.log(3, 4)));
   }
 }
 
-TEST(branch_chain_visits_each_seating_as_often_as_it_should) {
+TEST_CASE("branch chain visits each seating as often as it should") {
   const std::vector<double> d{0.6, 0.7, 0.8};
   constexpr double kTheta = 1.5;
   constexpr double kUniform = 0.3;
@@ -110,11 +117,11 @@ TEST(branch_chain_visits_each_seating_as_often_as_it_should) {
     ++seen[{chain.restaurants()[0].dish_tables, chain.restaurants()[1].dish_tables,
             chain.restaurants()[2].dish_tables}];
   }
-  CHECK(total_variation(exact, seen) < kVariationTolerance);
+  REQUIRE(total_variation(exact, seen) < kVariationTolerance);
 }
 
-TEST(concentrations_follow_their_posterior) {
-  // The last is large enough for the normal approximation.
+TEST_CASE("concentrations follow their posterior") {
+  // The last restaurant is large enough that the sampler uses its normal approximation.
   for (const auto& [customers, tables] : {std::pair<u32, u32>{1, 1}, {12, 5}, {2000, 60}, {3000, 900}}) {
     constexpr double kDiscount = 0.4;
     const GammaPrior prior{0.8, 0.2};
@@ -133,11 +140,11 @@ TEST(concentrations_follow_their_posterior) {
     double theta = 1;
     for (int i = 0; i < 100'000; ++i)
       ++seen[bin_of(theta = draw_concentration(random, theta, kDiscount, customers, tables, prior))];
-    CHECK(total_variation(exact, seen) < kVariationTolerance);
+    REQUIRE(total_variation(exact, seen) < kVariationTolerance);
   }
 }
 
-TEST(franchise_visits_each_seating_as_often_as_it_should) {
+TEST_CASE("franchise visits each seating as often as it should") {
   const TrainedModel model = train_on("a a a a\na b", {"kn", 2, {}, ""});
   const Word a = model.vocabulary().find("a");
   for (const Hyperparameters& parameters :
@@ -160,7 +167,7 @@ TEST(franchise_visits_each_seating_as_often_as_it_should) {
       }
     }
     Franchise franchise(model.index(), parameters.coagulation(), {});
-    CHECK(franchise.dishes().size() == 4);
+    REQUIRE(franchise.dishes().size() == 4);
     Random random(9);
     Weights seen;
     for (int i = 0; i < 100'000; ++i) {
@@ -171,11 +178,11 @@ TEST(franchise_visits_each_seating_as_often_as_it_should) {
       }
       ++seen[state];
     }
-    CHECK(total_variation(exact, seen) < kVariationTolerance);
+    REQUIRE(total_variation(exact, seen) < kVariationTolerance);
   }
 }
 
-TEST(fragments_of_a_large_table_have_the_right_mean) {
+TEST_CASE("fragments of a large table have the right mean") {
   constexpr double kUpper = 0.6;
   constexpr double kLower = 0.7;
   double exact = 1;
@@ -183,7 +190,7 @@ TEST(fragments_of_a_large_table_have_the_right_mean) {
   Random random(10);
   double sum = 0;
   for (int i = 0; i < 8000; ++i) sum += draw_fragments(random, 5000, kUpper, kLower);
-  CHECK(std::abs(sum / 8000 / exact - 1) < 0.05);
+  REQUIRE(std::abs(sum / 8000 / exact - 1) < 0.05);
 }
 
 }  // namespace

@@ -1,6 +1,7 @@
+// Tests finding the copies of a passage in the training text, and the counts that are left without them.
 #include "methods/copies/copies.hpp"
 
-#include "check.hpp"
+#include "fixtures.hpp"
 #include "index/unpacked.hpp"
 #include "methods/copies/shingles.hpp"
 #include "methods/leave_out.hpp"
@@ -9,6 +10,7 @@
 namespace cnlm::test {
 namespace {
 
+// Returns the whole training text of `index` as passages, in order.
 std::vector<Passage> passages_of(const Index& index) {
   const Text text = Unpacked(index).text();
   std::vector<Passage> passages;
@@ -16,7 +18,8 @@ std::vector<Passage> passages_of(const Index& index) {
   return passages;
 }
 
-// Counts a span's other occurrences, and those that are copies, by extending a match from every position of the text.
+// Returns how often the `length` tokens of `own` that end at `last` occur elsewhere in `text`, and how many of those
+// occurrences are copies. It extends a match from every position of the text.
 std::pair<u64, u64> scan_for_span(const std::vector<Passage>& text, const Passage& own, size_t last, size_t length,
                                   const Copies& copies) {
   std::pair<u64, u64> found;
@@ -37,7 +40,7 @@ std::pair<u64, u64> scan_for_span(const std::vector<Passage>& text, const Passag
   return found;
 }
 
-TEST(copies_are_those_of_a_scan) {
+TEST_CASE("copies are those of a scan") {
   Random random(23);
   u64 copied = 0;
   u64 by_chance = 0;
@@ -49,17 +52,20 @@ TEST(copies_are_those_of_a_scan) {
       copies.find(model.index(), passage.tokens, Copies::Source::kTrainingText, {3 * random.uniform(), 0.8});
       for (size_t last = 0; last < passage.tokens.size(); ++last) {
         const size_t length = 1 + random.below(1 + random.below(std::min(last + 1, Copies::kLongestByChance)));
-        CHECK(scan_for_span(text, passage, last, length, copies) ==
-              std::pair(copies.occurrences(last, length), copies.copies(last, length)));
+        const auto [occurrences, copies_among_them] = scan_for_span(text, passage, last, length, copies);
+        INFO("order ", order, ", last ", last, ", length ", length);
+        REQUIRE(copies.occurrences(last, length) == occurrences);
+        REQUIRE(copies.copies(last, length) == copies_among_them);
         copied += copies.copies(last, length);
         by_chance += copies.by_chance(last, length);
       }
     }
   }
-  CHECK(copied > 100 && by_chance > 100);
+  REQUIRE(copied > 100);
+  REQUIRE(by_chance > 100);
 }
 
-TEST(counts_without_copies_are_possible_ones) {
+TEST_CASE("counts without copies are possible ones") {
   Random random(24);
   for (const u32 order : {1U, 3U, kMaxOrder}) {
     const std::string once = random_text(random, 400, 30, 10) + "\n";
@@ -72,28 +78,36 @@ TEST(counts_without_copies_are_possible_ones) {
       for (size_t i = 1; i < passage.tokens.size(); ++i) {
         for (const Level& level : leave_out_with_copies(paths[i], order, passage.tokens, i, copies)) {
           const auto [continuations, once_only, twice, more] = level.followers;
-          CHECK(level.extensions <= level.count && (level.extensions > 0) == (level.count > 0));
-          CHECK(level.count <= level.total && level.extensions <= continuations && continuations <= level.total);
-          CHECK(level.followers.types() > 0 && once_only + 2 * twice + 3 * more <= continuations);
-          CHECK(more > 0 || once_only + 2 * twice == continuations);
+          REQUIRE(level.extensions <= level.count);
+          REQUIRE((level.extensions > 0) == (level.count > 0));
+          REQUIRE(level.count <= level.total);
+          REQUIRE(level.extensions <= continuations);
+          REQUIRE(continuations <= level.total);
+          REQUIRE(level.followers.types() > 0);
+          REQUIRE(once_only + 2 * twice + 3 * more <= continuations);
+          if (more == 0) REQUIRE(once_only + 2 * twice == continuations);
         }
       }
     }
   }
 }
 
-TEST(originals_are_the_first_of_their_copies) {
+TEST_CASE("originals are the first of their copies") {
   Random random(25);
   std::string lines;
   for (size_t i = 1; i <= 3000; ++i) lines += std::to_string(random.below(1000)) + (i % 30 == 0 ? "\n" : " ");
   const TrainedModel model = train_on(lines + "new " + lines + lines, {"kn", kMaxOrder, {}, ""});
   const Runner runner;
   const Repetition repetition = measure_repetition(model.index(), passages_of(model.index()), runner);
-  CHECK(std::abs(repetition.repeated_share - 2.0 / 3) < 0.01 && !repetition.is_closed());
+  REQUIRE(std::abs(repetition.repeated_share - 2.0 / 3) < 0.01);
+  REQUIRE(!repetition.is_closed());
   const auto is_original =
       find_originals(Unpacked(model.index()).text(), {model.index(), Options{}, {}, {}, runner, repetition});
-  CHECK(is_original.size() == 300);
-  for (size_t line = 0; line < is_original.size(); ++line) CHECK(is_original[line] == (line < 100));
+  REQUIRE(is_original.size() == 300);
+  for (size_t line = 0; line < is_original.size(); ++line) {
+    CAPTURE(line);
+    REQUIRE(is_original[line] == (line < 100));
+  }
 }
 
 }  // namespace

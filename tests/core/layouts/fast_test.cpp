@@ -1,12 +1,14 @@
-// The fast layout's tables against the tree, which the other tests hold to brute force.
+// Tests the fast layout's scores against the tree's, which the other tests compare with brute force.
 #include <cmath>
 
-#include "check.hpp"
+#include "fixtures.hpp"
 #include "layouts/fast/fast_state.hpp"
 
 namespace cnlm::test {
 namespace {
 
+// Requires that a fast model and its tree give `text` the same match lengths, and probabilities within a relative
+// `tolerance`. The fast scorer must also give exactly the same a word at a time as for the whole sentence.
 void check_agreement(const TrainedModel& model, const std::string& text, double tolerance = 1e-7) {
   Workspace of_fast;
   Workspace of_tree;
@@ -14,30 +16,34 @@ void check_agreement(const TrainedModel& model, const std::string& text, double 
   const auto& tree = of_tree.get<TokenSpace>();
   const size_t tokens = predict_sentence(model.scorer(), text, of_fast);
   predict_sentence(model.tree(), text, of_tree);
-  CHECK(fast.tokens == tree.tokens);
+  REQUIRE(first_difference(fast.tokens, tree.tokens) == "");
   State state;
   State tree_state;
   Workspace spare;
   for (size_t i = 0; i < tokens; ++i) {
-    CHECK(std::abs(fast.probabilities[i] / tree.probabilities[i] - 1) < tolerance &&
-          fast.lengths[i] == tree.lengths[i]);
+    INFO("token ", i, ": fast ", fast.probabilities[i], ", tree ", tree.probabilities[i]);
+    REQUIRE(std::abs(fast.probabilities[i] / tree.probabilities[i] - 1) < tolerance);
+    REQUIRE(fast.lengths[i] == tree.lengths[i]);
     const Prediction step = model.scorer().step(state, fast.tokens[i], state, spare);
-    CHECK(step.probability == fast.probabilities[i] && step.length == fast.lengths[i]);
+    REQUIRE(step.probability - fast.probabilities[i] == 0);
+    REQUIRE(step.length == fast.lengths[i]);
     model.tree().step(tree_state, fast.tokens[i], tree_state, spare);
-    CHECK(FastState(state).matched == tree_state.cache.as<Level>().size());
+    REQUIRE(FastState(state).matched == tree_state.cache.as<Level>().size());
   }
 }
 
-// All the lines as one, so that sentences begin and end anywhere among the tokens that are matched together.
+// Joins lines into one, with "</s> <s>" between them, so that sentences begin and end anywhere among the tokens that
+// the fast layout matches together.
 std::string joined(const std::string& lines) {
   std::string text;
   for (const char c : lines) text += c == '\n' ? std::string(" </s> <s> ") : std::string(1, c);
   return text;
 }
 
-TEST(tables_agree_with_the_tree) {
+TEST_CASE("the fast layout agrees with the tree") {
   Random random(21);
   for (const u32 order : {1U, 2U, 3U, 5U, 9U, kMaxOrder}) {
+    CAPTURE(order);
     for (const auto& [words, mean_length] : {std::pair(2, 30), {6, 4}, {300, 15}}) {
       const std::string text = random_text(random, 1500, words, mean_length);
       const TrainedModel model = train_on(text, {order % 2 == 0 ? "kn" : "expected", order, {}, "", Layout::kFast}, 2);
@@ -47,7 +53,7 @@ TEST(tables_agree_with_the_tree) {
   }
 }
 
-TEST(tables_agree_with_the_tree_past_the_longest_context) {
+TEST_CASE("the fast layout agrees with the tree past the longest context") {
   Random random(22);
   std::string line = random_text(random, 600, 50, 1000);
   std::ranges::replace(line, '\n', ' ');
@@ -58,7 +64,7 @@ TEST(tables_agree_with_the_tree_past_the_longest_context) {
   }
 }
 
-TEST(skipgram_tables_agree_with_the_tree) {
+TEST_CASE("the fast layout of skipgram agrees with the tree") {
   Random random(24);
   for (const Recipe& recipe :
        {skipgram_recipe(Layout::kFast), skipgram_recipe(Layout::kFast, kMaxOrder, "learned", 21, kMaxOrder - 1, 2),
@@ -72,8 +78,8 @@ TEST(skipgram_tables_agree_with_the_tree) {
   }
 }
 
-// Among so many, some tags clash and many entries leave home.
-TEST(tables_find_every_entry_of_a_large_text) {
+// With this many entries in the hash table, some tags clash and many entries overflow into a later bucket.
+TEST_CASE("the fast layout finds every entry of a large text") {
   Random random(23);
   const std::string text = random_text(random, 100'000, 400, 3);
   const TrainedModel model = train_on(text, {"kn", kMaxOrder, {}, "", Layout::kFast}, 2);
@@ -81,7 +87,7 @@ TEST(tables_find_every_entry_of_a_large_text) {
   const size_t tokens = predict_sentence(model.scorer(), joined(text), work);
   for (size_t i = 1, length = 1; i + 1 < tokens; ++i) {
     length = work.get<TokenSpace>().tokens[i] == kBegin ? 1 : length + 1;
-    CHECK(work.get<TokenSpace>().lengths[i] == length);
+    REQUIRE(work.get<TokenSpace>().lengths[i] == length);
   }
 }
 
