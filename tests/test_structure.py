@@ -12,6 +12,24 @@ from nltk_cnlm._methods.registry import METHODS
 
 PACKAGE = ROOT / "nltk_cnlm"
 
+SYSTEM_MODULES = {
+    "ctypes",
+    "fcntl",
+    "grp",
+    "mmap",
+    "posix",
+    "psutil",
+    "pwd",
+    "resource",
+    "select",
+    "selectors",
+    "signal",
+}
+# All else in `os` counts as a system call. These names only handle strings, or do no more than pathlib and random do.
+ORDINARY_IN_OS = {"PathLike", "environ", "fsdecode", "fsencode", "fspath", "get_exec_path", "path", "pathsep", "sep"}
+ORDINARY_IN_OS |= {"stat", "stat_result", "urandom"}
+SYSTEM_CALLS_OF_SHUTIL_AND_PATHLIB = {"chmod", "chown", "copymode", "copystat", "disk_usage", "lchmod"}
+
 
 def listed(top):
     page = (ROOT / "docs" / "architecture.md").read_text("utf-8")
@@ -28,6 +46,28 @@ def imports_of(path):
                     yield candidate.with_suffix(".py")
             if base.is_dir() and base not in path.parents:
                 yield base / "__init__.py"
+
+
+def system_calls_in(source):
+    """Yields the line and the name of each use of the operating system that belongs in _util/system.py."""
+    for node in ast.walk(ast.parse(source)):
+        names = []
+        if isinstance(node, ast.Import):
+            names = [alias.name for alias in node.names]
+        elif isinstance(node, ast.ImportFrom) and not node.level:
+            names = [f"{node.module}.{alias.name}" for alias in node.names]
+        elif isinstance(node, ast.Attribute):
+            names = [f"{getattr(node.value, 'id', '')}.{node.attr}"]
+        elif isinstance(node, ast.Constant) and re.match(r"/(proc|sys)\b|(proc|sys)/", str(node.value)):
+            yield node.lineno, node.value
+        for name in names:
+            module, _, member = name.partition(".")
+            if (
+                (module in SYSTEM_MODULES and not isinstance(node, ast.Attribute))
+                or (module == "os" and member and member not in ORDINARY_IN_OS)
+                or member in SYSTEM_CALLS_OF_SHUTIL_AND_PATHLIB
+            ):
+                yield node.lineno, name
 
 
 def test_the_core_includes_only_downwards():
@@ -61,6 +101,31 @@ def test_the_package_imports_only_downwards_and_in_no_circle():
     for path, imported in graph.items():
         if path.parent.name in floors or (path.parent == PACKAGE and path.stem in floors):
             assert all(floor_of(each) <= floor_of(path) for each in imported), path
+
+
+def test_one_module_holds_the_system_calls():
+    strays = [
+        f"{path.relative_to(ROOT)}:{line}: {name}"
+        for path in sorted(PACKAGE.rglob("*.py"))
+        if path != PACKAGE / "_util" / "system.py"
+        for line, name in system_calls_in(path.read_text("utf-8"))
+    ]
+    assert not strays, "\n".join(["call these through nltk_cnlm/_util/system.py:", *strays])
+
+
+@pytest.mark.parametrize(
+    "source",
+    [
+        "import fcntl",
+        "from signal import SIGINT",
+        "from os import dup",
+        "os.getpid()",
+        "Path(a).chmod(0)",
+        "a / 'proc/1'",
+    ],
+)
+def test_a_stray_system_call_is_noticed(source):
+    assert list(system_calls_in(source))
 
 
 def test_what_a_kenlm_file_cannot_do_is_one_line(tmp_path):

@@ -10,6 +10,7 @@ import tempfile
 from contextlib import suppress
 from pathlib import Path
 
+from .._util import system
 from .._util.output import replace_atomically
 
 PROGRAMS = ("lmplz", "build_binary", "query")
@@ -29,10 +30,10 @@ def _fill(folder: Path) -> Path:
     folder.mkdir(parents=True, exist_ok=True)
     for program in PROGRAMS:
         path = folder / program
-        if not (os.access(path, os.X_OK) and path.read_bytes() == _script(program)):
+        if not (system.can_execute(path) and path.read_bytes() == _script(program)):
             with replace_atomically(path) as file:
                 file.write(_script(program))
-                os.fchmod(file.fileno(), 0o755)
+                system.set_permissions(file, 0o755)
     return folder
 
 

@@ -8,6 +8,7 @@ from itertools import chain
 from pathlib import Path
 from typing import Any
 
+from .._util import system
 from .._util.output import StrPath
 from .._util.progress import Progress
 from .compression import SIGNATURE_BYTES, DamagedError, format_of, unpack
@@ -39,7 +40,7 @@ def read_chunks(path: StrPath, progress: Progress | None = None) -> Iterator[byt
             file, size = sys.stdin.buffer, 0
         else:
             file = stack.enter_context(open(os.fsdecode(path), "rb"))  # noqa: PTH123  (A Path takes "" for ".".)
-            size = os.fstat(file.fileno()).st_size
+            size = system.status_of(file.fileno()).st_size
         if not (head := _read_head(file)):
             return
 

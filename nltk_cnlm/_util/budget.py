@@ -1,13 +1,13 @@
 """The memory and scratch space that a task may use, and the scratch store that keeps within them."""
 
 import os
-import shutil
 from dataclasses import dataclass
 from pathlib import Path
 from types import TracebackType
 from typing import NamedTuple
 
 from .. import _core
+from . import system
 from .caller import option
 from .checks import warn
 from .cluster import check_cluster
@@ -54,7 +54,7 @@ class Limits:
         given = option("temp_dir", name := os.fsdecode(self.temp_dir))
         if not name or not Path(name).is_dir():
             raise ValueError(f"{given} is not a folder; create it first, or leave the option out")
-        if not os.access(name, os.W_OK | os.X_OK):
+        if not system.can_create_in(name):
             raise ValueError(f"{given} is not writable; choose another")
 
 
@@ -70,9 +70,9 @@ class Needs(NamedTuple):
 
 
 def _usual_temp_dir() -> Path:
-    if (given := os.environ.get("TMPDIR")) and os.access(f"{given}/", os.W_OK | os.X_OK):
+    if (given := os.environ.get("TMPDIR")) and system.can_create_in(f"{given}/"):
         return Path(given)
-    return Path("/var/tmp" if is_in_memory(Path("/tmp")) and os.access("/var/tmp", os.W_OK) else "/tmp")
+    return Path("/var/tmp" if is_in_memory(Path("/tmp")) and system.can_write("/var/tmp") else "/tmp")
 
 
 class Budget:
@@ -136,5 +136,5 @@ class Budget:
     def _scratch_lacking(self, needs: Needs) -> int:
         if (on_disk := needs.scratch - self._room_beside(needs)) <= 0:
             return 0
-        lacking = on_disk - shutil.disk_usage(self._folder).free
+        lacking = on_disk - system.free_disk_space(self._folder)
         return lacking if lacking <= 0 else lacking - self.scratch.bytes_in_files()  # Listing them takes time.

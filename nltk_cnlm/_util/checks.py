@@ -12,6 +12,7 @@ from pathlib import Path
 from types import ModuleType
 from typing import TypeVar
 
+from . import system
 from .containers import cores_in_groups
 
 Item = TypeVar("Item")
@@ -50,14 +51,13 @@ def in_order(name: str, items: Iterable[Item]) -> list[Item]:
 
 @cache
 def _quota_of_cores() -> float:
-    return cores_in_groups(Path("/"))
+    return cores_in_groups(system.ROOT)
 
 
 def thread_count(threads: int | None) -> int:
     """None means every core that this process may use, within its container's quota."""
     if threads is None:
-        cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-        threads = math.ceil(min(cores, _quota_of_cores()))
+        threads = math.ceil(min(system.usable_cores(), _quota_of_cores()))
     return min(whole_number("threads", threads, 1), _MOST_THREADS)
 
 

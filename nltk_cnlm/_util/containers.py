@@ -1,11 +1,11 @@
 """The limits that Linux's control groups put on this process, as in a container or a batch job."""
 
 import math
-import re
-from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
+
+from .system import ControlGroup, control_groups
 
 
 class _MemoryFiles(NamedTuple):
@@ -22,41 +22,21 @@ _VERSION_1 = _MemoryFiles(
 )
 
 
-def numbers_in(path: Path) -> dict[str, int]:
-    """Reads a file of the kernel's that has a name and a number on each line."""
-    pairs = re.findall(r"^(\w+):?[ \t]+(\d+)", path.read_text(errors="replace"), re.MULTILINE)
-    return {name: int(number) for name, number in pairs}
-
-
-def _groups(root: Path, controller: str) -> Iterator[Path]:
-    """Yields the folders of this process's group and of those above it, all of which bind it.
-
-    A container sees its own group at the top, so some may not exist.
-    """
-    with suppress(OSError, ValueError):
-        for line in (root / "proc/self/cgroup").read_text().splitlines():
-            _, controllers, own = line.split(":", 2)
-            if not controllers or controller in controllers.split(","):
-                for mount in {controllers, controllers and controller}:
-                    for group in (Path(own.lstrip("/")), *Path(own.lstrip("/")).parents):
-                        yield root / "sys/fs/cgroup" / mount / group
-
-
-def _number_in(path: Path) -> float:
+def _limit_in(group: ControlGroup, name: str) -> float:
     """Returns infinity if there is no such limit."""
     with suppress(OSError, ValueError):
-        return int(path.read_text())
+        return int(group.read(name))
     return math.inf
 
 
 def free_memory_in_groups(root: Path) -> float:
     """Returns the bytes that the tightest limit leaves, or infinity."""
     least = math.inf
-    for folder in _groups(root, "memory"):
+    for group in control_groups("memory", root):
         for files in (_VERSION_2, _VERSION_1):
             with suppress(OSError, ValueError):
-                used, details = int((folder / files.use).read_text()), numbers_in(folder / "memory.stat")
-                limits = [_number_in(folder / name) for name in files.limits]
+                used, details = int(group.read(files.use)), group.numbers("memory.stat")
+                limits = [_limit_in(group, name) for name in files.limits]
                 # This is the limit of the groups above, where they are out of sight.
                 limits.append(details.get("hierarchical_memory_limit", math.inf))
                 least = min(least, min(limits) - used + sum(details.get(name, 0) for name in files.cache))
@@ -66,9 +46,9 @@ def free_memory_in_groups(root: Path) -> float:
 def cores_in_groups(root: Path) -> float:
     """Returns the tightest quota of processor time, in cores, or infinity."""
     least = math.inf
-    for folder in _groups(root, "cpu"):
+    for group in control_groups("cpu", root):
         for names in (["cpu.max"], ["cpu.cfs_quota_us", "cpu.cfs_period_us"]):
             with suppress(OSError, ValueError):  # A quota of "max" or -1 is none.
-                quota, period = (int(field) for name in names for field in (folder / name).read_text().split())
+                quota, period = (int(field) for name in names for field in group.read(name).split())
                 least = min(least, quota / period) if quota > 0 and period > 0 else least
     return least

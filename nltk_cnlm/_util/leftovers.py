@@ -4,7 +4,6 @@ A live run holds a lock on its own, which dies with it. Over a network, a lock m
 it, so a free lock proves nothing about another machine's run.
 """
 
-import fcntl
 import os
 import re
 import shutil
@@ -12,18 +11,20 @@ import zlib
 from contextlib import suppress
 from pathlib import Path
 
+from . import system
+
 
 def _machine() -> str:
     """Returns a stamp of this machine. It has the boot's id where there is one, since host names can be alike."""
     boot = b""
     with suppress(OSError):
-        boot = Path("/proc/sys/kernel/random/boot_id").read_bytes()
-    return f"{zlib.crc32(os.fsencode(os.uname().nodename) + boot):08x}"
+        boot = system.boot_id()
+    return f"{zlib.crc32(os.fsencode(system.host_name()) + boot):08x}"
 
 
 def owned_prefix(prefix: str) -> str:
     """Returns how the name of something that this process makes must begin, for ``remove_abandoned`` to know it."""
-    return f"{prefix}{_machine()}-{os.getpid()}-"
+    return f"{prefix}{_machine()}-{system.process_id()}-"
 
 
 def remove_abandoned(folder: Path, prefix: str, lock_name: str | None = None) -> None:
@@ -40,22 +41,18 @@ def remove_abandoned(folder: Path, prefix: str, lock_name: str | None = None) ->
 
 def _is_another_live_process(process: int) -> bool:
     # A container that is started again gives out the same numbers, so for our own, only the lock can tell.
-    try:
-        os.kill(process, 0)
-    except OSError:
-        return False
-    return process != os.getpid()
+    return system.can_signal(process) and process != system.process_id()
 
 
 def remove_if_unlocked(path: Path, lock_name: str | None = None) -> None:
     """Removes a file or folder of this user's if its lock is free. A folder that lacks its lock goes only if empty."""
     lock = path if lock_name is None else path / lock_name
     with suppress(OSError):  # It is in use, or this file system has no locks to tell by.
-        if path.is_symlink() or path.stat().st_uid != os.geteuid():
+        if path.is_symlink() or not system.is_owned_by_user(path):
             return
         if not lock.exists():
             path.rmdir()
             return
         with lock.open("r+b") as file:
-            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            system.lock(file, wait=False)
             (Path.unlink if path == lock else shutil.rmtree)(path)

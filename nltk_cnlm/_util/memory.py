@@ -1,14 +1,13 @@
 """Amounts of memory: as people write them, and as the machine or its container has them."""
 
 import math
-import os
 import re
-import resource
 from contextlib import suppress
 from pathlib import Path
 
+from . import system
 from .checks import whole_number
-from .containers import free_memory_in_groups, numbers_in
+from .containers import free_memory_in_groups
 
 MIB, GIB = 1 << 20, 1 << 30
 _MOST_BYTES = 1 << 60
@@ -38,29 +37,23 @@ def spelt_size(size: float) -> str:
     return f"{math.ceil(size / MIB)}M" if size < 10 * GIB else f"{math.ceil(10 * size / GIB) / 10:g}G"
 
 
-def free_memory(root: Path = Path("/")) -> int:
+def free_memory(root: Path = system.ROOT) -> int:
     """What this process can take without being killed or refused."""
-    amounts = [os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")]
-    with suppress(OSError, KeyError):
-        amounts.append(1024 * numbers_in(root / "proc/meminfo")["MemAvailable"])
-    if (addresses := resource.getrlimit(resource.RLIMIT_AS)[0]) != resource.RLIM_INFINITY:
-        with suppress(OSError, KeyError):  # Half, since threads and mapped files take addresses that they do not fill.
-            amounts.append((addresses - 1024 * numbers_in(root / "proc/self/status")["VmSize"]) // 2)
+    amounts = [system.physical_memory()]
+    if (available := system.available_memory(root)) is not None:
+        amounts.append(available)
+    if (addresses := system.free_address_space(root)) is not None:
+        amounts.append(addresses // 2)  # Only half counts: threads and mapped files take addresses they do not fill.
     return int(max(min(*amounts, free_memory_in_groups(root)), 0))
 
 
 def peak_memory() -> int:
     """Returns the most bytes that this process has held, or 0 where the system does not say."""
-    with suppress(OSError, KeyError):
-        return 1024 * numbers_in(Path("/proc/self/status"))["VmHWM"]
-    return 0
+    return system.peak_resident_memory() or 0
 
 
 def is_in_memory(folder: Path) -> bool:
     """Whether its files take memory, as on tmpfs."""
     with suppress(OSError):
-        device = folder.stat().st_dev
-        for line in Path("/proc/self/mountinfo").read_text(errors="replace").splitlines():
-            if line.split()[2] == f"{os.major(device)}:{os.minor(device)}":
-                return line.partition(" - ")[2].startswith(("tmpfs ", "ramfs "))
+        return system.file_system_type(folder) in ("tmpfs", "ramfs")
     return False

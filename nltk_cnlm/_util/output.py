@@ -1,8 +1,6 @@
 """Writes files so that a reader sees the old one or the new one, whole."""
 
-import fcntl
 import os
-import re
 import shutil
 import stat
 import sys
@@ -11,6 +9,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
+from . import system
 from .leftovers import owned_prefix, remove_abandoned, remove_if_unlocked
 
 StrPath = str | os.PathLike[str]
@@ -26,8 +25,8 @@ def descriptor_named(path: StrPath) -> int | None:
     link = Path(os.fsdecode(path))
     for _ in range(_MOST_LINKS):
         folder = os.path.realpath(link.parent)
-        if re.fullmatch(rf"(/dev|/proc/{os.getpid()}(/task/\d+)?)/fd/\d{{1,9}}", f"{folder}/{link.name}", re.ASCII):
-            return int(link.name)
+        if (descriptor := system.descriptor_at(f"{folder}/{link.name}")) is not None:
+            return descriptor
         if not link.is_symlink():
             break
         link = Path(folder, link.readlink())
@@ -41,7 +40,7 @@ def overwrites_nothing(path: StrPath) -> bool:
         return True
     if (descriptor := descriptor_named(given)) is None:
         return False
-    return bool(fcntl.fcntl(descriptor, fcntl.F_GETFL) & os.O_APPEND) or os.lseek(descriptor, 0, os.SEEK_CUR) >= size
+    return system.is_appending(descriptor) or system.position_of(descriptor) >= size
 
 
 @contextmanager
@@ -70,9 +69,9 @@ def replace_atomically(path: StrPath) -> Iterator[BinaryIO]:
 def _through_descriptor(descriptor: int) -> Iterator[BinaryIO]:
     if sys.stdout is not None:
         sys.stdout.flush()  # What was printed before must come before.
-    with os.fdopen(os.dup(descriptor), "wb") as file:
+    with system.duplicate_for_writing(descriptor) as file:
         yield file
-        if stat.S_ISREG(os.fstat(descriptor).st_mode) and not fcntl.fcntl(descriptor, fcntl.F_GETFL) & os.O_APPEND:
+        if stat.S_ISREG(system.status_of(descriptor).st_mode) and not system.is_appending(descriptor):
             file.truncate()
 
 
@@ -84,10 +83,9 @@ def _through_temporary(temporary: Path, target: Path) -> Iterator[BinaryIO]:
     try:
         with _new_and_locked(temporary) as file:
             with suppress(OSError):  # There may be no old file, or no modes on this file system.
-                shutil.copymode(target, temporary)
+                system.copy_permissions(target, temporary)
             yield file
-            file.flush()
-            os.fsync(file.fileno())
+            system.sync_to_disk(file)
             _put_in_place(temporary, target)
     finally:
         with suppress(OSError):
@@ -98,7 +96,7 @@ def _new_and_locked(path: Path) -> BinaryIO:
     while True:  # Another thread may take it for abandoned before it is locked.
         file = path.open("xb")
         with suppress(OSError):  # This file system may have no locks.
-            fcntl.flock(file, fcntl.LOCK_EX)
+            system.lock(file, wait=True)
         if path.exists():
             return file
         file.close()

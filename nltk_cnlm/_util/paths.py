@@ -1,6 +1,5 @@
 """Checks the paths of inputs and outputs, before any long work."""
 
-import fcntl
 import os
 import stat
 import sys
@@ -8,6 +7,7 @@ from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 
+from . import system
 from .output import StrPath, descriptor_named
 
 Paths = StrPath | Iterable[StrPath]
@@ -25,7 +25,8 @@ def existing_paths(paths: Paths) -> list[StrPath]:
 def _refuse_if_input(output: os.stat_result, name: str, inputs: Iterable[str]) -> None:
     for source in inputs:
         with suppress(OSError):  # A missing input is reported where it is opened.
-            if stat.S_ISREG(output.st_mode) and os.path.samestat(output, os.stat(0 if source == "-" else source)):  # noqa: PTH116
+            status = system.status_of(system.STANDARD_INPUT) if source == "-" else os.stat(source)  # noqa: PTH116
+            if stat.S_ISREG(output.st_mode) and os.path.samestat(output, status):
                 raise ValueError(f"{name} is also an input, and would be overwritten; choose another output path")
 
 
@@ -38,13 +39,13 @@ def check_standard_input(inputs: Iterable[str | None]) -> None:
 def check_redirection(inputs: Iterable[str]) -> None:
     """Refuse `cnlm score model text >> text`, which would never end."""
     with suppress(OSError):
-        _refuse_if_input(os.fstat(sys.stdout.fileno()), "the file that standard output goes to", inputs)
+        _refuse_if_input(system.status_of(sys.stdout.fileno()), "the file that standard output goes to", inputs)
 
 
 def is_standard_output(output: str) -> bool:
     """Whether what is printed would go into the same file, as with /dev/stdout."""
     try:
-        return os.path.samestat(Path(output).stat(), os.fstat(sys.stdout.fileno()))
+        return os.path.samestat(Path(output).stat(), system.status_of(sys.stdout.fileno()))
     except OSError:
         return False
 
@@ -61,11 +62,11 @@ def check_output(output: str, inputs: Iterable[str]) -> None:
     if path.exists():
         _refuse_if_input(path.stat(), output, inputs)
     if (descriptor := descriptor_named(path)) is not None:
-        if not path.exists() or fcntl.fcntl(descriptor, fcntl.F_GETFL) & os.O_ACCMODE == os.O_RDONLY:
+        if not path.exists() or system.is_read_only(descriptor):
             raise ValueError(f"cannot write {output}: it is not open for writing; choose another output")
     elif path.is_file() or not path.exists():
         folder = Path(os.path.realpath(path)).parent
         if not folder.is_dir():
             raise ValueError(f"cannot write {output}: the folder {folder} does not exist; create it first")
-        if not os.access(folder, os.W_OK):
+        if not system.can_write(folder):
             raise ValueError(f"cannot write {output}: the folder {folder} is not writable; choose another")

@@ -5,9 +5,7 @@ unsafe beside threads. These workers do neither. They end when their pipe closes
 """
 
 import atexit
-import os
 import pickle
-import select
 import subprocess
 import sys
 from collections.abc import Callable, Iterable
@@ -15,18 +13,20 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from typing import TypeVar
 
+from . import system
+
 Job = TypeVar("Job")
 Result = TypeVar("Result")
 
 _IDLE_SECONDS = 10
 _START = f"import sys; sys.path[:] = sys.argv[1:]; from {__name__} import serve; serve()"
 _idle: list["subprocess.Popen[bytes]"] = []
-os.register_at_fork(after_in_child=_idle.clear)
+system.call_after_fork(_idle.clear)
 
 
 def serve() -> None:
     answers, sys.stdout = sys.stdout.buffer, sys.stderr
-    while select.select([sys.stdin], [], [], _IDLE_SECONDS)[0] and sys.stdin.buffer.peek(1):  # type: ignore[union-attr]
+    while system.wait_for_input(sys.stdin, _IDLE_SECONDS) and sys.stdin.buffer.peek(1):  # type: ignore[union-attr]
         function, job = pickle.load(sys.stdin.buffer)
         pickle.dump(function(job), answers)
         answers.flush()

@@ -3,13 +3,13 @@
 import argparse
 import io
 import os
-import signal
 import sys
 import traceback
 import warnings
 from collections.abc import Sequence
 from typing import Any, NoReturn
 
+from .._util import system
 from .._util.caller import as_command
 from .._util.checks import WrongTypeError
 from . import (
@@ -109,7 +109,7 @@ def _drop_unwritable_output() -> None:
     try:
         sys.stdout.flush()
     except OSError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        system.redirect_to_null(sys.stdout)
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -119,9 +119,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace")
     # As an exception, a polite kill still removes scratch files and a half-written model.
-    for kill in (signal.SIGTERM, signal.SIGHUP):
-        if signal.getsignal(kill) != signal.SIG_IGN:  # As under nohup.
-            signal.signal(kill, lambda number, _: sys.exit(128 + number))
+    for kill in (system.SIGTERM, system.SIGHUP):
+        if not system.is_signal_ignored(kill):  # As under nohup.
+            system.handle_signal(kill, lambda number: sys.exit(128 + number))
     try:
         with as_command(), warnings.catch_warnings():
             warnings.showwarning = _show_warning
@@ -130,7 +130,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     except BrokenPipeError:
         _drop_unwritable_output()
     except KeyboardInterrupt:
-        return 128 + signal.SIGINT
+        return 128 + system.SIGINT
     except Exception as error:
         _drop_unwritable_output()
         if os.environ.get(_TRACEBACK_VARIABLE):

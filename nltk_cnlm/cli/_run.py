@@ -2,13 +2,13 @@
 
 import os
 import shutil
-import signal
 import sys
 from argparse import REMAINDER, ArgumentParser, Namespace
 from pathlib import Path
 
 from .. import kenlm
 from .._stand_in.programs import program_folder
+from .._util import system
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -41,5 +41,5 @@ def run(args: Namespace) -> None:
     kenlm.install()
     os.environ["PATH"] = os.pathsep.join([str(program_folder()), *os.get_exec_path()])
     command = [*_command_for(script[0]), *script[1:]]
-    signal.signal(signal.SIGPIPE, signal.SIG_DFL)  # Python ignores it, and a shell would inherit that.
-    os.execvp(command[0], command)
+    system.reset_signal(system.SIGPIPE)  # Python ignores it, and a shell would inherit that.
+    system.replace_process(command)
