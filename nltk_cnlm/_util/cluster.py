@@ -2,7 +2,6 @@
 
 import logging
 import time
-import warnings
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
@@ -17,6 +16,9 @@ Result = TypeVar("Result")
 
 _TASKS_FOR_EACH_THREAD = 3
 _WORKER_WAIT_SECONDS = 15
+# Dask warns of a large task, but the text is meant to travel in the tasks, so that a lost one can be run again.
+# A warnings filter would not do: each change of the filters makes Python show its once-only warnings again.
+_NO_WARNING_OF_LARGE_TASKS = {"distributed.admin.large-graph-warning-threshold": "1 PB"}
 
 
 def check_cluster(scheduler: str | None, workers: int | None) -> None:
@@ -35,13 +37,11 @@ class Cluster:
 
     def map(self, function: Callable[..., Result], jobs: Iterable[tuple[Any, ...]]) -> Iterator[Result]:
         """Only a few jobs are taken ahead. Dask runs those of a lost worker again."""
-        distributed = import_module("distributed")
+        dask, distributed = import_module("dask"), import_module("distributed")
         pending: deque[Any] = deque()
         try:
             for job in jobs:
-                with self._scheduler_watched(), warnings.catch_warnings():
-                    # The text is meant to travel in the tasks, so that a lost one can be run again.
-                    warnings.filterwarnings("ignore", "Sending large graph")
+                with self._scheduler_watched(), dask.config.set(_NO_WARNING_OF_LARGE_TASKS):
                     pending.append(self._client.submit(function, *job, pure=False))
                 window = _TASKS_FOR_EACH_THREAD * self.threads
                 while pending and (len(pending) > window or pending[0].done()):

@@ -216,3 +216,17 @@ def test_a_large_part_of_the_text_is_sent_without_a_warning():
     with connect(None, 1, "this test") as cluster, warnings.catch_warnings():
         warnings.simplefilter("error", UserWarning)
         assert list(cluster.map(len, [("a" * cluster_training._LARGEST_PART,)])) == [cluster_training._LARGEST_PART]
+
+
+def test_a_warning_that_python_shows_once_is_not_repeated_for_each_job():
+    need_module("distributed")
+
+    def jobs():
+        for _ in range(5):
+            warnings.warn("said of every job", stacklevel=1)
+            yield ("a",)
+
+    with connect(None, 1, "this test") as cluster, warnings.catch_warnings(record=True) as shown:
+        warnings.simplefilter("default")
+        assert list(cluster.map(len, jobs())) == 5 * [1]
+    assert [str(each.message) for each in shown].count("said of every job") == 1
