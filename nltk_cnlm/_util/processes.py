@@ -1,7 +1,11 @@
-"""Runs pure Python on several cores.
+"""A pool of worker processes, which runs pure Python on several cores.
 
-The standard library's pools import the user's script again, so they would need a guard in it, or fork, which is
-unsafe beside threads. These workers do neither. They end when their pipe closes, or when they have been idle.
+The standard library's pools either import the user's script again, so that it would need a guard, or fork, which is
+unsafe beside threads. loky does neither, but it starts more slowly, keeps two more processes that a memory budget would
+have to pay for, and leaves orphans and a warning behind when the program is killed.
+
+A worker is a fresh interpreter that reads pickled jobs from its standard input. It ends when that pipe closes, or when
+it has been idle for ``_IDLE_SECONDS``.
 """
 
 import atexit
