@@ -1,11 +1,14 @@
+"""Gives the public function ``expected_tables``, a closed formula for a Dirichlet process."""
+
 from .. import _core
 from .._util.checks import real_number, whole_number
 
 
 def expected_tables(customers: int, concentration: float, base_probability: float = 1.0) -> float:
-    """The exact mean number of tables for a word in a Dirichlet process with a fixed base (Blunsom et al., 2009).
+    """Returns the exact mean number of tables for a word in a Dirichlet process with a fixed base.
 
-    It is ``a * (digamma(a + customers) - digamma(a))``, where ``a = concentration * base_probability``.
+    ``customers`` is the word's count. The mean is ``a * (digamma(a + customers) - digamma(a))``, where ``a =
+    concentration * base_probability`` (Blunsom et al., 2009).
 
     >>> round(expected_tables(3, 2.0, 0.5), 6)  # 1 + 1/2 + 1/3
     1.833333

@@ -1,10 +1,12 @@
-"""The kinds of value that a method's option can take."""
+"""Checks the value of a method's option, by the kind that the core declares for that option."""
 
 from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple
 
 from .._core import MAX_ORDER, Option
 from .._util.checks import WrongTypeError, real_number, whole_number
+
+_LEAST_DISCOUNT = 1e-6  # A discount of 0 would leave no probability for unseen words.
 
 
 def _whole(option: Option, value: Any) -> int:
@@ -28,12 +30,14 @@ def _choice(option: Option, value: Any) -> str:
 
 
 def _listed(name: str, value: Any) -> list[Any]:
+    """Returns a sequence as a list. Raises WrongTypeError for a string, or for a value that is not iterable."""
     if isinstance(value, str) or not isinstance(value, Iterable):
         raise WrongTypeError(f"{name} must be a sequence, not {value!r}")
     return list(value)
 
 
 def _by_depth(option: Option, value: Any) -> list[float]:
+    """Checks one number, or a list with a number for each context length from the root's, and returns a list."""
     values = _listed(option.name, value) if isinstance(value, Iterable) else [value]
     if not 1 <= len(values) <= MAX_ORDER:
         raise ValueError(f"{option.name} needs from 1 to {MAX_ORDER} numbers, one for each depth")
@@ -41,19 +45,23 @@ def _by_depth(option: Option, value: Any) -> list[float]:
 
 
 def _gamma_prior(option: Option, value: Any) -> list[float]:
+    """Checks the shape and the rate of a gamma prior, and returns them as a list."""
     if len(values := _listed(option.name, value)) != 2:
         raise ValueError(f"{option.name} needs two numbers: the shape and the rate")
     return [_real(option, each) for each in values]
 
 
 def _discounts_by_order(option: Option, value: Any) -> list[list[float]]:
+    """Checks modified Kneser-Ney's three discounts for each order. The discount for a count of m is at most m."""
     triples = [_listed(f"each entry of {option.name}", triple) for triple in _listed(option.name, value)]
     if any(len(triple) != 3 for triple in triples):
         raise ValueError(f"{option.name} needs three numbers (D1, D2, D3+) for each order, from unigrams up")
-    return [[real_number(f"D{m}", d, 1e-6, m) for m, d in enumerate(triple, 1)] for triple in triples]
+    return [[real_number(f"D{m}", d, _LEAST_DISCOUNT, m) for m, d in enumerate(triple, 1)] for triple in triples]
 
 
 class _Kind(NamedTuple):
+    """How the options of one kind are checked, and what stands for their value in a flag's help."""
+
     check: Callable[[Option, Any], Any]
     placeholder: str
 
@@ -70,10 +78,13 @@ _KINDS = {
 
 
 def checked(option: Option, value: Any) -> Any:
-    """The value in a form that JSON can hold."""
+    """Checks a value of an option, and returns it in a form that JSON can hold.
+
+    None is allowed only where it is the default. Raises ValueError or WrongTypeError.
+    """
     return None if value is None and option.fallback == "null" else _KINDS[option.kind].check(option, value)
 
 
 def placeholder(option: Option) -> str:
-    """What stands for the value in a flag's help."""
+    """Returns what stands for an option's value in its flag's help, such as ``N`` or ``{a,b}``."""
     return f"{{{','.join(option.choices)}}}" if option.choices else _KINDS[option.kind].placeholder

@@ -1,1 +1,1 @@
-"""What lets other programs find us under KenLM's names, and lets us find the real ones."""
+"""Lets other programs find this package under KenLM's names, and finds KenLM's real programs and module."""

@@ -1,5 +1,7 @@
-"""A folder of scripts with the names of KenLM's programs. It is made on demand, since installing them would hide
-the real ones."""
+"""Makes a folder of scripts that have the names of KenLM's programs and run ours, and finds the real programs.
+
+The scripts are made on demand, since installing them with the package would hide the real programs.
+"""
 
 import hashlib
 import os
@@ -18,7 +20,8 @@ _FOLDER_PREFIX = "nltk-cnlm-bin-"
 
 
 def _script(program: str) -> bytes:
-    # With -m, a file such as random.py in the caller's folder would be imported.
+    """Returns a shell script that runs ``cnlm PROGRAM`` with this interpreter and this copy of the package."""
+    # The script avoids `python -m`, which would let a file such as random.py in the current folder hide a real module.
     home = str(Path(__file__).resolve().parents[2])
     code = (
         f"import sys; sys.path = [*filter(None, sys.path), {home!a}]; from nltk_cnlm.cli import main; sys.exit(main())"
@@ -27,6 +30,7 @@ def _script(program: str) -> bytes:
 
 
 def _fill(folder: Path) -> Path:
+    """Creates the folder if need be, writes each script that is missing or out of date, and returns the folder."""
     folder.mkdir(parents=True, exist_ok=True)
     for program in PROGRAMS:
         path = folder / program
@@ -38,7 +42,11 @@ def _fill(folder: Path) -> Path:
 
 
 def program_folder() -> Path:
-    """One for each installation, in the user's cache, or a temporary one if that cannot be written."""
+    """Returns a folder, to put on the PATH, that holds our lmplz, build_binary and query.
+
+    Each installation has its own folder in the user's cache. If the cache cannot be written, a new temporary folder is
+    made.
+    """
     name = _FOLDER_PREFIX + hashlib.sha256(_script("")).hexdigest()[:12]
     with suppress(OSError, RuntimeError):
         return _fill(Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache").absolute() / name)
@@ -46,7 +54,7 @@ def program_folder() -> Path:
 
 
 def real_program(name: str) -> str | None:
-    """KenLM's own, on the PATH."""
+    """Returns the path of KenLM's own program of this name on the PATH, or None. Our scripts are passed over."""
     for folder in os.get_exec_path():
         if (found := shutil.which(name, path=folder)) and _FOLDER_PREFIX not in os.path.realpath(found):
             return found

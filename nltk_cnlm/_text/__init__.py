@@ -1,1 +1,1 @@
-"""Files to lines, and lines to tokens."""
+"""Turns files into lines and lines into tokens, and tells what kind of file or text an input is."""

@@ -19,14 +19,18 @@ from typing import Any, BinaryIO, NamedTuple, Protocol
 
 from .._util.output import StrPath
 
-SIGNATURE_BYTES = 10
+SIGNATURE_BYTES = 10  # The length of the longest signature, which is bz2's.
+# gzip and xz are written at levels below the libraries' defaults, which is quicker and compresses less.
+_GZIP_LEVEL, _XZ_PRESET = 4, 2
 
 
 class DamagedError(ValueError):
-    pass
+    """Raised when compressed data is corrupt or ends early."""
 
 
 class _Decompressor(Protocol):
+    """Unpacks one compressed stream bit by bit, as the decompressors of bz2, lzma and zstd do."""
+
     @property
     def eof(self) -> bool: ...
     @property
@@ -37,10 +41,10 @@ class _Decompressor(Protocol):
 
 
 class _Gzip:
-    """zlib's decompressor, with the interface of the others."""
+    """Gives zlib's decompressor for gzip the interface of ``_Decompressor``."""
 
     def __init__(self) -> None:
-        self._zlib = zlib.decompressobj(wbits=16 + zlib.MAX_WBITS)
+        self._zlib = zlib.decompressobj(wbits=16 + zlib.MAX_WBITS)  # Adding 16 makes zlib expect gzip's header.
         self.eof, self.needs_input, self.unused_data = False, True, b""
 
     def decompress(self, data: bytes, max_length: int, /) -> bytes:
@@ -51,23 +55,25 @@ class _Gzip:
 
 
 def _zstd_decompressor(zstd: ModuleType) -> Any:
-    """Allows the window that `zstd --long=31` asks for."""
+    """Returns a zstd decompressor that allows the largest window, which files from `zstd --long=31` need."""
     limit = zstd.DecompressionParameter.window_log_max
     return zstd.ZstdDecompressor(options={limit: limit.bounds()[1]})
 
 
 class Format(NamedTuple):
-    """The two functions take the format's module."""
+    """A compression format: how its files are recognised, read and written."""
 
     suffix: str
-    signature: bytes
-    module: str
-    decompressor: Callable[[ModuleType], _Decompressor]
-    writer: Callable[[ModuleType, BinaryIO], Any]
-    padding_unit: int | None  # Zeros may follow a stream in multiples of this, as for the format's own tool.
-    error: str | None  # The name of the module's own exception for damaged data.
+    signature: bytes  # A regular expression for a file's first bytes.
+    module: str  # The name of the module that implements the format.
+    decompressor: Callable[[ModuleType], _Decompressor]  # Takes the module, and makes a decompressor for one stream.
+    writer: Callable[[ModuleType, BinaryIO], Any]  # Takes the module and a file, and wraps the file for writing.
+    # Zero bytes may follow a stream in multiples of this number, as the format's own tool allows. None allows none.
+    padding_unit: int | None
+    error: str | None  # The name of the module's exception for damaged data, or None if it raises OSError.
 
     def library(self) -> ModuleType:
+        """Imports and returns the format's module. Raises ImportError with the cure if this Python lacks it."""
         try:
             return import_module(self.module)
         except ImportError as error:
@@ -79,7 +85,13 @@ class Format(NamedTuple):
 
 _FORMATS = (
     Format(
-        ".gz", rb"\x1f\x8b", "zlib", lambda _: _Gzip(), lambda _, file: GzipFile("", "wb", 4, file, mtime=0), 1, "error"
+        ".gz",
+        rb"\x1f\x8b",
+        "zlib",
+        lambda _: _Gzip(),
+        lambda _, file: GzipFile("", "wb", _GZIP_LEVEL, file, mtime=0),
+        padding_unit=1,
+        error="error",
     ),
     Format(
         ".bz2",
@@ -95,7 +107,7 @@ _FORMATS = (
         rb"\xfd7zXZ\x00",
         "lzma",
         lambda lzma: lzma.LZMADecompressor(lzma.FORMAT_XZ),
-        lambda lzma, file: lzma.LZMAFile(file, "wb", preset=2),
+        lambda lzma, file: lzma.LZMAFile(file, "wb", preset=_XZ_PRESET),
         padding_unit=4,
         error="LZMAError",
     ),
@@ -113,6 +125,7 @@ _FORMATS = (
 
 
 def format_of(head: bytes) -> Format | None:
+    """Returns the compression format that a file's first bytes show, or None. ``SIGNATURE_BYTES`` are enough."""
     return next((each for each in _FORMATS if re.match(each.signature, head)), None)
 
 
@@ -125,10 +138,14 @@ def compressor_for(path: StrPath) -> Callable[[BinaryIO], AbstractContextManager
 
 
 def unpack(packing: Format, chunks: Iterator[bytes], size: int) -> Iterator[bytes]:
-    """Yield the content in pieces of `size` bytes, however short the streams are."""
+    """Yields the unpacked content of a file, given its compressed bytes as chunks that are not empty.
+
+    Each result but the last has at least ``size`` bytes, and under twice that, however short the file's streams are.
+    Raises DamagedError.
+    """
     waiting = bytearray()
-    for piece in _unpack_streams(packing, chunks, size):
-        waiting += piece
+    for unpacked in _unpack_streams(packing, chunks, size):
+        waiting += unpacked
         if len(waiting) >= size:
             yield bytes(waiting)
             waiting.clear()
@@ -137,6 +154,7 @@ def unpack(packing: Format, chunks: Iterator[bytes], size: int) -> Iterator[byte
 
 
 def _unpack_streams(packing: Format, chunks: Iterator[bytes], size: int) -> Iterator[bytes]:
+    """Yields the content of each of a file's streams in turn, at most ``size`` bytes at a time."""
     library, data, number = packing.library(), next(chunks), 0
     damage = getattr(library, packing.error) if packing.error else OSError
     while data:
@@ -145,16 +163,20 @@ def _unpack_streams(packing: Format, chunks: Iterator[bytes], size: int) -> Iter
             if stream.needs_input and not data and not (data := next(chunks, b"")):
                 raise DamagedError(f"stream {number} ends early")
             try:
-                piece, data = stream.decompress(data, size), b""
+                unpacked, data = stream.decompress(data, size), b""
             except damage as error:
                 raise DamagedError(f"stream {number}: {error}") from None
-            yield piece
+            yield unpacked
         data, zeros = _skip_zeros(stream.unused_data, chunks)
         if zeros and (packing.padding_unit is None or zeros % packing.padding_unit):
             raise DamagedError(f"{zeros} zero bytes follow stream {number}")
 
 
 def _skip_zeros(data: bytes, chunks: Iterator[bytes]) -> tuple[bytes, int]:
+    """Skips the zero bytes at the start of ``data``, reading on into ``chunks`` if need be.
+
+    Returns the rest of the chunk in which they end, which is empty at the end of the file, and the number skipped.
+    """
     zeros = 0
     while not (rest := data.lstrip(b"\0")):
         zeros += len(data)

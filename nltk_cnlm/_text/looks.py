@@ -1,4 +1,7 @@
-"""The one check of what an input looks like. Other formats are text too, and would be read as sentences in silence."""
+"""Checks whether an input that should hold sentences looks like another format, such as ARPA or JSON Lines.
+
+Those formats are text too, so without the check they would be read as sentences, with no error.
+"""
 
 import re
 from collections.abc import Collection, Iterable, Iterator, Sequence
@@ -7,13 +10,15 @@ from itertools import chain, islice
 
 from .._util.checks import warn
 
+# The check sees only this much of an input, and this much of each line.
 _SAMPLE_LINES = 50
 _SAMPLE_CHARACTERS = 1 << 16
-_TELLING_SHARE = 0.8
+_CHARACTERS_A_LINE, _TOKENS_A_LINE = 2000, 500
+_TELLING_SHARE = 0.8  # This share of the sampled lines must match a format's pattern.
 
 _ARPA_HEADER = re.compile(r"^[ \t]*\\data\\\s+ngram\s+1\s*=\s*\d", re.MULTILINE)
 _is_arpa_line = re.compile(r"\s*(-?(\d[\d.]*(e[-+]?\d+)?|inf)\s|\\(\d+-grams:|end\\)\s*$|ngram\s)").match
-# That is an object, also as Python prints one, or a list of strings on one line.
+# This matches the start of a JSON object, or of a dict as Python prints it, or a list of strings on one line.
 _begins_as_json = re.compile(
     r"""\s*((\[\s*)?\{\s*("[^"\n]+"|'[^'\n]+')\s*:\s*([-"'\d[{]|true|false|null)|\["[^\n]*"\][ \t]*$)""", re.MULTILINE
 ).match
@@ -22,7 +27,7 @@ _NUMBER = r"-?\d+(\.\d+)?(e[-+]?\d+)?"
 
 
 class Look(Enum):
-    """Each has its name in a message, and the cure."""
+    """A format that can be mistaken for plain text. Each value is the format's name in a message, and the cure."""
 
     ARPA = "an ARPA model", "are the arguments swapped?"
     JSON = "JSON Lines", "take the text out of the records"
@@ -33,7 +38,7 @@ class Look(Enum):
     IDS = "lines that begin with ids", "cut the ids off"
 
 
-# What most lines of each format match, and the fewest lines that show it.
+# For each format, this gives a pattern that most of its lines match, and the fewest matching lines that identify it.
 _LINES = {
     Look.NBEST: (rf"\S+ \|\|\| .*\|\|\| +{_NUMBER}(\s|$)|-?\d+\.\d+ \|\|\| |.*\t-\d+\.\d+\s*$", 1),
     Look.SEGMENTS: (r"\s*</?(seg|doc|DOC|p|refset|srcset|tstset)\b[^>]*>", 1),
@@ -44,27 +49,32 @@ _LINES = {
 
 
 def is_arpa(start: str) -> bool:
-    """Takes the start of a file. A text may quote ARPA, so the file must also go on as ARPA does."""
+    """Whether the start of a file is that of an ARPA model.
+
+    A text may quote ARPA's header, so the last lines of ``start`` must also look like ARPA.
+    """
     if "\0" in start or not _ARPA_HEADER.search(start):
         return start.strip() == "\\data\\"
-    # The very last line may be cut short.
+    # Either of the last two lines will do, since the very last may be cut short.
     return any(map(_is_arpa_line, start.rstrip().rsplit("\n", 2)[-2:]))
 
 
 def look_of(start: str) -> Look | None:
-    """Takes the first lines of an input, and returns None if they look like sentences."""
+    """Returns the format that the first lines of an input seem to be in, or None if they look like sentences."""
     start = start[:_SAMPLE_CHARACTERS]
     if is_arpa(start):
         return Look.ARPA
     if _begins_as_json(start):
         return Look.JSON
-    # STM and CTM have comments that begin with ;;.
-    lines = [line[:2000] for line in start.split("\n") if line.strip() and not line.startswith(";;")][:_SAMPLE_LINES]
+    # Lines that begin with ;; are skipped, since they are comments in the transcript formats STM and CTM.
+    lines = [line[:_CHARACTERS_A_LINE] for line in start.split("\n") if line.strip() and not line.startswith(";;")][
+        :_SAMPLE_LINES
+    ]
     for look, (pattern, fewest) in _LINES.items():
         matching = sum(re.match(pattern, line) is not None for line in lines)
         if matching >= max(fewest, _TELLING_SHARE * len(lines)) and (look is not Look.SEGMENTS or "<seg " in start):
             return look
-    # fairseq's lines come among those of its log.
+    # fairseq prints its hypotheses among the lines of its log, so one hypothesis is enough.
     return Look.NBEST if re.search(rf"^[HD]-\d+\t{_NUMBER}\t", start, re.MULTILINE) else None
 
 
@@ -76,10 +86,11 @@ def check_look(
     allowed: Collection[Look] = (),
     field_option: str | None = None,
 ) -> None:
-    """Raises ValueError if an input has a ``refused`` look, and warns of any other that is not ``allowed``.
+    """Raises ValueError if an input is in a ``refused`` format, and warns of any other that is not ``allowed``.
 
-    ``start`` is its first lines. ``field_option`` is how the caller can have JSON Lines read, if there is a way;
-    then a file that is also named as JSON is refused.
+    ``start`` is the input's first lines, and ``name`` its name in the message. ``field_option`` is the option with
+    which the user can have JSON Lines read, if there is one; a file that both starts like JSON and is named like it is
+    then refused.
     """
     is_named_json = field_option and start.lstrip().startswith(("{", "[", '"')) and _JSON_NAME.search(name)
     if (look := Look.JSON if is_named_json else look_of(start)) is None or look in allowed:
@@ -93,7 +104,7 @@ def check_look(
 
 
 def with_look_checked(sentences: Iterable[Sequence[str]], name: str) -> Iterator[Sequence[str]]:
-    """Passes on the sentences of a text that the caller has split, once it has checked the look of the first ones."""
+    """Applies ``check_look`` to the first of some tokenised sentences, and returns an iterator over all of them."""
     first = list(islice(rest := iter(sentences), _SAMPLE_LINES))
-    check_look("".join(" ".join(map(str, tokens[:500])) + "\n" for tokens in first), name)
+    check_look("".join(" ".join(map(str, tokens[:_TOKENS_A_LINE])) + "\n" for tokens in first), name)
     return chain(first, rest)

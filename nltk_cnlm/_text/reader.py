@@ -1,4 +1,4 @@
-"""The one reader of text. Whatever a file's encoding, line ends or compression, callers get the same lines."""
+"""Reads every text input. Whatever a file's encoding, line ends or compression, callers get the same lines."""
 
 import codecs
 import json
@@ -19,13 +19,15 @@ from .looks import check_look
 from .streams import display_name, read_chunks
 from .tokens import split_lines
 
-_LONGEST_LINE = 1 << 30
+_LONGEST_LINE = 1 << 30  # In characters.
+_CHUNKS_BETWEEN_CHECKS = 16  # An unfinished line is measured only once in this many chunks.
 _DOS_END_OF_FILE = "\x1a"
-# lz4, lzma, lzip, 7z, compress and rar.
+# These are the signatures of the formats that are not read: lz4, lzma, lzip, 7z, compress and rar.
 _OTHER_ARCHIVES = (b"\x04\x22\x4d\x18", b"\x5d\0\0", b"LZIP\x01", b"7z\xbc\xaf", b"\x1f\x9d", b"Rar!\x1a")
 
 
 def require_text(head: bytes, name: str) -> None:
+    """Raises ValueError if the first bytes of the input ``name`` show a binary model, or an archive we cannot read."""
     if (kind := kind_of_bytes(head)) in (FileKind.MODEL, FileKind.KENLM_BINARY, FileKind.PIECES):
         raise ValueError(f"{name} is {kind.value}, where text was expected; are the arguments swapped?")
     if head.startswith(b"PK\x03\x04"):
@@ -35,7 +37,10 @@ def require_text(head: bytes, name: str) -> None:
 
 
 def _check_not_utf_8(head: bytes, given: str, name: str) -> None:
-    """One --encoding covers all the files, and a code page reads any bytes without an error."""
+    """Warns if a file that is to be read in the encoding ``given`` looks like UTF-8.
+
+    One --encoding covers all the files, and a code page decodes any bytes, so the mistake would raise no error.
+    """
     if codecs.lookup(given).name.startswith("utf") or head.isascii():
         return
     with suppress(UnicodeError):
@@ -45,6 +50,7 @@ def _check_not_utf_8(head: bytes, given: str, name: str) -> None:
 
 
 def _detect_encoding(head: bytes, given: str | None, name: str) -> str:
+    """Returns the encoding to read a file in: its byte-order mark's, else ``given``, else what its bytes show."""
     if given and not marked_encoding(head):
         _check_not_utf_8(head, given, name)
         return given
@@ -52,16 +58,20 @@ def _detect_encoding(head: bytes, given: str | None, name: str) -> str:
 
 
 class _Decoder:
-    """Turns chunks of bytes into blocks of whole lines, and knows the line that it has come to."""
+    """Decodes one file's chunks of bytes into blocks of whole lines, and counts the lines for its error messages."""
 
     def __init__(self, name: str, encoding: str, errors: str) -> None:
         self._name = name
         self._encoding = encoding
         self._characters = codecs.getincrementaldecoder(encoding)(errors)
-        self._returns = ""  # Carriage returns that a line feed may yet follow.
+        self._returns = ""  # The carriage returns that ended the last chunk, which a line feed may yet follow.
         self._lines = 0
 
     def blocks(self, chunks: Iterable[bytes]) -> Iterator[str]:
+        """Yields runs of whole lines, each line ending in a line feed.
+
+        Raises ValueError for bytes that are not of the encoding, a NUL character, or a line that is too long.
+        """
         unfinished: list[str] = []
         for chunk in chain(chunks, [b""]):
             text = self._decode(chunk)
@@ -76,12 +86,13 @@ class _Decoder:
                 yield "".join([*unfinished, whole, line_end])
                 unfinished.clear()
             unfinished.append(rest)
-            if len(unfinished) % 16 == 0 and sum(map(len, unfinished)) > _LONGEST_LINE:
+            if len(unfinished) % _CHUNKS_BETWEEN_CHECKS == 0 and sum(map(len, unfinished)) > _LONGEST_LINE:
                 self._fail("", f"longer than the limit of {_LONGEST_LINE} characters; put one sentence on each line")
         if (last := "".join(unfinished).removesuffix(_DOS_END_OF_FILE)).strip("\ufeff"):
             yield last + "\n"
 
     def _decode(self, chunk: bytes) -> str:
+        """Decodes the next chunk, with line feeds for all line ends. An empty chunk marks the end of the file."""
         try:
             return self._unify_line_ends(self._characters.decode(chunk, not chunk), not chunk)
         except UnicodeDecodeError as error:
@@ -94,6 +105,7 @@ class _Decoder:
             self._fail("", f"{error}; name the file's encoding with {option('encoding')} (utf-16-le, say)")
 
     def _unify_line_ends(self, text: str, final: bool) -> str:
+        """Turns every line end into a line feed. Unless ``final``, trailing carriage returns wait for the next call."""
         text, self._returns = self._returns + text, ""
         if "\r" not in text:
             return text
@@ -104,26 +116,30 @@ class _Decoder:
         return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
 
     def _fail(self, before: str, problem: str) -> NoReturn:
+        """Raises ValueError with the file's name and line. ``before`` is the current chunk's text up to the problem."""
         line = self._lines + before.count("\n") + 1
         raise ValueError(f"{self._name}, line {line}: {problem}") from None
 
 
 def _without_marks(text: str) -> str:
-    """Files that were joined keep their byte-order marks, at the starts of lines."""
+    """Removes byte-order marks from the starts of lines, where files that were concatenated keep them."""
     return text.lstrip("\ufeff").replace("\n\ufeff", "\n") if "\ufeff" in text else text
 
 
 class Record(NamedTuple):
-    """One line of JSON Lines."""
+    """One line of JSON Lines, parsed."""
 
-    line: str
+    line: str  # The line as the file has it.
     fields: dict[str, Any]
-    text: str  # Without its returns and marks.
-    place: str
+    text: str  # The text field, with line feeds for line ends and no byte-order marks.
+    place: str  # The file's name and the line's number, for messages.
 
 
 def record_of(line: str, field: str, place: str) -> Record:
-    """Reads one line of JSON Lines, whose text is in ``field``. ``place`` names the line in an error."""
+    """Parses one line of JSON Lines, whose text is in ``field``.
+
+    Raises ValueError, with ``place`` as the line's name, unless the line is an object with a string in that field.
+    """
     try:
         record = json.loads(line, strict=False)
     except (ValueError, RecursionError) as error:
@@ -140,11 +156,17 @@ def record_of(line: str, field: str, place: str) -> Record:
 
 @dataclass(frozen=True)
 class Reader:
-    """Reads UTF-8 unless a byte-order mark or ``encoding`` says otherwise; with ``field``, JSON Lines."""
+    """Reads a text file, which may be compressed, as lines. The path ``-`` is standard input.
+
+    The encoding is UTF-8 unless a byte-order mark, ``encoding`` or the zero bytes of UTF-16 say otherwise. With
+    ``field``, the file is JSON Lines, and the text is in that field of each record. Reading is lazy, and raises
+    ValueError for a file that is not text or cannot be decoded.
+    """
 
     encoding: str | None = None
     field: str | None = None
-    on_records: Callable[[list[Record]], object] | None = None  # Sees them before their text is given out.
+    # This is called with each list of records, before the records or their text are yielded.
+    on_records: Callable[[list[Record]], object] | None = None
     errors: str = "strict"  # What becomes of bytes that are not of the encoding, as in ``bytes.decode``.
 
     def __post_init__(self) -> None:
@@ -156,22 +178,23 @@ class Reader:
             ) from None
 
     def blocks(self, path: StrPath, progress: Progress | None = None) -> Iterator[str]:
-        """Yield runs of whole lines, each ending in a line feed. A JSON field may hold several lines."""
+        """Yields runs of whole lines, each line ending in a line feed. A record's text may give several lines."""
         if self.field is None:
             return self._plain_blocks(path, progress)
         return ("".join(each.text.rstrip("\n") + "\n" for each in run) for run in self.records(path, progress))
 
     def batches(self, path: StrPath, progress: Progress | None = None) -> Iterator[str]:
-        """The same, but with one line for each line of the file, or for each record."""
+        """Yields runs of whole lines as ``blocks`` does, but a record gives one line, with spaces for line feeds."""
         if self.field is None:
             return self._plain_blocks(path, progress)
         return ("".join(each.text.replace("\n", " ") + "\n" for each in run) for run in self.records(path, progress))
 
     def lines(self, path: StrPath, progress: Progress | None = None) -> Iterator[str]:
+        """Yields each line without its line feed. A record gives one line, as in ``batches``."""
         return chain.from_iterable(map(split_lines, self.batches(path, progress)))
 
     def records(self, path: StrPath, progress: Progress | None = None) -> Iterator[list[Record]]:
-        """Runs of JSON Lines records, whose texts may hold line feeds."""
+        """Yields the records of a JSON Lines file, a list at a time, skipping blank lines. ``field`` must be set."""
         assert self.field is not None
         name, first = display_name(path), 1
         for block in self.uninterpreted(path, progress):
@@ -184,7 +207,7 @@ class Reader:
             first += len(lines)
 
     def uninterpreted(self, path: StrPath, progress: Progress | None = None) -> Iterator[str]:
-        """Runs of whole lines, whether or not they are JSON."""
+        """Yields runs of whole lines, without parsing them as JSON or checking that they look like sentences."""
         chunks = read_chunks(path, progress)
         if not (head := next(chunks, b"")):
             return
@@ -193,6 +216,7 @@ class Reader:
         yield from map(_without_marks, decoder.blocks(chain([head], chunks)))
 
     def _plain_blocks(self, path: StrPath, progress: Progress | None) -> Iterator[str]:
+        """Yields runs of whole lines, after checking that the first text does not look like another format."""
         is_checked = False
         for block in self.uninterpreted(path, progress):
             if not is_checked and not block.isspace():

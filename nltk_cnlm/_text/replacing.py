@@ -1,6 +1,6 @@
-"""The one rule for outputs: each replaces only an empty file, or one that it recognises as its own kind.
+"""Keeps an output from destroying a file: it may replace only an empty file, or a file of its own kind.
 
-Without it, a slip such as ``--model *.txt`` would destroy the first of the files.
+Without this rule, a slip such as ``--model *.txt`` would destroy the first of the files.
 """
 
 import json
@@ -16,21 +16,21 @@ from .file_kinds import FileKind, kind_of_bytes
 from .looks import is_arpa
 from .streams import read_chunks
 
-_LAST_BYTES = 4096
+_END_BYTES = 4096  # This much is read from each end of a file as it is stored.
 _WEIGHTS_FIELDS = {"format", "weights", "metric", "before", "after", "cross_validated", "interval", "models"}
 
 
 class Sample(NamedTuple):
-    """The two ends of a file."""
+    """The first and last bytes of an existing file, from which its kind is recognised."""
 
-    head: bytes  # It is unpacked.
-    tail: bytes  # It is as stored.
+    head: bytes  # The first bytes, unpacked if the file is compressed.
+    tail: bytes  # The last bytes, as they are stored.
 
 
 class Output(NamedTuple):
-    """A kind of file that we write."""
+    """A kind of file that the package writes, with the test for an existing file of that kind."""
 
-    name: str
+    name: str  # What a message calls the kind, such as "an ARPA model".
     recognises: Callable[[Sample], bool]
 
 
@@ -39,6 +39,7 @@ def _is_arpa(sample: Sample) -> bool:
 
 
 def _is_weights(sample: Sample) -> bool:
+    """Whether a file holds the JSON of tuned rescoring weights, with no fields but those that tuning writes."""
     try:
         fields = json.loads(readable_start(sample.head))
     except (ValueError, RecursionError):
@@ -47,18 +48,19 @@ def _is_weights(sample: Sample) -> bool:
 
 
 MODEL = Output("an nltk-cnlm model", lambda sample: kind_of_bytes(sample.head) is FileKind.MODEL)
-# A script that ran KenLM's build_binary before finds that program's file in the place of ours.
+# Our build_binary may also replace a KenLM binary, which an earlier run of the same script with KenLM will have left.
 BINARY = Output("a binary model", lambda sample: kind_of_bytes(sample.head) in (FileKind.MODEL, FileKind.KENLM_BINARY))
 ARPA = Output("an ARPA model", _is_arpa)
 WEIGHTS = Output("a file of weights", _is_weights)
 
 
 def _sample_of(path: Path) -> Sample:
+    """Reads the start and the end of a regular file."""
     with path.open("rb") as file:
-        head = file.read(_LAST_BYTES)
-        file.seek(max(0, path.stat().st_size - _LAST_BYTES))
+        head = file.read(_END_BYTES)
+        file.seek(max(0, path.stat().st_size - _END_BYTES))
         tail = file.read()
-    with suppress(ValueError):  # What cannot be unpacked is judged as it is stored.
+    with suppress(ValueError):  # A file that cannot be unpacked is judged by its stored bytes.
         head = next(read_chunks(path), b"")
     return Sample(head, tail)
 
@@ -77,7 +79,10 @@ def require_replaceable(path: StrPath, output: Output) -> None:
 
 @contextmanager
 def open_output(path: StrPath, output: Output) -> Iterator[BinaryIO]:
-    """Gives a file to write, which replaces ``path`` atomically if that is allowed."""
+    """Gives a binary file to write in a ``with`` block, which then replaces ``path`` atomically.
+
+    Raises ValueError first if ``path`` holds a file that is not of the kind ``output``.
+    """
     require_replaceable(path, output)
     with replace_atomically(path) as file:
         yield file

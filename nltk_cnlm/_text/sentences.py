@@ -10,6 +10,7 @@ Text = Iterable[Iterable[str] | Iterable[tuple[str, ...]]]
 
 
 def token_list(tokens: Iterable[str] | None) -> list[str]:
+    """Returns tokens as a list, which is empty for None. Raises TypeError for a string, which is a likely mistake."""
     if isinstance(tokens, str | bytes):
         raise TypeError("expected a sequence of tokens, not a string; split it into words, or wrap one word in a list")
     return [] if tokens is None else list(tokens)
@@ -18,9 +19,11 @@ def token_list(tokens: Iterable[str] | None) -> list[str]:
 def sentences_of(
     text: Text, on_ngrams: Callable[[Sequence[str], int], object] | None = None
 ) -> Iterator[Sequence[str]]:
-    """Yield the tokens of each sentence, padding included.
+    """Yields the tokens of each sentence of a text, with any <s> and </s> that it has.
 
-    ``on_ngrams`` is told of each sentence that came as n-grams, with the length of the shortest.
+    A sentence is given as its tokens, or as all of its n-grams, as NLTK's pipeline gives it. For each sentence that
+    came as n-grams, ``on_ngrams`` is called with the tokens and the length of the shortest n-gram. Raises TypeError or
+    ValueError for anything else.
 
     >>> list(sentences_of([["a", "b"], [("a", "b"), ("b", "c")]]))
     [['a', 'b'], ('a', 'b', 'c')]
@@ -44,12 +47,16 @@ def sentences_of(
 
 
 def split_at_padding(tokens: Iterable[str]) -> list[list[str]]:
-    """The sentences that ``fit`` sees in them."""
+    """Splits tokens into sentences at each <s> and </s>, as ``fit`` does, dropping the marks and empty sentences."""
     return [list(run) for is_padding, run in groupby(tokens, (BEGIN, END).__contains__) if not is_padding]
 
 
 def _from_ngrams(ngrams: list[Any], number: int) -> tuple[str, ...]:
-    """The n-grams of each length must be all those of a sentence, in order, or of several that are padded."""
+    """Returns the tokens that a list of n-grams was made from, and sorts the list by length.
+
+    The n-grams of each length must be all those of one sentence, in order, or of several padded sentences. Otherwise it
+    raises an error that names sentence ``number``.
+    """
     if set(map(type, ngrams)) != {tuple} or () in ngrams:
         raise TypeError(f"sentence {number} mixes n-grams with other things; give tuples of tokens, or tokens alone")
     ngrams.sort(key=len)
@@ -68,7 +75,10 @@ def _from_ngrams(ngrams: list[Any], number: int) -> tuple[str, ...]:
 
 
 def _joined(ngrams: list[tuple[str, ...]]) -> tuple[str, ...]:
-    """Empty if they fail to overlap anywhere but between sentences that are all padded alike."""
+    """Returns the tokens that consecutive n-grams of one length spell, or an empty tuple if they do not overlap.
+
+    They need not overlap between two sentences, if all the sentences are padded alike.
+    """
     tokens, padding = list(ngrams[0]), (ngrams[0][0] == BEGIN, ngrams[-1][-1] == END)
     for before, ngram in pairwise(ngrams):
         if before[1:] == ngram[:-1]:

@@ -14,24 +14,31 @@ from .._util.progress import Progress
 from .compression import SIGNATURE_BYTES, DamagedError, format_of, unpack
 
 _CHUNK_BYTES = 1 << 20
-# What follows the end of a stream is copied, and a file may have a stream for every line.
+# Compressed data goes to the decompressor in small chunks, since it copies whatever follows the end of a stream, and a
+# file may have a stream for every line.
 _PACKED_CHUNK_BYTES = 1 << 15
 
 
 def display_name(path: StrPath) -> str:
+    """Returns what a message calls an input: its path, or "standard input" for ``-``."""
     return "standard input" if os.fspath(path) == "-" else os.fsdecode(path) or "''"
 
 
 def _read_head(file: Any) -> bytes:
+    """Reads and returns enough of a file's start to show whether the file is compressed."""
     head = b""
-    # A short first line is not held up: no signature has a line end in it.
+    # Stop at a line end, which no signature has, so that a short first line from a pipe is not held up.
     while len(head) < SIGNATURE_BYTES and b"\n" not in head and (more := file.read1(_CHUNK_BYTES)):
         head += more
     return head
 
 
 def read_chunks(path: StrPath, progress: Progress | None = None) -> Iterator[bytes]:
-    """Yield the content as it arrives. The path ``-`` is standard input."""
+    """Yields a file's bytes as they arrive, unpacked if it is compressed. The path ``-`` is standard input.
+
+    No chunk is empty. ``progress`` is told of the bytes read as they are stored. Raises ValueError if the compressed
+    data is damaged.
+    """
     with ExitStack() as stack:
         file: Any
         if os.fspath(path) == "-":
@@ -45,6 +52,7 @@ def read_chunks(path: StrPath, progress: Progress | None = None) -> Iterator[byt
             return
 
         def stored(most: int) -> Iterator[bytes]:
+            """Yields the file's bytes as they are stored, at most ``most`` at a time, and reports the progress."""
             done = 0
             for chunk in chain([head], iter(lambda: file.read1(_CHUNK_BYTES), b"")):
                 done += len(chunk)

@@ -1,4 +1,4 @@
-"""The public ``Tokenizer``, which records how a model's text is split, and the functions that apply one.
+"""Defines the public ``Tokenizer``, which records how a model's text is split, and the functions that apply it.
 
 The rules themselves are in ``splitters``. What they all share is here: Unicode, case, and <s> and </s>.
 """
@@ -18,7 +18,7 @@ from .splitters import SPLITTERS
 from .splitters.splitter import Splitter, Unit
 from .tokens import BEGIN, END, as_utf8, split_tokens
 
-_MOST_MODEL_BYTES = 1 << 28
+_MOST_MODEL_BYTES = 1 << 28  # No more than this is read of a file that is given as a SentencePiece model.
 _WRAPPING = re.compile(rf"^\s*(?:{BEGIN}(?:\s+|$))+|(?:(?<!\S){END}\s*)+$")
 
 
@@ -62,6 +62,7 @@ class Tokenizer:
             self._read_model(os.fsdecode(self.pieces))
 
     def _read_model(self, path: str) -> None:
+        """Replaces the path in ``pieces`` with the file's bytes. Raises ValueError if they are not a usable model."""
         with Path(path).open("rb") as file:
             object.__setattr__(self, "pieces", file.read(_MOST_MODEL_BYTES))
         try:
@@ -74,18 +75,21 @@ class Tokenizer:
 
 
 def splitter_of(tokenizer: Tokenizer) -> Splitter:
-    """Returns the rules that a tokenizer splits by."""
+    """Returns the ``Splitter`` that holds a tokenizer's rules."""
     return SPLITTERS[tokenizer.name](tokenizer.lang, tokenizer.pieces if isinstance(tokenizer.pieces, bytes) else b"")
 
 
 def settings_of(tokenizer: Tokenizer) -> dict[str, Any]:
-    """Returns what a model file stores. A setting that is off is left out, so that older releases can read it."""
+    """Returns a tokenizer's settings in the form that a model file's JSON stores.
+
+    A setting that is off, other than ``lowercase``, is left out, so that a release that lacks it can read the file.
+    """
     settings = {name: value for name, value in asdict(tokenizer).items() if value or name == "lowercase"}
     return settings | ({"pieces": base64.b64encode(settings["pieces"]).decode()} if "pieces" in settings else {})
 
 
 def tokenizer_of(settings: dict[str, Any]) -> Tokenizer:
-    """Makes a tokenizer again from what ``settings_of`` gave."""
+    """Rebuilds a tokenizer from the settings that ``settings_of`` returned."""
     if "pieces" in settings:
         settings = settings | {"pieces": base64.b64decode(settings["pieces"])}
     return Tokenizer(**settings)
@@ -100,17 +104,21 @@ def facts_of(tokenizer: Tokenizer) -> dict[str, Any]:
 
 
 def rules_of(tokenizer: Tokenizer) -> str:
-    """Describes a tokenizer for a message. Two with the same description split alike."""
+    """Describes a tokenizer for a message. Two tokenizers with the same description split alike."""
     return tokenizer.name + splitter_of(tokenizer).details + (" in lower case" if tokenizer.lowercase else "")
 
 
 def _prepared(tokenizer: Tokenizer, splitter: Splitter, text: str) -> str:
-    """Composes accents if the tokens depend on that. Otherwise it can wait until the model looks a token up."""
+    """Returns text with its accents composed (NFC), if the tokenizer composes and its tokens could depend on that.
+
+    For a plain split at white space, composing can wait until the model looks a token up.
+    """
     only_splits = splitter.unit is Unit.GIVEN and not tokenizer.lowercase
     return text if only_splits or tokenizer.keep_unicode else composed(text)
 
 
 def _unwrapped(sentence: str) -> str:
+    """Removes any <s> from the start of a sentence, and any </s> from its end."""
     return _WRAPPING.sub("", sentence) if "s>" in sentence else sentence
 
 
@@ -122,22 +130,24 @@ def tokenise_lines(tokenizer: Tokenizer, lines: list[str], threads: int = 1) -> 
     lines = [_unwrapped(_prepared(tokenizer, splitter, line)) for line in lines]
     splitter.check_text("".join(lines))
     lines = splitter.split(lines, threads)
-    # Case goes last, because Moses tells abbreviations by it.
+    # Lower-casing comes last, because Moses tells abbreviations by their case.
     return [line.lower() for line in lines] if tokenizer.lowercase else lines
 
 
 def tokenise_line(tokenizer: Tokenizer, sentence: str) -> str:
-    """Does the same for one line."""
+    """Returns the tokens of one raw sentence, with white space between them, and no <s> or </s> at its ends."""
     return tokenise_lines(tokenizer, [sentence])[0]
 
 
 def tokenise_block(tokenizer: Tokenizer, block: str, threads: int = 1, for_training: bool = False) -> bytes:
-    """Does the same for a run of whole lines, and returns them as UTF-8.
+    """Tokenises a run of whole lines as ``tokenise_lines`` does, and returns them in UTF-8, line for line.
 
-    With ``for_training``, <s> and </s> may be left in, since they end sentences there, and the caller checks the text.
+    With ``for_training``, <s> and </s> may be left in, since training takes them for the bounds of sentences, and the
+    caller must call the splitter's ``check_text`` itself.
     """
     splitter = splitter_of(tokenizer)
     only_splits, has_marks = splitter.unit is Unit.GIVEN, ">" in block and "s>" in block
+    # The whole block can be split at once, unless marks must come off each line or lower-casing must follow the split.
     if (only_splits and for_training) or (not has_marks and (only_splits or not tokenizer.lowercase)):
         if not for_training:
             splitter.check_text(block)

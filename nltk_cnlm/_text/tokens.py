@@ -1,4 +1,4 @@
-"""The special tokens, and how tokenised text is cut into lines and tokens."""
+"""Defines the special tokens, and cuts tokenised text into lines and tokens."""
 
 import re
 from collections.abc import Callable, Iterator
@@ -6,15 +6,15 @@ from collections.abc import Callable, Iterator
 from .._core import composed
 
 UNKNOWN, BEGIN, END = "<unk>", "<s>", "</s>"
-# Where tokens are smaller than words, this stands for the space between two words.
+# Where tokens are smaller than words, this character stands for the space between two words.
 SPACE_TOKEN = "\N{LOWER ONE EIGHTH BLOCK}"
 
-# Only ASCII white space parts tokens, as in KenLM.
+# Returns the tokens of a line. Only ASCII white space separates tokens, as in KenLM.
 split_tokens: Callable[[str], list[str]] = re.compile(r"[^ \t-\r]+").findall
 
 
 def split_lines(block: str) -> list[str]:
-    """Returns the lines of a block without their ends. Each must end in a line feed, and nothing else ends one."""
+    """Returns the lines of a block without their ends. Every line must end in a line feed; nothing else ends a line."""
     return block.split("\n")[:-1]
 
 
@@ -29,5 +29,5 @@ def is_composed(text: str) -> bool:
 
 
 def as_utf8(text: str) -> bytes:
-    """Encodes text as the core does, which lets a lone surrogate through."""
+    """Encodes text in UTF-8 as the core does, which lets a lone surrogate through."""
     return text.encode("utf-8", "surrogatepass")

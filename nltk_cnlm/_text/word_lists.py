@@ -20,16 +20,20 @@ def _is_number(text: str) -> bool:
     return True
 
 
-def _word_columns(rows: list[list[str]], name: str) -> list[list[str]]:
-    """Without any number that every word has beside it, such as an id or a count."""
-    if rows and rows[0][0].lower() == "dictionary" and len(rows[0]) == 3:  # IRSTLM's heading.
-        rows = rows[1:]
+def _word_columns(lines: list[list[str]], name: str) -> list[list[str]]:
+    """Takes the fields of each line of a word list, and returns only the fields that are words.
+
+    If every line is a word and a number, such as an id or a count, the numbers are dropped. Otherwise all fields are
+    kept, with a warning if the file looks like a lexicon.
+    """
+    if lines and lines[0][0].lower() == "dictionary" and len(lines[0]) == 3:  # IRSTLM's lists start with this heading.
+        lines = lines[1:]
     for numbers in (1, 0):
-        if all(len(row) == 2 and _is_number(row[numbers]) for row in rows):
-            return [[row[1 - numbers]] for row in rows]
-    if len(rows) > 1 and any(len(row) > 1 for row in rows):
+        if all(len(fields) == 2 and _is_number(fields[numbers]) for fields in lines):
+            return [[fields[1 - numbers]] for fields in lines]
+    if len(lines) > 1 and any(len(fields) > 1 for fields in lines):
         warn(f"{name} has several fields on a line, and all are taken for words; for a lexicon, give its first column")
-    return rows
+    return lines
 
 
 def check_word_list(start: str, name: str) -> None:
@@ -41,12 +45,16 @@ def check_word_list(start: str, name: str) -> None:
 
 
 def read_word_list(path: StrPath, encoding: str | None, tokenizer: Tokenizer) -> list[str]:
-    """Spelt as the tokenizer spells."""
+    """Returns the distinct words that a file lists, in order, without <unk>, <s> and </s>.
+
+    The words are lower-cased and composed if the tokenizer does that to text, but are not split by it. Raises
+    ValueError if the file has no words, or is ARPA or JSON.
+    """
     name, text = display_name(path), "".join(Reader(encoding).uninterpreted(path))
     check_word_list(text, name)
     text = text.lower() if tokenizer.lowercase else text
-    rows = list(filter(None, map(split_tokens, split_lines(text if tokenizer.keep_unicode else composed(text)))))
-    listed = (word for row in _word_columns(rows, name) for word in row)
+    lines = list(filter(None, map(split_tokens, split_lines(text if tokenizer.keep_unicode else composed(text)))))
+    listed = (word for fields in _word_columns(lines, name) for word in fields)
     if not (words := [word for word in dict.fromkeys(listed) if word not in (UNKNOWN, "<UNK>", BEGIN, END)]):
         raise ValueError(f"there are no words in {name}; put one on each line")
     return words

@@ -1,1 +1,1 @@
-"""Makes models: trains one on text, or mixes several."""
+"""Makes models, by training one on text or by mixing several."""

@@ -1,4 +1,4 @@
-"""Turns blocks of raw text into parts of a corpus, and runs the stages of training, here or on a cluster."""
+"""Tokenises blocks of raw text into a corpus, here or on a Dask cluster, and runs training's stages on a cluster."""
 
 import errno
 import os
@@ -15,25 +15,32 @@ from .._text.tokenizer import Tokenizer, tokenise_block
 from .._util.cluster import Cluster
 from .._util.progress import Progress, ShareRead
 
-_LARGEST_PART = 16 << 20
-_TASKS_A_THREAD = 4
-_WAITS_FOR_A_FILE = (0.25, 0.75, 2, 4, 8, 0)  # In seconds.
+# A part of the text is sent to a worker once it has 1/16 as many characters as the text before, within these bounds.
+_SMALLEST_PART, _LARGEST_PART, _TEXT_TO_PART_RATIO = 1 << 19, 16 << 20, 16
+_TASKS_A_THREAD = 4  # A stage's jobs are grouped into this many tasks for each of the cluster's threads.
+_WAITS_FOR_A_FILE = (0.25, 0.75, 2, 4, 8, 0)  # The seconds to wait after each try that misses a scratch file.
 
 
 class Remarks(NamedTuple):
-    """What a block gives cause to warn of."""
+    """What reading one block of text found out, from which ``Training`` decides whether to warn."""
 
-    respelled: bool
-    sample: bytes
+    respelled: bool  # Whether composing accents changed the block.
+    sample: bytes  # The start of the tokenised block, in UTF-8.
 
 
 @dataclass(frozen=True)
 class BlockReader:
+    """Adds the blocks of one input to a corpus. It is pickled and sent to a cluster's workers."""
+
     tokenizer: Tokenizer
-    keep_blank: bool
-    source: str
+    keep_blank: bool  # Whether a blank line counts as an empty sentence.
+    source: str  # The input's name, for messages.
 
     def add(self, block: str, corpus: _core.Corpus, threads: int) -> Remarks:
+        """Tokenises a block of whole lines and appends its sentences to ``corpus``.
+
+        Accents are composed first, unless the tokenizer keeps them. A ValueError of the corpus's gets the input's name.
+        """
         spelt = block if self.tokenizer.keep_unicode else _core.composed(block)
         lines = tokenise_block(self.tokenizer, spelt, threads, for_training=True)
         try:
@@ -44,17 +51,21 @@ class BlockReader:
 
 
 def _own_version() -> str | None:
-    from importlib import metadata  # It is slow to import.
+    """Returns the version of nltk-cnlm that is installed for this process, or None if there is none."""
+    from importlib import metadata  # This module is slow to import, and only a cluster needs it.
 
     return next((each.version for each in metadata.distributions(name="nltk-cnlm")), None)
 
 
 @dataclass(frozen=True)
 class _SharedFolder:
+    """Tells a worker the folder of the run's scratch store, and the version of nltk-cnlm that made it."""
+
     path: bytes
     version: str | None
 
     def open(self) -> _core.ScratchStore:
+        """Opens the scratch store on a worker. Raises OSError if the worker cannot see it, or has another version."""
         folder = Path(os.fsdecode(self.path))
         if not (folder / _core.SCRATCH_LOCK).exists():
             raise OSError(
@@ -67,6 +78,10 @@ class _SharedFolder:
 
 
 def _read_part(folder: _SharedFolder, part: int, reader: BlockReader, block: str) -> tuple[int, Remarks]:
+    """Tokenises a block on a worker, and leaves it in the scratch store as the corpus's part number ``part``.
+
+    Returns that number, with the remarks on the block.
+    """
     corpus = _core.Corpus(folder.open(), part)
     remarks = reader.add(block, corpus, 1)
     corpus.leave_part()
@@ -74,7 +89,11 @@ def _read_part(folder: _SharedFolder, part: int, reader: BlockReader, block: str
 
 
 def _run_jobs(folder: _SharedFolder, stage: str, settings: bytes, jobs: range) -> int:
-    """Over a network, another machine's new file may not show at once, so a missing one gets a few more chances."""
+    """Runs some of a stage's jobs on a worker, and returns how many they were.
+
+    Over a network, another machine's new file may not show at once, so if a file is missing, the jobs are tried again
+    after each of a few waits.
+    """
     for seconds in _WAITS_FOR_A_FILE:
         try:
             folder.open().run(stage, settings, list(jobs))
@@ -91,7 +110,11 @@ def _run_jobs(folder: _SharedFolder, stage: str, settings: bytes, jobs: range) -
 
 
 class ClusterExecutor:
-    """The text travels inside the tasks, and all else through the scratch store's folder."""
+    """Runs the reading and the stages of one training run on a Dask cluster.
+
+    The raw text travels inside the tasks. All other data goes through the scratch store's folder, which every worker
+    must see at the same path.
+    """
 
     def __init__(self, cluster: Cluster, scratch: _core.ScratchStore, progress: Progress | None) -> None:
         self._cluster, self._progress = cluster, progress
@@ -101,7 +124,11 @@ class ClusterExecutor:
     def read(
         self, blocks: Iterable[str], reader: BlockReader, corpus: _core.Corpus, share: ShareRead
     ) -> Iterator[tuple[Remarks, float | None]]:
-        """With each part comes the share read at its end, since reading runs ahead of the workers."""
+        """Has the workers tokenise the blocks, and adds the resulting parts to ``corpus`` in the order of the text.
+
+        After adding each part, it yields the part's remarks and the share of the input up to the part's end. ``share``
+        itself is further on by then, since reading runs ahead of the workers.
+        """
         shares: deque[float | None] = deque()
 
         def calls() -> Iterator[tuple[object, ...]]:
@@ -114,7 +141,11 @@ class ClusterExecutor:
             yield remarks, shares.popleft()
 
     def run(self, stage: str, settings: bytes, jobs: int) -> None:
-        """The first jobs are the largest, so each task takes some from all along."""
+        """Runs jobs 0 to ``jobs - 1`` of a stage on the cluster, and returns when all are done.
+
+        The core calls this, and ``settings`` goes back to the core on each worker. The first jobs are the largest, so
+        the jobs are dealt out to the tasks in turn.
+        """
         tasks, done = min(jobs, _TASKS_A_THREAD * self._cluster.threads), 0
         calls = ((self._folder, stage, settings, range(task, jobs, tasks)) for task in range(tasks))
         if self._progress:
@@ -125,12 +156,15 @@ class ClusterExecutor:
                 self._progress(stage, done, jobs)
 
     def _joined(self, blocks: Iterable[str]) -> Iterator[str]:
-        """Parts grow with the text, since each one's vocabulary must be merged."""
+        """Joins consecutive blocks into parts, each of which is the text of one task.
+
+        Parts get larger as more text is read, since each part has a vocabulary of its own that must be merged.
+        """
         waiting, start = [], self._characters
         for block in blocks:
             waiting.append(block)
             self._characters += len(block)
-            if self._characters - start >= min(_LARGEST_PART, max(1 << 19, start // 16)):
+            if self._characters - start >= min(_LARGEST_PART, max(_SMALLEST_PART, start // _TEXT_TO_PART_RATIO)):
                 yield "".join(waiting)
                 waiting, start = [], self._characters
         if waiting:

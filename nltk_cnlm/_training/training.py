@@ -1,4 +1,4 @@
-"""Gathers text and trains a model on it."""
+"""Gathers text into a corpus and trains a model on it, within a budget of memory."""
 
 import os
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -29,13 +29,22 @@ from .._util.progress import Progress, ShareRead
 from .cluster import BlockReader, ClusterExecutor, Remarks
 from .repeats import warn_if_dev_is_copied, warn_if_repeated
 
-_TOKENS_BETWEEN_CHECKS, _TOKENS_TO_GUESS_FROM = 200_000, 3_000_000
-# For guessing at the text that is yet to be read. Both are on the high side.
+_TOKENS_BETWEEN_CHECKS = 200_000  # The budget is checked again once this many more tokens have been added.
+_TOKENS_TO_GUESS_FROM = 3_000_000  # A refusal waits for this many tokens, from which to estimate the whole text.
+# These estimate the size of text that is yet to be read: the bytes of a packed token, and the exponent by which the
+# vocabulary grows with the text (Heaps' law). Both are on the high side.
 _BYTES_A_TOKEN, _GROWTH_OF_VOCABULARY = 1.9, 0.85
+# A refusal suggests the compact layout only if that needs less than this share of the memory.
+_SHARE_WORTH_SUGGESTING = 0.95
 
 
 class Training:
-    """One run: add text, and perhaps some to ``dev``, then call ``finish``. Leaving its block cleans up."""
+    """One run of training, from text to a model.
+
+    In a ``with`` block, add text with ``read`` or ``add_text_of``, or straight to ``corpus``, and any held-out text to
+    ``dev``. Then call ``finish`` once. Entering the block connects to the cluster, if ``limits`` names one. Leaving it
+    disconnects and removes the scratch files.
+    """
 
     def __init__(
         self, recipe: Recipe, threads: int | None = None, progress: Progress | None = None, limits: Limits | None = None
@@ -48,10 +57,10 @@ class Training:
         self.dev = _core.Corpus()
         self._held = ExitStack()
         self._executor: ClusterExecutor | None = None
-        self._checked_tokens = 0
-        self._of_tokenizer = Memory()  # It stays so unless files are read.
-        self._spare = self._budget.set_aside(Needs(0))  # The memory that the scratch store leaves.
-        self.repeated_share = 0.0  # Of the text's tokens, once it has finished.
+        self._checked_tokens = 0  # The corpus's size when the budget was last checked.
+        self._of_tokenizer = Memory()  # The memory that the tokenizer takes, which is none unless files are read.
+        self._spare = self._budget.set_aside(Needs(0))  # The bytes of memory that the scratch store leaves for work.
+        self.repeated_share = 0.0  # `finish` sets this to the share of the tokens that are copies of other text.
 
     def __enter__(self) -> "Training":
         with ExitStack() as held:
@@ -66,6 +75,11 @@ class Training:
         self._held.__exit__(*error)
 
     def read(self, paths: Paths, dev: Paths | None, reader: Reader, keep_blank: bool = False) -> None:
+        """Reads and tokenises the files ``paths`` into the corpus, and any files ``dev`` into the held-out corpus.
+
+        With ``keep_blank``, a blank line is an empty sentence. Raises ValueError if either set of files has no words,
+        or if the text is too much for the budget.
+        """
         self.recipe = replace(self.recipe, composed=not self.recipe.tokenizer.keep_unicode)
         (splitter := splitter_of(self.recipe.tokenizer)).check_language()
         self._of_tokenizer = splitter.memory
@@ -77,6 +91,10 @@ class Training:
         stop_idle_workers()
 
     def add_text_of(self, trained: Trained) -> None:
+        """Adds the text that a model was trained on to the corpus, after verifying the model's file.
+
+        Raises ValueError if unpacking that text, or training on it, does not fit the budget.
+        """
         trained.file.verify()
         size = _core.size_of_text(trained.core)
         unpacking = Needs(_core.memory_of_unpacking(trained.core) + _core.memory_of_reading(size))
@@ -88,7 +106,12 @@ class Training:
         self.corpus.add_text_of(trained.core, self._progress)
 
     def check_budget(self, share_read: float | None = None) -> None:
-        """Call it as text is added. It refuses as soon as the text so far is too much."""
+        """Raises ValueError if the text so far is too much for the budget, and else reserves memory for it.
+
+        Call it as text is added; most calls return at once. ``share_read`` is the share of the input that is in the
+        corpus, if that is known. The error then estimates what the whole text needs, and may wait for enough text to do
+        so.
+        """
         if self.corpus.tokens < self._checked_tokens + _TOKENS_BETWEEN_CHECKS or share_read == 1:
             return
         self._checked_tokens = self.corpus.tokens
@@ -98,7 +121,8 @@ class Training:
         elif not share_read:
             self._require(self.corpus.size(True), self.recipe.layout, "more than ")
         elif size.tokens < _TOKENS_TO_GUESS_FROM and not self._of_tokenizer.each_process:
-            self._budget.set_aside(needs)  # Reading a little more is quick, and the refusal then names a truer figure.
+            # Put off the refusal: reading a little more is quick, and gives a truer estimate.
+            self._budget.set_aside(needs)
         else:
             size.tokens, size.sentences = (int(each / share_read) for each in (size.tokens, size.sentences))
             size.bytes = int(_BYTES_A_TOKEN * size.tokens)
@@ -107,22 +131,32 @@ class Training:
             self._require(size, self.recipe.layout or default_layout(self.recipe.method, size.tokens), "about ")
 
     def require_dev_use(self) -> None:
+        """Raises ValueError if the recipe's method has no use for held-out text."""
         if not METHODS[self.recipe.method].uses_dev:
             users = " or ".join(name for name, method in METHODS.items() if method.uses_dev)
             raise ValueError(f"method {self.recipe.method!r} has no use for dev text; leave it out, or use {users}")
 
     def fix_vocabulary(self, words: Sequence[str]) -> None:
-        """After the text. Its other words become the unknown word."""
+        """Makes ``words`` the model's vocabulary, and turns the text's other words into the unknown word.
+
+        Call it after all the text has been added. It warns if most tokens become unknown.
+        """
         self.corpus.close_vocabulary(words)
         counts = self.corpus.word_counts()
         if 2 * counts.get(UNKNOWN, 0) > self.corpus.tokens - self.corpus.sentences:
             warn(
                 "most of the text's tokens are not in the vocabulary; check that both have the same case and tokenizer"
             )
-        unseen = {word: 1 for word in words if word not in counts}  # NLTK's vocabulary has only what it has counted.
+        # NLTK's vocabulary holds only words that have a count, so each word that the text lacks gets a count of 1.
+        unseen = {word: 1 for word in words if word not in counts}
         self.recipe = replace(self.recipe, vocabulary=VocabularyRecord(counts=unseen))
 
     def finish(self, announce: Callable[[Needs], object] | None = None, *, warns_of_repeats: bool = True) -> Trained:
+        """Trains on the text that was added, and returns the model. The corpus is used up.
+
+        Raises ValueError if training does not fit the budget. Otherwise ``announce`` is called with the estimated
+        needs, before the long work starts.
+        """
         if self.recipe.fitted_on_dev and not self.dev.sentences:
             warn("the model was fitted on dev text, which is not stored, and is now fitted without")
         recipe = replace(self.recipe, fitted_on_dev=self.dev.sentences > 0)
@@ -131,7 +165,7 @@ class Training:
                 raise ValueError("min_word_count cannot cut a fixed vocabulary; use Vocabulary(unk_cutoff=...) instead")
             self.corpus.close_vocabulary([word for word, count in self.corpus.word_counts().items() if count >= least])
         if recipe.vocabulary.counts is None and recipe.vocabulary.unk_label in self.corpus:
-            # A file has the label as an ordinary word, as it would be for lmplz.
+            # The text has NLTK's label for unknown words. It stays an ordinary word, as for lmplz; <unk> is the label.
             recipe = replace(recipe, vocabulary=VocabularyRecord(UNKNOWN))
         if recipe.layout is None:
             warn_if_too_long_for_fast(recipe.method, self.corpus.tokens)
@@ -153,6 +187,7 @@ class Training:
         return Trained(core)
 
     def note_respelling(self, source: str) -> None:
+        """Records in the recipe that composing accents changed the input named ``source``, and warns the first time."""
         if not self.recipe.respelled:
             self.recipe = replace(self.recipe, respelled=True)
             warn(
@@ -161,11 +196,16 @@ class Training:
             )
 
     def _needs(self, size: _core.TextSize, layout: str | None) -> Needs:
+        """Estimates the memory and scratch space for training on a text of this size, with the tokenizer's memory."""
         memory, scratch = _for_core(self.recipe, layout).needs(size)
         return Needs(memory + self._of_tokenizer.here, scratch)
 
     def _reading_threads(self) -> int:
-        """A tokenizer that runs in processes gets only as many as there is memory for."""
+        """Returns the number of threads with which to tokenise the next block.
+
+        A tokenizer that runs in processes gets only as many as there is memory for, and idle processes beyond that
+        number are stopped.
+        """
         here, each_process = self._of_tokenizer
         if not each_process:
             return self._threads
@@ -175,10 +215,14 @@ class Training:
         return max(processes, 1)
 
     def _require(self, size: _core.TextSize, layout: str | None, amount: str = "") -> Needs:
+        """Returns the needs of training on a text of this size, or raises ValueError if they exceed the budget.
+
+        The error suggests a method or layout that needs less. ``amount``, such as "about ", comes before its figures.
+        """
         needs, compact = self._needs(size, layout), self._needs(size, COMPACT)
         if not METHODS[self.recipe.method].takes_large_text:
             cure = ", or use expected, kn or mkn, which need less"
-        elif compact.whole_memory < 0.95 * needs.whole_memory:
+        elif compact.whole_memory < _SHARE_WORTH_SUGGESTING * needs.whole_memory:
             cure = f", or use {option('layout', 'compact')}, which needs {amount}{spelt_size(compact.whole_memory)}"
         else:
             cure = ""
@@ -186,6 +230,10 @@ class Training:
         return needs
 
     def _read_into(self, corpus: _core.Corpus, paths: list[StrPath], reader: Reader, keep_blank: bool) -> None:
+        """Reads files into ``corpus``, and checks the budget and the text after each block.
+
+        Training text is tokenised on the cluster, if there is one, and dev text always in this process.
+        """
         spacing, share = SpacingWatch(), ShareRead(list(map(os.fsdecode, paths)), self._progress)
         added: Iterator[tuple[Remarks, float | None]]
         for path in paths:
@@ -205,11 +253,13 @@ class Training:
             raise ValueError(f"there are no words in {names}; give text with at least one sentence")
 
     def _watched(self, blocks: Iterable[str]) -> Iterator[str]:
+        """Yields the blocks unchanged, and lets the tokenizer warn of text that it would split badly."""
         for block in blocks:
             splitter_of(self.recipe.tokenizer).check_text(block)
             yield block
 
 
 def _for_core(recipe: Recipe, layout: str | None, metadata: str = "") -> _core.Recipe:
+    """Returns the core's form of a recipe. ``metadata`` is the JSON to store in the model file."""
     order = min(recipe.order or _core.MAX_ORDER, _core.MAX_ORDER)
     return _core.Recipe(recipe.method, order, for_core(recipe.options), metadata, layout == FAST)

@@ -1,1 +1,1 @@
-"""Checks, safe output and progress bars, which know nothing of language."""
+"""Helpers that know nothing of language: checks, paths, safe output, memory, progress bars, processes and Dask."""

@@ -1,4 +1,4 @@
-"""The memory and scratch space that a task may use, and the scratch store that keeps within them."""
+"""Works out the memory and scratch space that a task may use, and keeps its scratch store within them."""
 
 import os
 from dataclasses import dataclass
@@ -15,27 +15,31 @@ from .leftovers import owned_prefix, remove_abandoned
 from .memory import MIB, free_memory, is_in_memory, size_in_bytes, spelt_size
 from .output import StrPath
 
-# The interpreter, the text on its way in, and the threads' buffers.
+# The memory that every task needs besides its own data: for the interpreter, the text being read, and threads' buffers.
 _BASE_BYTES = 56 * MIB
-_SHARE_OF_FREE_MEMORY = 0.8
+_SHARE_OF_FREE_MEMORY = 0.8  # A task that is given no limit may use this share of the free memory.
 _SCRATCH_PREFIX = "cnlm-scratch-"
 
 
 @dataclass(frozen=True)
 class Limits:
-    """The keywords that say where training runs, and in how much."""
+    """The user's choice of where a task runs, and of how much memory it may use.
 
-    memory: int | str | None = None
-    temp_dir: StrPath | None = None
-    workers: int | None = None
-    scheduler: str | None = None
-    is_advice: bool = False  # Whether too little memory is exceeded, rather than refused.
+    Making one checks the values, and raises ValueError with the cure if they cannot work.
+    """
+
+    memory: int | str | None = None  # In bytes, or a size such as "8G". None means a share of what is free.
+    temp_dir: StrPath | None = None  # The folder for scratch files.
+    workers: int | None = None  # The number of workers in a local Dask cluster to start.
+    scheduler: str | None = None  # The address of a running Dask cluster to join.
+    is_advice: bool = False  # Whether a task that needs more than `memory` runs anyway, rather than being refused.
 
     @property
     def is_on_cluster(self) -> bool:
         return self.workers is not None or self.scheduler is not None
 
     def require_none(self, task: str) -> None:
+        """Raises ValueError if a memory limit was given. ``task`` names work that cannot keep to any limit."""
         if self.memory is not None:
             raise ValueError(
                 f"{task} holds everything in memory, and cannot keep to a budget; leave out {option('memory')}"
@@ -59,27 +63,34 @@ class Limits:
 
 
 class Needs(NamedTuple):
-    """In bytes."""
+    """The bytes of memory and of scratch space that a task needs for its own data."""
 
     memory: int
     scratch: int = 0
 
     @property
     def whole_memory(self) -> int:
+        """The bytes that the whole process needs: the task's memory, and a fixed amount for Python and buffers."""
         return _BASE_BYTES + self.memory
 
 
 def _usual_temp_dir() -> Path:
+    """Returns $TMPDIR if it is writable, and else /tmp, or /var/tmp where the files in /tmp would take memory."""
     if (given := os.environ.get("TMPDIR")) and system.can_create_in(f"{given}/"):
         return Path(given)
     return Path("/var/tmp" if is_in_memory(Path("/tmp")) and system.can_write("/var/tmp") else "/tmp")
 
 
 class Budget:
-    """Leaving its block removes the scratch files."""
+    """Divides the memory that ``Limits`` allows between a task's work and its scratch store, ``scratch``.
+
+    Use it in a ``with`` block. Leaving the block removes the scratch files, and turns an error in them into an OSError
+    that names the folder. Making a budget also removes the scratch files that killed runs left in that folder.
+    """
 
     def __init__(self, limits: Limits) -> None:
         self.limits = limits
+        # Whether a task that needs more memory than the budget has is refused.
         self.is_strict = limits.memory is not None and not limits.is_advice
         if limits.memory is None:
             self._bytes = int(_SHARE_OF_FREE_MEMORY * free_memory()) + _BASE_BYTES
@@ -101,11 +112,16 @@ class Budget:
             raise OSError(error.errno, problem, str(self._folder)) from None
 
     def allows(self, needs: Needs) -> bool:
-        """Whether ``require`` would let it through."""
+        """Whether ``require`` would accept these needs without raising an error."""
         return (not self.is_strict or needs.whole_memory <= self._bytes) and self._scratch_lacking(needs) <= 0
 
     def require(self, needs: Needs, task: str, cure: str = "", amount: str = "") -> None:
-        """``amount`` says how sure the figures are, as "about " does."""
+        """Raises ValueError if the needs exceed a strict memory limit or the free disk space.
+
+        It only warns if no limit was given and free memory is short, or if the scratch files would themselves take
+        memory. The other arguments are parts of the message: ``task`` is its subject, ``cure`` follows the advice to
+        raise the limit, and ``amount``, such as "about ", comes before each figure.
+        """
         memory = f"{task} needs {amount}{spelt_size(needs.whole_memory)} of memory"
         if needs.whole_memory > self._bytes:
             if self.is_strict:
@@ -124,17 +140,27 @@ class Budget:
             warn(f"the scratch files in {self._folder} take memory too; give {option('temp_dir')} a folder on a disk")
 
     def set_aside(self, needs: Needs) -> int:
-        """Returns the memory that the scratch store leaves for the work itself."""
+        """Reserves memory for a task, and resizes the scratch store's share of memory to fit beside it.
+
+        Returns the bytes that the task may use, which are at least ``needs.memory``. No job may be running, since
+        results may be moved to files.
+        """
         room = self._room_beside(needs)
         self.scratch.set_room(room)
         return max(needs.memory, self._bytes - _BASE_BYTES - room)
 
     def _room_beside(self, needs: Needs) -> int:
-        """Half of what is spare holds results, and half lets more threads run."""
+        """Returns the bytes of results that the scratch store may keep in memory beside a task with these needs.
+
+        That is half of the spare memory; the other half lets more threads run. On a cluster it is 0, since workers
+        share results only through files.
+        """
         return 0 if self.limits.is_on_cluster else max(0, self._bytes - needs.whole_memory) // 2
 
     def _scratch_lacking(self, needs: Needs) -> int:
+        """Returns the bytes of disk space that the scratch folder lacks for a task, or at most 0 if it has enough."""
         if (on_disk := needs.scratch - self._room_beside(needs)) <= 0:
             return 0
         lacking = on_disk - system.free_disk_space(self._folder)
-        return lacking if lacking <= 0 else lacking - self.scratch.bytes_in_files()  # Listing them takes time.
+        # The files already written count towards the need. Listing them is slow, so it waits until space looks short.
+        return lacking if lacking <= 0 else lacking - self.scratch.bytes_in_files()

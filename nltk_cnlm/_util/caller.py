@@ -10,7 +10,7 @@ _is_command = ContextVar("is_command", default=False)
 
 @contextmanager
 def as_command() -> Iterator[None]:
-    """Within this block, the caller is the command line."""
+    """Makes messages name options as command-line flags, for the length of a ``with`` block."""
     token = _is_command.set(True)
     try:
         yield
@@ -19,7 +19,7 @@ def as_command() -> Iterator[None]:
 
 
 def option(keyword: str, value: object = None) -> str:
-    """Returns the name of an option, with its value if one is given.
+    """Returns an option as the caller would write it, flag or keyword, with its value if one is given.
 
     >>> option("temp_dir"), option("temp_dir", "")
     ('temp_dir=', "temp_dir=''")
@@ -33,5 +33,8 @@ def option(keyword: str, value: object = None) -> str:
 
 
 def for_caller(*, command: str, python: str) -> str:
-    """Chooses between two wordings, where the command and the function differ by more than an option's spelling."""
+    """Returns the wording ``command`` under ``cnlm``, and else the wording ``python``.
+
+    Use it where two messages differ by more than the spelling of an option.
+    """
     return command if _is_command.get() else python

@@ -1,4 +1,4 @@
-"""Starts or joins a Dask cluster, and runs tasks on it in order."""
+"""Starts or joins a Dask cluster, runs tasks on it, and gives their results in order."""
 
 import logging
 import time
@@ -14,29 +14,37 @@ from .checks import import_extra, whole_number
 
 Result = TypeVar("Result")
 
-_TASKS_FOR_EACH_THREAD = 3
-_WORKER_WAIT_SECONDS = 15
+_TASKS_FOR_EACH_THREAD = 3  # `Cluster.map` keeps this many tasks submitted for each of the cluster's threads.
+_WORKER_WAIT_SECONDS = 15  # How long a cluster may have no workers, unless DASK_CNLM__WORKER_WAIT says otherwise.
 # Dask warns of a large task, but the text is meant to travel in the tasks, so that a lost one can be run again.
 # A warnings filter would not do: each change of the filters makes Python show its once-only warnings again.
 _NO_WARNING_OF_LARGE_TASKS = {"distributed.admin.large-graph-warning-threshold": "1 PB"}
 
 
 def check_cluster(scheduler: str | None, workers: int | None) -> None:
+    """Raises ValueError if the user asks both to join a cluster and to start one."""
     if scheduler is not None and workers is not None:
         raise ValueError("workers starts a cluster and scheduler joins one; give only one of them")
 
 
 class Cluster:
+    """A connection to a Dask cluster, as ``connect`` gives it. Every failure of the cluster is raised as OSError."""
+
     def __init__(self, client: Any) -> None:
         self._client, self._address = client, client.scheduler.address
 
     @property
     def threads(self) -> int:
+        """The number of threads that the workers have now, in all, or 1 if there are no workers."""
         with self._scheduler_watched():
             return max(1, sum(self._client.nthreads().values()))
 
     def map(self, function: Callable[..., Result], jobs: Iterable[tuple[Any, ...]]) -> Iterator[Result]:
-        """Only a few jobs are taken ahead. Dask runs those of a lost worker again."""
+        """Runs ``function(*job)`` on the cluster for each job, and yields the results in the order of the jobs.
+
+        Only a few jobs for each thread are taken ahead of the results, so ``jobs`` may be a long stream. Dask runs the
+        jobs of a lost worker again, so a job must be safe to repeat. A job's own exception is raised here.
+        """
         dask, distributed = import_module("dask"), import_module("distributed")
         pending: deque[Any] = deque()
         try:
@@ -54,7 +62,7 @@ class Cluster:
 
     @contextmanager
     def _scheduler_watched(self) -> Iterator[None]:
-        """Gives one error for a scheduler that has gone, which Dask reports in many ways."""
+        """Turns the many ways in which Dask reports a lost scheduler, within a ``with`` block, into one OSError."""
         try:
             yield
         except Exception as error:
@@ -67,14 +75,17 @@ class Cluster:
             ) from None
 
     def _result(self, future: Any) -> Any:
-        """Dask would wait for ever on a cluster that has no workers."""
+        """Waits for a task and returns its result.
+
+        Raises OSError once the cluster has been without workers for too long, where Dask would wait for ever.
+        """
         dask, distributed = import_module("dask"), import_module("distributed")
         patience = dask.utils.parse_timedelta(dask.config.get("cnlm.worker-wait", _WORKER_WAIT_SECONDS))
         last_seen = time.monotonic()
         while True:
             with self._scheduler_watched(), suppress(distributed.TimeoutError):
                 return future.result(timeout=1)
-            if future.status == "error":  # The task itself timed out.
+            if future.status == "error":  # The TimeoutError came from inside the task, not from the wait.
                 raise future.exception()
             with self._scheduler_watched():
                 has_workers = bool(self._client.nthreads())
@@ -88,7 +99,7 @@ class Cluster:
 
 
 def _require_package(client: Any, scheduler: str) -> None:
-    """The scheduler needs it too, since it unpickles the tasks."""
+    """Raises ImportError unless every worker has nltk-cnlm, and the scheduler too, since it unpickles the tasks."""
     package = __name__.partition(".")[0]
     found = {"the scheduler": client.run_on_scheduler(find_spec, package)}
     found |= {f"worker {address}": spec for address, spec in client.run(find_spec, package).items()}
@@ -100,7 +111,7 @@ def _require_package(client: Any, scheduler: str) -> None:
 
 
 def _is_not_said_already(record: logging.LogRecord) -> bool:
-    """Filters out Dask's own report of a lost scheduler, which comes as an error of ours."""
+    """Returns False for Dask's log records of a lost scheduler, since ``Cluster`` raises its own error for that."""
     of_lost_link = (import_module("asyncio").CancelledError, import_module("distributed.comm").CommClosedError)
     is_of_lost_link = record.exc_info and isinstance(record.exc_info[1], of_lost_link)
     return not (is_of_lost_link or str(record.msg).startswith("Failed to reconnect"))
@@ -108,6 +119,12 @@ def _is_not_said_already(record: logging.LogRecord) -> bool:
 
 @contextmanager
 def connect(scheduler: str | None, workers: int | None, purpose: str) -> Iterator[Cluster]:
+    """Gives a ``Cluster`` for the length of a ``with`` block.
+
+    It joins the cluster at the address ``scheduler``, if there is one. Otherwise it starts ``workers`` local processes
+    of one thread each, which listen only on loopback and stop with the block. ``purpose`` names the work in the
+    ImportError that is raised if Dask is missing.
+    """
     import_extra("dask", "dask", purpose)
     distributed = import_extra("distributed", "dask", purpose)
     with ExitStack() as stack:
@@ -130,7 +147,7 @@ def connect(scheduler: str | None, workers: int | None, purpose: str) -> Iterato
                 dashboard_address="127.0.0.1:0",
                 worker_dashboard_address="127.0.0.1:0",  # Older versions of Dask would listen on every interface.
                 scheduler_kwargs={"dashboard": False},
-                memory_limit=0,  # A mapped file would count against each worker, though they share it.
+                memory_limit=0,  # No limit: a mapped file would count against each worker, though they share it.
                 silence_logs=logging.CRITICAL,
             )
             client = stack.enter_context(distributed.Client(stack.enter_context(cluster), set_as_default=False))

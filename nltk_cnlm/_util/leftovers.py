@@ -1,7 +1,7 @@
 """Names temporary files and folders after their owner, and removes those whose owner is known to be dead.
 
-A live run holds a lock on its own, which dies with it. Over a network, a lock may show only on the machine that took
-it, so a free lock proves nothing about another machine's run.
+A live process holds a lock on each of its temporaries, and the system frees the lock when the process dies. Over a
+network, a lock may show only on the machine that took it, so a free lock proves nothing about another machine's run.
 """
 
 import os
@@ -15,7 +15,10 @@ from . import system
 
 
 def _machine() -> str:
-    """Returns a stamp of this machine. It has the boot's id where there is one, since host names can be alike."""
+    """Returns eight hex digits that stand for this machine: a hash of its host name and any boot id.
+
+    The boot id is there because two machines can have the same host name.
+    """
     boot = b""
     with suppress(OSError):
         boot = system.boot_id()
@@ -23,14 +26,18 @@ def _machine() -> str:
 
 
 def owned_prefix(prefix: str) -> str:
-    """Returns how the name of something that this process makes must begin, for ``remove_abandoned`` to know it."""
+    """Returns ``prefix`` with this machine's stamp and this process's id added.
+
+    A temporary file's name must begin with that for ``remove_abandoned`` to find the file's owner.
+    """
     return f"{prefix}{_machine()}-{system.process_id()}-"
 
 
 def remove_abandoned(folder: Path, prefix: str, lock_name: str | None = None) -> None:
     """Removes what dead processes of this user and machine left in ``folder``, named by ``owned_prefix(prefix)``.
 
-    Without ``lock_name`` those are files, each its own lock. With it they are folders that hold a lock of that name.
+    Without ``lock_name`` the leftovers are files, each its own lock. With it they are folders that hold a lock file of
+    that name.
     """
     own_machine = re.compile(rf"{re.escape(prefix)}{_machine()}-(\d{{1,9}})-")
     with suppress(OSError):
@@ -40,14 +47,19 @@ def remove_abandoned(folder: Path, prefix: str, lock_name: str | None = None) ->
 
 
 def _is_another_live_process(process: int) -> bool:
-    # A container that is started again gives out the same numbers, so for our own, only the lock can tell.
+    """Whether the id is that of a running process that this user may signal, other than this process."""
+    # A restarted container reuses process ids, so a file with our own id may be a dead run's. Only its lock can tell.
     return system.can_signal(process) and process != system.process_id()
 
 
 def remove_if_unlocked(path: Path, lock_name: str | None = None) -> None:
-    """Removes a file or folder of this user's if its lock is free. A folder that lacks its lock goes only if empty."""
+    """Removes a file or folder of this user's if no process holds its lock. Errors are ignored.
+
+    A file is its own lock. A folder's lock is the file ``lock_name`` in it; a folder that lacks that file is removed
+    only if it is empty.
+    """
     lock = path if lock_name is None else path / lock_name
-    with suppress(OSError):  # It is in use, or this file system has no locks to tell by.
+    with suppress(OSError):  # The lock is held, or this file system has no locks, so the path is left alone.
         if path.is_symlink() or not system.is_owned_by_user(path):
             return
         if not lock.exists():

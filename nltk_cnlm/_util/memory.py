@@ -1,4 +1,4 @@
-"""Amounts of memory: as people write them, and as the machine or its container has them."""
+"""Parses and prints amounts of memory, and finds how much the machine or its container has free."""
 
 import math
 import re
@@ -10,12 +10,15 @@ from .checks import whole_number
 from .containers import free_memory_in_groups
 
 MIB, GIB = 1 << 20, 1 << 30
-_MOST_BYTES = 1 << 60
+_MOST_BYTES = 1 << 60  # A larger size is cut to this, so that it fits the core's 64-bit integers.
 _SIZE = re.compile(r"(\d{1,20}(?:\.\d*)?|\.\d+) ?(%|[kmgtp](?:i?b)?|b?)", re.IGNORECASE | re.ASCII)
 
 
 def size_in_bytes(name: str, size: int | str) -> int:
-    """Units are powers of 1,024, and a percentage is of what is free.
+    """Returns the bytes that a size stands for: a number of bytes, or a string such as 750M, 8GiB or 50%.
+
+    Units are powers of 1,024, and a percentage is of the free memory. Raises ValueError or WrongTypeError, with a
+    message that calls the size ``name``.
 
     >>> size_in_bytes("memory", "1.5M"), size_in_bytes("memory", "2GiB")
     (1572864, 2147483648)
@@ -29,7 +32,7 @@ def size_in_bytes(name: str, size: int | str) -> int:
 
 
 def spelt_size(size: float) -> str:
-    """Rounded up, so that it can be given back as enough.
+    """Formats a number of bytes for a message. It rounds up, so that the result is enough if given as a limit.
 
     >>> spelt_size(5 * MIB + 1), spelt_size(12.01 * GIB)
     ('6M', '12.1G')
@@ -38,7 +41,11 @@ def spelt_size(size: float) -> str:
 
 
 def free_memory(root: Path = system.ROOT) -> int:
-    """What this process can take without being killed or refused."""
+    """Returns the bytes that this process can still take without being killed or refused.
+
+    That is the least of what the machine, `ulimit -v` and the control groups leave. ``root`` is the folder that holds
+    /proc and /sys.
+    """
     amounts = [system.physical_memory()]
     if (available := system.available_memory(root)) is not None:
         amounts.append(available)
@@ -53,7 +60,7 @@ def peak_memory() -> int:
 
 
 def is_in_memory(folder: Path) -> bool:
-    """Whether its files take memory, as on tmpfs."""
+    """Whether the files in a folder take memory, as on tmpfs. It is False where the system does not say."""
     with suppress(OSError):
         return system.file_system_type(folder) in ("tmpfs", "ramfs")
     return False

@@ -1,4 +1,4 @@
-"""Writes files so that a reader sees the old one or the new one, whole."""
+"""Writes files atomically, so that a reader sees either the old file or the whole of the new one."""
 
 import os
 import shutil
@@ -15,9 +15,11 @@ from .leftovers import owned_prefix, remove_abandoned, remove_if_unlocked
 StrPath = str | os.PathLike[str]
 
 _TEMPORARY_PREFIX = ".cnlm-"
-# Version 1.0 did not name its temporary files after their owner.
+# This pattern matches the temporary files that release 1.0 leaves, whose names do not tell their owner.
 _OWNERLESS_TEMPORARY = _TEMPORARY_PREFIX + 12 * "[0-9a-f]" + ".tmp"
-_MOST_LINKS = 40
+_MOST_LINKS = 40  # Linux follows at most this many symbolic links in one path.
+# A file that is kept beside its target takes this much of the target's name, so that its own is not too long.
+_KEPT_NAME_CHARACTERS = 50
 
 
 def descriptor_named(path: StrPath) -> int | None:
@@ -45,9 +47,10 @@ def overwrites_nothing(path: StrPath) -> bool:
 
 @contextmanager
 def replace_atomically(path: StrPath) -> Iterator[BinaryIO]:
-    """Gives a file to write, which takes the place of ``path`` only if the block ends well.
+    """Gives a binary file to write, which takes the place of ``path`` only if the ``with`` block raises nothing.
 
-    Whoever has the old file open keeps it. A descriptor, a pipe or a device cannot be replaced, so it is written to.
+    Whoever has the old file open keeps it. A symbolic link is followed. A descriptor, a pipe or a device cannot be
+    replaced, so it is written to directly. An OSError names ``path`` rather than the temporary file.
     """
     given = Path(os.fsdecode(path))
     target = Path(os.path.realpath(given))
@@ -67,8 +70,9 @@ def replace_atomically(path: StrPath) -> Iterator[BinaryIO]:
 
 
 def _through_descriptor(descriptor: int) -> Iterator[BinaryIO]:
+    """Yields a file that writes to an open descriptor, then cuts off any old content beyond what was written."""
     if sys.stdout is not None:
-        sys.stdout.flush()  # What was printed before must come before.
+        sys.stdout.flush()  # The descriptor may be standard output, where earlier prints must come first.
     with system.duplicate_for_writing(descriptor) as file:
         yield file
         if stat.S_ISREG(system.status_of(descriptor).st_mode) and not system.is_appending(descriptor):
@@ -76,6 +80,10 @@ def _through_descriptor(descriptor: int) -> Iterator[BinaryIO]:
 
 
 def _through_temporary(temporary: Path, target: Path) -> Iterator[BinaryIO]:
+    """Yields the new file ``temporary`` to write, then syncs it and renames it to ``target``.
+
+    It first removes the temporary files that dead runs left in the same folder.
+    """
     remove_abandoned(target.parent, _TEMPORARY_PREFIX)
     with suppress(OSError):
         for path in target.parent.glob(_OWNERLESS_TEMPORARY):
@@ -93,7 +101,8 @@ def _through_temporary(temporary: Path, target: Path) -> Iterator[BinaryIO]:
 
 
 def _new_and_locked(path: Path) -> BinaryIO:
-    while True:  # Another thread may take it for abandoned before it is locked.
+    """Creates a file and returns it open and locked, so that no other run removes it as abandoned."""
+    while True:  # Another thread may remove the file as abandoned before it is locked; then try again.
         file = path.open("xb")
         with suppress(OSError):  # This file system may have no locks.
             system.lock(file, wait=True)
@@ -103,11 +112,15 @@ def _new_and_locked(path: Path) -> BinaryIO:
 
 
 def _put_in_place(finished: Path, target: Path) -> None:
-    """Renames the file. If that fails, as it does onto a file that is mounted alone, the work is kept beside it."""
+    """Renames ``finished`` to ``target``.
+
+    If that fails, as it does when the target is itself a mount point, the finished file is kept beside the target, and
+    the OSError says under what name.
+    """
     try:
         finished.replace(target)
     except OSError as error:
-        kept = target.with_name(f"{target.name[:50]}.{os.urandom(3).hex()}.new")
+        kept = target.with_name(f"{target.name[:_KEPT_NAME_CHARACTERS]}.{os.urandom(3).hex()}.new")
         try:
             finished.rename(kept)
         except OSError:

@@ -14,7 +14,10 @@ Paths = StrPath | Iterable[StrPath]
 
 
 def existing_paths(paths: Paths) -> list[StrPath]:
-    """Checked now, so that a mistyped name does not wait for the files before it."""
+    """Returns one path or several as a list, and raises OSError if any is missing. ``-`` is standard input.
+
+    They are all checked at once, so that a mistyped name is reported before the files ahead of it are read.
+    """
     listed = [paths] if isinstance(paths, str | bytes | os.PathLike) else list(paths)
     for path in listed:
         if os.fspath(path) != "-":
@@ -23,6 +26,7 @@ def existing_paths(paths: Paths) -> list[StrPath]:
 
 
 def _refuse_if_input(output: os.stat_result, name: str, inputs: Iterable[str]) -> None:
+    """Raises ValueError if the output is a regular file that is also an input. The message calls it ``name``."""
     for source in inputs:
         with suppress(OSError):  # A missing input is reported where it is opened.
             status = system.status_of(system.STANDARD_INPUT) if source == "-" else os.stat(source)  # noqa: PTH116
@@ -31,19 +35,22 @@ def _refuse_if_input(output: os.stat_result, name: str, inputs: Iterable[str]) -
 
 
 def check_standard_input(inputs: Iterable[str | None]) -> None:
-    """Refuses a command whose inputs name standard input more than once."""
+    """Raises ValueError if a command's inputs name standard input, ``-``, more than once."""
     if list(inputs).count("-") > 1:
         raise ValueError("standard input can be read only once; give the others as files")
 
 
 def check_redirection(inputs: Iterable[str]) -> None:
-    """Refuse `cnlm score model text >> text`, which would never end."""
+    """Raises ValueError if standard output goes to one of the inputs.
+
+    A command such as `cnlm score model text >> text` would never end.
+    """
     with suppress(OSError):
         _refuse_if_input(system.status_of(sys.stdout.fileno()), "the file that standard output goes to", inputs)
 
 
 def is_standard_output(output: str) -> bool:
-    """Whether what is printed would go into the same file, as with /dev/stdout."""
+    """Whether the path ``output`` is the file that standard output goes to, as /dev/stdout is."""
     try:
         return os.path.samestat(Path(output).stat(), system.status_of(sys.stdout.fileno()))
     except OSError:
@@ -51,7 +58,7 @@ def is_standard_output(output: str) -> bool:
 
 
 def check_output(output: str, inputs: Iterable[str]) -> None:
-    """Refuse, before any long work, an output that cannot be written or would destroy an input."""
+    """Raises ValueError if the path ``output`` cannot be written, or is one of the inputs. Call it before long work."""
     path = Path(output)
     if output == "-":
         raise ValueError("this cannot go to standard output; give the name of a file")

@@ -23,12 +23,14 @@ Job = TypeVar("Job")
 Result = TypeVar("Result")
 
 _IDLE_SECONDS = 10
+# This is a worker's program. Its arguments are the parent's sys.path.
 _START = f"import sys; sys.path[:] = sys.argv[1:]; from {__name__} import serve; serve()"
 _idle: list["subprocess.Popen[bytes]"] = []
-system.call_after_fork(_idle.clear)
+system.call_after_fork(_idle.clear)  # A forked child must not share its parent's workers.
 
 
 def serve() -> None:
+    """Runs a worker's loop: reads a pickled function and job from standard input, and writes the pickled result."""
     answers, sys.stdout = sys.stdout.buffer, sys.stderr
     while system.wait_for_input(sys.stdin, _IDLE_SECONDS) and sys.stdin.buffer.peek(1):  # type: ignore[union-attr]
         function, job = pickle.load(sys.stdin.buffer)
@@ -37,31 +39,36 @@ def serve() -> None:
 
 
 def _stop(worker: "subprocess.Popen[bytes]") -> None:
+    """Kills a worker, closes its pipes and waits for it to end."""
     with suppress(OSError), worker:
         worker.kill()
 
 
 @atexit.register
 def stop_idle_workers(keep: int = 0) -> None:
-    """Frees the memory of all but so many of the workers that wait for a job."""
+    """Stops all but ``keep`` of the idle workers, to free their memory."""
     with suppress(IndexError):
         while len(_idle) > keep:
             _stop(_idle.pop())
 
 
 def _take_worker() -> "subprocess.Popen[bytes]":
+    """Takes a live worker off the idle list, or starts a new worker if there is none."""
     with suppress(IndexError):
         while (worker := _idle.pop()).poll() is not None:
             _stop(worker)
         return worker
-    # In a session of its own, it leaves Ctrl-C to this process.
+    # The worker gets a session of its own, so that Ctrl-C reaches only this process.
     command = [sys.executable, "-c", _START, *map(str, sys.path)]
     pipe = subprocess.PIPE
     return subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=subprocess.DEVNULL, start_new_session=True)
 
 
 def _in_worker(function: Callable[[Job], Result], job: Job) -> Result:
-    """If the worker fails, the job is done here, where any error of its own shows."""
+    """Returns ``function(job)``, as computed by a worker.
+
+    If the worker fails, the job is run again in this process, so that any exception of the job's own is raised here.
+    """
     worker = None
     try:
         worker = _take_worker()
@@ -79,7 +86,11 @@ def _in_worker(function: Callable[[Job], Result], job: Job) -> Result:
 
 
 def map_in_processes(function: Callable[[Job], Result], jobs: Iterable[Job], processes: int) -> list[Result]:
-    """The function must be one that pickle can name."""
+    """Returns ``function(job)`` for each job, in order, using up to ``processes`` workers.
+
+    The function, jobs and results must be picklable, and the function must be importable. The jobs run in this process
+    if ``processes`` is under 2 or there is no interpreter to start. Workers stay for a while, for the next call.
+    """
     if processes < 2 or not sys.executable or getattr(sys, "frozen", False):
         return list(map(function, jobs))
     with ThreadPoolExecutor(processes) as threads:

@@ -1,4 +1,4 @@
-"""Progress bars, on standard error and only if that is a terminal."""
+"""Reports the progress of long work, with bars on standard error if that is a terminal."""
 
 import sys
 from collections.abc import Callable, Iterator, Sequence
@@ -6,12 +6,15 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-# Takes the stage, how much of it is done, and its total, which is 0 if unknown.
+# A callback that takes a stage's name, how much of it is done, and its total, which is 0 if unknown. Anything after
+# ": " in the name is a detail, which is shown beside the bar.
 Progress = Callable[[str, int, int], None]
+
+_SECONDS_BEFORE_A_BAR = 0.3  # A stage that ends sooner shows no bar.
 
 
 class ShareRead:
-    """Follows the reading of several files, and reports them as one."""
+    """Tracks how much of a list of files has been read, and reports that to ``progress`` as one stage."""
 
     def __init__(self, paths: Sequence[str], progress: Progress | None) -> None:
         are_files = all(path != "-" and Path(path).is_file() for path in paths)
@@ -22,10 +25,11 @@ class ShareRead:
 
     @property
     def value(self) -> float | None:
-        """None if one is a pipe."""
+        """The share of the files' bytes read so far, from 0 to 1, or None if the total is unknown, as for a pipe."""
         return min(self._done / self._total, 1) if self._total else None
 
     def of_file(self) -> Progress:
+        """Returns the callback for reading the next file. Call it once for each file, when the one before is done."""
         before = self._done
 
         def report(stage: str, done: int, _: int) -> None:
@@ -37,6 +41,8 @@ class ShareRead:
 
 
 class _Bars:
+    """A ``Progress`` callback that draws one tqdm bar at a time, and starts a new bar for each stage."""
+
     def __init__(self) -> None:
         self._bar: Any = None
         self._stage = ""
@@ -48,7 +54,14 @@ class _Bars:
         if name != self._stage or done < self._bar.n:
             self.close()
             self._stage = name
-            self._bar = tqdm(desc=name, total=total or None, unit="", unit_scale=total > 999, leave=False, delay=0.3)
+            self._bar = tqdm(
+                desc=name,
+                total=total or None,
+                unit="",
+                unit_scale=total > 999,
+                leave=False,
+                delay=_SECONDS_BEFORE_A_BAR,
+            )
         self._bar.set_postfix_str(detail, refresh=False)
         self._bar.update(done - self._bar.n)
 
@@ -59,6 +72,7 @@ class _Bars:
 
 @contextmanager
 def progress_bars() -> Iterator[Progress | None]:
+    """Gives a callback that draws bars during a ``with`` block, or None if standard error is not a terminal."""
     if sys.stderr is None or not sys.stderr.isatty():
         yield None
         return

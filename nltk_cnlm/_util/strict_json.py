@@ -7,7 +7,9 @@ from typing import Any
 
 
 def as_json(value: Any, **settings: Any) -> str:
-    """As ``json.dumps``, with null for NaN, and for an infinity the largest number, which still sorts rightly.
+    """Returns ``json.dumps(value, **settings)``, but with null for NaN and the largest float for an infinity.
+
+    The largest float keeps the infinity's sign, so values still sort rightly.
 
     >>> as_json({"a": [-math.inf, math.nan]})
     '{"a": [-1.7976931348623157e+308, null]}'
@@ -16,6 +18,7 @@ def as_json(value: Any, **settings: Any) -> str:
 
 
 def _finite(value: Any) -> Any:
+    """Returns a copy of a nested value in which NaN is None, and an infinity is the largest float of its sign."""
     if isinstance(value, dict):
         return {key: _finite(item) for key, item in value.items()}
     if isinstance(value, list | tuple):

@@ -1,4 +1,9 @@
-"""The ``cnlm`` command. Its flags are public; the names in this package are not."""
+"""Implements the ``cnlm`` command. Its flags are public; the names in this package are not.
+
+Each command is a module in ``_COMMANDS``. The module's docstring is the command's help, ``configure(parser)`` adds its
+arguments, and ``run(args)`` carries it out. It may also have ``prepared(arguments)``, which rewrites the arguments
+before they are parsed.
+"""
 
 import argparse
 import io
@@ -32,6 +37,7 @@ from . import (
 )
 
 _TRACEBACK_VARIABLE = "CNLM_TRACEBACK"
+_KILLED_STATUS = 128  # As in a shell, the exit status after a signal is this plus the signal's number.
 _COMMANDS = {
     "train": _train,
     "query": _query,
@@ -53,6 +59,8 @@ _COMMANDS = {
 
 
 class _Parser(argparse.ArgumentParser):
+    """An argument parser that takes no abbreviated flags, and reports a mistake in one line."""
+
     def __init__(self, **settings: Any) -> None:
         # An abbreviation would stop working when a later release adds a flag that begins alike.
         super().__init__(allow_abbrev=False, **settings)
@@ -64,6 +72,8 @@ class _Parser(argparse.ArgumentParser):
 
 
 class _ShowVersion(argparse.Action):
+    """Prints the version and exits. The version is looked up only then, since that needs a slow import."""
+
     def __call__(self, parser: argparse.ArgumentParser, *_: Any, **__: Any) -> None:
         from importlib.metadata import version
 
@@ -72,6 +82,7 @@ class _ShowVersion(argparse.Action):
 
 
 def _parse(argv: list[str]) -> argparse.Namespace:
+    """Parses a command line, without the program's name. It exits after printing help or a mistake."""
     parser = _Parser(prog="cnlm", description="Train and use infinite-order language models.")
     parser.add_argument("--version", action=_ShowVersion, nargs=0, help="show the version and exit")
     commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
@@ -86,6 +97,7 @@ def _parse(argv: list[str]) -> argparse.Namespace:
 
 
 def _describe(error: Exception) -> str:
+    """Returns a one-line message for an error. A type that bad input cannot cause is reported as our bug."""
     if isinstance(error, OSError) and error.strerror:
         name = None if error.filename is None else os.fsdecode(error.filename) or "''"
         return f"{name}: {error.strerror}" if name else error.strerror
@@ -101,11 +113,15 @@ def _describe(error: Exception) -> str:
 
 
 def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
+    """Prints a warning as one line on standard error, in place of ``warnings.showwarning``."""
     print(f"cnlm: warning: {message}", file=sys.stderr)
 
 
 def _drop_unwritable_output() -> None:
-    """Python flushes once more as it exits, and would print a second error."""
+    """Flushes standard output, and points it at the null device if that fails.
+
+    Python flushes once more as it exits, and would otherwise print a second error.
+    """
     try:
         sys.stdout.flush()
     except OSError:
@@ -113,15 +129,20 @@ def _drop_unwritable_output() -> None:
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    """Runs the command that ``argv`` names, by default ``sys.argv[1:]``, and returns the exit status.
+
+    An error is printed as one line, and gives 1. Ctrl-C gives 130, and a closed output pipe 0. Help, a mistake in the
+    arguments, SIGTERM and SIGHUP raise SystemExit. It sets signal handlers, so it must run on the main thread.
+    """
     args = _parse(list(sys.argv[1:] if argv is None else argv))
-    if sys.stdout is None:  # It was closed.
+    if sys.stdout is None:  # The command was started with standard output closed, so what it prints is dropped.
         sys.stdout = io.TextIOWrapper(io.BytesIO())
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace")
-    # As an exception, a polite kill still removes scratch files and a half-written model.
+    # Turn these signals into SystemExit, so that scratch files and a half-written model are still removed.
     for kill in (system.SIGTERM, system.SIGHUP):
-        if not system.is_signal_ignored(kill):  # As under nohup.
-            system.handle_signal(kill, lambda number: sys.exit(128 + number))
+        if not system.is_signal_ignored(kill):  # A signal that is ignored, as SIGHUP is under nohup, stays ignored.
+            system.handle_signal(kill, lambda number: sys.exit(_KILLED_STATUS + number))
     try:
         with as_command(), warnings.catch_warnings():
             warnings.showwarning = _show_warning
@@ -130,7 +151,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     except BrokenPipeError:
         _drop_unwritable_output()
     except KeyboardInterrupt:
-        return 128 + system.SIGINT
+        return _KILLED_STATUS + system.SIGINT
     except Exception as error:
         _drop_unwritable_output()
         if os.environ.get(_TRACEBACK_VARIABLE):

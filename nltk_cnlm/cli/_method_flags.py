@@ -1,4 +1,4 @@
-"""The methods' options as flags. Several methods can share one, so their help is written out by method."""
+"""Turns the methods' options into flags. Several methods can share a flag, so the help is written out by method."""
 
 import textwrap
 from argparse import SUPPRESS, ArgumentParser, BooleanOptionalAction, Namespace, RawDescriptionHelpFormatter
@@ -9,7 +9,8 @@ from .._methods.options import placeholder
 from .._methods.registry import METHODS, option_value
 
 _OPTIONS = {option.name: option for method in METHODS.values() for option in method.options}
-_HELP_INDENT = " " * 24
+_HELP_INDENT = " " * 24  # argparse starts the help of its own flags at this column.
+_HELP_COLUMNS = 80
 
 
 def _flag(option: Option) -> str:
@@ -17,14 +18,16 @@ def _flag(option: Option) -> str:
 
 
 def _described(option: Option) -> str:
+    """Returns the help for one option, laid out as argparse lays out a flag's."""
     has_default = option.fallback not in ("null", "[]", "false")
     text = option.help + (f"; default: {option.fallback.strip(chr(34))}" if has_default else "")
     usage = f"  {_flag(option)} {placeholder(option)}".rstrip()
-    lines = textwrap.fill(text, 80, initial_indent=_HELP_INDENT, subsequent_indent=_HELP_INDENT)
+    lines = textwrap.fill(text, _HELP_COLUMNS, initial_indent=_HELP_INDENT, subsequent_indent=_HELP_INDENT)
     return usage + lines[len(usage) :] if len(usage) + 2 <= len(_HELP_INDENT) else f"{usage}\n{lines}"
 
 
 def add_to(parser: ArgumentParser) -> None:
+    """Adds a flag for every option of every method, and lists them by method at the end of the parser's help."""
     for option in _OPTIONS.values():
         kind: dict[str, Any] = {"action": BooleanOptionalAction} if option.kind == "switch" else {"type": option_value}
         parser.add_argument(_flag(option), default=SUPPRESS, help=SUPPRESS, **kind)
@@ -37,4 +40,5 @@ def add_to(parser: ArgumentParser) -> None:
 
 
 def given(args: Namespace) -> dict[str, Any]:
+    """Returns by name the methods' options that the command line gave. Defaults are not included."""
     return {name: value for name, value in vars(args).items() if name in _OPTIONS}

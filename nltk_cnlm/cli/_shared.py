@@ -1,4 +1,4 @@
-"""Flags and checks that several commands have."""
+"""Defines the flags that several commands share, and turns their values into objects."""
 
 from argparse import ArgumentParser, Namespace, _ActionsContainer
 from collections.abc import Iterable
@@ -11,16 +11,19 @@ from .._util.paths import check_output
 
 
 def add_reader_flags(parser: _ActionsContainer, json_lines: bool = True) -> None:
+    """Adds --encoding, and with ``json_lines`` also --field."""
     parser.add_argument("--encoding", help="of text that is not UTF-8 and has no byte-order mark, such as cp1252")
     if json_lines:
         parser.add_argument("--field", help="read JSON Lines, with the text in this field")
 
 
 def reader_from(args: Namespace) -> Reader:
+    """Returns the ``Reader`` that --encoding and --field describe."""
     return Reader(args.encoding, args.field)
 
 
 def add_tokenizer_flags(parser: _ActionsContainer, default: str = "whitespace") -> None:
+    """Adds the flags that describe a tokenizer. ``default`` is only shown in the help, and sets nothing."""
     parser.add_argument("--tokenizer", choices=list(SPLITTERS), help=f"default: {default}")
     parser.add_argument("--pieces", metavar="FILE", help="the model for the sentencepiece tokenizer")
     parser.add_argument("--lang", default="en", help="the language for the moses tokenizer; default: %(default)s")
@@ -33,11 +36,12 @@ def add_tokenizer_flags(parser: _ActionsContainer, default: str = "whitespace") 
 
 
 def tokenizer_from(args: Namespace) -> Tokenizer:
+    """Returns the tokenizer that the flags describe, which by default splits at white space."""
     return Tokenizer(args.tokenizer or "whitespace", args.lang, args.lowercase, args.keep_unicode, args.pieces)
 
 
 def given_tokenizer(args: Namespace) -> Tokenizer | None:
-    """None if no flag names one."""
+    """Returns the tokenizer that the flags describe, or None if no flag asks for one. Warns of a useless --lang."""
     tokenizer = tokenizer_from(args)
     splitter_of(tokenizer).check_language()
     return None if args.tokenizer is None and tokenizer == Tokenizer() else tokenizer
@@ -48,6 +52,7 @@ def add_threads_flag(parser: ArgumentParser) -> None:
 
 
 def add_memory_flags(parser: ArgumentParser) -> None:
+    """Adds --memory and --temp-dir."""
     parser.add_argument(
         "--memory", metavar="SIZE", help="the most to use, such as 750M or 8G; default: 80%% of what is free"
     )
@@ -55,12 +60,16 @@ def add_memory_flags(parser: ArgumentParser) -> None:
 
 
 def add_cluster_flags(parser: ArgumentParser) -> None:
+    """Adds --workers and --scheduler, of which a user may give only one."""
     cluster = parser.add_mutually_exclusive_group()
     cluster.add_argument("--workers", type=int, metavar="N", help="start a local Dask cluster")
     cluster.add_argument("--scheduler", metavar="ADDRESS", help="use a running Dask cluster")
 
 
 def check_file_output(path: str, inputs: Iterable[str], output: replacing.Output = replacing.MODEL) -> None:
-    """Refuses, before any long work, a path that cannot be written or that holds something worth keeping."""
+    """Raises ValueError if ``path`` cannot be written, is an input, or holds a file that ``output`` may not replace.
+
+    Call it before any long work.
+    """
     check_output(path, inputs)
     replacing.require_replaceable(path, output)

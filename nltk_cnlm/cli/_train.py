@@ -17,6 +17,7 @@ from . import _method_flags, _shared
 
 
 def configure(parser: ArgumentParser) -> None:
+    """Adds the arguments of ``cnlm train``, among them every method's options."""
     parser.add_argument("text", nargs="+", metavar="TEXT", help="training files; - is standard input")
     parser.add_argument("--model", required=True, help="the file to write")
     parser.add_argument("-o", "--order", type=int, metavar="N", help="default: infinite")
@@ -38,6 +39,7 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> None:
+    """Checks the output's path, trains a model on the text, and saves it."""
     recipe = Recipe(
         args.method, args.order, _method_flags.given(args), _shared.tokenizer_from(args), layout=args.layout
     )
@@ -47,6 +49,7 @@ def run(args: Namespace) -> None:
     limits = Limits(args.memory, args.temp_dir, args.workers, args.scheduler)
 
     def announce(needs: Needs) -> None:
+        """Prints the memory that a method that works in memory will need, if the user is likely to care."""
         if not METHODS[args.method].takes_large_text and (progress or args.memory or needs.whole_memory > GIB):
             print(f"cnlm: {args.method} needs about {spelt_size(needs.whole_memory)} of memory", file=sys.stderr)
 
@@ -56,7 +59,8 @@ def run(args: Namespace) -> None:
             training.fix_vocabulary(words)
         trained = training.finish(announce)
     trained.save(args.model)
-    # What the methods that work in memory need depends on the text's repeats, so their estimate can be too low.
+    # For a method that works in memory, the need depends on the text's repeats, so the estimate can be too low.
+    # Tell the user if the run went over --memory.
     is_estimated = args.memory is not None and not METHODS[args.method].takes_large_text and args.dev is None
     if is_estimated and (peak := peak_memory()) > size_in_bytes("memory", args.memory):
         warn(f"training took {spelt_size(peak)}, which is more than --memory; allow that much for such text")

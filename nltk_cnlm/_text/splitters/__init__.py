@@ -1,4 +1,7 @@
-"""The rules behind each name that a ``Tokenizer`` can have. Each is one file, and one line here."""
+"""Holds the rules behind each name that a ``Tokenizer`` can have.
+
+To add a tokenizer, write a ``Splitter`` in a file of its own, and list it in ``SPLITTERS``.
+"""
 
 from .char import CharacterSplitter
 from .moses import MosesSplitter

@@ -8,6 +8,8 @@ from .splitter import Splitter, Unit
 
 
 class CharacterSplitter(Splitter):
+    """Splits text into single characters, with ``SPACE_TOKEN`` between two words."""
+
     unit = Unit.CHARACTERS
 
     def split(self, lines: list[str], threads: int) -> list[str]:

@@ -11,7 +11,8 @@ from ..._util.processes import map_in_processes
 from ..tokens import BEGIN, END, UNKNOWN, split_tokens
 from .splitter import Memory, Splitter, Unit
 
-# The library takes a tenth of a second for this many characters, and a process a second to start.
+# sacremoses takes a tenth of a second for a job of this many characters. A process takes a second to start, so each
+# must have several jobs to be worth starting.
 _JOB_CHARACTERS = 20_000
 _FEWEST_JOBS_A_PROCESS = 4
 _split_at_special = re.compile(rf"({UNKNOWN}|(?<!\S)(?:{BEGIN}|{END})(?!\S))").split
@@ -19,13 +20,15 @@ _split_at_special = re.compile(rf"({UNKNOWN}|(?<!\S)(?:{BEGIN}|{END})(?!\S))").s
 
 @cache
 def moses(lang: str) -> Callable[[str], list[str]]:
-    """Returns the library's function from a sentence to its tokens, which it does not escape."""
+    """Returns a function that splits a sentence into tokens by Moses's rules for a language, without escaping them."""
     from sacremoses import MosesTokenizer
 
     return partial(MosesTokenizer(lang).tokenize, escape=False)
 
 
 def _split_here(lang: str, lines: list[str]) -> list[str]:
+    """Tokenises lines in this process, and returns each with spaces between its tokens. Special tokens stay whole."""
+
     def tokens_of(line: str) -> Iterator[str]:
         for i, part in enumerate(_split_at_special(" ".join(split_tokens(line)))):
             yield from [part] if i % 2 else moses(lang)(part)
@@ -34,7 +37,7 @@ def _split_here(lang: str, lines: list[str]) -> list[str]:
 
 
 class MosesSplitter(Splitter):
-    """The library is pure Python, so only processes can share its work."""
+    """Splits text by Moses's rules. sacremoses is pure Python, so processes rather than threads share a long text."""
 
     unit = Unit.MOSES_WORDS
 
@@ -50,12 +53,12 @@ class MosesSplitter(Splitter):
 
     @property
     def memory(self) -> Memory:
-        return Memory(40 * MIB, 64 * MIB)
+        return Memory(here=40 * MIB, each_process=64 * MIB)
 
     def check_language(self) -> None:
         from sacremoses.corpus import NonbreakingPrefixes
 
-        # For the last three it has rules for the script, though no abbreviations.
+        # For ja, ko and cjk, sacremoses has rules for the script, though no list of abbreviations.
         known = sorted({*NonbreakingPrefixes().available_langs.values(), "ja", "ko", "cjk"})
         if self.lang not in known:
             warn(

@@ -11,13 +11,15 @@ from ..._util.memory import MIB
 from ..tokens import SPACE_TOKEN
 from .splitter import Memory, Splitter, Unit
 
-# The library takes only valid UTF-8, which a lone surrogate is not.
+# Lone surrogates must be kept from the library, which takes only valid UTF-8.
 _SURROGATE = re.compile("[\ud800-\udfff]")
+# The memory that the library takes, and how many times its file's size a loaded model takes.
 _BYTES_OF_LIBRARY, _GROWTH_OF_LOADED_MODEL = 32 * MIB, 20
 
 
 @lru_cache(maxsize=4)
 def _processor(model: bytes) -> Any:
+    """Loads a SentencePiece model from the bytes of its file. Raises ValueError if they are not such a model."""
     library = import_extra("sentencepiece", "sentencepiece", "the sentencepiece tokenizer")
     try:
         if model:
@@ -28,6 +30,8 @@ def _processor(model: bytes) -> Any:
 
 
 class SentencePieceSplitter(Splitter):
+    """Splits text into the pieces of the SentencePiece model whose bytes are ``model``."""
+
     unit = Unit.SUBWORDS
     has_model = True
 
@@ -41,7 +45,7 @@ class SentencePieceSplitter(Splitter):
         return "".join(tokens).replace(SPACE_TOKEN, " ").removeprefix(" ")
 
     def can_make(self, token: str) -> bool:
-        """A character that has no piece is a token too."""
+        """Whether the token is a piece of the model, or a single character, which is a token even with no piece."""
         processor = _processor(self.model)
         return len(token) == 1 or (not _SURROGATE.search(token) and processor.piece_to_id(token) != processor.unk_id())
 

@@ -1,4 +1,4 @@
-"""The interface that the rules of every tokenizer have."""
+"""Defines ``Splitter``, the interface that the rules of every tokenizer implement."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
@@ -11,24 +11,26 @@ from ..._util.checks import warn
 
 
 class Unit(Enum):
-    """What a splitter's tokens are."""
+    """The kind of token that a splitter makes."""
 
-    GIVEN = auto()  # They are whatever white space parts, so the text may have been tokenised in any way before.
-    MOSES_WORDS = auto()  # They are words by Moses's rules, so text that Moses has tokenised is not cut again.
+    GIVEN = auto()  # Tokens are whatever white space separates, so the text may have been tokenised in any way.
+    MOSES_WORDS = auto()  # Tokens are words by Moses's rules, so text that Moses has tokenised is not cut again.
     WORDS = auto()
     SUBWORDS = auto()
     CHARACTERS = auto()
 
     @property
     def is_within_words(self) -> bool:
+        """Whether the tokens are smaller than words."""
         return self in (Unit.SUBWORDS, Unit.CHARACTERS)
 
 
 class Memory(NamedTuple):
     """The bytes that a splitter takes beyond a split at white space, as measured on Linux."""
 
-    here: int = 0
-    each_process: int = 0  # If this is not 0, the splitter starts a process for each thread that it is given.
+    here: int = 0  # The bytes in this process.
+    # The bytes in each worker process. If this is not 0, the splitter may start a process for each thread it is given.
+    each_process: int = 0
 
 
 @dataclass(frozen=True)
@@ -39,45 +41,49 @@ class Splitter(ABC):
     """
 
     unit: ClassVar[Unit]
-    # Whether it is defined by a model file, which the user gives as `pieces`. Such a model has its own rules for
-    # Unicode and knows nothing of <s>, so it gets each line as it stands, but for the case.
+    # Whether the splitter is defined by a model file, which the user gives as `pieces`. Such a model has its own rules
+    # for Unicode and knows nothing of <s>, so it gets each line unchanged, except for any lower-casing.
     has_model: ClassVar[bool] = False
 
     lang: str
-    model: bytes  # These are the file's bytes, or none.
+    model: bytes  # The bytes of the model file, which are empty unless `has_model` is set.
 
     @abstractmethod
     def split(self, lines: list[str], threads: int) -> list[str]:
         """Returns for each line its tokens, with white space between them. A literal <unk> should stay whole."""
 
     def split_block(self, block: str, threads: int) -> bytes | None:
-        """Splits a run of whole lines into UTF-8 at once, or returns None if that is no quicker than ``split``."""
+        """Tokenises a run of whole lines at once, and returns them in UTF-8 with white space between tokens.
+
+        Returns None if the splitter has no way that is quicker than ``split``.
+        """
         return None
 
     def join(self, tokens: Sequence[str]) -> str:
-        """Returns tokens as text for people to read."""
+        """Joins tokens into text for people to read."""
         return " ".join(tokens)
 
     def can_make(self, token: str) -> bool:
-        """Whether any text can give this token."""
+        """Whether the splitter could make this token from some text."""
         return True
 
     @property
     def details(self) -> str:
-        """What its tokens depend on besides its name, in words that can follow the name in a message."""
+        """A phrase that says what else the tokens depend on, such as " for en". It follows the name in a message."""
         return ""
 
     @property
     def memory(self) -> Memory:
+        """The memory that the splitter takes, which training counts against its budget."""
         return Memory()
 
     def check_model(self) -> None:  # noqa: B027
-        """Raises ValueError if it cannot use its model. The message follows a file's name and "is"."""
+        """Raises ValueError if ``model`` cannot be used. The message must read well after "FILE is "."""
 
     def check_language(self) -> None:
-        """Warns if it has no rules for its language."""
+        """Warns if the splitter has no rules for the language ``lang``."""
         if self.lang != "en":
             warn(f"the language {self.lang!r} has no effect without {option('tokenizer', 'moses')}")
 
     def check_text(self, text: str) -> None:  # noqa: B027
-        """Warns of raw text that it will not split as the user expects."""
+        """Warns if raw text has something that the splitter will not split as the user expects."""

@@ -8,6 +8,8 @@ from .splitter import Splitter, Unit
 
 
 class WhitespaceSplitter(Splitter):
+    """Leaves text as it is, so that its tokens are whatever ASCII white space separates."""
+
     unit = Unit.GIVEN
 
     def split(self, lines: list[str], threads: int) -> list[str]:
