@@ -1,22 +1,23 @@
 #include "backoff/hash_store.hpp"
 
-#include "backoff/searching_model.hpp"
+#include "backoff/backoff_model.hpp"
 #include "hashing/buckets.hpp"
 #include "hashing/word_lookup.hpp"
 
 namespace cnlm {
 namespace {
 
+// The NgramStore of our own format.
 class HashStore {
  public:
   static constexpr bool kExtendsAhead = true;
   static constexpr bool kMarksEveryContext = true;
 
-  explicit HashStore(const Image& image)
-      : HashStore(Reader(image, kBackoffWeightsSection), Reader(image, kBackoffWordsSection),
-                  Reader(image, kBackoffTableSection)) {}
+  explicit HashStore(const ModelFile& file)
+      : HashStore(Reader(*file.image, kBackoffWeightsSection), Reader(*file.image, kBackoffWordsSection),
+                  Reader(*file.image, kBackoffTableSection)) {}
 
-  BackoffFacts facts;
+  ModelFacts facts;
 
   std::string_view word_list() const { return {word_list_.all().data(), word_list_.size()}; }
 
@@ -45,7 +46,7 @@ class HashStore {
   }
 
  private:
-  static BackoffFacts read_facts(Reader& in) {
+  static ModelFacts read_facts(Reader& in) {
     const auto counts = in.array<u64>().all();
     require_intact(!counts.empty() && counts.size() <= kMaxOrder && counts[0] > 0 && counts[0] <= kMaxWords,
                    "the numbers of n-grams are impossible");
@@ -67,29 +68,51 @@ class HashStore {
   Array<Bucket> buckets_;
 };
 
+// A backoff model in our format, which can list its n-grams if the file has their words.
+class HashStoreModel final : public BackoffModel<HashStore> {
+ public:
+  using BackoffModel::BackoffModel;
+
+  void write_ngrams(NgramSink& sink, const Runner& runner) const override {
+    Reader listing(*file().image, kBackoffNgramsSection);
+    std::vector<PackedInts> by_length;
+    for (u64 left = listing.number(0, kMaxOrder + 1); left > 0; --left) by_length.emplace_back(listing);
+    NgramHeader header{spellings(), facts().counts};
+    require_intact(header.words.size() == header.counts[0], "its list of words is truncated");
+    for (size_t length = 2; length <= header.counts.size(); ++length)
+      header.counts[length - 1] = length < by_length.size() ? by_length[length].size() / length : 0;
+    sink.begin(header);
+    for (size_t length = 1; length <= header.counts.size(); ++length) {
+      const auto fill = [&](u64 begin, u64 end, NgramBatch& batch) {
+        for (u64 i = begin * length; i < end * length; ++i) {
+          batch.words.push_back(static_cast<Word>(length == 1 ? i : by_length[length][i]));
+          require_intact(batch.words.back() < header.words.size(), "a word id is out of range");
+        }
+        for (size_t i = 0; i < batch.size(); ++i) batch.weights.push_back(weights_of(batch.ngram(i)));
+      };
+      write_batches(length, header.counts[length - 1], fill, sink, runner);
+    }
+    sink.end();
+  }
+
+ private:
+  Log10Weights weights_of(std::span<const Word> ngram) const {
+    NgramSearch search{};
+    NgramWeights weights = store().unigram(ngram.back(), search);
+    for (u32 length = 2; length <= ngram.size(); ++length) store().extend(search, length, ngram[ngram.size() - length]);
+    require_intact(ngram.size() == 1 || store().read(search, static_cast<u32>(ngram.size()), weights),
+                   "a listed n-gram is missing");
+    return {weights.log10, weights.backoff};
+  }
+};
+
 }  // namespace
 
-void write_ngram_listing(Sections& out, std::vector<std::vector<Word>> by_length) {
-  Writer& listing = out.add(std::string(kBackoffNgramsSection));
-  listing.number(by_length.size());
-  for (std::vector<Word>& words : by_length) PackedInts::write(listing, std::exchange(words, {}));
+std::shared_ptr<Model> open_hash_store(ModelFile file) {
+  file.bytes.prefer_huge_pages();
+  return std::make_shared<HashStoreModel>(std::move(file));
 }
 
-void append_listed_ngrams(const Image& image, size_t length, std::vector<Word>& words) {
-  Reader in(image, kBackoffNgramsSection);
-  for (u64 each = 0, lengths = in.number(); each < lengths; ++each) {
-    const PackedInts listed(in);
-    for (size_t i = 0; each == length && i < listed.size(); ++i) words.push_back(static_cast<Word>(listed[i]));
-  }
-}
-
-bool holds_hash_store(const Image& image) {
-  return std::ranges::count(Reader::sections(image), kBackoffTableSection, &Section::name) > 0;
-}
-
-std::unique_ptr<BackoffModel> open_hash_store(const Image& image) {
-  image.prefer_huge_pages();
-  return std::make_unique<SearchingModel<HashStore>>(image);
-}
+ModelKind hash_store_kind() { return {.section = kBackoffTableSection, .open = open_hash_store}; }
 
 }  // namespace cnlm

@@ -1,25 +1,69 @@
 #include "backoff/hash_store_builder.hpp"
 
+#include <numeric>
+
 #include "backoff/hash_store.hpp"
+#include "hashing/word_lookup.hpp"
 
 namespace cnlm {
 namespace {
 
+// The share of its slots that a hash table has in use when it is at its capacity.
 constexpr u64 kTablePercentFull = 75;
-// Inferred n-grams may fill it this much further before it grows.
+// Inferred n-grams may take the hash table this far past its capacity before it grows.
 constexpr u64 kPercentOverCapacity = 12;
+// The capacity starts at this, and is multiplied by up to kGrowth each time that it is reached.
 constexpr u64 kLeastCapacity = 1 << 16;
 constexpr u64 kGrowth = 8;
+// The place among the backoff weights of +0, which the constructor puts after kDeadEnd.
 constexpr u32 kLinkOfZero = 1;
 
 }  // namespace
 
-HashStoreBuilder::HashStoreBuilder(std::vector<NgramWeights> unigrams, u32 order, u64 expected)
-    : unigrams_(std::move(unigrams)), counts_(order), expected_(expected) {
-  counts_[0] = unigrams_.size();
+HashStoreBuilder::HashStoreBuilder(Contents contents) : contents_(contents) {
   backoffs_.add(std::bit_cast<u32>(kDeadEnd));
   backoffs_.add(std::bit_cast<u32>(0.0F));
-  resize(std::min(expected, kLeastCapacity));
+}
+
+void HashStoreBuilder::begin(const NgramHeader& header) {
+  header_ = &header;
+  std::string list;
+  for (size_t word = 0; contents_.has_word_list && word < header.words.size(); ++word)
+    (list += header.words[word]) += '\0';
+  Writer& words = sections_.add(std::string(kBackoffWordsSection));
+  words.array(list);
+  WordLookup::write(words, static_cast<Word>(header.words.size()), [&](Word word) { return header.words[word]; });
+
+  counts_.resize(header.counts.size());
+  counts_[0] = header.words.size();
+  expected_ = std::reduce(header.counts.begin() + 1, header.counts.end(), u64{0});
+  resize(std::min(expected_, kLeastCapacity));
+}
+
+void HashStoreBuilder::add(std::span<const NgramBatch> batches) {
+  for (const NgramBatch& batch : batches) {
+    if (batch.length > 1) {
+      add_longer(batch);
+    } else {
+      for (const Log10Weights weights : batch.weights) unigrams_.push_back(NgramWeights::of(weights));
+    }
+  }
+}
+
+void HashStoreBuilder::add_longer(const NgramBatch& batch) {
+  // The buckets of this many n-grams are fetched together, so that their cache misses overlap.
+  constexpr size_t kNgramsAtOnce = 32;
+  for (size_t first = 0; first < batch.size(); first += kNgramsAtOnce) {
+    const size_t end = std::min(batch.size(), first + kNgramsAtOnce);
+    for (size_t i = first; i < end; ++i) prefetch(batch.ngram(i));
+    for (size_t i = first; i < end; ++i) {
+      if (!add_if_new(batch.ngram(i), NgramWeights::of(batch.weights[i])) && !batch.lines.empty())
+        header_->report_duplicate(batch.lines[i]);
+    }
+  }
+  if (!contents_.lists_ngrams) return;
+  listed_.resize(batch.length + 1);
+  listed_.back().insert(listed_.back().end(), batch.words.begin(), batch.words.end());
 }
 
 u64 HashStoreBuilder::hash_of(std::span<const Word> ngram) {
@@ -36,7 +80,7 @@ void HashStoreBuilder::prefetch(std::span<const Word> ngram) const {
   filler_.prefetch(hash_of(ngram.first(ngram.size() - 1)));
 }
 
-bool HashStoreBuilder::add(std::span<const Word> ngram, NgramWeights weights) {
+bool HashStoreBuilder::add_if_new(std::span<const Word> ngram, NgramWeights weights) {
   const u64 hash = hash_of(ngram);
   if (find(hash)) return false;
   find_or_infer(ngram.subspan(1));
@@ -104,14 +148,20 @@ void HashStoreBuilder::resize(u64 capacity) {
   filler_ = filler;
 }
 
-void HashStoreBuilder::finish(Sections& out) && {
+void HashStoreBuilder::end() {
   if (100 * capacity_ > (100 + kPercentOverCapacity) * hashes_.size()) resize(hashes_.size());
   hashes_ = {};
-  Writer& weights = out.add(std::string(kBackoffWeightsSection));
+  Writer& weights = sections_.add(std::string(kBackoffWeightsSection));
   weights.array(counts_);
   weights.array(unigrams_);
   weights.array(std::span(&backoffs_[0], backoffs_.size()));
-  out.add(std::string(kBackoffTableSection)) = std::move(table_);
+  sections_.add(std::string(kBackoffTableSection)) = std::move(table_);
+  if (contents_.lists_ngrams) {
+    Writer& listing = sections_.add(std::string(kBackoffNgramsSection));
+    listing.number(listed_.size());
+    for (std::vector<Word>& words : listed_) PackedInts::write(listing, std::exchange(words, {}));
+  }
+  image_ = sections_.seal_and_clear(kVersionOfBackoffTables);
 }
 
 }  // namespace cnlm

@@ -114,8 +114,8 @@ class TreeScanner {
     }
   }
 
-  // Thins a node's list to two duplicates of each word, and counts the rest. Followers does not tell an m of 3 from a
-  // larger one, so past two duplicates only their total matters.
+  // Thins a node's list to two duplicates of each word, and counts the rest. FollowerCounts does not tell an m of 3
+  // from a larger one, so past two duplicates only their total matters.
   void drop_third_duplicates(OpenNode& node) {
     size_t kept = 0;
     for (const Word word : node.duplicates) {
@@ -193,7 +193,7 @@ class TreeScanner {
   std::vector<OpenNode> open_;  // The path from the root to the deepest open node, which is `open_[top_]`.
   size_t top_ = 0;
 
-  Followers root_{};
+  FollowerCounts root_{};
   std::vector<LengthCounts> lengths_;
   Interner<u64> signatures_;
   // A ring over the latest slots. Each element is the number of its small node's signature plus one, or 0 for no node.
@@ -235,7 +235,7 @@ Signature Signature::of(u64 packed) {
 
 CountedChunk::CountedChunk(ScratchStore& scratch, size_t chunk) {
   ScratchReader in(scratch, numbered("counted", chunk));
-  root = in.value<Followers>();
+  root = in.value<FollowerCounts>();
   lengths = in.array<LengthCounts>();
   signatures = in.array<u64>();
   uses = in.array<u32>();

@@ -28,7 +28,7 @@ struct Signature {
   u64 size;    // The number of the node's rows.
   u64 edge;    // The node's depth less its parent's, less one.
   u64 degree;  // The number of distinct tokens seen before the node's context.
-  Followers followers;
+  FollowerCounts followers;
 
   // Returns the signature as one number, with a byte for each field. `size` must be below Nodes::kSmall.
   u64 packed() const;
@@ -77,7 +77,7 @@ struct CountedChunk {
     for (; waiting.slot != kUnlimited; waiting = next_large()) visit_large(waiting.slot, waiting.signature);
   }
 
-  Followers root{};                   // The chunk's words, as followers of the empty context.
+  FollowerCounts root{};              // The chunk's words, as followers of the empty context.
   std::vector<LengthCounts> lengths;  // The counts for each length, from 0 to the order.
   std::vector<u64> signatures;        // The small nodes' distinct signatures, packed.
   std::vector<u32> uses;              // For each of `signatures`, the number of nodes that have it.

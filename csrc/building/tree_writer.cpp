@@ -148,12 +148,13 @@ void add_types(std::span<const LengthCounts> lengths, u64 sentences, std::span<N
 }  // namespace
 
 void write_tree(Writer& out, const Plan& plan, const TextCounts& counts, const Executor& executor) {
-  Followers root{};
+  FollowerCounts root{};
   std::vector<LengthCounts> lengths(plan.order + 1);
   Interner<u64> small;
   for (size_t chunk = 0; chunk < plan.chunks(); ++chunk) {
     const CountedChunk counted(executor.scratch, chunk);
-    for (u64 Followers::* field : {&Followers::continuations, &Followers::once, &Followers::twice, &Followers::more})
+    for (u64 FollowerCounts::* field :
+         {&FollowerCounts::continuations, &FollowerCounts::once, &FollowerCounts::twice, &FollowerCounts::more})
       root.*field += counted.root.*field;
     for (size_t length = 0; length < lengths.size(); ++length) {
       lengths[length].rows_sharing += counted.lengths[length].rows_sharing;
@@ -176,7 +177,7 @@ void write_tree(Writer& out, const Plan& plan, const TextCounts& counts, const E
 
   out.number(plan.order);
   std::vector<Index::HalfOfRoot> halves{root.low_halves()};
-  if (plan.rows() > kMaxSmallRows) halves.push_back(Followers{root.continuations >> 32, 0, 0, 0}.low_halves());
+  if (plan.rows() > kMaxSmallRows) halves.push_back(FollowerCounts{root.continuations >> 32, 0, 0, 0}.low_halves());
   out.array(halves);
   std::vector<NgramTotals> totals = count_occurrences(counts, plan.order);
   add_types(lengths, counts.sentences(), totals);

@@ -2,6 +2,8 @@
 
 #include <optional>
 
+#include "index/unpacked.hpp"
+
 namespace cnlm {
 namespace {
 
@@ -44,6 +46,15 @@ std::vector<std::pair<Word, u64>> count_followers(const Index& index, std::span<
   }
   std::erase_if(followers, [](const auto& follower) { return follower.second == 0; });
   return followers;
+}
+
+std::vector<std::pair<std::vector<Word>, u64>> count_ngrams(const Index& index, size_t length) {
+  std::vector<std::pair<std::vector<Word>, u64>> all;
+  if (length > index.order()) return all;
+  Unpacked(index).for_each_ngram(length, [&](std::span<const Word> ngram, u64 count) {
+    all.emplace_back(std::vector(ngram.begin(), ngram.end()), count);
+  });
+  return all;
 }
 
 }  // namespace cnlm

@@ -13,4 +13,7 @@ namespace cnlm {
 // tokens or more. The empty context gives the count of every word that occurs, <s> included.
 std::vector<std::pair<Word, u64>> count_followers(const Index& index, std::span<const Word> context);
 
+// Returns each distinct n-gram of one length with its count, in order of their ids.
+std::vector<std::pair<std::vector<Word>, u64>> count_ngrams(const Index& index, size_t length);
+
 }  // namespace cnlm

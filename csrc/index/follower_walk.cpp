@@ -23,11 +23,11 @@ portable::TreePlace place_of_word(const Index& index, Word word) {
   return {begin, end - begin, slot_of(begin, end, 0), 0};
 }
 
-// Sets `extensions` (m) in each of `followers`, whose n-grams all have `length` tokens. `place_of(i)` gives the slot
-// and descent of follower i, and `nodes` is working space. At the index's order, m is the count.
+// Sets `continuation_count` (m) in each of `followers`, whose n-grams all have `length` tokens. `place_of(i)` gives the
+// slot and descent of follower i, and `nodes` is working space. At the index's order, m is the count.
 template <class PlaceOf>
-void set_extensions(const Index& index, size_t length, std::span<Follower> followers, NodeQueries& nodes,
-                    PlaceOf place_of) {
+void set_continuation_counts(const Index& index, size_t length, std::span<Follower> followers, NodeQueries& nodes,
+                             PlaceOf place_of) {
   nodes.with_room(kFollowersAtOnce);
   for (size_t first = 0; first < followers.size(); first += kFollowersAtOnce) {
     const auto some = followers.subspan(first, std::min(kFollowersAtOnce, followers.size() - first));
@@ -39,7 +39,7 @@ void set_extensions(const Index& index, size_t length, std::span<Follower> follo
       index.nodes().answer(nodes, some.size());
     }
     for (size_t i = 0; i < some.size(); ++i)
-      some[i].extensions = length < index.order() ? nodes.degree(i) : u64{some[i].count};
+      some[i].continuation_count = length < index.order() ? nodes.degree(i) : u64{some[i].count};
   }
 }
 
@@ -54,7 +54,7 @@ std::span<const Follower> FollowerLists::of_root() const {
       root.push_back({word, rows.begin, rows.size()});
   }
   NodeQueries nodes;
-  set_extensions(index_, 1, root, nodes, [&](size_t i) { return place_of_word(index_, root[i].word); });
+  set_continuation_counts(index_, 1, root, nodes, [&](size_t i) { return place_of_word(index_, root[i].word); });
   return root_ = std::move(root);
 }
 
@@ -106,7 +106,7 @@ void FollowerLists::list_bigrams(const Runner& runner) const {
   constexpr size_t kBigramsPerTask = 1 << 14;
   runner.for_slices(bigrams.size(), kBigramsPerTask, [&](size_t begin, size_t end) {
     NodeQueries nodes;
-    set_extensions(index_, 2, std::span(bigrams).subspan(begin, end - begin), nodes, [&](size_t i) {
+    set_continuation_counts(index_, 2, std::span(bigrams).subspan(begin, end - begin), nodes, [&](size_t i) {
       const Follower& bigram = bigrams[begin + i];
       return place_of_word(index_, bigram.word).longer(bigram.first_row, bigram.count);
     });
@@ -185,7 +185,7 @@ void FollowerWalk::descend() {
     }
   }
   ++depth_;
-  set_extensions(index, depth_ + 1, found, nodes_, [&](size_t i) { return places[i]; });
+  set_continuation_counts(index, depth_ + 1, found, nodes_, [&](size_t i) { return places[i]; });
   followers_ = found_ = std::move(found);
   places_ = std::move(places);
 }

@@ -24,7 +24,7 @@ struct Follower {
   // `first_before` and `last_before` are the first and last rows of u whose successor is w. Only the bigrams of
   // FollowerLists have them. Most bigrams occur once or twice, and so have no other such row.
   u64 first_before : 28 = 0;
-  u64 extensions : 36 = 0;  // The continuation count m of uw.
+  u64 continuation_count : 36 = 0;  // The continuation count m of uw.
   u64 last_before : 28 = kUnknownRow;
 
   // Returns false if `first_before` and `last_before` prove that the word never follows `context`, which is u extended

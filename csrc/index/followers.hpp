@@ -9,7 +9,7 @@ namespace cnlm {
 
 // Summarises the words that follow a context u. For a word w, let m be the number of distinct tokens seen before uw.
 // Where u can grow no longer, because it begins with <s> or uw reaches the model's order, m is the count of uw instead.
-struct Followers {
+struct FollowerCounts {
   u64 continuations;  // The sum of m over all words.
   u64 once;           // The number of words with m = 1.
   u64 twice;          // The number of words with m = 2.

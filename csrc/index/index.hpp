@@ -15,7 +15,7 @@ namespace cnlm {
 struct NgramTotals {
   u64 occurrences;            // The sum of the n-grams' counts.
   u64 types;                  // The number of distinct n-grams.
-  std::array<u64, 4> with_m;  // The numbers of distinct n-grams with m = 1, 2, 3 and 4 (see Followers).
+  std::array<u64, 4> with_m;  // The numbers of distinct n-grams with m = 1, 2, 3 and 4 (see FollowerCounts).
 };
 
 // A read-only view of the index in a model file, which several threads may use at once. Walker queries it.
@@ -25,8 +25,8 @@ struct NgramTotals {
 // sentences.
 class Index {
  public:
-  // The low or the high 32 bits of each field of the root's Followers. A file holds the low halves, and then the high
-  // halves if the index is large.
+  // The low or the high 32 bits of each field of the root's FollowerCounts. A file holds the low halves, and then the
+  // high halves if the index is large.
   using HalfOfRoot = std::array<u32, 4>;
 
   // Opens the index in a model file's image, which must outlive it. Throws FormatError if the index is damaged.
@@ -45,7 +45,7 @@ class Index {
   // Returns the number of tokens in the text other than <s>.
   u64 predicted_tokens() const { return rows() - sentences_; }
   // Returns the summary of the followers of the empty context.
-  const Followers& root() const { return root_; }
+  const FollowerCounts& root() const { return root_; }
 
   // The rows [begin, end).
   struct Range {
@@ -78,7 +78,7 @@ class Index {
   Nodes nodes_;
   u32 order_;
   u64 sentences_ = 0;
-  Followers root_{};
+  FollowerCounts root_{};
   std::span<const NgramTotals> totals_;
 };
 

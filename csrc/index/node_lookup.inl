@@ -51,7 +51,7 @@ inline void read_records(const Nodes& nodes, Cells queries, size_t count) {
     const Cells query = queries + i;
     const Wide offset = get(query[kRecord]);
     const u8* records = checked(nodes.records, offset, all(Nodes::kRecordReach));
-    Wide fields[5];  // The degree, and then the four fields of Followers.
+    Wide fields[5];  // The degree, and then the four fields of FollowerCounts.
     const Wide head =
         read_fields<Nodes::kEdgeBits>(records, offset << 3, width_of(get(query[kSize]) | (Nodes::kSmall - 1)), fields);
     const Wide edge = (head - get(query[kDescent])) & 0xFF;

@@ -1,8 +1,8 @@
 // Stores the tree's nodes, which are found from their rows without any search.
 //
 // A node's record is the length of the edge above it minus one, in 8 bits, and then its degree and the four fields of
-// Followers. The node's size (its number of rows) is known before it is looked up, and tells how wide those five fields
-// are.
+// FollowerCounts. The node's size (its number of rows) is known before it is looked up, and tells how wide those five
+// fields are.
 //
 // Small nodes repeat a few records, which a dictionary for each size holds. A node with the commonest record of its
 // size is not stored at all, and nor is a leaf. Every other node has a code byte. For a small node, a code c of
@@ -56,7 +56,7 @@ class NodeQueries : public Columns<12> {
   // the context taken as an n-gram.
   u64 degree(size_t query) { return at(kDegree, query); }
   // Returns the summary of the words that follow the context.
-  Followers followers(size_t query) {
+  FollowerCounts followers(size_t query) {
     return {at(kContinuations, query), at(kOnce, query), at(kTwice, query), at(kMore, query)};
   }
 

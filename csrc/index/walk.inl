@@ -161,7 +161,7 @@ class Walk {
       Level& level = levels[static_cast<u32>(grams[kPlace][i])];
       if (tokens_[level.query] == kBegin) continue;  // <s> has rows, but is never predicted, so its count stays 0.
       level.count = grams[kSize][i];
-      level.extensions = degrees[i];
+      level.continuation_count = degrees[i];
     }
   }
 

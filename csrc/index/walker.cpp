@@ -43,7 +43,7 @@ std::span<const Level> Walker::list_levels(const Index& index, std::span<const L
     for (const Level& context : history) {
       *next = context;
       next->query = query;
-      next->count = next->extensions = 0;
+      next->count = next->continuation_count = 0;
       ++next;
     }
   }
@@ -51,7 +51,7 @@ std::span<const Level> Walker::list_levels(const Index& index, std::span<const L
     if (grams_[i].word == kBegin) continue;  // <s> has rows, but is never predicted, so its count stays 0.
     Level& level = levels[grams_[i].level];
     level.count = grams_[i].end - grams_[i].begin;
-    level.extensions = i < with_nodes ? space_.nodes.degree(i) : level.count;
+    level.continuation_count = i < with_nodes ? space_.nodes.degree(i) : level.count;
   }
   return {levels, size};
 }

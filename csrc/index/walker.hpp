@@ -17,18 +17,18 @@ struct Level {
   u8 edge;         // How many older tokens extend u until it branches or can grow no longer; see NodeQueries::edge.
   u32 query;       // The number of the query that this level answers.
   u64 total;       // The count of u, which is the number of its rows. At depth 0, <s> is not counted.
-  Followers followers;  // The summary of all the words that follow u.
-  u64 count;            // The count c of uw, which may be 0.
-  u64 extensions;       // The continuation count m of uw (see Followers).
+  FollowerCounts followers;  // The summary of all the words that follow u.
+  u64 count;                 // The count c of uw, which may be 0.
+  u64 continuation_count;    // The continuation count m of uw (see FollowerCounts).
 };
 
-// Returns the level of the empty context, with `query`, `count` and `extensions` all 0.
+// Returns the level of the empty context, with `query`, `count` and `continuation_count` all 0.
 inline Level root_level(const Index& index) {
   return {0, false, 0, 0, 0, index.predicted_tokens(), index.root(), 0, 0};
 }
 
 // The suffixes of a history that occur in the training text, a Level for each length from 1 up. Only the fields that
-// describe the context matter: `query`, `count` and `extensions` are ignored.
+// describe the context matter: `query`, `count` and `continuation_count` are ignored.
 using Suffixes = std::vector<Level>;
 
 // The buffers that a Walker reuses from call to call.

@@ -5,9 +5,12 @@
 namespace cnlm {
 
 Executor::Cut Executor::cut(u64 bytes, u64 shared_bytes) const {
+  // Every job reads all the input, so these two bound the time that is lost to reading it again.
   constexpr u64 kMostAtOnce = 8;
   constexpr u64 kMostTurns = 64;
-  const u64 at_once = std::clamp<u64>(bytes / (16 * least_rows), 1,
+  // With this, `least_rows` gives the smallest share of the structure that is worth a thread.
+  constexpr u64 kBytesPerRow = 16;
+  const u64 at_once = std::clamp<u64>(bytes / (kBytesPerRow * least_rows), 1,
                                       run_on_cluster ? kMostAtOnce : std::min<u64>(runner.threads, kMostAtOnce));
   const u64 turns = std::min(bytes / (memory_past(shared_bytes) + least_rows) + 1, kMostTurns);
   return {at_once * turns, at_once};

@@ -1,55 +1,36 @@
-// A folder of temporary files. Its lock tells other runs that it is in use, and dies with the process.
+// A folder of temporary files that is removed when its owner ends. If the owner is killed first, a later run removes
+// it.
 #pragma once
-
-#include <sys/types.h>
 
 #include <string>
 #include <string_view>
-#include <system_error>
+
+#include "util/system.hpp"
 
 namespace cnlm {
 
-class ScratchError : public std::system_error {
- public:
-  explicit ScratchError(int number) : std::system_error(number, std::generic_category()) {}
-};
-
-// Throws ScratchError, from errno, if the result is negative.
-long checked_call(long result);
-
-class Descriptor {
- public:
-  Descriptor(const std::string& path, int flags);
-  Descriptor(const Descriptor&) = delete;
-  Descriptor& operator=(const Descriptor&) = delete;
-  ~Descriptor();
-
-  int get() const { return number_; }
-  // Over a network, a failed write may show only here.
-  void close();
-
- private:
-  int number_;
-};
-
+// Creates a new folder and holds a lock in it, which tells other runs that it is in use. Destroying it removes the
+// folder with its files, except in a forked child.
 class ScratchFolder {
  public:
+  // The name of the file that is locked.
   static constexpr std::string_view kLock = "cnlm.lock";
 
-  // Its path is `prefix` and some random letters.
+  // Creates the folder, whose path is `prefix` and some random characters. Throws ScratchError.
   explicit ScratchFolder(const std::string& prefix);
   ScratchFolder(const ScratchFolder&) = delete;
   ScratchFolder& operator=(const ScratchFolder&) = delete;
   ~ScratchFolder();
 
   const std::string& path() const { return path_; }
-  size_t size() const;
+  // Returns the total size of the folder's files, in bytes.
+  u64 size() const { return os::size_of_files(path_); }
 
  private:
   std::string path_;
-  std::string last_path_;
-  int lock_ = -1;
-  pid_t process_;
+  std::string path_for_removal_;  // Made in advance, since the destructor must not allocate.
+  os::FileLock lock_;
+  long owning_process_ = os::process_id();
 };
 
 }  // namespace cnlm

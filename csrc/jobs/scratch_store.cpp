@@ -1,10 +1,5 @@
 #include "jobs/scratch_store.hpp"
 
-#include <fcntl.h>
-#include <unistd.h>
-
-#include <cerrno>
-#include <cstdio>
 #include <random>
 
 namespace cnlm {
@@ -16,25 +11,15 @@ std::string ScratchStore::spare_name() {
 }
 
 ScratchStore::NewFile::NewFile(ScratchStore& scratch)
-    : folder_(scratch.folder() + '/'), path_(folder_ + spare_name()), file_(path_, O_WRONLY | O_CREAT | O_EXCL) {}
+    : folder_(scratch.folder() + '/'), path_(folder_ + spare_name()), file_(path_, os::File::Mode::kCreate) {}
 
 ScratchStore::NewFile::~NewFile() {
-  if (!path_.empty()) unlink(path_.c_str());
-}
-
-void ScratchStore::NewFile::write(u64 offset, std::span<const u8> bytes) {
-  while (!bytes.empty()) {
-    const auto written =
-        pwrite(file_.get(), bytes.data(), std::min<size_t>(bytes.size(), 1 << 30), static_cast<off_t>(offset));
-    if (written < 0 && errno == EINTR) continue;
-    offset += checked_call(written);
-    bytes = bytes.subspan(written);
-  }
+  if (!path_.empty()) os::remove_file(path_);
 }
 
 void ScratchStore::NewFile::keep_as(const std::string& name) {
   file_.close();
-  checked_call(std::rename(path_.c_str(), (folder_ + name).c_str()));
+  if (const int error = os::rename(path_, folder_ + name); error != 0) throw ScratchError(error);
   path_.clear();
 }
 
@@ -93,11 +78,7 @@ Bytes ScratchStore::held(const std::string& name) {
   return found == held_.end() ? Bytes{} : found->second;
 }
 
-bool ScratchStore::has(const std::string& name) {
-  if (held(name).owner || access(path_of(name).c_str(), F_OK) == 0) return true;
-  if (errno != ENOENT) throw ScratchError(errno);
-  return false;
-}
+bool ScratchStore::has(const std::string& name) { return held(name).owner || os::exists(path_of(name)); }
 
 void ScratchStore::write_file(const std::string& name, const Bytes& bytes) {
   NewFile file(*this);
@@ -119,21 +100,13 @@ size_t ScratchStore::read(const std::string& name, u64 offset, std::span<u8> int
     const auto rest = bytes.view.subspan(std::min<size_t>(offset, bytes.view.size()));
     return std::ranges::copy(rest.first(std::min(rest.size(), into.size())), into.data()).out - into.data();
   }
-  // A merge reads hundreds of files by turns, which could not all stay open.
-  const Descriptor file(path_of(name), O_RDONLY);
-  size_t done = 0;
-  while (done < into.size()) {
-    const auto more = pread(file.get(), &into[done], std::min<size_t>(into.size() - done, 1 << 30),
-                            static_cast<off_t>(offset + done));
-    if (more == 0) break;
-    if (more > 0 || errno != EINTR) done += checked_call(more);
-  }
-  return done;
+  // The file is opened for each read, since a merge reads more files by turns than could stay open.
+  return os::File(path_of(name), os::File::Mode::kRead).read(offset, into);
 }
 
 Bytes ScratchStore::whole(const std::string& name) {
   if (Bytes bytes = held(name); bytes.owner) return bytes;
-  return Bytes::map(Descriptor(path_of(name), O_RDONLY).get());
+  return Bytes::map(os::File(path_of(name), os::File::Mode::kRead).descriptor());
 }
 
 Bytes ScratchStore::load(const std::string& name) {
@@ -151,7 +124,7 @@ Bytes ScratchStore::take(const std::string& name) {
 }
 
 void ScratchStore::remove(const std::string& name) {
-  if (const std::string path = path_of(name); !path.empty()) unlink(path.c_str());
+  if (const std::string path = path_of(name); !path.empty()) os::remove_file(path);
   const std::scoped_lock lock(mutex_);
   if (const auto node = held_.extract(name)) used_ -= node.mapped().view.size();
 }

@@ -1,4 +1,4 @@
-// Writes a result to a scratch store, and reads it back in the same order.
+// Writes a result to a scratch store as a series of values, and reads them back in the same order.
 #pragma once
 
 #include <optional>
@@ -9,11 +9,14 @@
 
 namespace cnlm {
 
+// The most bytes that `write_number` takes.
 inline constexpr size_t kLongestNumber = 9;
 
-// A number takes a byte for every 7 bits, and the lowest bit that is set tells how many. One past 56 bits is a zero
-// byte and then all eight. Returns its end.
+// Writes a number in a variable-length code, and returns the address after it. It may overwrite kLongestNumber bytes.
+// The code has a byte for every 7 bits, and its lowest set bit tells how many bytes. A number of over 56 bits is a zero
+// byte and then all eight of its own.
 inline u8* write_number(u64 number, u8* at) {
+  // Multiplying by 37/256 divides these small numbers by 7.
   const unsigned size = (static_cast<unsigned>(std::bit_width(number | 1)) + 6) * 37 >> 8;
   if (size > sizeof(u64)) [[unlikely]] {
     *at = 0;
@@ -25,6 +28,7 @@ inline u8* write_number(u64 number, u8* at) {
   return at + size;
 }
 
+// Appends values to a new result. It stays in memory while the store has room, and then moves to a file.
 class ScratchWriter {
  public:
   ScratchWriter(ScratchStore& scratch, std::string name, Use use = Use::kSparse);
@@ -32,29 +36,36 @@ class ScratchWriter {
   ScratchWriter& operator=(const ScratchWriter&) = delete;
   ~ScratchWriter() { scratch_.release(kept_.size()); }
 
+  // Appends a number in the variable-length code.
   void number(u64 value) { at_ = write_number(value, room()); }
+  // Appends the lowest `count` bytes of a number.
   void low_bytes(u64 value, size_t count) {
     std::memcpy(room(), &value, sizeof(value));
     at_ += count;
   }
+  // Appends the bytes of a small plain value.
   template <class T>
   void value(const T& item) {
     static_assert(std::is_trivially_copyable_v<T> && sizeof(T) <= kSlack);
     std::memcpy(room(), &item, sizeof(T));
     at_ += sizeof(T);
   }
+  // Appends the number of items, and then their bytes.
   template <std::ranges::contiguous_range Range>
   void array(const Range& items) {
     number(std::ranges::size(items));
     bytes({reinterpret_cast<const u8*>(std::ranges::data(items)), std::span(items).size_bytes()});
   }
+  // Appends bytes as they are, with no length.
   void bytes(std::span<const u8> more);
 
+  // Returns the number of bytes appended so far.
   u64 size() const { return flushed_ + static_cast<u64>(at_ - waiting_.get()); }
-  // Until this is called, there is no result. `start` replaces its first bytes.
+  // Finishes the result and makes it visible in the store. `start` overwrites its first bytes, as a header would.
   void close(std::span<const u8> start = {});
 
  private:
+  // Values wait in a buffer of this size. One value may run past its end, by up to kSlack bytes.
   static constexpr size_t kWaitingBytes = 1 << 16;
   static constexpr size_t kSlack = 128;
 
@@ -76,11 +87,13 @@ class ScratchWriter {
   std::optional<ScratchStore::NewFile> file_;
 };
 
+// Reads a result's values in order. Each method undoes the ScratchWriter's method of the same name.
 class ScratchReader {
  public:
-  // It reads ahead by no more than `likely_bytes`.
+  // Starts reading the named result at the byte at `offset`. Its buffer is not much larger than `likely_bytes`.
   ScratchReader(ScratchStore& scratch, std::string name, u64 offset = 0, u64 likely_bytes = kUnlimited);
 
+  // Returns the position in the result of the next byte to be read.
   u64 offset() const { return offset_ - static_cast<u64>(end_ - at_); }
   bool at_end() {
     fill(1);
@@ -96,11 +109,12 @@ class ScratchReader {
     at_ += size;
     return bytes << (64 - 8 * size) >> (64 - 7 * size);
   }
-  // Sixteen bytes can be read here.
+  // Returns the next sixteen bytes without moving on. Those past the result's end are zero.
   const u8* peek() {
     fill(16);
     return at_;
   }
+  // Moves past bytes that `peek` has shown.
   void skip(size_t count) { at_ += count; }
   u64 low_bytes(size_t count) {
     fill(sizeof(u64));
@@ -132,7 +146,7 @@ class ScratchReader {
 
   ScratchStore* scratch_;
   std::string name_;
-  u64 offset_;  // Of `end_`.
+  u64 offset_;  // The position in the result that `end_` stands for.
   bool has_more_ = true;
   size_t capacity_;
   std::unique_ptr<u8[]> buffer_;

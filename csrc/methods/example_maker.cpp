@@ -141,7 +141,7 @@ void ExampleMaker::add_escape(std::span<const Level> path, double weight) {
     weight *= earliness * earliness;
   }
   const std::span<Level> copy = copy_for(ExampleKind::kEscape, path);
-  for (Level& level : copy.subspan(unseen_from)) level.count = level.extensions = 0;
+  for (Level& level : copy.subspan(unseen_from)) level.count = level.continuation_count = 0;
   add(copy, ExampleKind::kEscape, weight);
 }
 

@@ -69,11 +69,11 @@ Examples::Examples(const Training& training, bool is_large) {
 LargeCounts Examples::exact_counts(EightLevels levels) const {
   LargeCounts counts{};
   for (size_t lane = 0; lane < kLanes; ++lane) {
-    const auto& [total, continuations, count, extensions] = all_.exact[levels[lane]];
+    const auto& [total, continuations, count, continuation_count] = all_.exact[levels[lane]];
     counts.total[lane] = static_cast<double>(total);
     counts.continuations[lane] = static_cast<double>(continuations);
     counts.count[lane] = static_cast<double>(count);
-    counts.extensions[lane] = static_cast<double>(extensions);
+    counts.continuation_count[lane] = static_cast<double>(continuation_count);
   }
   return counts;
 }
@@ -102,8 +102,9 @@ void Examples::Gathered::add(const Example& example) {
   for (const Level& level : example.path) {
     const auto& [continuations, once, twice, more] = level.followers;
     counts.push_back({2U * level.depth + (level.as_parent ? 1 : 0), capped(level.total), capped(continuations),
-                      capped(once), capped(twice), capped(more), capped(level.count), capped(level.extensions)});
-    if (is_large) exact.push_back({level.total, continuations, level.count, level.extensions});
+                      capped(once), capped(twice), capped(more), capped(level.count),
+                      capped(level.continuation_count)});
+    if (is_large) exact.push_back({level.total, continuations, level.count, level.continuation_count});
   }
 }
 

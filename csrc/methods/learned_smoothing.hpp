@@ -80,14 +80,14 @@ struct alignas(32) RepeatCounts {
 
   CNLM_INLINE static RepeatCounts of(const LevelLanes& levels) {
     return {to_real(levels.continuations), to_real(levels.total - levels.continuations),
-            to_real(levels.count - levels.extensions)};
+            to_real(levels.count - levels.continuation_count)};
   }
   CNLM_INLINE static RepeatCounts of(const LargeCounts& counts) {
     RepeatCounts repeats{};
     for (size_t i = 0; i < kLanes; ++i) {
       repeats.continuations[i] = static_cast<float>(counts.continuations[i]);
       repeats.of_context[i] = static_cast<float>(counts.total[i] - counts.continuations[i]);
-      repeats.of_dish[i] = static_cast<float>(counts.count[i] - counts.extensions[i]);
+      repeats.of_dish[i] = static_cast<float>(counts.count[i] - counts.continuation_count[i]);
     }
     return repeats;
   }
@@ -137,7 +137,7 @@ struct LearnedSmoothing {
     const Lanes scale = to_lanes(flow.scale);
     const Lanes parent = to_lanes(flow.scaled_parent);
     const Lanes result = to_lanes(flow.scaled_result);
-    const IntLanes m = levels.extensions;
+    const IntLanes m = levels.continuation_count;
     slopes[kDiscount1] = to_real(levels.once) * parent - scale * indicator(m == 1);
     slopes[kDiscount2] = to_real(levels.twice) * parent - scale * indicator(m == 2);
     slopes[kDiscount3] = to_real(levels.more) * parent - scale * indicator(m > 2);

@@ -17,13 +17,13 @@ u64 distinct_left(u64 distinct, u64 kept, u64 all) {
 
 // Estimates a context's followers when only `kept` of `all` its occurrences remain. The result is always one that some
 // text could have. With `counts_are_raw`, each m is a count of occurrences.
-Followers followers_left(const Followers& followers, u64 kept, u64 all, bool counts_are_raw) {
+FollowerCounts followers_left(const FollowerCounts& followers, u64 kept, u64 all, bool counts_are_raw) {
   if (kept == all) return followers;
   if (kept == 0) return {};
   const u64 types = distinct_left(followers.types(), kept, all);
   const u64 continuations = counts_are_raw ? kept : std::max(types, distinct_left(followers.continuations, kept, all));
   const u64 beyond_one_each = continuations - types;
-  Followers left{};
+  FollowerCounts left{};
   left.more = std::min(in_proportion(followers.more, types, followers.types()), beyond_one_each / 2);
   left.twice = std::min(
       {in_proportion(followers.twice, types, followers.types()), types - left.more, beyond_one_each - 2 * left.more});
@@ -46,9 +46,9 @@ std::span<Level> leave_out(std::span<Level> path, u32 order) {
     // The word's m falls if this was its only occurrence after the next longer context. It also falls if the path has
     // no longer context, since then either m is the count, or the longer context occurs only here.
     const bool falls = depth + 1 == path.size() || depth + 1 == order || path[depth + 1].count == 1;
-    const u64 extensions = level.extensions - (falls ? 1 : 0);
-    level.followers.change(level.extensions, extensions);
-    level.extensions = extensions;
+    const u64 continuation_count = level.continuation_count - (falls ? 1 : 0);
+    level.followers.change(level.continuation_count, continuation_count);
+    level.continuation_count = continuation_count;
     --level.count;
     --level.total;
   }
@@ -64,19 +64,19 @@ std::span<Level> leave_out_with_copies(std::span<Level> path, u32 order, std::sp
     if (total == 0) return path.first(depth);
 
     const bool counts_are_raw = depth + 1 == order || (depth == position && tokens.front() == kBegin);
-    u64 extensions = count;
+    u64 continuation_count = count;
     if (!counts_are_raw) {
       // The token that precedes this context in the passage adds 1 to m if it still precedes the n-gram somewhere. The
       // number of other preceding tokens is taken to shrink in proportion to their occurrences.
       const u64 kept_after_same = copies.by_chance(position, depth + 2);
       const u64 after_others = level.count - 1 - copies.occurrences(position, depth + 2);
-      extensions =
-          (kept_after_same > 0 ? 1 : 0) + distinct_left(level.extensions - 1, count - kept_after_same, after_others);
+      continuation_count = (kept_after_same > 0 ? 1 : 0) +
+                           distinct_left(level.continuation_count - 1, count - kept_after_same, after_others);
     }
-    level.followers.change(level.extensions, 0);
+    level.followers.change(level.continuation_count, 0);
     level.followers = followers_left(level.followers, total - count, level.total - level.count, counts_are_raw);
-    level.followers.change(0, extensions);
-    level.extensions = extensions;
+    level.followers.change(0, continuation_count);
+    level.continuation_count = continuation_count;
     level.count = count;
     level.total = total;
     level.as_parent = depth > 1 && path[depth - 1].total == total;

@@ -18,13 +18,14 @@ void BackoffMethod::add_own_parts(FollowerWalk& followers, size_t depth, double 
   std::vector<u32> places(all.size());
   for (size_t i = 0; i < all.size(); ++i) {
     u32 unshared = 0;
-    u32& place =
-        (all[i].count | all[i].extensions) < kSmall ? known[u64{all[i].count} * kSmall + all[i].extensions] : unshared;
+    u32& place = (all[i].count | all[i].continuation_count) < kSmall
+                     ? known[u64{all[i].count} * kSmall + all[i].continuation_count]
+                     : unshared;
     if (place == 0) {
       place = static_cast<u32>(levels.size());
       Level& level = levels.emplace_back(levels[0]);
       level.count = all[i].count;
-      level.extensions = all[i].extensions;
+      level.continuation_count = all[i].continuation_count;
     }
     places[i] = place;
   }

@@ -25,7 +25,7 @@ struct Option {
 
   std::string name{};
   Kind kind = Kind::kReal;
-  std::string fallback{};  // The default value, in JSON. With "null", the option can be left without a value.
+  std::string default_json{};  // The default value, in JSON. With "null", the option can be left without a value.
   std::string help{};
   // The range that each number of the value must lie in, ends included.
   double least = 0;

@@ -11,7 +11,7 @@
 
 namespace cnlm {
 
-// The counts of eight levels, a level to a lane. The fields mean what they do in Level and in Followers.
+// The counts of eight levels, a level to a lane. The fields mean what they do in Level and in FollowerCounts.
 struct alignas(32) LevelLanes {
   IntLanes as_parent;  // -1 for true, and 0 for false.
   IntLanes total;
@@ -20,7 +20,7 @@ struct alignas(32) LevelLanes {
   IntLanes twice;
   IntLanes more;
   IntLanes count;
-  IntLanes extensions;
+  IntLanes continuation_count;
 };
 
 // Returns the level that belongs in a lane. Lanes past the end of `levels` repeat its last level.
@@ -51,7 +51,7 @@ struct LargeCounts {
   std::array<double, kLanes> total;
   std::array<double, kLanes> continuations;
   std::array<double, kLanes> count;
-  std::array<double, kLanes> extensions;
+  std::array<double, kLanes> continuation_count;
 
   // Returns the exact counts of `levels`, and sets the same four counts in `lanes`, capped at kMaxSmallRows.
   static LargeCounts of(std::span<const Level> levels, LevelLanes& lanes) {
@@ -65,7 +65,7 @@ struct LargeCounts {
       set(level.total, counts.total, lanes.total);
       set(level.followers.continuations, counts.continuations, lanes.continuations);
       set(level.count, counts.count, lanes.count);
-      set(level.extensions, counts.extensions, lanes.extensions);
+      set(level.continuation_count, counts.continuation_count, lanes.continuation_count);
     }
     return counts;
   }
@@ -91,18 +91,18 @@ struct alignas(32) Smoothing {
   // Does the same, but takes the four counts that LargeCounts has from `exact`.
   template <class Counts>
   CNLM_INLINE InterpolationLanes at(const LevelLanes& levels, const Counts& exact) const {
-    const IntLanes m = levels.extensions;
+    const IntLanes m = levels.continuation_count;
     const Lanes discounted = m > 2 ? discounts[2] : m > 1 ? discounts[1] : m > 0 ? discounts[0] : Lanes{};
     InterpolationLanes result;
 #pragma GCC unroll 1  // If this loop were unrolled, GCC would not vectorise it.
     for (size_t i = 0; i < kLanes; ++i) {
-      const auto customers = [&](double count, double extensions) {
-        return extensions + repeat_share[i] * (count - extensions);
+      const auto customers = [&](double count, double continuation_count) {
+        return continuation_count + repeat_share[i] * (count - continuation_count);
       };
       const double tables = double{discounts[0][i]} * levels.once[i] + double{discounts[1][i]} * levels.twice[i] +
                             double{discounts[2][i]} * levels.more[i];
       const Interpolation one =
-          interpolate({customers(exact.count[i], exact.extensions[i]), discounted[i]},
+          interpolate({customers(exact.count[i], exact.continuation_count[i]), discounted[i]},
                       {customers(exact.total[i], exact.continuations[i]), tables}, concentration[i]);
       result.own[i] = one.own;
       result.backoff[i] = one.backoff;

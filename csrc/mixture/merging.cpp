@@ -4,63 +4,81 @@
 #include <numeric>
 #include <string>
 
+#include "ngrams/filters.hpp"
+
 namespace cnlm {
 namespace {
 
-// N-grams of one length, end to end.
-struct FlatNgrams {
-  size_t length;
-  std::vector<Word> words;
+// The sink that gathers the words of one part's n-grams, in the mixture's ids. It appends them to a batch for each
+// length.
+class PartCollector final : public NgramSink {
+ public:
+  PartCollector(const Array<Word>& mixed_ids, std::span<NgramBatch> by_length)
+      : mixed_ids_(mixed_ids), by_length_(by_length) {}
 
-  size_t size() const { return words.size() / length; }
-  std::span<const Word> operator[](size_t i) const { return std::span(words).subspan(i * length, length); }
-  void add(std::span<const Word> ngram) { words.insert(words.end(), ngram.begin(), ngram.end()); }
+  void begin(const NgramHeader& /*header*/) override {}
+  void add(std::span<const NgramBatch> batches) override {
+    for (const NgramBatch& batch : batches) {
+      for (size_t i = 0; batch.length > 1 && i < batch.words.size(); ++i)
+        by_length_[batch.length].words.push_back(mixed_ids_[batch.words[i]]);
+    }
+  }
+  void end() override {}
+
+ private:
+  const Array<Word>& mixed_ids_;
+  std::span<NgramBatch> by_length_;
 };
 
-// Some toolkits list n-grams that run across the end of a sentence.
+void append_words(std::span<const Word> ngram, NgramBatch& batch) {
+  batch.words.insert(batch.words.end(), ngram.begin(), ngram.end());
+}
+
+// Returns whether an n-gram stays within one sentence. Some toolkits list n-grams that run across the end of one.
 bool is_within_sentence(std::span<const Word> ngram) {
   return std::ranges::count(ngram.subspan(1), kBegin) == 0 &&
          std::ranges::count(ngram.first(ngram.size() - 1), kEnd) == 0;
 }
 
-FlatNgrams sorted_set(const FlatNgrams& all) {
+// Returns the distinct n-grams of a batch that lie within a sentence, in order of their ids and without weights.
+NgramBatch sorted_set(const NgramBatch& all) {
   std::vector<size_t> places(all.size());
   std::iota(places.begin(), places.end(), 0);
-  std::ranges::stable_sort(places,
-                           [&](size_t a, size_t b) { return std::ranges::lexicographical_compare(all[a], all[b]); });
-  FlatNgrams set{all.length, {}};
+  std::ranges::stable_sort(
+      places, [&](size_t a, size_t b) { return std::ranges::lexicographical_compare(all.ngram(a), all.ngram(b)); });
+  NgramBatch set{all.length};
   for (const size_t i : places) {
-    if (is_within_sentence(all[i]) && (set.size() == 0 || !std::ranges::equal(all[i], set[set.size() - 1])))
-      set.add(all[i]);
+    const auto ngram = all.ngram(i);
+    if (is_within_sentence(ngram) && (set.size() == 0 || !std::ranges::equal(ngram, set.ngram(set.size() - 1))))
+      append_words(ngram, set);
   }
   return set;
 }
 
-// By length. A pruned part may lack the prefixes and suffixes of its n-grams, so those are added.
-std::vector<FlatNgrams> union_of(const MixtureFile& file, std::span<const NgramSource> sources, size_t order,
-                                 const Runner& runner) {
-  std::vector<FlatNgrams> sets(order + 1, {1, {}});
+// Returns the sorted union of the parts' n-grams for each length. It adds any prefixes and suffixes that a pruned part
+// lacks.
+std::vector<NgramBatch> union_of(const Mixture& mixture, size_t order, const Runner& runner) {
+  std::vector<NgramBatch> sets(order + 1);
+  for (size_t length = 1; length <= order; ++length) sets[length].length = length;
+  for (size_t part = 0; part < mixture.models().size(); ++part) {
+    PartCollector collector(mixture.contents().parts()[part].words, sets);
+    up_to_order(std::bind_front(&Model::write_ngrams, mixture.models()[part]), order)(collector, runner);
+  }
   for (size_t length = order; length > 1; --length) {
     runner.report("merging n-grams", order - length, order);
-    FlatNgrams all{length, {}};
-    for (size_t part = 0; part < sources.size(); ++part) {
-      const size_t first = all.words.size();
-      sources[part](length, all.words);
-      require_intact(all.words.size() % length == 0, "a list of n-grams ends early");
-      for (Word& word : std::span(all.words).subspan(first)) word = file.parts()[part].words[word];
-    }
     for (size_t i = 0; length < order && i < sets[length + 1].size(); ++i) {
-      all.add(sets[length + 1][i].first(length));
-      all.add(sets[length + 1][i].last(length));
+      append_words(sets[length + 1].ngram(i).first(length), sets[length]);
+      append_words(sets[length + 1].ngram(i).last(length), sets[length]);
     }
-    sets[length] = sorted_set(all);
+    sets[length] = sorted_set(sets[length]);
   }
-  sets[1].words.resize(file.vocabulary().size());
+  sets[1].words.resize(mixture.contents().vocabulary().size());
   std::iota(sets[1].words.begin(), sets[1].words.end(), 0);
   return sets;
 }
 
-void set_mixed_probabilities(const Mixture& mixture, const FlatNgrams& ngrams, std::span<ListedNgram> list,
+// Sets the probability of each entry of `list` to the mixture's, for the n-gram at the same place in `ngrams`.
+void set_mixed_probabilities(const Mixture& mixture, const NgramBatch& ngrams, std::span<ListedNgram> list,
                              const Runner& runner) {
   constexpr size_t kNgramsAtOnce = 24;
   const auto score_slice = [&](size_t begin, size_t end) {
@@ -72,7 +90,7 @@ void set_mixed_probabilities(const Mixture& mixture, const FlatNgrams& ngrams, s
       const size_t count = std::min(kNgramsAtOnce, end - first);
       for (size_t i = 0; i < count; ++i) {
         texts[i].clear();
-        for (const Word word : ngrams[first + i]) (texts[i] += mixture.file().vocabulary()[word]) += ' ';
+        for (const Word word : ngrams.ngram(first + i)) (texts[i] += mixture.contents().vocabulary()[word]) += ' ';
         views[i] = texts[i];
       }
       mixture.probabilities(std::span(views).first(count), {false, false}, scored, work);
@@ -84,8 +102,9 @@ void set_mixed_probabilities(const Mixture& mixture, const FlatNgrams& ngrams, s
   runner.for_slices(ngrams.size(), 1 << 14, score_slice, "mixing n-grams");
 }
 
+// Sets the backoff weights of the contexts of the n-grams of one length, so that each context sums to 1.
 void set_backoffs(NgramLists& lists, size_t length) {
-  // Less than this of a context's mass is rounding.
+  // The mass that a context has left is taken to be at least this, since anything less is rounding error.
   constexpr double kLeastLeft = 1e-7;
   const auto ngrams = lists[length];
   const auto shorter = lists[length - 1];
@@ -102,20 +121,19 @@ void set_backoffs(NgramLists& lists, size_t length) {
 
 }  // namespace
 
-NgramLists merge_parts(const Mixture& mixture, std::span<const NgramSource> sources, size_t order,
-                       const Runner& runner) {
-  std::vector<FlatNgrams> sets = union_of(mixture.file(), sources, order, runner);
+NgramLists merge_parts(const Mixture& mixture, size_t order, const Runner& runner) {
+  std::vector<NgramBatch> sets = union_of(mixture, order, runner);
   NgramLists lists;
   for (size_t length = 1; length <= order; ++length) {
-    const FlatNgrams ngrams = std::move(sets[length]);
+    const NgramBatch ngrams = std::move(sets[length]);
     if (length > 2 && ngrams.size() == 0) break;
     lists.begin_list();
-    for (size_t i = 0; i < ngrams.size(); ++i) lists.add(ngrams[i]);
+    for (size_t i = 0; i < ngrams.size(); ++i) lists.add(ngrams.ngram(i));
     set_mixed_probabilities(mixture, ngrams, lists[length], runner);
     if (length > 1) set_backoffs(lists, length);
   }
   if (order == 1) lists.begin_list();  // KenLM loads nothing below order 2.
-  lists[1][kBegin].probability = 1;    // As in lmplz.
+  lists[1][kBegin].probability = 1;    // lmplz gives <s> this probability too.
   return lists;
 }
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <stdexcept>
 
+#include "mixture/merging.hpp"
 #include "scoring/logarithms.hpp"
 
 namespace cnlm {
@@ -16,9 +17,9 @@ struct MixtureSpace {
   std::vector<State> states;  // One for each part.
 };
 
-// A mixture's State is its parts' States end to end: the key holds their keys, and the cache their caches. In the key,
-// each part's is preceded by its length and by the bytes of its cache. Those follow from the part's key, so they never
-// tell equal states apart.
+// Sets a mixture's State to its parts' States end to end: the key holds their keys, and the cache their caches. In the
+// key, each part's is preceded by its length and by the bytes of its cache. Those follow from the part's key, so they
+// never tell equal states apart.
 void join_states(std::span<const State> parts, State& state) {
   state.key.clear();
   size_t bytes = 0;
@@ -36,7 +37,7 @@ void join_states(std::span<const State> parts, State& state) {
   }
 }
 
-// Undoes `join_states`.
+// Sets the parts' States from a mixture's, which undoes `join_states`.
 void split_state(const State& state, std::span<State> parts) {
   std::span<const u32> keys = state.key;
   std::span<const std::byte> caches = state.cache.as<std::byte>();
@@ -53,17 +54,34 @@ void split_state(const State& state, std::span<State> parts) {
 
 }  // namespace
 
-Mixture::Mixture(std::shared_ptr<const MixtureFile> file, std::vector<std::shared_ptr<const Scorer>> parts)
-    : file_(std::move(file)), parts_(std::move(parts)) {
-  if (parts_.size() != file_->parts().size()) throw std::invalid_argument("the scorers are not those of the parts");
+Mixture::Mixture(const std::shared_ptr<const Image>& image,
+                 const std::function<std::shared_ptr<Model>(Bytes)>& open_part)
+    : Model(ModelFile::of(image)), contents_(image) {
   std::vector<State> starts;
-  starts.reserve(parts_.size());
-  for (const auto& part : parts_) starts.push_back(part->sentence_start());
+  for (const MixtureFile::Part& part : contents_.parts()) {
+    models_.push_back(open_part(contents_.bytes_of(part)));
+    parts_.push_back(&models_.back()->scorer());
+    starts.push_back(parts_.back()->sentence_start());
+  }
   join_states(starts, sentence_start_);
 }
 
+ModelFacts Mixture::facts() const {
+  ModelFacts all{"mixture", {}};
+  for (const auto& model : models_) {
+    const std::vector<u64> counts = model->facts().counts;
+    all.counts.resize(std::max(all.counts.size(), counts.size()));
+    for (size_t i = 0; i < counts.size(); ++i) all.counts[i] = std::max(all.counts[i], counts[i]);
+  }
+  return all;
+}
+
+void Mixture::write_ngrams(NgramSink& sink, const Runner& runner) const {
+  merge_parts(*this, facts().counts.size(), runner).write_to(spellings(), sink, runner);
+}
+
 void Mixture::add(size_t part, const TokenProbability& token, TokenProbability& sum) const {
-  const MixtureFile::Part& settings = file_->parts()[part];
+  const MixtureFile::Part& settings = contents_.parts()[part];
   const Word word = token.word == kUnknown ? kUnknown : settings.words[token.word];
   if (word != kUnknown && sum.word == kUnknown) sum = {word, 1, 0};
   if (word != sum.word) return;

@@ -7,7 +7,6 @@ namespace cnlm {
 namespace {
 
 constexpr u32 kVersionOfMixtures = 2;
-constexpr const char* kPartsSection = "mixture_parts";
 
 Vocabulary union_in(Reader in) { return Vocabulary(in); }
 
@@ -18,7 +17,7 @@ std::shared_ptr<const Image> MixtureFile::write(std::string_view metadata, std::
   Sections sections;
   sections.add("metadata").array(metadata);
   Vocabulary::write(sections.add("vocabulary"), spellings);
-  Writer& out = sections.add(kPartsSection);
+  Writer& out = sections.add(std::string(kPartsSection));
   out.number(parts.size());
   for (const NewPart& part : parts) {
     out.real(part.weight);
@@ -28,10 +27,6 @@ std::shared_ptr<const Image> MixtureFile::write(std::string_view metadata, std::
   return sections.seal_and_clear(kVersionOfMixtures);
 }
 
-bool MixtureFile::is_in(const Image& image) {
-  return std::ranges::count(Reader::sections(image), kPartsSection, &Section::name) > 0;
-}
-
 MixtureFile::MixtureFile(std::shared_ptr<const Image> image)
     : image_(std::move(image)), vocabulary_(union_in({*image_, "vocabulary"})) {
   image_->prefer_huge_pages();
@@ -39,6 +34,8 @@ MixtureFile::MixtureFile(std::shared_ptr<const Image> image)
   double sum = 0;
   for (u64 left = in.number(); left > 0; --left) {
     parts_.push_back({in.real(0, 1), in.array<Word>(), in.aligned_array<u8>()});
+    require_intact(std::ranges::all_of(parts_.back().words.all(), [&](Word word) { return word < vocabulary_.size(); }),
+                   "a word id is out of range");
     sum += parts_.back().weight;
   }
   require_intact(std::abs(sum - 1) < 1e-9, "the weights do not sum to 1");

@@ -5,16 +5,15 @@
 
 namespace cnlm {
 
-void bind_arpa(pybind11::module_& module);
-void bind_backoff(pybind11::module_& module);
-void bind_choosing(pybind11::module_& module);
 void bind_decoder(pybind11::module_& module);
 void bind_document(pybind11::module_& module);
 void bind_methods(pybind11::module_& module);
 void bind_mixture(pybind11::module_& module);
 void bind_model(pybind11::module_& module);
+void bind_ngrams(pybind11::module_& module);
 void bind_printing(pybind11::module_& module);
 void bind_scorer(pybind11::module_& module);
+void bind_trained(pybind11::module_& module);
 void bind_training(pybind11::module_& module);
 
 }  // namespace cnlm

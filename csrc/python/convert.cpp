@@ -33,13 +33,14 @@ Utf8List::Utf8List(py::handle texts, const Convert& convert) {
   if (PyUnicode_Check(texts.ptr()) || PyBytes_Check(texts.ptr())) {
     throw py::type_error("expected a sequence of strings, not one string; wrap it in a list");
   }
-  // A copy that no other thread can change. Its strings are scattered, so they are fetched ahead.
+  // The tuple is a copy that no other thread can change. Its strings are scattered in memory, so they are prefetched.
+  constexpr Py_ssize_t kStringsAhead = 16;
   const py::object all = checked(PySequence_Tuple(texts.ptr()));
   const Py_ssize_t size = PyTuple_GET_SIZE(all.ptr());
   owners_.reserve(static_cast<size_t>(size));
   views_.reserve(static_cast<size_t>(size));
   for (Py_ssize_t i = 0; i < size; ++i) {
-    prefetch_line(reinterpret_cast<const char*>(PyTuple_GET_ITEM(all.ptr(), std::min(i + 16, size - 1))) +
+    prefetch_line(reinterpret_cast<const char*>(PyTuple_GET_ITEM(all.ptr(), std::min(i + kStringsAhead, size - 1))) +
                   sizeof(PyObject));
     views_.push_back(owners_.emplace_back(convert(PyTuple_GET_ITEM(all.ptr(), i))).view());
   }
@@ -51,12 +52,6 @@ py::str to_str(std::string_view utf8) {
 
 py::str printable(std::string_view text) {
   return checked(PyUnicode_DecodeUTF8(text.data(), static_cast<Py_ssize_t>(text.size()), "backslashreplace"));
-}
-
-std::vector<std::pair<py::bytes, size_t>> list_sections(const Image& image) {
-  std::vector<std::pair<py::bytes, size_t>> sizes;
-  for (const Section& section : Reader::sections(image)) sizes.emplace_back(section.name, section.bytes.size());
-  return sizes;
 }
 
 void require_token(py::handle token) {

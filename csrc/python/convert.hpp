@@ -16,7 +16,7 @@ namespace cnlm {
 
 namespace py = pybind11;
 
-// Takes the result of a CPython call.
+// Takes over the new reference that a CPython call returned, or throws the call's exception if it is null.
 inline py::object checked(PyObject* result) {
   if (result == nullptr) throw py::error_already_set();
   return py::reinterpret_steal<py::object>(result);
@@ -33,13 +33,14 @@ class Utf8 {
   std::string_view view_;
 };
 
-// Many of them, which can be read without the GIL.
+// The UTF-8 bytes of many str or bytes objects, which can be read without the GIL while this lives.
 class Utf8List {
  public:
   using Convert = std::function<Utf8(py::handle text)>;
 
+  // Takes each item of an iterable through `convert`. A lone string is refused, since it would give its characters.
   explicit Utf8List(py::handle texts, const Convert& convert = as_given);
-  // The same, but one bytes object is taken for lines that each end in a line feed.
+  // Takes an iterable of lines, or one bytes object that holds lines which each end in a line feed.
   static Utf8List of_lines(py::handle lines, const Convert& convert = as_given);
 
   std::span<const std::string_view> views() const { return views_; }
@@ -52,22 +53,16 @@ class Utf8List {
   std::vector<std::string_view> views_;
 };
 
+// Decodes UTF-8, letting lone surrogates through. Throws UnicodeDecodeError for any other bad bytes.
 py::str to_str(std::string_view utf8);
-// For a message that quotes a file, and so may not be UTF-8.
+// Decodes a message that may quote a file, writing any bytes that are not UTF-8 as escapes.
 py::str printable(std::string_view text);
 
 inline std::span<const u8> to_span(std::string_view bytes) {
   return {reinterpret_cast<const u8*>(bytes.data()), bytes.size()};
 }
 
-inline py::buffer_info to_buffer(const Image& image) {
-  return {image.bytes().data(), static_cast<py::ssize_t>(image.bytes().size())};
-}
-
-// The name and the size of each.
-std::vector<std::pair<py::bytes, size_t>> list_sections(const Image& image);
-
-// A token must be a str.
+// Throws TypeError, with advice on the likely mistake, unless the token is a str.
 void require_token(py::handle token);
 
 // Calls `visit` on each token of an iterable, which must not itself be a string.
@@ -80,12 +75,21 @@ void for_each_item(py::handle tokens, Visit visit) {
   for (const py::handle token : tokens) visit(token);
 }
 
-// Lets Ctrl-C stop the work, and calls `progress(stage, done, total)` unless it is None. The runner
-// borrows `progress`, and is for use with the GIL released.
+// Returns a Runner that lets Ctrl-C stop the work, and calls `progress(stage, done, total)` unless it is None. The
+// runner borrows `progress`, and is for use with the GIL released.
 Runner make_runner(unsigned threads, py::handle progress = {});
 
-// For use with the GIL held, by code that runs no Python while it has it.
+// Returns a workspace that the GIL guards. The caller must hold the GIL, and run no Python while it uses the workspace.
 Workspace& shared_workspace();
+
+// An argument that numpy converts to a contiguous array of this type.
+template <class T>
+using NumpyArray = py::array_t<T, py::array::c_style | py::array::forcecast>;
+
+template <class T>
+std::span<const T> to_span(const NumpyArray<T>& array) {
+  return {array.data(), static_cast<size_t>(array.size())};
+}
 
 template <class T>
 py::array_t<T> to_array(const std::vector<T>& values) {

@@ -1,4 +1,4 @@
-// Decoder, the base class of kenlm.Model: the methods whose call overhead matters.
+// Binds Decoder, the base class of kenlm.Model, which has the methods whose call overhead matters.
 #include <pybind11/stl.h>
 
 #include <array>
@@ -19,12 +19,6 @@ const OpenScorer& opened(PyObject* self) {
   return decoder;
 }
 
-// Returns the state for this model to write. What another model left in it goes first, since this one would misread it.
-State& claim(StateValue& value, const OpenScorer& decoder) {
-  if (value.owner != decoder.fingerprint) value = {decoder.fingerprint, {}};
-  return value.state;
-}
-
 void score_one(PyObject* self, PyObject* const* args, Py_ssize_t positional, PyObject* keywords, Detail detail,
                Scores& scores) {
   const auto [sentence, bos, eos] = parse<3>({"sentence", "bos", "eos"}, 1, args, positional, keywords);
@@ -37,7 +31,7 @@ void score_one(PyObject* self, PyObject* const* args, Py_ssize_t positional, PyO
 
 PyObject* score(PyObject* self, PyObject* const* args, Py_ssize_t positional, PyObject* keywords) {
   return guarded([&] {
-    static Scores scores;  // The GIL guards it.
+    static Scores scores;  // This is reused to save an allocation, and the GIL guards it.
     score_one(self, args, positional, keywords, Detail::kLog10, scores);
     return py::float_(scores.sentences.back().log10);
   });
@@ -64,8 +58,8 @@ PyObject* score_word(PyObject* self, PyObject* const* args, Py_ssize_t positiona
   return guarded([&]() -> py::object {
     const auto [in_state, word, out_state] = parse<3>({"in_state", "word", "out_state"}, 3, args, positional, keywords);
     const OpenScorer& decoder = opened(self);
-    const StateValue& in = state_value(in_state, "in_state");
-    StateValue& out = state_value(out_state, "out_state");
+    const OwnedState& in = state_value(in_state, "in_state");
+    OwnedState& out = state_value(out_state, "out_state");
     if (!PyUnicode_Check(word)) {
       throw py::type_error(std::string("Argument 'word' has incorrect type (expected str, got ") +
                            Py_TYPE(word)->tp_name + ")");
@@ -78,7 +72,7 @@ PyObject* score_word(PyObject* self, PyObject* const* args, Py_ssize_t positiona
           "BeginSentenceWrite or NullContextWrite");
     }
     const TokenScore token =
-        decoder.scorer->advance(in.state, spelling.view(), Wanted, claim(out, decoder), shared_workspace());
+        decoder.scorer->advance(in.state, spelling.view(), Wanted, out.claim(decoder.fingerprint), shared_workspace());
     if (Wanted == Detail::kTokens) return to_tuple(token);
     return py::float_(token.log10);
   });
@@ -87,10 +81,10 @@ PyObject* score_word(PyObject* self, PyObject* const* args, Py_ssize_t positiona
 template <bool BeginsSentence>
 PyObject* write_start(PyObject* self, PyObject* const* args, Py_ssize_t positional, PyObject* keywords) {
   return guarded([&]() -> py::object {
-    StateValue& out = state_value(parse<1>({"state"}, 1, args, positional, keywords)[0], "state");
+    OwnedState& out = state_value(parse<1>({"state"}, 1, args, positional, keywords)[0], "state");
     const OpenScorer& decoder = opened(self);
     const State empty;
-    claim(out, decoder) = BeginsSentence ? decoder.scorer->sentence_start() : empty;
+    out.claim(decoder.fingerprint) = BeginsSentence ? decoder.scorer->sentence_start() : empty;
     return py::none();
   });
 }

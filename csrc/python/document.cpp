@@ -1,8 +1,9 @@
-// Documents: one at a time, many on threads, and fitting their gates.
+// Binds documents: scoring one at a time or many on threads, and fitting their gates.
 #include "document/document.hpp"
 
 #include <pybind11/stl.h>
 
+#include "document/batches.hpp"
 #include "python/bindings.hpp"
 #include "python/fast_calls.hpp"
 #include "python/scorer.hpp"
@@ -22,20 +23,15 @@ struct GateExamples {
 
 bool is_text(py::handle sentence) { return PyUnicode_Check(sentence.ptr()) || PyBytes_Check(sentence.ptr()); }
 
-// A word at a time, since a token may have white space in it.
+// Returns the model's own probability of each token in an iterable of str.
 std::vector<TokenProbability> score_tokens(const OpenScorer& open, py::handle tokens, Ends ends) {
-  std::vector<TokenProbability> scores;
-  State state = ends.begin ? open.scorer->sentence_start() : State();
-  const auto advance = [&](std::string_view word) {
-    scores.push_back(
-        TokenProbability::of(open.scorer->advance(state, word, Detail::kTokens, state, shared_workspace())));
-  };
+  std::vector<Utf8> spellings;
+  std::vector<std::string_view> words;
   for_each_item(tokens, [&](py::handle token) {
     require_token(token);
-    advance(open.speller().word(token).view());
+    words.push_back(spellings.emplace_back(open.speller().word(token)).view());
   });
-  if (ends.end) advance(kSpecialWords[kEnd]);
-  return scores;
+  return score_words(*open.scorer, words, ends, shared_workspace());
 }
 
 std::span<const TokenProbability> score_in(OpenDocument& self, py::handle sentence, bool bos, bool eos) {
@@ -65,34 +61,13 @@ py::tuple adjustment_after(OpenDocument& self, py::handle context, bool bos) {
   return py::make_tuple(scale, to_array(words), to_array(additions));
 }
 
-// Each document is a run of the lines. The first goes on from this one, which must have no copies, and which becomes
-// the last.
-py::tuple score_documents(OpenDocument& self, const py::object& lines, const std::vector<size_t>& sizes,
-                          unsigned threads) {
+py::tuple score_many_documents(OpenDocument& self, const py::object& lines, const std::vector<size_t>& sizes,
+                               unsigned threads) {
   const auto sentences = Utf8List::of_lines(lines, [&](py::handle text) { return self.open.speller().text(text); });
-  std::vector<size_t> starts{0};
-  for (const size_t size : sizes) starts.push_back(starts.back() + std::min(size, sentences.views().size()));
-  if (starts.back() != sentences.views().size()) throw py::value_error("the sizes are not those of these lines");
-  std::vector<Scores> parts(sizes.size());
-  std::optional<Document> last;
-  {
+  return token_columns([&] {
     const WithoutGil released;
-    std::vector<Workspace> workspaces(threads);
-    make_runner(threads).for_each(
-        sizes.size(),
-        [&](size_t i, unsigned worker) {
-          Document fresh(*self.open.scorer, *self.gates);
-          Document& document = i == 0 ? self.document : fresh;
-          for (const std::string_view sentence : sentences.views().subspan(starts[i], sizes[i])) {
-            const auto tokens = document.add(sentence, workspaces[worker]);
-            add_scores(tokens, Detail::kTokens, parts[i]);
-          }
-          if (i + 1 == sizes.size()) last = document;
-        },
-        "scoring");
-  }
-  if (last) self.document = *last;
-  return token_columns(parts);
+    return score_documents(self.document, sentences.views(), sizes, make_runner(threads));
+  }());
 }
 
 using DocumentHolder = Holder<std::shared_ptr<OpenDocument>>;
@@ -145,7 +120,7 @@ void bind_document(py::module_& module) {
       .def("add_examples", [](OpenDocument& self, py::handle sentence,
                               GateExamples& examples) { add_to(self, sentence, &examples.inputs); })
       .def("adjustment", adjustment_after)
-      .def("score_documents", score_documents);
+      .def("score_documents", score_many_documents);
 
   static PyMethodDef methods[] = {
       fast_method("score", call_score,

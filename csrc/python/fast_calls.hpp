@@ -10,7 +10,8 @@
 
 namespace cnlm {
 
-// Optional arguments that were not given are null.
+// Matches the arguments of a fast call to these names, and returns them in that order. The first `required` must be
+// given, or it throws TypeError. The others are null if they were not.
 template <size_t Count>
 std::array<PyObject*, Count> parse(const std::array<const char*, Count>& names, size_t required, PyObject* const* args,
                                    Py_ssize_t positional, PyObject* keywords) {
@@ -32,6 +33,7 @@ std::array<PyObject*, Count> parse(const std::array<const char*, Count>& names, 
   return values;
 }
 
+// Returns the truth of an optional argument, which is true if it was not given.
 inline bool true_by_default(PyObject* flag) {
   return flag == nullptr || py::bool_(py::reinterpret_borrow<py::object>(flag));
 }
@@ -42,7 +44,7 @@ PyMethodDef fast_method(const char* name, Function function, const char* doc) {
           doc};
 }
 
-// An __init__ that takes the value to hold.
+// Serves as the __init__ of a Holder's type. It takes one argument, which is the value to hold.
 template <class Value>
 int initialize_holder(PyObject* self, PyObject* args, PyObject* /*keywords*/) {
   const py::object done = py::reinterpret_steal<py::object>(guarded([&] {

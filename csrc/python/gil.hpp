@@ -3,12 +3,14 @@
 #pragma once
 
 #include <Python.h>
-#include <unistd.h>
 
 #include <utility>
 
+#include "util/system.hpp"
+
 namespace cnlm {
 
+// Releases the GIL for as long as it lives.
 class WithoutGil {
  public:
   WithoutGil() { release(); }
@@ -24,14 +26,15 @@ class WithoutGil {
     try {
       PyEval_RestoreThread(std::exchange(saved, nullptr));
     } catch (...) {
-      while (true) pause();
+      os::sleep_forever();
     }
   }
 
   static inline thread_local PyThreadState* saved = nullptr;
 };
 
-// For a thread that Python started, whether or not it holds a WithoutGil.
+// Holds the GIL for as long as it lives, taking it back if a WithoutGil on this thread has released it. The thread must
+// be one that Python started.
 class WithGilAgain {
  public:
   WithGilAgain() {

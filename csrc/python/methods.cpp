@@ -1,4 +1,4 @@
-// What the methods declare, for the Python package to make its keywords and flags from.
+// Binds what the methods declare, for the Python package to make its keywords and flags from.
 #include <pybind11/stl.h>
 
 #include "methods/registry.hpp"
@@ -35,7 +35,7 @@ void bind_methods(py::module_& module) {
   py::class_<Option>(module, "Option")
       .def_readonly("name", &Option::name)
       .def_property_readonly("kind", [](const Option& option) { return name_of(option.kind); })
-      .def_readonly("fallback", &Option::fallback)
+      .def_readonly("default_json", &Option::default_json)
       .def_readonly("help", &Option::help)
       .def_readonly("least", &Option::least)
       .def_readonly("most", &Option::most)

@@ -1,148 +1,82 @@
-// What our own model files offer beyond scoring.
+// Binds what every open model has, whatever its kind, and the functions that open one.
 #include <pybind11/stl.h>
 
-#include <cmath>
-
-#include "index/counts.hpp"
-#include "index/unpacked.hpp"
-#include "methods/kneser_ney.hpp"
+#include "opening/registry.hpp"
 #include "python/bindings.hpp"
 #include "python/scorer.hpp"
-#include "trained/trained_model.hpp"
 
 namespace cnlm {
 namespace {
 
-double probability_of_last(const TrainedModel& model, std::span<const Word> ngram) {
-  if (ngram.back() == kBegin) return 0;
-  Workspace& work = shared_workspace();
-  work.get<TokenSpace>().tokens.assign(ngram.begin(), ngram.end());
-  return model.scorer().predict_last(work);
+std::shared_ptr<Model> map_file(int descriptor, bool at_once) {
+  return open_model(Bytes::map(descriptor, at_once ? Paging::kAtOnce : Paging::kOnDemand));
 }
 
-double probability(const TrainedModel& model, bool composes, const py::object& word, const py::object& context) {
-  std::vector<Word> ngram = context.is_none() || (PyUnicode_Check(context.ptr()) && py::len(context) == 0)
-                                ? std::vector<Word>()
-                                : to_words(model.scorer(), composes, context);
-  ngram.push_back(to_word(model.scorer(), composes, word));
-  return probability_of_last(model, ngram);
-}
-
-// Leaves out n-grams whose target is only padding.
-std::pair<double, u64> sum_log2(const TrainedModel& model, bool composes, const py::object& ngrams) {
-  long double sum = 0;
-  u64 count = 0;
-  for_each_item(ngrams, [&](py::handle item) {
-    const std::vector<Word> ngram = to_words(model.scorer(), composes, item);
-    if (ngram.empty()) throw py::value_error("an n-gram is empty; each needs at least the word to predict");
-    if (ngram.back() == kBegin || (ngram.back() == kEnd && ngram.size() > 1 && ngram.end()[-2] == kEnd)) return;
-    sum += std::log2(probability_of_last(model, ngram));
-    ++count;
-    if (PyErr_CheckSignals() != 0) throw py::error_already_set();
-  });
-  return {static_cast<double>(sum), count};
-}
-
-py::array_t<double> distribution(const TrainedModel& model, bool composes, const py::object& context,
-                                 unsigned threads) {
-  const std::vector<Word> history = to_words(model.scorer(), composes, context);
-  const State state = model.tree().state_after(history, shared_workspace());
-  py::array_t<double> probabilities(model.vocabulary().size());
-  const std::span out(probabilities.mutable_data(), model.vocabulary().size());
-  {
-    const WithoutGil released;
-    model.tree().distribution(state, out, make_runner(threads));
+std::shared_ptr<Model> read_file(const py::iterable& chunks) {
+  Buffer<u8> bytes;
+  for (const py::handle chunk : chunks) {
+    const auto more = to_span(std::string_view(py::reinterpret_borrow<py::bytes>(chunk)));
+    bytes.grow_to(bytes.size() + more.size());
+    std::ranges::copy(more, bytes.end() - more.size());
   }
-  return probabilities;
+  return open_model(Bytes::own(std::move(bytes)));
 }
 
-py::tuple score_token_lists(const TrainedModel& model, bool composes, const py::object& token_lists, unsigned threads) {
-  std::vector<std::vector<Word>> sentences;
-  for_each_item(token_lists,
-                [&](py::handle tokens) { sentences.push_back(to_words(model.scorer(), composes, tokens)); });
-  return token_columns([&] {
-    const WithoutGil released;
-    return score_batch(model.scorer(), sentences, {}, Detail::kTokens, make_runner(threads));
-  }());
+// Returns the model's scorer, which keeps the model alive. The caller's fingerprint serves a file without checksums.
+OpenScorer scorer_of(const std::shared_ptr<Model>& model, bool composes, u64 fingerprint) {
+  const auto& image = model->file().image;
+  return {{model, &model->scorer()}, (image ? image->fingerprint() : fingerprint) | 1, composes};
 }
 
-// It keeps the model alive.
-OpenScorer scorer_of(const std::shared_ptr<TrainedModel>& model, bool composes) {
-  return {{model, &model->scorer()}, model->image().fingerprint() | 1, composes};
+py::bytes word_list(const Model& model) {
+  std::string list;
+  for (const std::string_view spelling : model.spellings()) (list += spelling) += '\0';
+  return {list};
 }
 
-OpenScorer plain_scorer_of(const std::shared_ptr<TrainedModel>& model, bool composes) {
-  struct Plain {
-    explicit Plain(std::shared_ptr<TrainedModel> owner) : model(std::move(owner)) {}
-    std::shared_ptr<TrainedModel> model;
-    std::unique_ptr<Method> method = modified_kneser_ney(model->index());
-    TreeScorer scorer{model->index(), *method};
-  };
-  const auto plain = std::make_shared<Plain>(model);
-  return {{plain, &plain->scorer}, ~model->image().fingerprint() | 1, composes};
-}
-
-std::vector<std::pair<std::vector<Word>, u64>> ngrams(const TrainedModel& model, size_t length) {
-  std::vector<std::pair<std::vector<Word>, u64>> all;
-  if (length > model.index().order()) return all;
-  Unpacked(model.index()).for_each_ngram(length, [&](std::span<const Word> ngram, u64 count) {
-    all.emplace_back(std::vector(ngram.begin(), ngram.end()), count);
-  });
+py::list words(const Model& model) {
+  py::list all;
+  for (const std::string_view spelling : model.spellings()) all.append(to_str(spelling));
   return all;
 }
 
-std::vector<std::pair<u64, u64>> ngram_totals(const TrainedModel& model) {
-  std::vector<std::pair<u64, u64>> totals;
-  for (const NgramTotals& total : model.index().totals()) totals.emplace_back(total.occurrences, total.types);
-  return totals;
+void write_image(const Image& image, const py::object& write) {
+  image.stream_to([&](std::span<const u8> bytes) {
+    if (PyErr_CheckSignals() != 0) throw py::error_already_set();
+    write(py::bytes(reinterpret_cast<const char*>(bytes.data()), bytes.size()));
+  });
 }
+
+std::vector<std::pair<py::bytes, size_t>> list_sections(const Image& image) {
+  std::vector<std::pair<py::bytes, size_t>> sizes;
+  for (const Section& section : Reader::sections(image)) sizes.emplace_back(section.name, section.bytes.size());
+  return sizes;
+}
+
+py::buffer_info to_buffer(std::span<const u8> bytes) { return {bytes.data(), static_cast<py::ssize_t>(bytes.size())}; }
 
 }  // namespace
 
 void bind_model(py::module_& module) {
   const py::call_guard<WithoutGil> released;
   py::class_<Image>(module, "File", py::buffer_protocol())
-      .def_buffer(to_buffer)
+      .def_buffer([](const Image& image) { return to_buffer(image.bytes()); })
       .def(
           "verify", [](const Image& image) { image.stream_to([](std::span<const u8>) {}); }, released)
-      .def("write_to",
-           [](const Image& image, const py::object& write) {
-             image.stream_to([&](std::span<const u8> bytes) {
-               if (PyErr_CheckSignals() != 0) throw py::error_already_set();
-               write(py::bytes(reinterpret_cast<const char*>(bytes.data()), bytes.size()));
-             });
-           })
+      .def("write_to", write_image)
       .def_property_readonly("version", &Image::version)
       .def("sections", list_sections);
-  py::class_<TrainedModel, std::shared_ptr<TrainedModel>>(module, "Model", py::buffer_protocol())
-      .def_buffer([](const TrainedModel& model) { return to_buffer(model.image()); })
-      .def_property_readonly("file", [](const TrainedModel& model) { return &model.image(); })
-      .def_property_readonly("metadata", [](const TrainedModel& model) { return py::bytes(model.metadata()); })
-      .def_property_readonly("is_fast", [](const TrainedModel& model) { return model.layout() == Layout::kFast; })
-      .def("scorer", scorer_of)
-      .def("plain_scorer", plain_scorer_of)
-      .def_property_readonly("sentences", [](const TrainedModel& model) { return model.index().sentences(); })
-      .def_property_readonly("vocabulary_size", [](const TrainedModel& model) { return model.vocabulary().size(); })
-      .def("log_likelihoods",
-           [](const TrainedModel& model) {
-             const auto values = model.method().log_likelihoods();
-             return std::vector(values.begin(), values.end());
-           })
-      .def("ngram_totals", ngram_totals)
-      .def("words", [](const TrainedModel& model) { return list_words(model.vocabulary()); })
-      .def("count",
-           [](const TrainedModel& model, bool composes, const py::object& word) {
-             return model.index().rows_of(to_word(model.scorer(), composes, word)).size();
-           })
-      .def("followers",
-           [](const TrainedModel& model, bool composes, const py::object& context) {
-             return count_followers(model.index(), to_words(model.scorer(), composes, context));
-           })
-      .def("ngrams", ngrams, released)
-      .def("probability", probability)
-      .def("sum_log2", sum_log2)
-      .def("distribution", distribution)
-      .def("score_token_lists", score_token_lists);
+  py::class_<Model, std::shared_ptr<Model>>(module, "Model", py::buffer_protocol())
+      .def_buffer([](const Model& model) { return to_buffer(model.file().bytes.view); })
+      .def_property_readonly("file", [](const Model& model) { return model.file().image.get(); })
+      .def_property_readonly("structure", [](const Model& model) { return model.facts().structure; })
+      .def_property_readonly("counts", [](const Model& model) { return model.facts().counts; })
+      .def("scorer", scorer_of, py::arg("composes") = false, py::arg("fingerprint") = 0)
+      .def("words", words)
+      .def("word_list", word_list);
+  module.def("is_model_file", [](const py::bytes& head) { return is_model_file(to_span(head)); });
+  module.def("map_file", map_file, released);
+  module.def("read_file", read_file);
 }
 
 }  // namespace cnlm

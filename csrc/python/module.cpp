@@ -1,12 +1,16 @@
+// The extension module, nltk_cnlm._core: its errors, its constants and its small functions. _core.pyi describes it all.
+#include <pybind11/stl.h>
+
 #include <system_error>
 
 #include "formats/kenlm/binary.hpp"
-#include "jobs/scratch_folder.hpp"
 #include "methods/samplers/special.hpp"
 #include "python/bindings.hpp"
 #include "python/convert.hpp"
 #include "python/spelling.hpp"
+#include "scoring/choosing.hpp"
 #include "util/cpu.hpp"
+#include "util/scratch_error.hpp"
 #include "words/characters.hpp"
 
 PYBIND11_MODULE(_core, module) {
@@ -43,15 +47,18 @@ PYBIND11_MODULE(_core, module) {
     }());
   });
   module.def("expected_tables", expected_tables);
+  module.def("likeliest",
+             [](const NumpyArray<double>& values, size_t count) { return likeliest(to_span(values), count); });
+  module.def("place_of_share",
+             [](const NumpyArray<double>& values, double share) { return place_of_share(to_span(values), share); });
   bind_scorer(module);
-  bind_choosing(module);
   bind_decoder(module);
   bind_document(module);
   bind_methods(module);
   bind_model(module);
   bind_printing(module);
-  bind_backoff(module);
+  bind_trained(module);
   bind_mixture(module);
   bind_training(module);
-  bind_arpa(module);
+  bind_ngrams(module);
 }

@@ -1,4 +1,4 @@
-// Scorer, for Python: the ways of scoring many sentences that every kind of model has.
+// Binds Scorer, with the ways of scoring many sentences that every kind of model has.
 #include "python/scorer.hpp"
 
 #include <pybind11/stl.h>
@@ -15,15 +15,15 @@ std::vector<Scores> score_list(const OpenScorer& open, const py::object& lines, 
   return score_batch(*open.scorer, sentences.views(), ends, detail, make_runner(threads));
 }
 
-// One field of every sentence, or of every token.
-template <class T, class Row, class Field>
-std::vector<T> column(const std::vector<Scores>& parts, std::vector<Row> Scores::* rows, Field Row::* field) {
+// Returns one field of every sentence, or of every token, in order.
+template <class T, class Item, class Field>
+std::vector<T> column(const std::vector<Scores>& parts, std::vector<Item> Scores::* items, Field Item::* field) {
   size_t size = 0;
-  for (const Scores& part : parts) size += (part.*rows).size();
+  for (const Scores& part : parts) size += (part.*items).size();
   std::vector<T> values(size);
   auto next = values.begin();
   for (const Scores& part : parts) {
-    for (const Row& row : part.*rows) *next++ = static_cast<T>(row.*field);
+    for (const Item& item : part.*items) *next++ = static_cast<T>(item.*field);
   }
   return values;
 }
@@ -41,15 +41,7 @@ py::tuple totals(const OpenScorer& open, const py::object& lines, unsigned threa
 }
 
 py::tuple summary(const OpenScorer& open, const py::object& lines, bool wrapped, unsigned threads) {
-  SentenceScore sum{};
-  for (const Scores& part : score_list(open, lines, {wrapped, wrapped}, Detail::kCounts, threads)) {
-    for (const SentenceScore& sentence : part.sentences) {
-      sum.log10 += sentence.log10;
-      sum.tokens += sentence.tokens;
-      sum.unknown_log10 += sentence.unknown_log10;
-      sum.unknown += sentence.unknown;
-    }
-  }
+  const SentenceScore sum = total_of(score_list(open, lines, {wrapped, wrapped}, Detail::kCounts, threads));
   return py::make_tuple(sum.log10, sum.tokens, sum.unknown_log10, sum.unknown);
 }
 
@@ -69,12 +61,6 @@ py::array_t<Word> word_ids(const OpenScorer& open, const py::object& words) {
 }
 
 }  // namespace
-
-py::list list_words(const Vocabulary& vocabulary) {
-  py::list spellings;
-  for (Word word = 0; word < vocabulary.size(); ++word) spellings.append(to_str(vocabulary[word]));
-  return spellings;
-}
 
 py::tuple token_columns(const std::vector<Scores>& parts) {
   return py::make_tuple(to_array(column<double>(parts, &Scores::tokens, &TokenScore::log10)),

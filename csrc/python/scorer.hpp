@@ -6,19 +6,17 @@
 
 namespace cnlm {
 
-// What Python knows as a Scorer.
+// A Scorer as Python holds it, with what the bindings need to know beside it.
 struct OpenScorer {
   std::shared_ptr<const Scorer> scorer;
-  u64 fingerprint = 0;  // Marks the states that it writes, so it is never 0.
-  bool composes = false;
+  u64 fingerprint = 0;    // This marks the states that the scorer writes, and is never 0.
+  bool composes = false;  // Whether the model's text had its accents composed (NFC).
 
   Speller speller() const { return {*scorer, composes}; }
 };
 
-// By id.
-py::list list_words(const Vocabulary& vocabulary);
-
-// Arrays of each token's log10 probability, length and word, and of each sentence's number of tokens.
+// Returns four numpy arrays: of each token's log10 probability, n-gram length and word id, and of each sentence's
+// number of tokens.
 py::tuple token_columns(const std::vector<Scores>& parts);
 
 }  // namespace cnlm

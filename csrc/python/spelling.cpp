@@ -9,7 +9,7 @@ namespace {
 
 py::object normalized(py::handle text) { return py::module_::import("unicodedata").attr("normalize")("NFC", text); }
 
-// Whether NFC leaves a character alone whatever stands before it. Only marks and Hangul's letters join one
+// Returns whether NFC leaves a character alone whatever stands before it. Only marks and Hangul's letters join one
 // before, apart from a few letters of the rare scripts between the basic plane and the emoji.
 [[gnu::noinline]] bool look_up_stable(Py_UCS4 code) {
   if ((code >= 0x1100 && code < 0x1200) || (code >= 0x10000 && code < 0x1F000)) return false;
@@ -20,14 +20,14 @@ py::object normalized(py::handle text) { return py::module_::import("unicodedata
 
 bool is_stable(Py_UCS4 code) {
   enum Knowledge : u8 { kNotAsked, kStable, kUnstable };
-  static std::array<Knowledge, 0x110000> known;  // The GIL guards it.
+  static std::array<Knowledge, 0x110000> known;  // An entry for each code point, guarded by the GIL.
   if (code >= known.size()) return true;
   if (known[code] == kNotAsked) known[code] = look_up_stable(code) ? kStable : kUnstable;
   return known[code] == kStable;
 }
 
-// Where the first character from `i` on that is not stable begins, or the size. Bytes that are not UTF-8 may be
-// taken for one, which costs only time.
+// Returns where the first character from byte `i` on that NFC might change begins, or the size if there is none. Bytes
+// that are not UTF-8 may be taken for one, which costs only time.
 size_t find_unstable(std::string_view text, size_t i) {
   // Nothing below U+0300 composes, and only characters from there on begin with such a byte.
   constexpr u8 kFirstByteOfMarks = 0xCC;

@@ -5,21 +5,22 @@
 
 namespace cnlm {
 
-// NFC. Most text is already, and finding that out costs less here than in unicodedata.
+// Returns the text in Unicode's composed form, NFC. Most text already is, which is cheaper to see here than in
+// unicodedata.
 py::str composed(const py::str& text);
 
-// A model whose text was composed composes the tokens that it does not know. Any other takes them as they are.
-// So a word of the model is always found by its own spelling.
+// Brings text to the spelling of one model. If its training text was composed, this composes the tokens that the model
+// does not know, and else it leaves all as they are. So a word of the model is always found by its own spelling.
 struct Speller {
   const Scorer& scorer;
   bool composes;
 
-  // These take a str or bytes, and may run Python.
+  // These return the bytes to score for one token, and for a whole line. They take a str or bytes, and may run Python.
   Utf8 word(py::handle token) const;
   Utf8 text(py::handle tokens) const;
 };
 
-// A token must be a str. Unknown words become kUnknown.
+// These return the ids of one token and of an iterable of them, with kUnknown for unknown words. Each must be a str.
 Word to_word(const IdScorer& scorer, bool composes, py::handle token);
 std::vector<Word> to_words(const IdScorer& scorer, bool composes, py::handle tokens);
 

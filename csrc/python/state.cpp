@@ -1,32 +1,22 @@
 #include "python/state.hpp"
 
 #include <string>
-#include <tuple>
-
-#include "util/hash.hpp"
 
 namespace cnlm {
 namespace {
 
-using StateHolder = Holder<StateValue>;
+using StateHolder = Holder<OwnedState>;
 
 PyTypeObject* state_type = nullptr;
 
-// Returns what states are compared by. As in KenLM, empty states are equal whoever wrote them.
-std::tuple<const std::vector<u32>&, u64> identity(const StateValue& value) {
-  return {value.state.key, value.state.key.empty() ? 0 : value.owner};
-}
-
 PyObject* compare_states(PyObject* left, PyObject* right, int operation) {
   if (!PyObject_TypeCheck(right, state_type)) Py_RETURN_NOTIMPLEMENTED;
-  Py_RETURN_RICHCOMPARE(identity(StateHolder::of(left)), identity(StateHolder::of(right)), operation);
+  Py_RETURN_RICHCOMPARE(StateHolder::of(left).identity(), StateHolder::of(right).identity(), operation);
 }
 
 Py_hash_t hash_state(PyObject* object) {
-  const auto [key, owner] = identity(StateHolder::of(object));
-  u64 hash = mix(key.size(), owner);
-  for (const u32 number : key) hash = mix(hash, number);
-  return static_cast<Py_hash_t>(hash >> 1);
+  // The result must not be negative, since -1 tells CPython of an error.
+  return static_cast<Py_hash_t>(StateHolder::of(object).hash() >> 1);
 }
 
 PyObject* copy_state(PyObject* object, PyObject* /*memo*/) {
@@ -39,7 +29,7 @@ PyObject* copy_state(PyObject* object, PyObject* /*memo*/) {
 
 }  // namespace
 
-StateValue& state_value(PyObject* object, const char* argument) {
+OwnedState& state_value(PyObject* object, const char* argument) {
   if (!PyObject_TypeCheck(object, state_type)) {
     throw py::type_error(std::string("Argument '") + argument +
                          "' has incorrect type (expected nltk_cnlm.kenlm.State, got " + Py_TYPE(object)->tp_name + ")");

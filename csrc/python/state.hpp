@@ -1,21 +1,17 @@
-// kenlm.State. It is written against CPython directly, because decoders make and compare very many.
+// Binds kenlm.State. It is written against CPython directly, because decoders make and compare very many.
 #pragma once
 
 #include "python/convert.hpp"
 
 namespace cnlm {
 
-struct StateValue {
-  u64 owner = 0;  // The fingerprint of the model that wrote it, or 0 if none has.
-  State state;
-};
-
+// Adds the State type to the module.
 void bind_state(py::module_& module);
 
-// Throws TypeError unless the object is a State.
-StateValue& state_value(PyObject* object, const char* argument);
+// Returns the value inside a Python State. For any other object it throws TypeError, which names the `argument`.
+OwnedState& state_value(PyObject* object, const char* argument);
 
-// Runs `body` for CPython: its result is a new reference, or null with an exception set.
+// Runs `body`, and returns its result as CPython wants it: a new reference, or null with the C++ exception translated.
 template <class Body>
 PyObject* guarded(Body body) {
   try {
@@ -26,7 +22,7 @@ PyObject* guarded(Body body) {
   }
 }
 
-// The slots of a Python type whose instances hold one C++ value.
+// The layout of a Python object that holds one C++ value, and the functions that make its type.
 template <class Value>
 struct Holder {
   PyObject head;

@@ -1,5 +1,7 @@
+// Binds training: the corpus, the scratch store, the estimates of memory, and the ways in which lmplz differs.
 #include <pybind11/stl.h>
 
+#include "formats/kenlm/lmplz.hpp"
 #include "python/bindings.hpp"
 #include "python/convert.hpp"
 #include "trained/train.hpp"
@@ -108,11 +110,7 @@ void bind_training(py::module_& module) {
       .def("close_vocabulary",
            [](Corpus& corpus, const py::object& words) { corpus.close_vocabulary(Utf8List(words).views()); })
       .def("close_vocabulary_as",
-           [](Corpus& corpus, const TrainedModel& model) {
-             std::vector<std::string_view> spellings(model.vocabulary().size());
-             for (Word word = 0; word < spellings.size(); ++word) spellings[word] = model.vocabulary()[word];
-             corpus.close_vocabulary(spellings);
-           })
+           [](Corpus& corpus, const TrainedModel& model) { corpus.close_vocabulary(model.spellings()); })
       .def("word_counts", word_counts)
       .def("size", &Corpus::size)
       .def("__contains__",
@@ -126,6 +124,12 @@ void bind_training(py::module_& module) {
   module.def("size_of_text", [](const TrainedModel& model) { return size_of_text(model.index()); });
   module.def("memory_of_reading", Corpus::memory_of_reading);
   module.def("memory_of_unpacking", memory_of_unpacking);
+  py::class_<kenlm::Miscount>(module, "Miscount");  // NOLINT(bugprone-unused-raii)
+  module.def("add_lmplz_lines", kenlm::add_lines, released);
+  module.def("lmplz_miscounts", kenlm::find_miscounts, released);
+  module.def("lmplz_discounts", [](const TrainedModel& model, std::vector<kenlm::Miscount> miscounts) {
+    return kenlm::estimate_discounts(model.index(), std::move(miscounts));
+  });
   module.def("convert", convert_model);
   module.def("train", train_model);
   module.def(

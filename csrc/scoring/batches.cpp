@@ -5,6 +5,7 @@
 namespace cnlm {
 namespace {
 
+// These guess how many tokens a sentence has, with <s> and </s>. A word and its space take about five bytes.
 size_t rough_tokens(std::string_view sentence) { return sentence.size() / 5 + 2; }
 size_t rough_tokens(const std::vector<Word>& sentence) { return sentence.size() + 2; }
 
@@ -18,7 +19,7 @@ std::vector<Scores> score_parts(const AnyScorer& scorer, std::span<const Sentenc
   runner.for_each(
       parts.size(),
       [&](size_t task, unsigned worker) {
-        // On this thread's stack, so that two threads never write to one cache line.
+        // The workspace and the results are on this thread's stack, so that two threads never write to one cache line.
         Workspace work = std::move(workspaces[worker]);
         Scores part;
         const size_t begin = task * batching.sentences_a_task;
@@ -48,6 +49,19 @@ std::vector<Scores> score_batch(const Scorer& scorer, std::span<const std::strin
 std::vector<Scores> score_batch(const IdScorer& scorer, std::span<const std::vector<Word>> sentences, Ends ends,
                                 Detail detail, const Runner& runner) {
   return score_parts(scorer, sentences, ends, detail, runner);
+}
+
+SentenceScore total_of(std::span<const Scores> parts) {
+  SentenceScore sum{};
+  for (const Scores& part : parts) {
+    for (const SentenceScore& sentence : part.sentences) {
+      sum.log10 += sentence.log10;
+      sum.tokens += sentence.tokens;
+      sum.unknown_log10 += sentence.unknown_log10;
+      sum.unknown += sentence.unknown;
+    }
+  }
+  return sum;
 }
 
 }  // namespace cnlm

@@ -56,6 +56,12 @@ void IdScorer::probabilities(std::span<const std::string_view> sentences, Ends e
   }
 }
 
+double IdScorer::probability_of_last(std::span<const Word> ngram, Workspace& work) const {
+  if (ngram.back() == kBegin) return 0;
+  work.get<TokenSpace>().tokens.assign(ngram.begin(), ngram.end());
+  return predict_last(work);
+}
+
 TokenScore IdScorer::advance(const State& before, std::string_view word, Detail /*detail*/, State& after,
                              Workspace& work) const {
   const Word id = find(word);

@@ -30,6 +30,27 @@ void add_scores(std::span<const TokenProbability> tokens, Detail detail, Scores&
   for (size_t i = 0; detail == Detail::kTokens && i < tokens.size(); ++i) scores.tokens.push_back(tokens[i].score());
 }
 
+void Scorer::score(std::span<const std::string_view> sentences, Ends ends, Detail detail, Scores& scores,
+                   Workspace& work) const {
+  for (const std::string_view sentence : sentences) {
+    std::vector<std::string_view> words;
+    for_each_token(sentence, [&](std::string_view word) { words.push_back(word); });
+    add_scores(score_words(*this, words, ends, work), detail, scores);
+  }
+}
+
+std::vector<TokenProbability> score_words(const Scorer& scorer, std::span<const std::string_view> words, Ends ends,
+                                          Workspace& work) {
+  std::vector<TokenProbability> tokens;
+  State state = ends.begin ? scorer.sentence_start() : State();
+  const auto advance = [&](std::string_view word) {
+    tokens.push_back(TokenProbability::of(scorer.advance(state, word, Detail::kTokens, state, work)));
+  };
+  std::ranges::for_each(words, advance);
+  if (ends.end) advance(kSpecialWords[kEnd]);
+  return tokens;
+}
+
 void Scorer::probabilities(std::span<const std::string_view> sentences, Ends ends, Probabilities& out,
                            Workspace& work) const {
   Scores& scores = work.get<Scores>();

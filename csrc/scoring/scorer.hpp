@@ -18,15 +18,18 @@ struct Ends {
   bool end = true;
 };
 
-// How much a caller wants to know. Each includes those before it.
+// How much a caller wants to know: each sentence's score, also its unknown words' count and score, or also each
+// token's.
 enum class Detail : u8 { kLog10, kCounts, kTokens };
 
+// The score of one token.
 struct TokenScore {
   double log10;
-  Word word;   // kUnknown if it is that.
-  u32 length;  // Of the longest n-gram that ends in the word and is known, and at least 1.
+  Word word;   // Its id, which is kUnknown if the model lacks the word.
+  u32 length;  // The length of the longest known n-gram that ends in the token, and at least 1.
 };
 
+// The sums over a sentence's scored tokens, and over those of them that are unknown words.
 struct SentenceScore {
   double log10;
   u64 tokens;
@@ -34,12 +37,13 @@ struct SentenceScore {
   double unknown_log10;
 };
 
+// The results of scoring some sentences.
 struct Scores {
   std::vector<SentenceScore> sentences;
-  std::vector<TokenScore> tokens;  // End to end.
+  std::vector<TokenScore> tokens;  // The tokens of all the sentences, end to end.
 };
 
-// For what mixes a model with something else, and would only have to undo the logarithms.
+// A TokenScore with a probability in place of its logarithm, for code that mixes a model with something else.
 struct TokenProbability {
   Word word;
   u32 length;
@@ -49,23 +53,25 @@ struct TokenProbability {
   TokenScore score() const;
 };
 
+// The tokens of some sentences end to end, and for each sentence the place after its last token.
 struct Probabilities {
   std::vector<TokenProbability> tokens;
   std::vector<size_t> sentence_ends;
 };
 
+// Returns the score of the sentence that has these tokens. With Detail::kLog10 it leaves the unknown words uncounted.
 SentenceScore sum_of_tokens(std::span<const TokenProbability> tokens, Detail detail);
-// Appends one sentence.
+// Appends the sentence that has these tokens to `scores`, in as much detail as is asked for.
 void add_scores(std::span<const TokenProbability> tokens, Detail detail, Scores& scores);
 
-// How a batch is best cut up.
+// How many sentences a thread should take at a time, and how many tokens it should pass in one call to `score`.
 struct Batching {
   size_t sentences_a_task = 128;
-  // Enough to overlap their cache misses, and few enough that the work stays in the cache.
+  // This many tokens are enough to overlap their cache misses, and few enough that the work stays in the cache.
   size_t tokens_a_call = 96;
 };
 
-// It never changes, so threads may share it.
+// Scores text under one model. A scorer never changes, so threads may share it, each with its own Workspace.
 class Scorer {
  public:
   Scorer() = default;
@@ -73,13 +79,14 @@ class Scorer {
   Scorer& operator=(const Scorer&) = delete;
   virtual ~Scorer() = default;
 
-  // Whether the word is in the vocabulary, which the unknown word is not.
+  // Returns whether the word is in the vocabulary, which the unknown word is not.
   virtual bool knows(std::string_view word) const = 0;
   // Scores sentences whose tokens are parted by ASCII white space, as in KenLM. It appends one result for each to
-  // `scores.sentences`, and with Detail::kTokens one for each token to `scores.tokens`.
+  // `scores.sentences`, and with Detail::kTokens one for each token to `scores.tokens`. The default goes through
+  // `advance`.
   virtual void score(std::span<const std::string_view> sentences, Ends ends, Detail detail, Scores& scores,
-                     Workspace& work) const = 0;
-  // Gives the same for each token as a probability rather than a logarithm. It replaces what `out` held.
+                     Workspace& work) const;
+  // Scores sentences as `score` does, but sets `out` to the probability of each token rather than its logarithm.
   virtual void probabilities(std::span<const std::string_view> sentences, Ends ends, Probabilities& out,
                              Workspace& work) const;
 
@@ -93,5 +100,9 @@ class Scorer {
   // Returns how `score_batch` should cut up its sentences for this scorer.
   virtual Batching batching() const { return {}; }
 };
+
+// Returns the probability of each token of one sentence. It goes a word at a time, so a word may contain white space.
+std::vector<TokenProbability> score_words(const Scorer& scorer, std::span<const std::string_view> words, Ends ends,
+                                          Workspace& work);
 
 }  // namespace cnlm

@@ -4,10 +4,11 @@
 #include <algorithm>
 #include <cstddef>
 #include <span>
+#include <tuple>
 #include <type_traits>
 #include <vector>
 
-#include "util/types.hpp"
+#include "util/hash.hpp"
 
 namespace cnlm {
 
@@ -28,7 +29,7 @@ class StateCache {
     return {reinterpret_cast<T*>(bytes_.data()), size};
   }
 
-  // The values must not be this cache's own.
+  // Replaces the values with a copy of these, which must not be this cache's own.
   template <class T>
   void assign(std::span<const T> values) {
     const auto bytes = std::as_bytes(values);
@@ -39,13 +40,35 @@ class StateCache {
   std::vector<std::byte> bytes_;
 };
 
-// Each scorer chooses what the two parts hold, and only it may read them. The default is the empty context, for all.
+// The words so far, in whatever form the scorer that wrote it chooses. A default State is the empty context to any
+// scorer.
 struct State {
   // Two states of one scorer are equal if their keys are, and then they score every continuation alike. The key of the
   // empty context is empty.
   std::vector<u32> key;
-  // This follows from the key, and is kept only to save working it out again.
+  // Values that follow from the key, kept only to save working them out again. They are never compared.
   StateCache cache;
+};
+
+// A State with the fingerprint of the model that wrote it, for callers that may hold states of several models.
+struct OwnedState {
+  u64 owner = 0;  // It is 0 until a model has written the state.
+  State state;
+
+  // Returns what states are compared and ordered by. As in KenLM, empty states are equal whoever wrote them.
+  std::tuple<const std::vector<u32>&, u64> identity() const { return {state.key, state.key.empty() ? 0 : owner}; }
+  // Returns a hash that is the same for states with the same identity.
+  u64 hash() const {
+    u64 hash = mix(state.key.size(), std::get<1>(identity()));
+    for (const u32 number : state.key) hash = mix(hash, number);
+    return hash;
+  }
+  // Returns the state for the model with this fingerprint to write. What another model left in it is cleared first,
+  // since this one would misread it.
+  State& claim(u64 fingerprint) {
+    if (owner != fingerprint) *this = {fingerprint, {}};
+    return state;
+  }
 };
 
 }  // namespace cnlm

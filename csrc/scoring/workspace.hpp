@@ -25,7 +25,7 @@ class Workspace {
     std::unique_ptr<void, void (*)(void*)> object;
   };
 
-  // Its address stands for the type. It is not constant, since a linker may merge equal constants.
+  // The address of this variable stands for the type. It is not constant, since a linker may merge equal constants.
   template <class Space>
   static inline char type_tag = 0;
 

@@ -8,15 +8,15 @@
 
 namespace cnlm {
 
-// One comparison guards both bounds and checksums: `trusted_` is 0 until the whole file is verified,
-// and the size from then on. A bad access throws FormatError.
+// A read-only array within an Image. An access that is out of bounds, or to a damaged block, throws FormatError.
+// One comparison guards against both: `trusted_` is 0 until the whole file is verified, and the size from then on.
 template <class T>
 class Array {
  public:
   Array() = default;
   Array(const T* data, size_t size, const Image* image) : data_(data), size_(size), image_(image) {}
 
-  // Points at `count` readable elements. Both arguments must be below 2^63.
+  // Checks the `count` elements from `first` on, and returns a pointer to them. Both arguments must be below 2^63.
   const T* at(size_t first, size_t count) const {
     if (first + count > trusted_size()) [[unlikely]] {
       check(first, count);
@@ -33,12 +33,13 @@ class Array {
   std::span<const T> all() const { return {at(0, size_), size_}; }
   size_t size() const { return size_; }
 
+  // Starts fetching an element into the cache. The index may be out of bounds, so the address is worked out as an
+  // integer.
   void prefetch(size_t i) const {
-    // Integer arithmetic, because `i` has not been checked.
     prefetch_line(reinterpret_cast<const void*>(reinterpret_cast<std::uintptr_t>(data_) + i * sizeof(T)));
   }
 
-  // For callers that check many accesses at once: elements below the trusted size need no call to `at`.
+  // Returns how many leading elements may be read through `unchecked_data` with no call to `at`: none, or all.
   size_t trusted_size() const { return __atomic_load_n(&trusted_, __ATOMIC_RELAXED); }
   const T* unchecked_data() const { return data_; }
 

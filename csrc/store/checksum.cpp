@@ -11,17 +11,18 @@ namespace {
 // Entry [k][b] is the remainder of byte b followed by k zero bytes.
 constexpr auto kRemainders = [] {
   constexpr u32 kPolynomial = 0x82F63B78;
-  std::array<std::array<u32, 256>, 8> table{};
+  std::array<std::array<u32, 256>, 8> remainders{};
   for (u32 byte = 0; byte < 256; ++byte) {
     u32 crc = byte;
-    for (auto& row : table) {
+    for (auto& with_zeros : remainders) {
       for (int bit = 0; bit < 8; ++bit) crc = (crc >> 1) ^ ((crc & 1) * kPolynomial);
-      row[byte] = crc;
+      with_zeros[byte] = crc;
     }
   }
-  return table;
+  return remainders;
 }();
 
+// Returns the CRC after `words` more groups of eight bytes.
 u32 add_words(u32 crc, const u8* bytes, size_t words) {
   for (; words > 0; --words, bytes += 8) {
     const u64 word = load<u64>(bytes) ^ std::exchange(crc, 0);

@@ -7,7 +7,7 @@
 
 namespace cnlm {
 
-// CRC-32C (Castagnoli).
+// Returns the CRC-32C (Castagnoli) of the bytes.
 u32 checksum(std::span<const u8> bytes);
 
 }  // namespace cnlm

@@ -9,10 +9,11 @@
 namespace cnlm {
 namespace {
 
+// The payload has a checksum for each block of this size.
 constexpr size_t kBlockBytes = 1 << 14;
-// Checking a file this small takes a few milliseconds.
+// A file of up to this many bytes is verified whole on opening, which takes a few milliseconds.
 constexpr size_t kCheckedOnOpening = 1 << 24;
-// Past this many lazy checks a block, one pass over the file is cheaper than going on.
+// Once there have been this many calls to `verify` for each block, it is cheaper to verify the whole file and be done.
 constexpr size_t kRequestsPerBlock = 16;
 
 struct Header {
@@ -78,9 +79,9 @@ Image::Head Image::write(std::span<const Bytes> parts, u32 version, const ByteSi
     });
   }
   flush();
-  const std::span table(reinterpret_cast<const u8*>(sums.data()), sums.size() * sizeof(u32));
-  sink(table);
-  header.sums_checksum = checksum(table);
+  const std::span sum_bytes(reinterpret_cast<const u8*>(sums.data()), sums.size() * sizeof(u32));
+  sink(sum_bytes);
+  header.sums_checksum = checksum(sum_bytes);
   header.header_checksum = checksum_of(header);
   return std::bit_cast<Head>(header);
 }

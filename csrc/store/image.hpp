@@ -23,13 +23,16 @@ inline constexpr std::string_view kMagic{
     "CNLM\r\n\x1a",
     8};
 
+// A model file: a header, a payload of sections, and a checksum for each block of the payload. A large file's blocks
+// are verified as they are first read, so that it opens at once. Threads may share one. Damage throws FormatError.
 class Image {
  public:
   using Head = std::array<u8, 64>;
 
-  // Wraps the concatenated parts in a header and checksums. The sink gets zeros for the header, which is returned.
+  // Streams a file whose payload is the parts, end to end. The header is known only at the end, so `sink` gets zeros in
+  // its place, and the caller must write the returned header over them.
   static Head write(std::span<const Bytes> parts, u32 version, const ByteSink& sink);
-  // The same in memory.
+  // Builds a file in memory whose payload is the parts, end to end, and opens it.
   static std::shared_ptr<const Image> seal(std::span<const Bytes> parts, u32 version = kFirstVersion);
   static std::shared_ptr<const Image> open(Bytes bytes) { return std::make_shared<const Image>(std::move(bytes)); }
 
@@ -38,9 +41,9 @@ class Image {
   std::span<const u8> bytes() const { return bytes_.view; }
   const Bytes& file() const { return bytes_; }
   u32 version() const { return version_; }
-  // Tells files with different content apart.
+  // Returns a hash of the file's checksums, which tells files with different content apart.
   u64 fingerprint() const;
-  // Nothing in the payload may be read before `verify` has covered it.
+  // Returns the bytes of the sections. None of them may be read before `verify` has covered it.
   std::span<const u8> payload() const { return payload_; }
 
   void prefer_huge_pages() const { bytes_.prefer_huge_pages(); }
@@ -48,9 +51,9 @@ class Image {
   // Checks the blocks under a part of the payload, and returns whether the whole file is now checked.
   bool verify(const void* begin, size_t size) const;
   void verify_all() const;
-  // Gives out the file, verified, without holding a mapped one in memory.
+  // Passes the whole file to `sink`, verifying it on the way. The pages of a mapped file are freed behind it.
   void stream_to(const ByteSink& sink) const;
-  // Those of a mapped file are read again when they are needed.
+  // Frees the memory that a mapped file's pages take. They are read from disk again when they are needed.
   void release_pages() const {
     if (bytes_.is_expendable) discard_pages(bytes_.view);
   }

@@ -15,22 +15,25 @@ namespace cnlm {
 
 inline constexpr size_t kCacheLine = 64;
 
+// Builds one section in memory. Every value is padded to a multiple of eight bytes, so that it can be read in place.
 class Writer {
  public:
   void number(u64 value) { append(&value, sizeof(value)); }
   void real(double value) { number(std::bit_cast<u64>(value)); }
 
+  // Appends the number of items, and then a copy of their bytes.
   template <std::ranges::contiguous_range Range>
   void array(const Range& items) {
     number(std::ranges::size(items));
     append(std::ranges::data(items), std::ranges::size(items) * sizeof(std::ranges::range_value_t<Range>));
   }
 
-  // These hold the bytes where they are, rather than copy them.
+  // Appends an array by taking over its buffer, so that a large one is not copied.
   template <class T>
   void array(Buffer<T>&& items) {
     joined_array<T>({Bytes::own(std::move(items)).expendable()});
   }
+  // Appends one array whose bytes are the parts end to end, without copying them. If `aligned`, it starts a cache line.
   template <class T>
   void joined_array(std::vector<Bytes> parts, bool aligned = false) {
     size_t bytes = 0;
@@ -40,9 +43,10 @@ class Writer {
     for (Bytes& part : parts) include(std::move(part));
     pad_to(sizeof(u64));
   }
+  // Appends bytes by reference, with no length and no padding.
   void include(Bytes bytes);
 
-  // An array of zeros that starts a cache line, to be filled in before the next write.
+  // Appends an array of zeros that starts a cache line, and returns it for the caller to fill in.
   template <class T>
   std::span<T> aligned_array(size_t size) {
     number(size);
@@ -53,13 +57,15 @@ class Writer {
     pad_to(sizeof(u64));
     return filled;
   }
+  // Returns whether the section must itself start a cache line, because one of its arrays has to.
   bool is_aligned() const { return aligned_; }
 
+  // Appends a copy of all that another writer holds.
   void append(const Writer& other);
   size_t size() const { return bytes_.size() + included_bytes_; }
-  // With `is_last_use`, reading them frees them.
+  // Returns views of the section's bytes, in order. With `is_last_use`, streaming them frees them.
   std::vector<Bytes> parts(bool is_last_use = false) const;
-  // A copy that a Reader can read back.
+  // Returns a copy of the section as a file of its own, which a Reader can read back.
   std::shared_ptr<const Image> sealed() const { return Image::seal(parts()); }
 
  private:
@@ -71,28 +77,29 @@ class Writer {
   }
 
   Buffer<u8> bytes_{0, Use::kSparse};
-  std::vector<std::pair<size_t, Bytes>> included_;  // Each comes after so many of `bytes_`.
+  std::vector<std::pair<size_t, Bytes>> included_;  // Bytes held by reference, each with its place in `bytes_`.
   size_t included_bytes_ = 0;
   bool aligned_ = false;
 };
 
 struct Section {
   std::string_view name;
-  std::span<const u8> bytes;  // Not yet verified.
+  std::span<const u8> bytes;  // These have not been checked against their checksums.
 };
 
 // Reads back what a Writer wrote, in the same order. Its arrays live as long as the image.
 class Reader {
  public:
+  // Starts at the beginning of the payload, for an image that `Writer::sealed` made.
   explicit Reader(const Image& image) : image_(&image), rest_(image.payload()) {}
-  // Throws FormatError if there is no such section.
+  // Starts at the beginning of the named section. Throws FormatError if there is no such section.
   Reader(const Image& image, std::string_view section);
 
-  // Without the padding between them.
+  // Returns the sections of a file in order, leaving out the padding between them.
   static std::vector<Section> sections(const Image& image);
 
   u64 number() { return load<u64>(take(sizeof(u64), true)); }
-  // A number that must lie in [low, high].
+  // These two read a number, and throw FormatError unless it lies in [low, high].
   u64 number(u64 low, u64 high);
   double real(double low, double high);
   std::string_view text();
@@ -123,13 +130,17 @@ class Reader {
   std::span<const u8> rest_;
 };
 
+// Collects the named sections of a new file, in order.
 class Sections {
  public:
+  // Adds an empty section, and returns its writer, which stays valid as more are added.
   Writer& add(std::string name) { return sections_.emplace_back(std::move(name), Writer()).second; }
   void append(Sections more) { std::ranges::move(more.sections_, std::back_inserter(sections_)); }
+  // Returns a copy of the sections as a file in memory, of the first format version.
   std::shared_ptr<const Image> seal() const;
-  // These free the sections as they go, so that memory never holds the file twice.
+  // Returns the sections as a file in memory, and frees them as it goes, so that memory never holds the file twice.
   std::shared_ptr<const Image> seal_and_clear(u32 version);
+  // Streams the file as `Image::write` does, and frees the sections as it goes.
   Image::Head write_and_clear(u32 version, const ByteSink& sink);
 
  private:

@@ -2,47 +2,28 @@
 // without a second copy, and asks for huge pages, since training reads it at random.
 #pragma once
 
-#include <sys/mman.h>
-
 #include <algorithm>
-#include <new>
 #include <span>
 #include <type_traits>
 #include <utility>
 
-#include "util/types.hpp"
-
-#ifdef __GLIBC__
-#include <malloc.h>
-#endif
+#include "util/system.hpp"
 
 namespace cnlm {
 
-// Hands the heap's free pages back to the system, which glibc otherwise keeps from the next Buffer.
-inline void trim_heap() {
-#ifdef __GLIBC__
-  malloc_trim(0);
-#endif
-}
+using os::discard_pages;
+using os::trim_heap;
 
-// Frees the whole pages within a part of a Buffer that will not be read again, or of a mapped file.
-inline void discard_pages(std::span<const u8> part) {
-  constexpr size_t kUnit = 1 << 16;
-  const auto address = reinterpret_cast<std::uintptr_t>(part.data());
-  const size_t skipped = round_up(address, kUnit) - address;
-  if (skipped < part.size())
-    madvise(const_cast<u8*>(part.data()) + skipped, (part.size() - skipped) / kUnit * kUnit, MADV_DONTNEED);
-}
-
-// Sparse buffers are mostly never written, so huge pages would waste memory on them.
+// How much of a Buffer will be written. A dense one gets huge pages, which would waste memory on a sparse one.
 enum class Use : u8 { kDense, kSparse };
 
+// A growable array of plain values in its own memory mapping. Growing may move it, and throws std::bad_alloc.
 template <class T>
   requires std::is_trivially_copyable_v<T>
 class Buffer {
  public:
   Buffer() = default;
-  // Starts as zeros.
+  // Makes an array of `size` elements that are all zero.
   explicit Buffer(size_t size, Use use = Use::kDense) : use_(use) { grow_to(size); }
   Buffer(Buffer&& other) noexcept { swap(other); }
   Buffer& operator=(Buffer&& other) noexcept {
@@ -52,7 +33,7 @@ class Buffer {
   Buffer(const Buffer&) = delete;
   Buffer& operator=(const Buffer&) = delete;
   ~Buffer() {
-    if (data_ != nullptr) munmap(data_, mapped_);
+    if (data_ != nullptr) os::unmap(data_, mapped_bytes_);
   }
 
   Buffer copy() const {
@@ -61,16 +42,20 @@ class Buffer {
     return other;
   }
 
-  // New elements are zero.
+  // Lengthens the array to `size` elements, of which the new ones are zero.
   void grow_to(size_t size) {
-    if (size * sizeof(T) > mapped_) remap(round_up(std::max(size * sizeof(T), mapped_ + mapped_ / 4), kPage));
+    if (size * sizeof(T) > mapped_bytes_) {
+      const size_t bytes = round_up(std::max(size * sizeof(T), mapped_bytes_ + mapped_bytes_ / 4), os::kPageBytes);
+      data_ = static_cast<T*>(os::grow_mapping(data_, mapped_bytes_, bytes, use_ == Use::kDense));
+      mapped_bytes_ = bytes;
+    }
     size_ = size;
   }
   void push_back(T value) {
     grow_to(size_ + 1);
     data_[size_ - 1] = value;
   }
-  // Keeps its pages.
+  // Empties the array, but keeps its memory for later elements.
   void clear() { std::fill_n(data_, std::exchange(size_, 0), T{}); }
 
   T& operator[](size_t i) { return data_[i]; }
@@ -84,39 +69,16 @@ class Buffer {
   size_t size() const { return size_; }
 
  private:
-  static constexpr size_t kPage = 1 << 16;
-
-  static void* map(size_t bytes) {
-    return mmap(nullptr, bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
-  }
-
-  void remap(size_t bytes) {
-#ifdef __linux__
-    void* fresh = data_ == nullptr ? map(bytes) : mremap(data_, mapped_, bytes, MREMAP_MAYMOVE);
-    if (fresh == MAP_FAILED) throw std::bad_alloc();
-    madvise(fresh, bytes, use_ == Use::kDense ? MADV_HUGEPAGE : MADV_NOHUGEPAGE);
-#else
-    void* fresh = map(bytes);
-    if (fresh == MAP_FAILED) throw std::bad_alloc();
-    if (data_ != nullptr) {
-      std::memcpy(fresh, data_, size_ * sizeof(T));
-      munmap(data_, mapped_);
-    }
-#endif
-    data_ = static_cast<T*>(fresh);
-    mapped_ = bytes;
-  }
-
   void swap(Buffer& other) noexcept {
     std::swap(data_, other.data_);
     std::swap(size_, other.size_);
-    std::swap(mapped_, other.mapped_);
+    std::swap(mapped_bytes_, other.mapped_bytes_);
     std::swap(use_, other.use_);
   }
 
   T* data_ = nullptr;
   size_t size_ = 0;
-  size_t mapped_ = 0;
+  size_t mapped_bytes_ = 0;
   Use use_ = Use::kDense;
 };
 

@@ -2,14 +2,14 @@
 
 import re
 import sys
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import nullcontext
 from dataclasses import dataclass, replace
 
 from .. import _core
 from .._methods.layouts import COMPACT
 from .._methods.registry import METHODS
-from .._models.backoff import BackoffModel
+from .._models.imported import ImportedModel
 from .._models.mixture import Mixture, Part
 from .._models.trained import Trained
 from .._text import replacing
@@ -31,32 +31,33 @@ _FITS_ARPA = re.compile("[^\0 \t-\r\ud800-\udfff]+").fullmatch
 
 @dataclass(frozen=True)
 class Pruning:
+    """The settings of lmplz that choose a trained model's n-grams, and say how its unigrams are weighed."""
+
     thresholds: Sequence[int]  # For each order, the greatest count that is dropped.
     allowed_words: Iterable[bytes] | None = None
     padded_vocabulary: int = 0
     interpolates_unigrams: bool = True
 
+    def for_core(self, trained: Trained) -> _core.CountPruning:
+        unigrams = self.allowed_words, self.padded_vocabulary, self.interpolates_unigrams
+        return _core.CountPruning(trained.core, self.thresholds, *unigrams)
+
+    def ngrams_of(self, trained: Trained, discounts: Sequence[Sequence[float]] = ()) -> _core.Ngrams:
+        """Returns a source of the n-grams that stay.
+
+        They are weighed by the model's method, or by Kneser-Ney if there are ``discounts`` for each order.
+        """
+        return _core.Ngrams.by_count(trained.core, self.for_core(trained), discounts)
+
 
 def require_arpa_method(method: str) -> None:
+    """Raises ValueError unless a model of this method is a list of n-grams with backoff weights."""
     if reason := METHODS[method].not_arpa_because:
         raise ValueError(f"ARPA cannot hold method {method!r}: {reason}; train with expected, kn or mkn to export")
 
 
-def write_arpa(
-    trained: Trained,
-    pruning: Pruning,
-    write: Callable[[bytes], object],
-    discounts: Sequence[Sequence[float]] = (),
-    threads: int | None = None,
-    progress: Progress | None = None,
-) -> None:
-    """With ``discounts`` for each order, it is Kneser-Ney on the model's text."""
-    unigrams = (pruning.allowed_words, pruning.padded_vocabulary, pruning.interpolates_unigrams)
-    _core.write_arpa(trained.core, pruning.thresholds, *unigrams, discounts, write, thread_count(threads), progress)
-
-
 def thresholds_from(given: Iterable[object], order: int) -> list[int]:
-    """Of --prune, for each order. The last that is given holds for the rest."""
+    """Checks the counts given to --prune, and returns one for each order. The last that is given holds for the rest."""
     texts = " ".join(map(str, given)).split() or ["0"]
     if not all(text.isascii() and text.isdigit() for text in texts):
         raise ValueError(f"{option('prune')} takes counts, such as 0 0 1, not {' '.join(texts)}")
@@ -81,8 +82,8 @@ def _require_arpa_words(words: Sequence[str]) -> None:
             )
 
 
-def _require_exportable(model: Trained | BackoffModel, order: int | None) -> None:
-    if isinstance(model, BackoffModel):
+def _require_exportable(model: Trained | ImportedModel, order: int | None) -> None:
+    if isinstance(model, ImportedModel):
         if not model.lists_ngrams:
             raise ValueError(
                 "a part of the mixture cannot list its n-grams; mix its ARPA file instead, given by its path"
@@ -124,12 +125,14 @@ def _for_arpa(trained: Trained, order: int, progress: Progress | None, limits: L
 def _require_memory(
     trained: Trained, thresholds: Sequence[int] | None, progress: Progress | None, limits: Limits
 ) -> None:
-    """With no thresholds, it is to be pruned to a size."""
+    """Refuses an export that would not fit in memory. ``thresholds`` is None if it is pruned to a size instead."""
     budget, unpacking = Budget(limits), _core.memory_of_unpacking(trained.core)
     if thresholds is None:
         listed = _BYTES_TO_RANK_AN_NGRAM * sum(types for _, types in trained.core.ngram_totals())
     elif any(thresholds) and budget.is_strict:
-        listed = _BYTES_TO_KEEP_AN_NGRAM * _core.count_kept(trained.core, thresholds, progress)
+        listed = _BYTES_TO_KEEP_AN_NGRAM * _core.count_kept(
+            trained.core, Pruning(thresholds).for_core(trained), progress
+        )
     else:
         listed = 0
     cure = f", or use {option('prune')} with higher counts, since pruning holds n-grams in memory" if listed else ""
@@ -141,10 +144,8 @@ def _warn_of_order(longest: int) -> None:
         warn(f"KenLM loads order {longest} only if built with KENLM_MAX_ORDER={longest}")
 
 
-def _write_mixture(
-    mixture: Mixture, order: int, write: Callable[[bytes], object], progress: Progress | None, limits: Limits
-) -> None:
-    def shortened(model: Trained | BackoffModel) -> Trained | BackoffModel:
+def _ngrams_of_mixture(mixture: Mixture, order: int, progress: Progress | None, limits: Limits) -> _core.Ngrams:
+    def shortened(model: Trained | ImportedModel) -> Trained | ImportedModel:
         if not isinstance(model, Trained):
             return model
         return _for_arpa(model, order if model.is_infinite else min(order, model.order), progress, limits)
@@ -153,8 +154,24 @@ def _write_mixture(
     if parts != mixture.parts:
         mixture = Mixture.of(parts, mixture.tokenizer)
     _warn_of_order(longest := min(order, mixture.order, _core.MAX_ORDER))
-    cores = [model.core for _, model in mixture.parts]
-    _core.write_mixed_arpa(mixture.scorer, cores, longest, write, thread_count(None), progress)
+    return _core.Ngrams.of_mixture(mixture.core, longest)
+
+
+def _ngrams_of_trained(
+    model: Trained, order: int, thresholds: Sequence[int], most: int | None, progress: Progress | None, limits: Limits
+) -> _core.Ngrams:
+    trained = _for_arpa(model, order, progress, limits)
+    _warn_of_order(longest := len(trained.core.ngram_totals()))
+    if most is not None:
+        if most < (words := trained.core.vocabulary_size):
+            cure = f"allow more n-grams, or train with {option('vocabulary')}"
+            raise ValueError(f"the model has {words} words, each of which is an n-gram; {cure}")
+        _require_memory(trained, None, progress, limits)
+        return _core.Ngrams.to_size(trained.core, most)
+    lengths = range(max(longest, 2))  # KenLM loads nothing below order 2.
+    pruning = Pruning([thresholds[min(i, len(thresholds) - 1)] for i in lengths])
+    _require_memory(trained, pruning.thresholds, progress, limits)
+    return pruning.ngrams_of(trained)
 
 
 def export_arpa(
@@ -165,9 +182,10 @@ def export_arpa(
     max_ngrams: int | None = None,
     limits: Limits | None = None,
 ) -> None:
+    """Writes a model as ARPA, to a path or to ``-`` for standard output. The options are those of ``cnlm export``."""
     limits = limits or Limits()
     if isinstance(model, Mixture):
-        limits.require_none("exporting a mixture")
+        limits.refuse_memory_limit("exporting a mixture")
     else:
         model.file.verify()  # Now, or that would bring all of a fast file into memory.
         if max_ngrams is not None:
@@ -189,18 +207,7 @@ def export_arpa(
     output = nullcontext(sys.stdout.buffer) if path == "-" else replacing.open_output(path, replacing.ARPA)
     with progress_bars() as progress, output as file, pack(file) as stream:
         if isinstance(model, Mixture):
-            _write_mixture(model, order, stream.write, progress, limits)
-            return
-        trained = _for_arpa(model, order, progress, limits)
-        _warn_of_order(longest := len(trained.core.ngram_totals()))
-        if most is not None:
-            if most < (words := trained.core.vocabulary_size):
-                cure = f"allow more n-grams, or train with {option('vocabulary')}"
-                raise ValueError(f"the model has {words} words, each of which is an n-gram; {cure}")
-            _require_memory(trained, None, progress, limits)
-            _core.write_arpa_to_size(trained.core, most, stream.write, thread_count(None), progress)
+            ngrams = _ngrams_of_mixture(model, order, progress, limits)
         else:
-            lengths = range(max(longest, 2))  # KenLM loads nothing below order 2.
-            pruning = Pruning([thresholds[min(i, len(thresholds) - 1)] for i in lengths])
-            _require_memory(trained, pruning.thresholds, progress, limits)
-            write_arpa(trained, pruning, stream.write, progress=progress)
+            ngrams = _ngrams_of_trained(model, order, thresholds, most, progress, limits)
+        ngrams.write_arpa(stream.write, thread_count(None), progress)

@@ -17,13 +17,13 @@ from .._text.streams import display_name, read_chunks
 from .._text.word_lists import check_word_list
 from .._training.training import Training
 from .._util.budget import Limits
-from .._util.checks import warn
+from .._util.checks import thread_count, warn
 from .._util.progress import Progress
-from .export import Pruning, require_arpa_method, write_arpa
+from .export import Pruning, require_arpa_method
 
 
 def _check_start(head: bytes, name: str) -> None:
-    """lmplz would misread these in silence."""
+    """Refuses, or warns of, a file that lmplz would misread in silence, judging by its first bytes."""
     require_text(head, name)
     if (
         head.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE, codecs.BOM_UTF32_BE))
@@ -39,7 +39,7 @@ def _check_start(head: bytes, name: str) -> None:
 
 
 def _runs_of_lines(path: str, check: Callable[[str, str], None], progress: Progress | None) -> Iterator[bytes]:
-    """``check`` is given the start of the file, and its name."""
+    """Yields a file's bytes in runs of whole lines, having first called ``check`` with its start and its name."""
     chunks = read_chunks(path, progress)
     unfinished: list[bytes] = []
     _check_start(head := next(chunks, b""), display_name(path))
@@ -55,6 +55,7 @@ def _runs_of_lines(path: str, check: Callable[[str, str], None], progress: Progr
 
 
 def words_in(path: str) -> list[bytes]:
+    """Returns the words of a file, split as lmplz splits them. Raises ValueError if there are none."""
     if not (words := re.findall(rb"[^\0\t\n\r ]+", b"".join(_runs_of_lines(path, check_word_list, None)))):
         raise ValueError(f"there are no words in {display_name(path)}; list those to keep, or leave the flag out")
     return words
@@ -62,6 +63,8 @@ def words_in(path: str) -> list[bytes]:
 
 @dataclass(frozen=True)
 class Lmplz:
+    """One run of ``cnlm lmplz``, with its settings."""
+
     method: str
     pruning: Pruning
     discount_fallback: Sequence[float] | None = None
@@ -70,6 +73,7 @@ class Lmplz:
     limits: Limits | None = None
 
     def run(self, text: str, write: Callable[[bytes], object], threads: int | None, progress: Progress | None) -> None:
+        """Trains on the file named ``text``, and passes the model to ``write`` as ARPA, a part at a time."""
         require_arpa_method(self.method)
         order = len(self.pruning.thresholds)
         with Training(Recipe(self.method, order, layout=COMPACT), threads, progress, self.limits) as training:
@@ -84,7 +88,7 @@ class Lmplz:
             smoothing = "Modified Kneser-Ney" if self.method == "mkn" else self.method
             header = f"# Input file: {display_name(text)}\n# Token count: {tokens}\n# Smoothing: {smoothing}\n"
             write(header.encode(errors="replace"))
-        write_arpa(trained, self.pruning, write, discounts, threads, progress)
+        self.pruning.ngrams_of(trained, discounts).write_arpa(write, thread_count(threads), progress)
 
     def _read(self, text: str, training: Training, progress: Progress | None) -> None:
         for lines in _runs_of_lines(text, check_look, progress):
@@ -95,7 +99,7 @@ class Lmplz:
                 )
             training.check_budget()
 
-    def _discounts(self, trained: Trained, miscounts: list[tuple[int, int]]) -> Iterator[Sequence[float]]:
+    def _discounts(self, trained: Trained, miscounts: list[_core.Miscount]) -> Iterator[Sequence[float]]:
         for length, discounts in enumerate(_core.lmplz_discounts(trained.core, miscounts), 1):
             if discounts is not None:
                 yield discounts

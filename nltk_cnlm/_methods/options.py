@@ -82,7 +82,7 @@ def checked(option: Option, value: Any) -> Any:
 
     None is allowed only where it is the default. Raises ValueError or WrongTypeError.
     """
-    return None if value is None and option.fallback == "null" else _KINDS[option.kind].check(option, value)
+    return None if value is None and option.default_json == "null" else _KINDS[option.kind].check(option, value)
 
 
 def placeholder(option: Option) -> str:

@@ -22,7 +22,9 @@ def complete_options(method: str, given: Mapping[str, Any]) -> dict[str, Any]:
     for name in given.keys() - known.keys():
         offer = f"it takes {', '.join(known)}" if known else "it takes none"
         raise WrongTypeError(f"method {method!r} has no option {name!r}; {offer}")
-    options = {name: checked(option, given.get(name, json.loads(option.fallback))) for name, option in known.items()}
+    options = {
+        name: checked(option, given.get(name, json.loads(option.default_json))) for name, option in known.items()
+    }
     METHODS[method].check(for_core(options))
     return options
 

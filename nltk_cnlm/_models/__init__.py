@@ -1,1 +1,1 @@
-"""Models of every kind behind one type; and recipes, training and export for our own."""
+"""Open models: the one type for them all, its kinds, and opening a file as one."""

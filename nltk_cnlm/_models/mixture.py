@@ -13,7 +13,7 @@ from .._text.tokenizer import Tokenizer, facts_of, settings_of, tokenizer_of
 from .._text.tokens import BEGIN, END, UNKNOWN
 from .._util.budget import Limits
 from .._util.progress import Progress
-from .backoff import BackoffModel
+from .imported import ImportedModel
 from .model import Context, OpenModel
 from .trained import Trained
 
@@ -23,21 +23,22 @@ if TYPE_CHECKING:
 
 
 class Part(NamedTuple):
+    """One of the models in a mixture, with its weight."""
+
     weight: float
-    model: Trained | BackoffModel
+    model: Trained | ImportedModel
 
 
 class Mixture(OpenModel):
+    """An open mixture, whose ``parts`` are open models too."""
+
     def __init__(self, core: _core.Mixture) -> None:
-        self._core = core
+        self.core = core
         self.parts: list[Part] = []
-        self._ids: list[NDArray[np.uint32]] = []  # For each id of each part, the mixture's.
+        self._ids: list[NDArray[np.uint32]] = []  # For each part, the mixture's id of each of its word ids.
         for number, (weight, part, ids) in enumerate(core.parts(), 1):
-            if isinstance(part, _core.Mixture):
-                raise _core.FormatError("the model file is damaged (a mixture is within another); mix the models again")
-            model = (
-                Trained(part) if isinstance(part, _core.Model) else BackoffModel(part, f"part {number} of the mixture")
-            )
+            name = f"part {number} of the mixture"
+            model = Trained(part) if isinstance(part, _core.TrainedModel) else ImportedModel(part, name)
             self.parts.append(Part(weight, model))
             self._ids.append(ids)
         try:
@@ -46,11 +47,12 @@ class Mixture(OpenModel):
             raise _core.FormatError(
                 f"the mixture's settings are damaged or too new ({error}); upgrade nltk-cnlm, or mix the models again"
             ) from None
-        super().__init__(core.scorer([part.model.scorer for part in self.parts]))
+        composes = any(isinstance(model, Trained) and model.recipe.composed for _, model in self.parts)
+        super().__init__(core.scorer(composes=composes))
 
     @classmethod
     def of(cls, parts: Sequence[Part], tokenizer: Tokenizer) -> "Mixture":
-        """The weights must sum to 1."""
+        """Makes a mixture in memory, with a copy of each part's file. The weights must sum to 1."""
         import numpy as np
 
         ids, described = {UNKNOWN: 0, BEGIN: 1, END: 2}, []
@@ -61,11 +63,12 @@ class Mixture(OpenModel):
             own_ids = model.scorer.ids(words)
             mixed_ids = np.zeros(int(own_ids.max()) + 1, np.uint32)
             mixed_ids[own_ids] = [ids.setdefault(word, len(ids)) for word in words]
-            described.append((weight, memoryview(model.core), mixed_ids))
-        return cls(_core.Mixture(json.dumps({"tokenizer": settings_of(tokenizer)}), list(ids), described))
+            described.append((weight, model.core, mixed_ids))
+        return cls(_core.make_mixture(json.dumps({"tokenizer": settings_of(tokenizer)}), list(ids), described))
 
     @classmethod
     def from_bytes(cls, data: bytes) -> "Mixture":
+        """Opens a mixture from the bytes of its file, as a pickle holds them."""
         if not isinstance(core := _core.read_file([data]), _core.Mixture):
             raise _core.FormatError("this is no mixture; open it as a file")
         return cls(core)
@@ -75,7 +78,7 @@ class Mixture(OpenModel):
 
     @property
     def file(self) -> _core.File:
-        return self._core.file
+        return self.core.file
 
     @property
     def tokenizer(self) -> Tokenizer:
@@ -104,7 +107,7 @@ class Mixture(OpenModel):
         return UNKNOWN if self.scorer.knows("<UNK>") else "<UNK>"
 
     def vocabulary(self) -> list[str]:
-        return self._core.words()
+        return self.core.words()
 
     @cached_property
     def words(self) -> Sequence[str]:
@@ -123,17 +126,17 @@ class Mixture(OpenModel):
         return facts
 
     def copied_share(self, sentences: Sequence[Sequence[str]]) -> float | None:
-        """That of the part which has the most."""
+        """Returns the greatest share of the sentences' tokens that any one part's training text has copies of."""
         shares = (model.copied_share(sentences) for _, model in self.parts)
         return max((share for share in shares if share is not None), default=None)
 
     def converted(
         self, layout: str, threads: int | None = None, progress: Progress | None = None, limits: Limits | None = None
     ) -> "Mixture":
-        """Each part that has the layout gets it."""
-        (limits or Limits()).require_none("converting a mixture")
+        """Returns a new mixture in which each trained part has this layout, if its method allows that."""
+        (limits or Limits()).refuse_memory_limit("converting a mixture")
 
-        def changed(model: Trained | BackoffModel) -> Trained | BackoffModel:
+        def changed(model: Trained | ImportedModel) -> Trained | ImportedModel:
             if isinstance(model, Trained) and (layout != FAST or METHODS[model.recipe.method].has_fast_layout):
                 return model.converted(layout, threads, progress, limits)
             return model
@@ -150,12 +153,12 @@ class Mixture(OpenModel):
                 token if known else UNKNOWN for token, known in zip(tokens, is_known[token_ids], strict=True)
             ]
             by_id[ids] += weight * model.distribution(own_context, threads)
-        by_id[1] = by_id[0]  # That leaves out <s> without a copy.
+        by_id[1] = by_id[0]  # Moving the unknown word into the place of <s> leaves that out without a copy.
         return by_id[1:]
 
     @cached_property
     def _words_of_parts(self) -> list[tuple["NDArray[np.uint32]", "NDArray[np.bool_]"]]:
-        """For each part, the mixture's ids of its ``words``, and which of all ids it knows."""
+        """For each part, the mixture's ids of that part's ``words``, and a mask of the mixture's ids that it knows."""
         import numpy as np
 
         every_id = np.arange(len(self.words) + 1)

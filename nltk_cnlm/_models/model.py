@@ -29,19 +29,20 @@ Lines: TypeAlias = Sequence[str] | bytes
 
 
 def predicted_ngrams(ngrams: Iterable[Sequence[str]]) -> Iterator[list[str]]:
-    """Those whose target is not just padding."""
+    """Yields the n-grams that predict a real token, leaving out those that end in ``<s>`` or a second ``</s>``."""
     return (ngram for ngram in map(token_list, ngrams) if ngram[-1] != BEGIN and ngram[-2:] != [END, END])
 
 
 def likeliest(words: Sequence[str], probabilities: "NDArray[np.float64]", k: int) -> list[tuple[str, float]]:
+    """Returns the ``k`` likeliest words with their probabilities, likeliest first."""
     best = _core.likeliest(probabilities, min(whole_number("k", k, 0), len(words)))
     return [(words[i], float(probabilities[i])) for i in best]
 
 
 class OpenModel(ABC):
-    """It never changes, so threads can share it.
+    """An open model of any kind. It never changes, so threads can share it.
 
-    A kind gives a scorer and the facts below. The rest follows from those, and it may override what it can do faster.
+    A kind gives a scorer and the facts below. The rest follows from those, but it may override what it does faster.
     """
 
     def __init__(self, scorer: _core.Scorer) -> None:
@@ -54,12 +55,13 @@ class OpenModel(ABC):
 
     @property
     def records_tokenizer(self) -> bool:
+        """Whether ``tokenizer`` was stored with the model, rather than assumed."""
         return True
 
     @property
     @abstractmethod
     def order(self) -> int:
-        """For an infinite order, the length of the longest n-gram that the model knows."""
+        """The model's order, or if that is infinite, the length of the longest n-gram that it knows."""
 
     @property
     def is_infinite(self) -> bool:
@@ -73,11 +75,11 @@ class OpenModel(ABC):
     @property
     @abstractmethod
     def words(self) -> Sequence[str]:
-        """What can be predicted: the unknown word, ``</s>``, and the rest but for ``<s>``."""
+        """The words that can be predicted: the unknown word, ``</s>``, and then all others except ``<s>``."""
 
     @cached_property
     def places(self) -> "NDArray[np.intp]":
-        """For each id, its place in ``words``."""
+        """An array that gives, for each word id, that word's place in ``words``."""
         import numpy as np
 
         ids = self.scorer.ids(self.words)
@@ -91,25 +93,26 @@ class OpenModel(ABC):
 
     @abstractmethod
     def vocabulary(self) -> list[str]:
-        """Every word, by id. ``<unk>`` is the first, and ``<s>`` is among them."""
+        """Returns every word, by id. ``<unk>`` is the first, and ``<s>`` is among them."""
 
     @abstractmethod
     def facts(self) -> dict[str, object]:
-        """What ``cnlm info`` shows, apart from the file's own."""
+        """Returns what ``cnlm info`` shows of the model, apart from its file's version, size and sections."""
 
     @property
     @abstractmethod
     def file(self) -> _core.File | None:
-        """Its bytes, if they are in our format."""
+        """The model's file with its checksums, or None if it is in another system's format."""
 
     def copied_share(self, sentences: Sequence[Sequence[str]]) -> float | None:
-        """The share of these sentences' tokens that are copied from its training text, or None if it holds no text."""
+        """Returns the share of these sentences' tokens that are copied from the training text, or None without one."""
         return None
 
     def warn_of_foreign_words(self) -> None:  # noqa: B027
-        """Warns, once, if it has words that are not UTF-8, which no decoded text can match."""
+        """Warns, once, if the model has words that are not UTF-8, which no decoded text can match."""
 
     def save(self, path: StrPath, output: replacing.Output = replacing.MODEL) -> None:
+        """Writes the model's file to a path. ``output`` says which kinds of existing file it may replace."""
         if self.file is None:
             raise refusal(Ability.SAVE)
         with replacing.open_output(path, output) as file:
@@ -118,13 +121,14 @@ class OpenModel(ABC):
     def converted(
         self, layout: str, threads: int | None = None, progress: Progress | None = None, limits: Limits | None = None
     ) -> "OpenModel":
+        """Returns the model in this layout, which is the same object if it has that layout already."""
         if layout != FAST:
             raise refusal(Ability.COMPACT)
         return self
 
     @property
     def plain(self) -> _core.Scorer | None:
-        """For a model that looks at more than the last words in a row, one of its text that does not."""
+        """A scorer of modified Kneser-Ney on the same text if this model skips words or uses classes, and else None."""
         return None
 
     def __deepcopy__(self, memo: object) -> "OpenModel":
@@ -140,34 +144,38 @@ class OpenModel(ABC):
         return _core.Decoder(self.scorer)
 
     def totals(self, lines: Lines, threads: int | None = None) -> LineTotals:
+        """Returns each line's log10 probability and its numbers of tokens and unknown words, with its ``</s>``."""
         return LineTotals(*self.scorer.totals(lines, thread_count(threads)))
 
     def summary(self, lines: Lines, wrapped: bool = True, threads: int | None = None) -> Summary:
+        """Returns the sums over all the lines. If ``wrapped``, each line comes after ``<s>`` and gets a ``</s>``."""
         return Summary(*self.scorer.summary(lines, wrapped, thread_count(threads)))
 
     def token_scores(self, lines: Lines, wrapped: bool = True, threads: int | None = None) -> TokenScores:
+        """Returns the score of every token. If ``wrapped``, each line comes after ``<s>`` and gets a ``</s>``."""
         return TokenScores(*self.scorer.token_scores(lines, wrapped, thread_count(threads)))
 
     def probability(self, word: str, context: Context) -> float:
+        """Returns the probability of a word after a context, which is given oldest word first."""
         state = self._state_after(context)
         return 0.0 if word == BEGIN else float(10 ** self.decoder.BaseScore(state, word, state))
 
     def distribution(self, context: Context, threads: int | None = None) -> "NDArray[np.float64]":
-        """The probability of each of ``words``."""
+        """Returns the probability of each of ``words`` after a context."""
         import numpy as np
 
         state, unused, score = self._state_after(context), _core.State(), self.decoder.BaseScore
         return np.power(10.0, [score(state, word, unused) for word in self.words], dtype=np.float64)
 
     def sum_log2(self, ngrams: Iterable[Sequence[str]]) -> tuple[float, int]:
-        """The summed log2 probability and the number of the n-grams whose target is not just padding."""
+        """Returns the summed log2 probability of the n-grams' last words, and their number, leaving out padding."""
         probabilities = [self.probability(ngram[-1], ngram[:-1]) for ngram in predicted_ngrams(ngrams)]
         return math.fsum(math.log2(p) if p else -math.inf for p in probabilities), len(probabilities)
 
     def score_token_lists(
         self, sentences: Iterable[Sequence[str]], threads: int | None = None
     ) -> tuple["NDArray[np.float64]", "NDArray[np.bool_]"]:
-        """For each token and each ``</s>``, its log10 probability and whether it is unknown."""
+        """Returns two arrays: the log10 probability of each token and each ``</s>``, and whether it is unknown."""
         import numpy as np
 
         state, log10s, unknown = _core.State(), [], []

@@ -6,15 +6,16 @@ from enum import Enum
 from functools import singledispatch
 from itertools import chain
 from pathlib import Path
-from typing import Any, TypeAlias, TypeVar
+from typing import Any, BinaryIO, TypeAlias, TypeVar
 
 from .. import _core
 from .._text.encodings import evident_encoding, in_utf_8
-from .._text.file_kinds import HEAD_BYTES, FileKind, kind_of_bytes, kind_of_file
+from .._text.file_kinds import HEAD_BYTES, FileKind, kind_of_bytes
 from .._text.streams import display_name, read_chunks
+from .._util import system
 from .._util.output import StrPath
 from .._util.progress import Progress
-from .backoff import ArpaSettings, BackoffModel
+from .imported import ArpaSettings, ImportedModel
 from .mixture import Mixture
 from .model import OpenModel
 from .refusals import Ability, refusal
@@ -24,7 +25,7 @@ from .trained import Trained
 AnyModel: TypeAlias = Any
 FromArpa = TypeVar("FromArpa")
 
-_BINARY = (FileKind.MODEL, FileKind.KENLM_BINARY)
+_MAGIC_BYTES = 4096  # These are enough for the core to recognise a file.
 _OTHER_FORMATS = {
     (b"blmt", b"Qblmt"): "an IRSTLM binary; write it as ARPA with `compile-lm --text=yes`",
     (b"SRILM_BINARY_NGRAM",): "an SRILM binary; write it as ARPA with `ngram -write-lm`",
@@ -34,44 +35,47 @@ _OTHER_FORMATS = {
 
 
 class Loading(Enum):
-    """Of KenLM's binaries. Our files are always mapped on demand."""
+    """How a KenLM binary is brought into memory. Our own files are always mapped, and read on demand."""
 
     ON_DEMAND, AT_ONCE, INTO_MEMORY = range(3)
 
 
 @singledispatch
 def open_model(source: AnyModel) -> OpenModel:
-    """A class that wraps a model registers itself here, so that the tasks need not import it."""
+    """Returns the open model behind a path or a model object.
+
+    Each class that wraps a model registers itself here, so that the callers need not import it.
+    """
     return open_file(source)
 
 
 def open_file(
     path: StrPath | bytes, loading: Loading = Loading.ON_DEMAND, progress: Progress | None = None
 ) -> OpenModel:
-    """Errors are those of ``kenlm.Model``."""
+    """Opens a model file of any kind, ARPA included. It fails with OSError, worded as ``kenlm.Model`` words it."""
     name = os.path.abspath(os.fsdecode(path))  # noqa: PTH100  (As in kenlm, links are not resolved.)
     if path == "-" and not Path(name).exists():
         raise OSError("Cannot read model '-' (there is no such file; for standard input, write /dev/stdin)")
     try:
-        return _open(name, lambda chunks: BackoffModel.from_arpa(chunks, name, ArpaSettings()), loading, progress)
+        return _open(name, lambda chunks: ImportedModel.from_arpa(chunks, name, ArpaSettings()), loading, progress)
     except (OSError, ValueError) as error:
         kind = _core.FormatError if isinstance(error, _core.FormatError) else OSError
         raise kind(f"Cannot read model '{os.fsdecode(path)}' ({error})") from error
 
 
 def open_source(path: StrPath, settings: ArpaSettings | None = None, progress: Progress | None = None) -> OpenModel:
-    """For a command that reads one model and no text, so that ``-`` can be standard input."""
+    """Opens a model of any kind for a command that reads nothing else, so that ``-`` can be standard input."""
     name = display_name(path)
     try:
         return _open(
-            path, lambda chunks: BackoffModel.from_arpa(chunks, name, settings or ArpaSettings()), progress=progress
+            path, lambda chunks: ImportedModel.from_arpa(chunks, name, settings or ArpaSettings()), progress=progress
         )
     except _core.FormatError as error:
         raise _core.FormatError(f"{name}: {error}") from None
 
 
 def open_trained(path: StrPath, ability: Ability) -> Trained | Mixture:
-    """For what KenLM's models cannot do. ARPA is refused without the cost of reading it."""
+    """Opens a trained model or a mixture. Any other kind is refused as lacking ``ability``, and ARPA is not read."""
     try:
         model = _open(Path(os.fsdecode(path)).absolute(), lambda _: None)
     except _core.FormatError as error:
@@ -87,22 +91,19 @@ def _open(
     loading: Loading = Loading.ON_DEMAND,
     progress: Progress | None = None,
 ) -> OpenModel | FromArpa:
+    """Opens a binary model, or returns what ``read_arpa`` makes of an ARPA file's bytes, or says what the file is."""
     name = display_name(path)
-    if path != "-" and (kind := kind_of_file(path)) in _BINARY:
+    if path != "-" and Path(path).is_file():
         with Path(path).open("rb") as file:
-            status = os.fstat(file.fileno())
-            if kind is FileKind.KENLM_BINARY and loading is Loading.INTO_MEMORY:
-                core = _core.read_file(iter(lambda: file.read(HEAD_BYTES), b""))
-            else:
-                core = _core.map_file(file.fileno(), kind is FileKind.KENLM_BINARY and loading is Loading.AT_ONCE)
-        return _wrapped(core, name, abs(hash((status.st_ino, status.st_size, status.st_mtime_ns))))
+            if _core.is_model_file(head := file.read(_MAGIC_BYTES)):
+                return _wrapped(_in_place(file, loading, head), name, _fingerprint(file))
 
     chunks, head = read_chunks(path, progress), b""
     while len(head) < HEAD_BYTES and (more := next(chunks, b"")):
         head += more
-    if (kind := kind_of_bytes(head)) in _BINARY:  # Compressed or in a pipe, so it cannot be mapped.
+    if _core.is_model_file(head):  # It is compressed or in a pipe, so it cannot be mapped.
         return _wrapped(_core.read_file(chain([head], chunks)), name, int.from_bytes(os.urandom(8), "little"))
-    if kind is FileKind.ARPA:
+    if kind_of_bytes(head) is FileKind.ARPA:
         try:
             return read_arpa(in_utf_8(chain([head], chunks), encoding := evident_encoding(head)))
         except UnicodeDecodeError as error:
@@ -117,7 +118,22 @@ def _open(
     )
 
 
-def _wrapped(core: _core.Model | _core.Backoff | _core.Mixture, name: str, fingerprint: int) -> OpenModel:
+def _in_place(file: BinaryIO, loading: Loading, head: bytes) -> _core.Model:
+    """Opens a model from a regular file whose first bytes, ``head``, have been read."""
+    if head.startswith(_core.MAGIC):
+        loading = Loading.ON_DEMAND
+    if loading is Loading.INTO_MEMORY:
+        return _core.read_file(chain([head], iter(lambda: file.read(HEAD_BYTES), b"")))
+    return _core.map_file(file.fileno(), loading is Loading.AT_ONCE)
+
+
+def _fingerprint(file: BinaryIO) -> int:
+    """Returns a number that differs between files, and between versions of one."""
+    status = system.status_of(file.fileno())
+    return abs(hash((status.st_ino, status.st_size, status.st_mtime_ns)))
+
+
+def _wrapped(core: _core.Model, name: str, fingerprint: int) -> OpenModel:
     if isinstance(core, _core.Mixture):
         return Mixture(core)
-    return Trained(core) if isinstance(core, _core.Model) else BackoffModel(core, name, fingerprint)
+    return Trained(core) if isinstance(core, _core.TrainedModel) else ImportedModel(core, name, fingerprint)

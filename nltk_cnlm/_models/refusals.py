@@ -6,7 +6,9 @@ from .._core import FormatError
 
 
 class Ability(Enum):
-    # The types are those that callers of a release may catch.
+    """Things that some kinds of model cannot do, each with the type of error to raise and the end of its message."""
+
+    # The types must not change, since users' programs may catch them.
     REFIT = NotImplementedError, "cannot be fitted; CNLanguageModel(order, method='mkn') is the same model"
     COUNTS = AttributeError, "holds no counts; train a CNLanguageModel for them"
     EXPORT = FormatError, "cannot be exported; give a model from `cnlm train`"
@@ -17,6 +19,7 @@ class Ability(Enum):
 
 
 def refusal(ability: Ability, kind: str = "a KenLM model") -> Exception:
+    """Returns the error that says that a model lacks this ability. ``kind`` begins its message."""
     error_type, reason = ability.value
     error: Exception = error_type(f"{kind} {reason}")
     return error

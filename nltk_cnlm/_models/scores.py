@@ -1,4 +1,4 @@
-"""What scoring many lines gives."""
+"""The results of scoring many lines, and the perplexity that follows from them."""
 
 import math
 from typing import TYPE_CHECKING, NamedTuple
@@ -9,14 +9,16 @@ if TYPE_CHECKING:
 
 
 class LineScore(NamedTuple):
+    """The score of one line."""
+
     log10: float
-    tokens: int  # With the </s>.
+    tokens: int  # This counts the </s> too.
     unknown: int
     perplexity: float
 
 
 class LineTotals(NamedTuple):
-    """The first three fields of a ``LineScore``, for each of many lines."""
+    """For each of many lines, its log10 probability and its numbers of tokens and of unknown words."""
 
     log10s: list[float]
     tokens: list[int]
@@ -43,6 +45,8 @@ def perplexity_of(log10s: "NDArray[np.float64]") -> float:
 
 
 class Summary(NamedTuple):
+    """The summed log10 probability and the number of all tokens, and then the same of the unknown words alone."""
+
     log10: float
     tokens: int
     unknown_log10: float
@@ -50,7 +54,7 @@ class Summary(NamedTuple):
 
 
 class TokenScores(NamedTuple):
-    """For each token of many sentences, end to end, and then each sentence's number of tokens."""
+    """The log10 probability, n-gram length and word id of many sentences' tokens, and each sentence's size."""
 
     log10s: "NDArray[np.float64]"
     lengths: "NDArray[np.uint8]"
@@ -70,6 +74,7 @@ class TokenScores(NamedTuple):
         return LineTotals(self.by_sentence(self.log10s).tolist(), self.sizes.tolist(), unknown.tolist())
 
     def by_sentence(self, values: "NDArray[np.float64] | NDArray[np.bool_]") -> "NDArray[np.float64]":
+        """Returns the sum over each sentence of some values, of which there is one for each token."""
         import numpy as np
 
         return np.add.reduceat(values.astype(np.float64), np.cumsum(self.sizes) - self.sizes)

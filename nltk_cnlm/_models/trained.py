@@ -1,4 +1,4 @@
-"""One of our own model files, mapped or in memory."""
+"""A model that was trained here, open from its file or in memory."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
@@ -25,9 +25,9 @@ _BEGIN_ID = 1
 
 
 class Trained(OpenModel):
-    """It holds its text, so it alone has counts, and can be refitted, converted and exported."""
+    """A trained model. It holds its text, so it has counts, and can be fitted again or change its layout."""
 
-    def __init__(self, core: _core.Model) -> None:
+    def __init__(self, core: _core.TrainedModel) -> None:
         self.core = core
         try:
             self.recipe = Recipe.from_json(core.metadata, FAST if core.is_fast else COMPACT)
@@ -35,12 +35,13 @@ class Trained(OpenModel):
             raise _core.FormatError(
                 f"the model's settings are damaged or too new ({error}); upgrade nltk-cnlm, or train again"
             ) from None
-        super().__init__(core.scorer(self.recipe.composed))
+        super().__init__(core.scorer(composes=self.recipe.composed))
 
     @classmethod
     def from_bytes(cls, data: bytes) -> "Trained":
+        """Opens a model from the bytes of its file, as a pickle holds them."""
         core = _core.read_file([data])
-        if not isinstance(core, _core.Model):
+        if not isinstance(core, _core.TrainedModel):
             raise refusal(Ability.LOAD)
         return cls(core)
 
@@ -85,7 +86,7 @@ class Trained(OpenModel):
 
     @cached_property
     def tokenizer(self) -> Tokenizer:
-        """Tokens given from Python may be spelt in a way that composing would never find."""
+        """The recorded tokenizer, but told to keep accents as they are if composing them would miss a model's word."""
         if self.recipe.composed or all(map(is_composed, self.core.words())):
             return self.recipe.tokenizer
         return replace(self.recipe.tokenizer, keep_unicode=True)
@@ -95,6 +96,7 @@ class Trained(OpenModel):
         return None if METHODS[self.recipe.method].is_plain else self.core.plain_scorer(self.recipe.composed)
 
     def count(self, word: str) -> int:
+        """Returns how often a word occurs in the training text."""
         return self.core.count(self.recipe.composed, word) if self.knows(word) else 0
 
     def copied_share(self, sentences: Sequence[Sequence[str]]) -> float:
@@ -104,6 +106,7 @@ class Trained(OpenModel):
         return _core.copied_share(self.core, text)
 
     def followers(self, context: Iterable[str]) -> dict[str, int]:
+        """Returns the words that follow a context in the training text, with their counts."""
         return {self.words_by_id[word]: count for word, count in self.core.followers(self.recipe.composed, context)}
 
     @cached_property
@@ -134,7 +137,7 @@ class Trained(OpenModel):
 
     def distribution(self, context: Context, threads: int | None = None) -> "NDArray[np.float64]":
         by_id = self.core.distribution(self.recipe.composed, () if context is None else context, thread_count(threads))
-        by_id[_BEGIN_ID] = by_id[0]  # That leaves out <s> without a copy.
+        by_id[_BEGIN_ID] = by_id[0]  # Moving the unknown word onto <s> leaves that out without a copy.
         return by_id[_BEGIN_ID:]
 
     @cached_property

@@ -1,6 +1,5 @@
 """Defines ``CNLanguageModel``, which trains and scores our models through the interface of ``nltk.lm``."""
 
-import os
 import threading
 import weakref
 from collections.abc import Callable, Iterable, Sequence
@@ -23,6 +22,7 @@ from .._text.sentences import Text, sentences_of, token_list
 from .._text.tokenizer import Tokenizer
 from .._text.tokens import END, is_composed
 from .._training.training import Training
+from .._util import system
 from .._util.budget import Limits
 from .._util.checks import thread_count, warn
 from .._util.output import StrPath
@@ -38,7 +38,7 @@ from .vocabulary_view import as_the_model_sees, is_composing
 # Each model has a lock, since of two fits at once, one would lose its text. A forked child has no fit under way, so it
 # drops the locks.
 _fit_locks: "weakref.WeakKeyDictionary[CNLanguageModel, threading.RLock]" = weakref.WeakKeyDictionary()
-os.register_at_fork(after_in_child=_fit_locks.clear)
+system.call_after_fork(_fit_locks.clear)
 
 
 class _Fit:

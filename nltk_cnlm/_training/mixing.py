@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, TypeAlias
 
 from .._adapting.tokenizers import shared_tokenizer
-from .._models.backoff import ArpaSettings, BackoffModel
+from .._models.imported import ArpaSettings, ImportedModel
 from .._models.mixture import Mixture, Part
 from .._models.model import OpenModel, likeliest
 from .._models.opening import AnyModel, open_model, open_source
@@ -135,7 +135,7 @@ def _parts_of(weight: float, model: OpenModel) -> list[Part]:
     """Returns a model as the parts of a mixture. A mixture gives its own parts, with their weights scaled."""
     if isinstance(model, Mixture):
         return [Part(weight * part.weight, part.model) for part in model.parts]
-    assert isinstance(model, Trained | BackoffModel)
+    assert isinstance(model, Trained | ImportedModel)
     return [Part(weight, model)]
 
 

@@ -38,7 +38,7 @@ class Limits:
     def is_on_cluster(self) -> bool:
         return self.workers is not None or self.scheduler is not None
 
-    def require_none(self, task: str) -> None:
+    def refuse_memory_limit(self, task: str) -> None:
         """Raises ValueError if a memory limit was given. ``task`` names work that cannot keep to any limit."""
         if self.memory is not None:
             raise ValueError(

@@ -6,7 +6,7 @@ from argparse import SUPPRESS, ArgumentParser, Namespace
 from itertools import chain
 from pathlib import Path
 
-from .._models.backoff import ArpaSettings
+from .._models.imported import ArpaSettings
 from .._models.opening import open_source
 from .._models.refusals import Ability, refusal
 from .._text import replacing

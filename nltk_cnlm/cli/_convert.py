@@ -23,7 +23,7 @@ def run(args: Namespace) -> None:
     _shared.check_file_output(args.out, [] if kind_of_file(args.model) is FileKind.MODEL else [args.model])
     limits = Limits(args.memory, args.temp_dir)
     if kind_of_file(args.model) is not FileKind.MODEL:
-        limits.require_none("converting ARPA, or a model that is packed or in a pipe,")
+        limits.refuse_memory_limit("converting ARPA, or a model that is packed or in a pipe,")
     with progress_bars() as progress:
         model = open_source(args.model, progress=progress)
         try:

@@ -4,11 +4,10 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 from .._export.export import export_arpa
+from .._export.loss import Loss, measure_loss
 from .._models.mixture import Mixture
-from .._models.model import OpenModel
 from .._models.opening import open_file, open_trained
 from .._models.refusals import Ability
-from .._models.scores import perplexity_of
 from .._text.tokenizer import tokenise_block
 from .._util.budget import Limits
 from .._util.checks import thread_count, warn
@@ -33,15 +32,13 @@ def configure(parser: ArgumentParser) -> None:
     _shared.add_memory_flags(parser)
 
 
-def _change(model: OpenModel, exported: OpenModel, lines: bytes) -> str:
-    old, new = model.token_scores(lines), exported.token_scores(lines)
-    known = ~(old.unknown | new.unknown)
-    before, after = (perplexity_of(each.log10s[known]) for each in (old, new))
-    lost = (new.unknown & ~old.unknown).sum()
-    return (
-        f"perplexity on the {known.sum():,} of {len(known):,} dev tokens that both know: {before:.2f} as it was, "
-        f"{after:.2f} as ARPA ({after / before - 1:+.1%})"
-    ) + (f"\nthis flatters the ARPA file, since it leaves out {lost:,} tokens whose words were pruned" if lost else "")
+def _print_loss(loss: Loss) -> None:
+    print(
+        f"perplexity on the {loss.known_tokens:,} of {loss.tokens:,} dev tokens that both know: "
+        f"{loss.before:.2f} as it was, {loss.after:.2f} as ARPA ({loss.after / loss.before - 1:+.1%})"
+    )
+    if loss.pruned_tokens:
+        print(f"this flatters the ARPA file, since it leaves out {loss.pruned_tokens:,} tokens whose words were pruned")
 
 
 def run(args: Namespace) -> None:
@@ -52,7 +49,7 @@ def run(args: Namespace) -> None:
         check_output(args.arpa, [args.model, *filter(None, [args.dev])])
     dev, limits = [], Limits(args.memory, args.temp_dir)
     if args.dev is not None:
-        limits.require_none("reading the ARPA file back for --dev")
+        limits.refuse_memory_limit("reading the ARPA file back for --dev")
         is_stream = args.arpa == "-" or descriptor_named(args.arpa) is not None
         if is_stream or (Path(args.arpa).exists() and not Path(args.arpa).is_file()):
             raise ValueError("--dev reads the ARPA file back; write it to a file")
@@ -62,7 +59,7 @@ def run(args: Namespace) -> None:
             raise ValueError("the dev text has no words; give at least one sentence, or leave it out")
     export_arpa(model, args.arpa, args.order, args.prune, args.max_ngrams, limits)
     if dev:
-        print(_change(model, open_file(args.arpa), b"".join(dev)))
+        _print_loss(measure_loss(model, open_file(args.arpa), b"".join(dev)))
     elif isinstance(model, Mixture):
         warn(
             "ARPA has a mixture's exact probabilities only for the n-grams that it lists; --dev TEXT measures the loss"

@@ -19,8 +19,8 @@ def _flag(option: Option) -> str:
 
 def _described(option: Option) -> str:
     """Returns the help for one option, laid out as argparse lays out a flag's."""
-    has_default = option.fallback not in ("null", "[]", "false")
-    text = option.help + (f"; default: {option.fallback.strip(chr(34))}" if has_default else "")
+    has_default = option.default_json not in ("null", "[]", "false")
+    text = option.help + (f"; default: {option.default_json.strip(chr(34))}" if has_default else "")
     usage = f"  {_flag(option)} {placeholder(option)}".rstrip()
     lines = textwrap.fill(text, _HELP_COLUMNS, initial_indent=_HELP_INDENT, subsequent_indent=_HELP_INDENT)
     return usage + lines[len(usage) :] if len(usage) + 2 <= len(_HELP_INDENT) else f"{usage}\n{lines}"

@@ -2,15 +2,13 @@
 
 import codecs
 import operator
-import re
 import sys
 from argparse import ArgumentParser, Namespace
 from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
 
 from .. import _core
-from .._models.backoff import BackoffModel
+from .._models.imported import ImportedModel
 from .._models.model import OpenModel
 from .._models.opening import open_file
 from .._models.scores import Summary, perplexity
@@ -42,30 +40,13 @@ def configure(parser: ArgumentParser) -> None:
     _shared.add_threads_flag(parser)
 
 
-def _as_the_model_knows(model: OpenModel, encoding: str, text: str) -> bytes:
-    """Encodes each token as the text did, if the model knows it so, and else as UTF-8."""
-
-    def encoded(token: str) -> bytes:
-        own = token.encode(encoding, "backslashreplace")
-        return own if token.isascii() or model.scorer.knows(own) else as_utf8(token)
-
-    return b"".join(map(encoded, re.split(r"([ \t-\r]+)", text)))
-
-
 def _reader_and_encoder(args: Namespace, model: OpenModel) -> tuple[Reader, Callable[[str], bytes]]:
-    """Returns how to read the text, and how to turn it into the bytes of the model's words.
-
-    KenLM knows only bytes, so its models may be in any encoding. For those, the text's bytes pass through.
-    """
+    """Returns how to read the text, and how to turn it into the bytes of the model's words."""
     reader = _shared.reader_from(args)
-    if isinstance(model, BackoffModel):
-        foreign = model.foreign_words
+    if isinstance(model, ImportedModel):
         if args.encoding and not codecs.lookup(args.encoding).name.startswith("utf"):
-            if not model.lists_words:
-                return reader, partial(_as_the_model_knows, model, args.encoding)
-            if foreign is not None and foreign.are_most:
-                return reader, lambda text: text.encode(args.encoding, "backslashreplace")
-        elif args.field is None and (foreign is not None or not model.lists_words):
+            return reader, model.encoder_for(args.encoding)
+        if args.field is None and model.may_have_foreign_words:
             return replace(reader, errors="surrogateescape"), lambda text: text.encode(errors="surrogateescape")
     return reader, as_utf8
 

@@ -3,12 +3,13 @@
 #include <fstream>
 #include <iterator>
 
-#include "backoff/count_pruning.hpp"
 #include "backoff/hash_store.hpp"
+#include "backoff/hash_store_builder.hpp"
 #include "formats/arpa/reader.hpp"
 #include "formats/arpa/writer.hpp"
 #include "formats/kenlm/binary.hpp"
 #include "fuzzing.hpp"
+#include "pruning/count_pruning.hpp"
 
 namespace cnlm::test {
 namespace {
@@ -26,13 +27,15 @@ std::string_view as_text(std::span<const u8> bytes) {
 
 // Feeds ARPA text to the reader in slices of random sizes, and returns the image that the reader builds.
 std::shared_ptr<const Image> read_in_slices(std::string_view text, Random& random) {
-  ArpaReader reader({});
+  HashStoreBuilder builder({});
+  ArpaReader reader({}, builder);
   while (!text.empty()) {
     const std::string_view slice = text.substr(0, 1 + random.below(900));
     reader.feed(as_text(on_heap({reinterpret_cast<const u8*>(slice.data()), slice.size()}).view));
     text.remove_prefix(slice.size());
   }
-  return reader.finish();
+  reader.finish();
+  return builder.image();
 }
 
 // Scores `text` as a whole sentence and again a word at a time, and returns the token scores of the first way.
@@ -57,9 +60,9 @@ std::vector<TokenScore> scores_both_ways(const Scorer& model, std::string_view t
 }
 
 // Lists a damaged model's words and scores `text` with it. Returns whether the scoring ran without a refusal.
-bool survives(const BackoffModel& model, std::string_view text) {
-  is_refused([&] { model.word_list(); });
-  return !is_refused([&] { scores_both_ways(model, text, false); });
+bool survives(const Model& model, std::string_view text) {
+  is_refused([&] { model.spellings(); });
+  return !is_refused([&] { scores_both_ways(model.scorer(), text, false); });
 }
 
 TEST_CASE("fuzz damage to a kenlm binary does no harm") {
@@ -68,7 +71,7 @@ TEST_CASE("fuzz damage to a kenlm binary does no harm") {
   for (const char* name : {"probing", "rest", "trie", "quantised", "array", "quantised-array"}) {
     INFO(std::string(name));
     const std::vector<u8> whole = kenlm_sample(name + std::string(".bin"));
-    scores_both_ways(*open_kenlm_binary(on_heap(whole)), as_text(text));
+    scores_both_ways(open_kenlm_binary({on_heap(whole)})->scorer(), as_text(text));
     u64 used = 0;
     for (u64 round = 0; round < fuzz_rounds(); ++round) {
       std::vector<u8> bytes = whole;
@@ -80,7 +83,7 @@ TEST_CASE("fuzz damage to a kenlm binary does no harm") {
       } else {
         damage(bytes, random);
       }
-      is_refused([&] { used += survives(*open_kenlm_binary(on_heap(bytes)), as_text(text)) ? 1 : 0; });
+      is_refused([&] { used += survives(*open_kenlm_binary({on_heap(bytes)}), as_text(text)) ? 1 : 0; });
     }
     REQUIRE(used > fuzz_rounds() / 4);
     REQUIRE(used < fuzz_rounds());
@@ -99,7 +102,7 @@ TEST_CASE("fuzz damage to arpa does no harm") {
     bytes[random.below(round % 4 == 0 ? 100 : bytes.size())] = likely[random.below(likely.size())];
     is_refused([&] {
       const auto image = read_in_slices(as_text(bytes), random);
-      scores_both_ways(*open_hash_store(*image), as_text(text));
+      scores_both_ways(open_hash_store(ModelFile::of(image))->scorer(), as_text(text));
       ++read;
     });
   }
@@ -115,7 +118,7 @@ TEST_CASE("fuzz damage to a hash store does no harm") {
   for (u64 round = 0; round < fuzz_rounds(); ++round) {
     is_refused([&] {
       const auto image = damaged_and_sealed(*whole, random);
-      used += survives(*open_hash_store(*image), as_text(text)) ? 1 : 0;
+      used += survives(*open_hash_store(ModelFile::of(image)), as_text(text)) ? 1 : 0;
     });
   }
   REQUIRE(used > fuzz_rounds() / 2);
@@ -133,14 +136,15 @@ TEST_CASE("a model written as arpa reads back the same") {
     std::string arpa;
     const TextSink append = [&](std::string_view slice) { arpa += slice; };
     const Runner runner{2, {}};
+    ArpaWriter writer(append, runner);
     if (from_lists) {
-      write_arpa(prune_by_count(estimates, {{0, 0, 0, 0}, {}}, runner), model.vocabulary(), append, runner);
+      prune_by_count(estimates, {{0, 0, 0, 0}, {}}, runner).write_to(model.spellings(), writer, runner);
     } else {
-      write_arpa(estimates, 4, append, runner);
+      model.write_ngrams(writer, runner);
     }
     const auto image = read_in_slices(arpa, random);
-    REQUIRE(open_hash_store(*image)->facts().counts[2] > 30000);
-    const std::vector<TokenScore> got = scores_both_ways(*open_hash_store(*image), sentence);
+    REQUIRE(open_hash_store(ModelFile::of(image))->facts().counts[2] > 30000);
+    const std::vector<TokenScore> got = scores_both_ways(open_hash_store(ModelFile::of(image))->scorer(), sentence);
     REQUIRE(got.size() == wanted.size());
     for (size_t i = 0; i < got.size(); ++i) {
       CAPTURE(i);

@@ -44,7 +44,7 @@ inline Level brute_force(const std::vector<Words>& sentences, std::span<const Wo
     level.total += count;
     level.followers.continuations += m;
     ++(m == 1 ? level.followers.once : m == 2 ? level.followers.twice : level.followers.more);
-    if (follower == word) level.count = count, level.extensions = m;
+    if (follower == word) level.count = count, level.continuation_count = m;
   }
   return level;
 }

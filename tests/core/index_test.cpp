@@ -12,7 +12,7 @@ namespace {
 void check_counts(const Level& level, const Level& wanted) {
   REQUIRE(level.total == wanted.total);
   REQUIRE(level.count == wanted.count);
-  REQUIRE(level.extensions == wanted.extensions);
+  REQUIRE(level.continuation_count == wanted.continuation_count);
   REQUIRE(level.followers.continuations == wanted.followers.continuations);
   REQUIRE(level.followers.once == wanted.followers.once);
   REQUIRE(level.followers.twice == wanted.followers.twice);

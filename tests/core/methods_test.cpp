@@ -43,8 +43,8 @@ TEST_CASE("the examples of a long repeat equal brute force") {
     REQUIRE(exact.total[kLane] == wanted.total);
     REQUIRE(in_lane(counts.count, kLane) == wanted.count);
     REQUIRE(exact.count[kLane] == wanted.count);
-    REQUIRE(in_lane(counts.extensions, kLane) == wanted.extensions);
-    REQUIRE(exact.extensions[kLane] == wanted.extensions);
+    REQUIRE(in_lane(counts.continuation_count, kLane) == wanted.continuation_count);
+    REQUIRE(exact.continuation_count[kLane] == wanted.continuation_count);
     REQUIRE(in_lane(counts.continuations, kLane) == wanted.followers.continuations);
     REQUIRE(exact.continuations[kLane] == wanted.followers.continuations);
   }
@@ -54,11 +54,18 @@ TEST_CASE("the examples of a long repeat equal brute force") {
 
 TEST_CASE("the rule is exact for counts past 32 bits") {
   const std::array<u64, 3> counts{(u64{1} << 35) + 12345, (u64{1} << 31) + 7, 1};
-  const std::array<u64, 3> extensions{(u64{1} << 33) + 1, 2, 1};
+  const std::array<u64, 3> continuation_count{(u64{1} << 33) + 1, 2, 1};
   std::vector<Level> levels;
   for (size_t i = 0; i < counts.size(); ++i) {
-    levels.push_back(
-        {0, false, 0, 0, 0, counts[0] + counts[1] + 1, {extensions[0] + 3, 1, 1, 1}, counts[i], extensions[i]});
+    levels.push_back({0,
+                      false,
+                      0,
+                      0,
+                      0,
+                      counts[0] + counts[1] + 1,
+                      {continuation_count[0] + 3, 1, 1, 1},
+                      counts[i],
+                      continuation_count[i]});
   }
   LevelLanes lanes = to_lanes(levels);
   const LargeCounts exact = LargeCounts::of(levels, lanes);
@@ -67,7 +74,7 @@ TEST_CASE("the rule is exact for counts past 32 bits") {
   REQUIRE(std::abs(steps.own[0] + steps.own[1] + steps.own[2] + steps.backoff[0] - 1) < 1e-14);
   REQUIRE(in_lane(lanes.total, 0) == kMaxSmallRows);
   REQUIRE(in_lane(lanes.count, 1) == kMaxSmallRows);
-  REQUIRE(in_lane(lanes.extensions, 1) == 2);
+  REQUIRE(in_lane(lanes.continuation_count, 1) == 2);
 }
 
 }  // namespace

@@ -3,9 +3,10 @@
 
 #include <cmath>
 
-#include "backoff/size_pruning.hpp"
 #include "fuzzing.hpp"
 #include "mixture/merging.hpp"
+#include "opening/registry.hpp"
+#include "pruning/size_pruning.hpp"
 
 namespace cnlm::test {
 namespace {
@@ -45,18 +46,11 @@ TEST_CASE("fuzz a damaged mixture does no harm") {
   const MixtureFile::NewPart half{0.5, part.image().bytes(), ids};
   const auto image = MixtureFile::write("", spellings, std::array{half, half});
   const auto merged = [&](const std::shared_ptr<const Image>& bytes) {
-    const auto file = std::make_shared<const MixtureFile>(bytes);
-    std::vector<std::shared_ptr<const Scorer>> scorers;
-    for (const MixtureFile::Part& each : file->parts()) {
-      const auto model = std::make_shared<const TrainedModel>(Image::open(file->bytes_of(each)));
-      scorers.emplace_back(model, &model->scorer());
-    }
-    const Mixture mixture(file, scorers);
+    const Mixture mixture(bytes, open_model);
     Workspace work;
     State state;
     for_each_token(text, [&](std::string_view word) { mixture.advance(state, word, Detail::kTokens, state, work); });
-    const NgramSource source = [](size_t length, std::vector<Word>& words) { words.resize(words.size() + length, 3); };
-    return merge_parts(mixture, std::vector(scorers.size(), source), 3, {});
+    return merge_parts(mixture, 3, {});
   };
   check_sums(merged(image));
   u64 opened = 0;

@@ -16,14 +16,15 @@ constexpr auto kPowersOfTen = [] {
   return powers;
 }();
 
-// Whether it is a minus.
+// Removes a leading sign from the field, and returns whether it was a minus.
 bool take_sign(std::string_view& field) {
   const bool negative = field.starts_with('-');
   if (negative || field.starts_with('+')) field.remove_prefix(1);
   return negative;
 }
 
-// Not every standard library can read a float with from_chars.
+// Parses a decimal number that has no sign. This is done by hand since not every standard library has from_chars for
+// floats.
 std::optional<double> parse_unsigned_real(std::string_view field) {
   constexpr u64 kEnoughDigits = 100'000'000'000'000'000;
   constexpr u64 kMostExponent = 1 << 30;

@@ -1,4 +1,4 @@
-// The fields of a line of ARPA.
+// Splits a line of ARPA into its fields, and parses its numbers.
 #pragma once
 
 #include <optional>
@@ -8,10 +8,10 @@
 
 namespace cnlm {
 
-// Unlike in text, a vertical tab or a form feed can be part of a word.
+// Returns whether a byte separates fields. Unlike in text, a vertical tab or a form feed can be part of a word.
 inline bool parts_fields(char c) { return c == ' ' || c == '\t' || c == '\r'; }
 
-// Takes the next field off the line. Empty at its end.
+// Removes the next field from the start of `line` and returns it. Returns an empty view if there is none.
 inline std::string_view take_field(std::string_view& line) {
   while (!line.empty() && parts_fields(line[0])) line.remove_prefix(1);
   size_t end = end_of_token(line, 0);
@@ -21,8 +21,9 @@ inline std::string_view take_field(std::string_view& line) {
   return field;
 }
 
-// A decimal number or an infinity, whatever the locale.
+// Returns the decimal number or infinity that a field holds, whatever the locale, or nothing if it holds anything else.
 std::optional<float> parse_real(std::string_view field);
+// Returns the whole number that a field holds, or nothing if it holds anything but digits.
 std::optional<u64> parse_whole(std::string_view field);
 
 }  // namespace cnlm

@@ -1,19 +1,22 @@
 #include "formats/arpa/reader.hpp"
 
 #include <cmath>
-#include <numeric>
 
-#include "backoff/hash_store.hpp"
 #include "formats/arpa/fields.hpp"
 
 namespace cnlm {
 namespace {
 
+// A longer line is refused rather than held, since the file is then surely not ARPA.
 constexpr size_t kLongestLine = 1 << 26;
+// This many n-grams are enough to overlap the cache misses of their words.
 constexpr size_t kMostWaiting = 32;
-// IRSTLM's rounding leaves some log probabilities just above 0.
+// No file has this many n-grams, and sums of smaller counts cannot overflow.
+constexpr u64 kImpossibleCount = u64{1} << 48;
+// A log10 probability of up to this is read as 0, since IRSTLM's rounding leaves some just above 0.
 constexpr float kMostRounding = 0.01F;
 
+// Returns some text of the file in quotation marks, cut short and without control characters, for a message.
 std::string quote(std::string_view text) {
   constexpr size_t kMostShown = 60;
   std::string shown(text.substr(0, kMostShown));
@@ -53,11 +56,11 @@ void ArpaReader::feed(std::string_view text) {
       read_line(text.substr(0, end));
     } else {
       read_line(unfinished_ += text.substr(0, end));
-      add_waiting();
+      write_waiting();
       unfinished_.clear();
     }
   }
-  add_waiting();
+  write_waiting();
   unfinished_ += text;
   if (unfinished_.size() <= kLongestLine) return;
   ++line_;
@@ -68,10 +71,10 @@ void ArpaReader::read_line(std::string_view line) {
   ++line_;
   line = trimmed(line);
   if (line.empty()) return;
-  if (stage_ == Stage::kPreamble) return read_preamble(line);
-  if (stage_ == Stage::kAfterEnd) fail("there is text after \\end\\; remove it, or split the file if it joins two");
+  if (part_ == Part::kPreamble) return read_preamble(line);
+  if (part_ == Part::kAfterEnd) fail("there is text after \\end\\; remove it, or split the file if it joins two");
   if (line[0] == '\\') return read_heading(line);
-  if (stage_ == Stage::kCounts) return read_count(line);
+  if (part_ == Part::kCounts) return read_count(line);
   read_ngram(line);
 }
 
@@ -80,7 +83,7 @@ void ArpaReader::read_preamble(std::string_view line) {
   if (line.starts_with(kByteOrderMark)) line.remove_prefix(kByteOrderMark.size());
   if (line == "iARPA" || line.starts_with("qARPA"))
     fail("this is one of IRSTLM's own formats, not ARPA; convert it with `compile-lm --text=yes`");
-  if (line == "\\data\\") stage_ = Stage::kCounts;
+  if (line == "\\data\\") part_ = Part::kCounts;
 }
 
 void ArpaReader::read_count(std::string_view line) {
@@ -92,7 +95,7 @@ void ArpaReader::read_count(std::string_view line) {
          (declared_.empty() ? "" : " or \\1-grams:") + ", not " + quote(line) + "; mend the header");
   }
   if (declared_.size() == kMaxOrder) fail("the order is past " + std::to_string(kMaxOrder) + "; use a lower one");
-  if (*count >> 48 != 0) fail("the count is impossible; mend the header");
+  if (*count >= kImpossibleCount) fail("the count is impossible; mend the header");
   declared_.push_back(*count);
 }
 
@@ -105,12 +108,12 @@ void ArpaReader::read_heading(std::string_view line) {
     if (length_ == 1 || length_ > declared_.size() || declared_[length_ - 1] > 0)
       fail("expected " + heading() + ", not " + quote(line) + "; make the sections agree with the header");
   }
-  stage_ = length_ > declared_.size() ? Stage::kAfterEnd : Stage::kNgrams;
+  part_ = length_ > declared_.size() ? Part::kAfterEnd : Part::kNgrams;
 }
 
 void ArpaReader::close_section() {
   if (length_ == 0) return;
-  add_waiting();
+  write_waiting();
   if (listed_ != declared_[length_ - 1]) {
     fail("the header declares " + std::to_string(declared_[length_ - 1]) + " " + grams(length_) + ", and " +
          std::to_string(listed_) + " are listed; copy the file again, or mend the count if it was edited");
@@ -121,7 +124,7 @@ void ArpaReader::close_section() {
 
 void ArpaReader::read_ngram(std::string_view line) {
   std::string_view rest = line;
-  NgramWeights weights{read_probability(take_field(rest))};
+  Log10Weights weights{read_probability(take_field(rest))};
   for (size_t i = 0; i < length_; ++i) spellings_.push_back(take_field(rest));
   if (spellings_.back().empty())
     fail(quote(line) + " has too few words for the " + grams(length_) + "; mend the line, or copy the file again");
@@ -133,8 +136,9 @@ void ArpaReader::read_ngram(std::string_view line) {
   }
   for (const std::string_view spelling : std::span(spellings_).last(length_))
     words_->prefetch(hashes_.emplace_back(WordLookup::hash_of(spelling)));
-  waiting_.push_back({line_, weights});
-  if (waiting_.size() == kMostWaiting) add_waiting();
+  waiting_.weights.push_back(weights);
+  waiting_.lines.push_back(line_);
+  if (waiting_.lines.size() == kMostWaiting) write_waiting();
 }
 
 float ArpaReader::read_probability(std::string_view field) {
@@ -161,7 +165,7 @@ float ArpaReader::read_backoff(std::string_view rest) {
   return kDeadEnd;
 }
 
-void ArpaReader::add_unigram(std::string_view spelling, NgramWeights weights) {
+void ArpaReader::add_unigram(std::string_view spelling, Log10Weights weights) {
   if (spelling.find('\0') != std::string_view::npos) fail("a word has a NUL in it; copy the file again");
   if (spelling.size() > kMaxWordBytes) fail("a word has over " + std::to_string(kMaxWordBytes) + " bytes; remove it");
   const Word known = word_set_.size();
@@ -169,12 +173,13 @@ void ArpaReader::add_unigram(std::string_view spelling, NgramWeights weights) {
   const bool is_repeated = word < has_special_.size() ? std::exchange(has_special_[word], true) : word < known;
   if (word == kUnknown) {
     if (is_repeated) note(Oddity::kDuplicate, line_, "the unknown word is listed again; as in KenLM, the last counts");
-    unigrams_[kUnknown] = weights;
+    unigrams_.weights[kUnknown] = weights;
   } else if (is_repeated) {
     note(Oddity::kDuplicate, line_, "a word is listed again; as in KenLM, the first counts");
   } else {
+    unigrams_.words.push_back(static_cast<Word>(ids_in_set_.size()));
+    unigrams_.weights.push_back(weights);
     ids_in_set_.push_back(word);
-    unigrams_.push_back(weights);
   }
 }
 
@@ -186,60 +191,52 @@ void ArpaReader::close_vocabulary() {
     }
   }
   if (!has_special_[kUnknown]) {
-    unigrams_[kUnknown] = {settings_.missing_unknown_log10, 0};
+    unigrams_.weights[kUnknown] = {settings_.missing_unknown_log10, 0};
     if (settings_.missing_unknown_log10 == ArpaSettings().missing_unknown_log10)
       note(Oddity::kNoUnknown, line_, "the 1-grams lack <unk>; as in KenLM, an unknown word scores log10 = -100");
   }
-  const auto size = static_cast<Word>(unigrams_.size());
-  const auto spelling = [&](Word word) { return word_set_[ids_in_set_[word]]; };
-  std::string list;
-  for (Word word = 0; settings_.keeps_word_list && word < size; ++word) (list += spelling(word)) += '\0';
+  for (const Word id : ids_in_set_) header_.words.push_back(word_set_[id]);
+  word_set_.forget_slots();
+  const auto size = static_cast<Word>(header_.words.size());
   Writer lookup;
-  WordLookup::write(lookup, size, spelling);
-  Writer& section = sections_.add(std::string(kBackoffWordsSection));
-  section.array(list);
-  section.append(lookup);
-
+  WordLookup::write(lookup, size, [&](Word word) { return header_.words[word]; });
   word_image_ = lookup.sealed();
   word_image_->verify_all();
   words_ = std::make_unique<WordLookup>(Reader(*word_image_), size);
-  filler_ = std::make_unique<HashStoreBuilder>(std::move(unigrams_), declared_.size(),
-                                               std::reduce(declared_.begin() + 1, declared_.end(), u64{0}));
-  word_set_ = {};
+
+  header_.counts = declared_;
+  header_.counts[0] = size;
+  header_.report_duplicate = [this](u64 line) {
+    note(Oddity::kDuplicate, line, "an n-gram is listed again; as in KenLM, the first counts");
+  };
+  sink_.begin(header_);
+  sink_.add({&unigrams_, 1});
+  unigrams_ = {};
 }
 
-void ArpaReader::add_waiting() {
-  if (waiting_.empty()) return;
-  ids_.resize(hashes_.size());
+void ArpaReader::write_waiting() {
+  if (waiting_.lines.empty()) return;
+  waiting_.length = length_;
+  waiting_.words.resize(hashes_.size());
   for (size_t i = 0; i < hashes_.size(); ++i) {
-    ids_[i] = words_->find(hashes_[i]);
-    if (ids_[i] != kUnknown || names_unknown(spellings_[i])) continue;
-    line_ = waiting_[i / length_].line;
+    waiting_.words[i] = words_->find(hashes_[i]);
+    if (waiting_.words[i] != kUnknown || names_unknown(spellings_[i])) continue;
+    line_ = waiting_.lines[i / length_];
     fail("the word " + quote(spellings_[i]) + " is not among the 1-grams; add it there, or mend the line");
   }
-  const auto ngram = [&](size_t i) { return std::span(ids_).subspan(i * length_, length_); };
-  for (size_t i = 0; i < waiting_.size(); ++i) filler_->prefetch(ngram(i));
-  for (size_t i = 0; i < waiting_.size(); ++i) {
-    if (!filler_->add(ngram(i), waiting_[i].weights))
-      note(Oddity::kDuplicate, waiting_[i].line, "an n-gram is listed again; as in KenLM, the first counts");
-  }
-  if (settings_.lists_ngrams) {
-    ngrams_.resize(length_ + 1);
-    ngrams_[length_].insert(ngrams_[length_].end(), ids_.begin(), ids_.end());
-  }
-  waiting_.clear();
+  sink_.add({&waiting_, 1});
+  waiting_.weights.clear();
+  waiting_.lines.clear();
   spellings_.clear();
   hashes_.clear();
 }
 
-std::shared_ptr<const Image> ArpaReader::finish() {
+void ArpaReader::finish() {
   if (!unfinished_.empty()) feed("\n");
-  if (stage_ == Stage::kPreamble)
+  if (part_ == Part::kPreamble)
     throw FormatError("no line is \\data\\ alone; give an ARPA file whose lines end in line feeds");
-  if (stage_ != Stage::kAfterEnd) fail("the file ends before \\end\\, so it is truncated; copy it again");
-  std::move(*filler_).finish(sections_);
-  if (settings_.lists_ngrams) write_ngram_listing(sections_, std::move(ngrams_));
-  return sections_.seal_and_clear(kVersionOfBackoffTables);
+  if (part_ != Part::kAfterEnd) fail("the file ends before \\end\\, so it is truncated; copy it again");
+  sink_.end();
 }
 
 }  // namespace cnlm

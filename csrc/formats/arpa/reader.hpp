@@ -1,47 +1,42 @@
-// Reads ARPA text, in the dialects of KenLM, SRILM, IRSTLM, CMU and VariKN, into a backoff table.
+// The source that reads n-grams from ARPA text, in the dialects of KenLM, SRILM, IRSTLM, CMU and VariKN.
 #pragma once
 
 #include <map>
 #include <memory>
 #include <string>
 
-#include "backoff/hash_store_builder.hpp"
 #include "hashing/word_lookup.hpp"
+#include "ngrams/stream.hpp"
 #include "words/word_set.hpp"
 
 namespace cnlm {
 
-// All but the last are those of build_binary.
+// What to make of a file that lacks something, or breaks a rule. These are build_binary's flags -u, -s and -i.
 struct ArpaSettings {
   float missing_unknown_log10 = -100;
   bool allows_missing_markers = false;
   bool allows_positive_log10 = false;
-  bool keeps_word_list = true;
-  bool lists_ngrams = false;  // The table cannot, and a mixture's export needs them.
 };
 
-// A malformed file throws FormatError, with its line.
+// Parses ARPA text as it arrives, and writes its n-grams to a sink. Words get ids in the order in which they are
+// listed, as in KenLM. A malformed file throws FormatError, with the number of its line.
 class ArpaReader {
  public:
-  explicit ArpaReader(ArpaSettings settings) : settings_(settings) {}
+  ArpaReader(ArpaSettings settings, NgramSink& sink) : settings_(settings), sink_(sink) {}
 
-  // The text may be cut anywhere.
+  // Reads the next part of the text, which may be cut anywhere.
   void feed(std::string_view text);
-  std::shared_ptr<const Image> finish();
-  // One for each kind of oddity that was passed over.
+  // Checks that the text was complete, and ends the stream.
+  void finish();
+  // Returns a message for each kind of oddity that was passed over, with the line where it was first seen.
   std::vector<std::string> warnings() const;
 
  private:
-  enum class Stage : u8 { kPreamble, kCounts, kNgrams, kAfterEnd };
+  enum class Part : u8 { kPreamble, kCounts, kNgrams, kAfterEnd };
   enum class Oddity : u8 { kNoUnknown, kPositive, kDuplicate, kLastBackoff };
 
-  // An n-gram that waits for its words' ids, and then for its buckets, to be fetched.
-  struct Waiting {
-    u64 line;
-    NgramWeights weights;
-  };
-
   [[noreturn]] void fail(const std::string& problem) const;
+  // Records a warning, unless there already is one for this kind of oddity.
   void note(Oddity oddity, u64 line, const char* what);
 
   void read_line(std::string_view line);
@@ -51,36 +46,37 @@ class ArpaReader {
   void read_ngram(std::string_view line);
   float read_probability(std::string_view field);
   float read_backoff(std::string_view rest);
-  void add_unigram(std::string_view spelling, NgramWeights weights);
+  void add_unigram(std::string_view spelling, Log10Weights weights);
+  // Checks that the section had as many n-grams as the header declared.
   void close_section();
+  // Begins the stream and writes the unigrams, once all the words are known.
   void close_vocabulary();
-  void add_waiting();
+  // Looks up the words of the waiting n-grams, and writes those to the sink.
+  void write_waiting();
 
   ArpaSettings settings_;
-  Stage stage_ = Stage::kPreamble;
-  std::string unfinished_;
+  NgramSink& sink_;
+  Part part_ = Part::kPreamble;
+  std::string unfinished_;  // The start of a line whose end has not been fed yet.
   u64 line_ = 0;
   std::map<Oddity, std::string> warnings_;
 
-  std::vector<u64> declared_;
-  size_t length_ = 0;  // Of the section's n-grams.
-  u64 listed_ = 0;
+  std::vector<u64> declared_;  // The counts in the file's header.
+  size_t length_ = 0;          // The length of the current section's n-grams.
+  u64 listed_ = 0;             // How many of them have been read.
 
-  // Words are numbered as they are listed, as in KenLM. The set has ids of its own.
   WordSet word_set_;
-  std::vector<Word> ids_in_set_{kUnknown};
+  std::vector<Word> ids_in_set_{kUnknown};  // For each of the file's ids, the one that `word_set_` gave that word.
   std::array<bool, 3> has_special_{};
-  std::vector<NgramWeights> unigrams_{{}};
+  NgramBatch unigrams_{1, {kUnknown}, {{}}};
+  NgramHeader header_;
 
-  Sections sections_;
   std::shared_ptr<const Image> word_image_;
   std::unique_ptr<WordLookup> words_;
-  std::unique_ptr<HashStoreBuilder> filler_;
-  std::vector<Waiting> waiting_;
+  // Some n-grams wait here, as spellings and their hashes, while the slots with their ids are fetched into the cache.
+  NgramBatch waiting_;
   std::vector<std::string_view> spellings_;
   std::vector<u64> hashes_;
-  std::vector<Word> ids_;
-  std::vector<std::vector<Word>> ngrams_;  // By length, if they are to be listed.
 };
 
 }  // namespace cnlm

@@ -1,20 +1,17 @@
 #include "formats/kenlm/binary.hpp"
 
-#include "backoff/searching_model.hpp"
+#include "backoff/backoff_model.hpp"
 #include "formats/kenlm/probing.hpp"
 #include "formats/kenlm/trie.hpp"
 
 namespace cnlm {
 
-bool is_kenlm_binary(std::span<const u8> bytes) {
-  return std::string_view(reinterpret_cast<const char*>(bytes.data()), bytes.size()).starts_with(kKenlmMagic);
+std::shared_ptr<Model> open_kenlm_binary(ModelFile file) {
+  file.bytes.prefer_huge_pages();
+  if (kenlm::File(file.bytes).is_trie()) return std::make_shared<BackoffModel<kenlm::Trie>>(std::move(file));
+  return std::make_shared<BackoffModel<kenlm::Probing>>(std::move(file));
 }
 
-std::unique_ptr<BackoffModel> open_kenlm_binary(Bytes bytes) {
-  bytes.prefer_huge_pages();
-  kenlm::File file(std::move(bytes));
-  if (file.is_trie()) return std::make_unique<SearchingModel<kenlm::Trie>>(std::move(file));
-  return std::make_unique<SearchingModel<kenlm::Probing>>(std::move(file));
-}
+ModelKind kenlm_binary_kind() { return {.magic = kKenlmMagic, .open = open_kenlm_binary}; }
 
 }  // namespace cnlm

@@ -4,14 +4,13 @@
 
 #include <memory>
 
-#include "backoff/backoff_model.hpp"
-#include "store/bytes.hpp"
+#include "scoring/model.hpp"
 
 namespace cnlm {
 
 inline constexpr std::string_view kKenlmMagic = "mmap lm http://kheafield.com/code ";
 
-bool is_kenlm_binary(std::span<const u8> bytes);
-std::unique_ptr<BackoffModel> open_kenlm_binary(Bytes bytes);
+// Opens a file that begins with kKenlmMagic, in any of KenLM's six structures. Throws FormatError if it is damaged.
+std::shared_ptr<Model> open_kenlm_binary(ModelFile file);
 
 }  // namespace cnlm

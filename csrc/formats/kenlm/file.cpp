@@ -15,7 +15,7 @@ constexpr std::array<std::string_view, 6> kStructures{
 
 struct Header {
   std::array<char, 56> magic;
-  std::array<u32, 8> samples;  // Of floats and integers, which show the byte order.
+  std::array<u32, 8> samples;  // Known floats and integers, which show the byte order of the machine that wrote it.
   u8 order;
   float slots_an_entry;
   u32 structure;
@@ -47,7 +47,7 @@ File::File(Bytes bytes) : bytes_(std::move(bytes)) {
 
   facts_.structure = kStructures[structure_];
   for (unsigned i = 0; i < header.order; ++i) {
-    // Each takes at least a bit. So no size that follows from a count can overflow.
+    // An n-gram takes at least a bit, so no size that follows from a count that passes this check can overflow.
     facts_.counts.push_back(load<u64>(take(sizeof(u64))));
     require_intact(facts_.counts.back() / 8 < bytes_.view.size(), "it is truncated");
   }

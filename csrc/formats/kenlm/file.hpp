@@ -1,7 +1,7 @@
 // What all of KenLM's binaries share: the header, the hash of words, and the words at the end.
 #pragma once
 
-#include "backoff/backoff_model.hpp"
+#include "backoff/ngram_store.hpp"
 #include "simd/wide.hpp"
 #include "store/bytes.hpp"
 #include "util/hash.hpp"
@@ -22,13 +22,14 @@ inline u64 finished(u64 hash, u64 tail, size_t size) {
 
 }  // namespace murmur
 
+// Returns KenLM's hash of a word.
 inline u64 hash_of_word(std::string_view spelling) {
   u64 hash = spelling.size() * murmur::kFactor;
   for (; spelling.size() >= 8; spelling.remove_prefix(8)) hash = murmur::with_block(hash, load<u64>(spelling.data()));
   return murmur::finished(hash, pack_short(spelling), spelling.size());
 }
 
-// The same, with no branch that a common word takes.
+// Returns KenLM's hash of a word that has padding after it, with no branch for a word of under 16 bytes.
 inline u64 hash_of_word(PaddedWord word) {
   if (word.size >= 16) [[unlikely]] {
     return hash_of_word(std::string_view(word.bytes, word.size));
@@ -39,10 +40,11 @@ inline u64 hash_of_word(PaddedWord word) {
                           word.masked(word.size & 8), word.size);
 }
 
-// A probability's sign bit is not stored, or is used for something else.
+// Returns the float with these bits, made negative. KenLM drops a log10 probability's sign bit, or uses it as a flag.
 inline float negative_float(u32 bits) { return std::bit_cast<float>(bits | 1U << 31); }
 
-// Hands out the parts that follow the header, in order.
+// Reads the header of a KenLM binary, and then hands out the parts that follow it, in order. Each method throws
+// FormatError if the file is too short or is damaged.
 class File {
  public:
   enum Structure : u8 { kProbing, kRest, kTrie, kQuantisedTrie, kArrayTrie, kQuantisedArrayTrie };
@@ -51,16 +53,18 @@ class File {
 
   Structure structure() const { return structure_; }
   bool is_trie() const { return structure_ >= kTrie; }
-  const BackoffFacts& facts() const { return facts_; }
-  // How many slots a hash table of so many entries has.
+  const ModelFacts& facts() const { return facts_; }
+  // Returns how many slots this file's hash tables have for so many entries.
   u64 slots_for(u64 entries) const;
 
+  // Returns the address of the next `bytes` bytes, and moves past them.
   const u8* take(u64 bytes);
-  // The same, but they are left to be taken.
+  // Returns the address of the next `bytes` bytes, without moving past them.
   const u8* peek(u64 bytes) const;
   u64 offset() const { return offset_; }
-  // After the last part.
+  // Checks that the list of words comes next, if the file has one, and notes how many `words` it must hold.
   void finish(u64 words);
+  // Returns the words by id, each followed by a NUL, or nothing if the file leaves them out. Call `finish` first.
   std::string_view word_list() const;
 
  private:
@@ -70,7 +74,7 @@ class File {
   float slots_an_entry_ = 0;
   bool has_words_ = false;
   u64 words_ = 0;
-  BackoffFacts facts_;
+  ModelFacts facts_;
 };
 
 }  // namespace cnlm::kenlm

@@ -47,7 +47,7 @@ std::vector<Miscount> find_miscounts(Corpus& corpus, u32 order) {
   return miscounts;
 }
 
-// In single precision, so that a discount on the edge of its range falls on the same side.
+// This works in single precision as lmplz does, so that a discount on the edge of its range falls on the same side.
 std::optional<Discounts> estimate_discounts(NgramTotals totals, Miscount miscount) {
   if (miscount.right - 1 < totals.with_m.size()) --totals.with_m[miscount.right - 1];
   if (miscount.taken - 1 < totals.with_m.size()) ++totals.with_m[miscount.taken - 1];
@@ -58,6 +58,13 @@ std::optional<Discounts> estimate_discounts(NgramTotals totals, Miscount miscoun
   for (size_t m = 1; m <= discounts.size(); ++m)
     discounts[m - 1] = static_cast<float>(m) - static_cast<float>(m + 1) * y * n(m + 1) / n(m);
   return std::ranges::min(discounts) < 0 ? std::nullopt : std::optional(discounts);
+}
+
+std::vector<std::optional<Discounts>> estimate_discounts(const Index& index, std::vector<Miscount> miscounts) {
+  miscounts.resize(index.totals().size());
+  std::vector<std::optional<Discounts>> by_length(miscounts.size());
+  for (size_t i = 0; i < by_length.size(); ++i) by_length[i] = estimate_discounts(index.totals()[i], miscounts[i]);
+  return by_length;
 }
 
 }  // namespace cnlm::kenlm

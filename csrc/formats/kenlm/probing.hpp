@@ -1,4 +1,4 @@
-// KenLM's probing structure, with or without rest costs, as a store for SearchingModel.
+// KenLM's probing structure, with or without rest costs, as an NgramStore.
 //
 // After the header: a version and the number of words, 4 bytes each; a table of words; the unigrams' weights, by id;
 // and a table for each greater length. An entry of a table is a hash of 8 bytes and then its values, of 4 each.
@@ -10,7 +10,13 @@
 
 namespace cnlm::kenlm {
 
-// Linear probing from the hash modulo the size, up to a hash of 0.
+// Returns KenLM's hash of an n-gram, given that of its suffix and its oldest word. A unigram's hash is its id.
+inline u64 hash_with_older(u64 suffix_hash, Word older) {
+  return suffix_hash * 8978948897894561157U ^ (u64{older} + 1) * 17894857484156487943U;
+}
+
+// One of KenLM's hash tables, read in place. A search starts at the hash modulo the size, and ends at a stored hash of
+// 0.
 class HashTable {
  public:
   HashTable() = default;
@@ -20,18 +26,19 @@ class HashTable {
         stride_(sizeof(u64) + value_bytes),
         entries_(file.take(slots_ * stride_)) {}
 
-  // Without a division, which would cost as much as the rest of a probe.
+  // Returns the slot where the search for a hash starts. It avoids a division, which would cost as much as the rest of
+  // a probe.
   u64 home(u64 hash) const {
     const u64 remainder = hash - scale_hash(hash, reciprocal_) * slots_;
     return std::min(remainder, remainder - slots_);
   }
   void prefetch_first(u64 slot) const { prefetch_line(entries_ + slot * stride_); }
-  // A miss passes five entries on average, so it often needs a second line.
+  // Prefetches the slot and the cache line after it, since a miss passes five entries on average.
   void prefetch(u64 slot) const {
     prefetch_first(slot);
     prefetch_first(std::min(slot + 3, slots_ - 1));
   }
-  // Its values, or null.
+  // Searches for a hash from its home slot, and returns the address of its values, or null if it is absent.
   const u8* find(u64 hash, u64 slot) const {
     const u8* entry = entries_ + slot * stride_;
     for (unsigned laps = 0; laps < 2; ++laps, entry = entries_) {
@@ -51,13 +58,15 @@ class HashTable {
   const u8* entries_ = nullptr;
 };
 
+// The NgramStore of a probing binary.
 class Probing {
  public:
   static constexpr bool kExtendsAhead = true;
   static constexpr bool kMarksEveryContext = true;
 
-  explicit Probing(File file)
-      : facts(file.facts()), file_(std::move(file)), weight_bytes_(file_.structure() == File::kRest ? 12 : 8) {
+  explicit Probing(const ModelFile& file)
+      : file_(file.bytes), weight_bytes_(file_.structure() == File::kRest ? 12 : 8) {
+    facts = file_.facts();
     const auto [version, words] = load<std::array<u32, 2>>(file_.take(8));
     require_intact(version == 0, "its vocabulary has an unknown version");
     // The count lacks <unk> if the ARPA file did.
@@ -70,7 +79,7 @@ class Probing {
     file_.finish(words_);
   }
 
-  BackoffFacts facts;
+  ModelFacts facts;
 
   std::string_view word_list() const { return file_.word_list(); }
 
@@ -93,7 +102,7 @@ class Probing {
   }
   bool extend(NgramSearch& search, u32 length, Word older) const {
     const HashTable& table = tables_[length - 2];
-    search.key = search.key * 8978948897894561157U ^ (u64{older} + 1) * 17894857484156487943U;
+    search.key = hash_with_older(search.key, older);
     search.place = table.home(search.key);
     if (search.begin == search.end) return false;
     table.prefetch(search.place);
@@ -109,7 +118,8 @@ class Probing {
   }
 
  private:
-  // The probability has its sign bit if no longer n-gram ends in this one. The search's range is then empty.
+  // Returns the weights at an address. It empties the search's range if no longer n-gram ends in this one, which KenLM
+  // marks by the probability's sign bit.
   static NgramWeights weights_at(const u8* values, NgramSearch& search) {
     search.begin = load<u32>(values) >> 31;
     search.end = 1;

@@ -4,11 +4,9 @@
 
 namespace cnlm::kenlm {
 
-Trie::Trie(File file)
-    : facts(file.facts()),
-      file_(std::move(file)),
-      word_bits_(bits_for(facts.counts[0])),
-      levels_(facts.counts.size() - 1) {
+Trie::Trie(const ModelFile& file)
+    : file_(file.bytes), word_bits_(bits_for(file_.facts().counts[0])), levels_(file_.facts().counts.size() - 1) {
+  facts = file_.facts();
   read_vocabulary();
   for (TrieLevel& level : levels_) {
     level.probability = {word_bits_, 31};
@@ -48,7 +46,8 @@ void Trie::read_vocabulary() {
   }
 }
 
-// Here the backoff comes first in an entry, but its table second.
+// Reads the bins of each level's weights. In a quantised entry the backoff weight comes first, but its bins come
+// second.
 void Trie::read_quantiser() {
   constexpr unsigned kMostBits = 25;
   const auto [version, probability_bits, backoff_bits] = load<std::array<u8, 3>>(file_.take(8));
@@ -63,7 +62,8 @@ void Trie::read_quantiser() {
   }
 }
 
-// The number of high bits is not stored. It is the first that makes the level smallest.
+// Reads the array that holds the high bits of a level's pointers. Their number is not stored, so it is worked out as
+// KenLM does: the least that makes the level smallest.
 void Trie::read_pointer_array(TrieLevel& level, u64 entries, unsigned most_bits) {
   const unsigned whole = level.pointer_bits;
   const auto size_with = [&](unsigned high) {
@@ -75,7 +75,7 @@ void Trie::read_pointer_array(TrieLevel& level, u64 entries, unsigned most_bits)
   }
   level.pointer_bits = whole - best;
   level.first_count = (level.children >> level.pointer_bits) + 1;
-  // It has 7 spare bytes, so that it can be aligned, and a head of 8.
+  // The array has a header of 8 bytes, and 7 spare bytes so that it can be aligned.
   const u64 skipped = round_up(file_.offset(), 8) - file_.offset() + 8;
   level.firsts = file_.take(sizeof(u64) * level.first_count + 15) + skipped;
 }

@@ -1,4 +1,4 @@
-// KenLM's tries, quantised and array-compressed or not, as a store for SearchingModel.
+// KenLM's tries, quantised and array-compressed or not, as an NgramStore.
 //
 // After the header: the words' hashes, sorted, which gives their ids; the quantiser's values; the unigrams; and a
 // level of packed entries for each greater length. An n-gram's children are those that are one word longer on the
@@ -13,19 +13,21 @@
 
 namespace cnlm::kenlm {
 
-// A weight is a float, or its number in a table of them.
+// Where one weight lies within a packed entry. The field holds a float's bits, or if quantised the number of a bin.
 struct WeightField {
   unsigned offset = 0;
   unsigned bits = 0;
-  const u8* table = nullptr;
+  const u8* bins = nullptr;  // The float that each bin stands for, or null if the field is not quantised.
 
+  // Returns the bits of the float, for the entry that starts at `entry_bit`.
   u32 read(const u8* entries, u64 entry_bit) const {
     const auto stored = static_cast<u32>(read_bits(entries, entry_bit + offset, bits));
-    return table == nullptr ? stored : load<u32>(table + sizeof(float) * stored);
+    return bins == nullptr ? stored : load<u32>(bins + sizeof(float) * stored);
   }
 };
 
-// An entry is a word, the weights, and the low bits of where its children begin. One more entry ends the last range.
+// The n-grams of one length. An entry is a word, the weights, and the low bits of where its children begin. One more
+// entry ends the last range.
 struct TrieLevel {
   const u8* entries = nullptr;
   unsigned entry_bits = 0;
@@ -39,7 +41,7 @@ struct TrieLevel {
 
   u64 first(u64 high_bits) const { return load<u64>(firsts + sizeof(u64) * high_bits); }
   u64 low_pointer(u64 entry) const { return read_bits(entries, (entry + 1) * entry_bits - pointer_bits, pointer_bits); }
-  // The last high bits whose first entry is not past this one.
+  // Returns the high bits of where an entry's children begin, by a binary search of `firsts`.
   u64 high_pointer(u64 entry) const {
     u64 high = 0;
     for (u64 left = first_count; left > 1; left -= left / 2) high += first(high + left / 2) <= entry ? left / 2 : 0;
@@ -47,14 +49,15 @@ struct TrieLevel {
   }
 };
 
+// The NgramStore of a trie binary.
 class Trie {
  public:
   static constexpr bool kExtendsAhead = false;
   static constexpr bool kMarksEveryContext = false;
 
-  explicit Trie(File file);
+  explicit Trie(const ModelFile& file);
 
-  BackoffFacts facts;
+  ModelFacts facts;
 
   std::string_view word_list() const { return file_.word_list(); }
 
@@ -84,7 +87,7 @@ class Trie {
     guess(search, levels_[length - 2]);
     return true;
   }
-  // A step of each search in turn, so that each has time to fetch its next entry.
+  // Runs the searches to their ends, a step of each in turn, so that each has time to fetch its next entry.
   void settle(std::span<NgramSearch> searches, u32 length, SearchList& list) const {
     const TrieLevel& level = levels_[length - 2];
     NgramSearch** const unsettled = list.with_room(searches.size());
@@ -124,7 +127,7 @@ class Trie {
     search.end = end;
   }
 
-  // Ids go by hash, so those in a range are spread evenly between its bounds.
+  // Points a search at the entry where interpolation expects its word. Ids go by hash, so they are spread evenly.
   static void guess(NgramSearch& search, const TrieLevel& level) {
     const auto real = [](u64 value) { return static_cast<double>(static_cast<std::int64_t>(value)); };
     const u64 size = search.end - search.begin;
@@ -133,8 +136,8 @@ class Trie {
     prefetch_line(level.entries + search.place * level.entry_bits / 8);
   }
 
-  // Whether the search must go on. It ends at its entry, or with an empty range. It has no branch, since any
-  // would be taken at random.
+  // Takes one step of a search, and returns whether it must go on. It ends at its entry, or with an empty range. There
+  // is no branch here, since any would be taken at random.
   bool narrow(NgramSearch& search, const TrieLevel& level) const {
     using portable::choose;
     const u64 word = read_bits(level.entries, search.place * level.entry_bits, word_bits_);
@@ -158,7 +161,7 @@ class Trie {
   File file_;
   const u8* hashes_ = nullptr;
   u64 hash_count_ = 0;
-  std::vector<u32> directory_;  // The first hash in each of as many equal spans.
+  std::vector<u32> directory_;  // For each of some equal spans of hash values, the place of the first hash in it.
   unsigned word_bits_;
   const u8* unigrams_ = nullptr;
   std::vector<TrieLevel> levels_;

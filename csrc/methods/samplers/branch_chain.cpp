@@ -13,7 +13,7 @@ void BranchChain::start(std::span<const Level> path) {
   path_.clear();
   for (const Level& level : path) {
     const bool raw = settings_.raw_top && &level == &path.back();
-    const auto dish_customers = static_cast<u32>(raw ? level.count : level.extensions);
+    const auto dish_customers = static_cast<u32>(raw ? level.count : level.continuation_count);
     require_intact(path_.empty() || dish_customers == 0 || path_.back().dish_customers > 0,
                    "a count exceeds its suffix's");
     path_.push_back({dish_customers, std::min(dish_customers, 1U),

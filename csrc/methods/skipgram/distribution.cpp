@@ -17,12 +17,14 @@ class OwnPart {
         scale_(coefficient /
                (customers(levels.total[0], levels.continuations[0]) + step.learned.outputs[kConcentration][0])) {}
 
-  double operator()(u32 count, u32 extensions) const {
-    return (customers(count, extensions) - discounts_[std::min(extensions, 3U)]) * scale_;
+  double operator()(u32 count, u32 continuation_count) const {
+    return (customers(count, continuation_count) - discounts_[std::min(continuation_count, 3U)]) * scale_;
   }
 
  private:
-  double customers(double count, double extensions) const { return extensions + repeat_share_ * (count - extensions); }
+  double customers(double count, double continuation_count) const {
+    return continuation_count + repeat_share_ * (count - continuation_count);
+  }
 
   std::array<double, 4> discounts_;
   double repeat_share_;
@@ -70,7 +72,7 @@ class Distribution {
     std::ranges::sort(in_tree, {}, [](const auto& entry) { return entry.first; });
     for (const auto& [depth, own] : in_tree) {
       for (const Follower& follower : followers_.at(depth))
-        probabilities_[follower.word] += own(follower.count, follower.extensions);
+        probabilities_[follower.word] += own(follower.count, follower.continuation_count);
     }
   }
 
@@ -93,13 +95,13 @@ class Distribution {
     counts_.gather({words_, levels, false, history_}, paths, 0, words_.size(), evidence_);
   }
 
-  // Adds the own part of each dish of a kTable node to the mass of its word or its class. Other nodes add nothing.
+  // Adds the own part of each dish of a kArray node to the mass of its word or its class. Other nodes add nothing.
   void add_pattern(size_t node, const OwnPart& own) {
     const View target = counts_.lattice().nodes[node].pattern.target;
     const std::span<double> sums = target == View::kWord ? probabilities_ : of_classes(target);
-    counts_.for_each_dish(node, history_, [&](u64 dish, u32 count, u32 extensions) {
+    counts_.for_each_dish(node, history_, [&](u64 dish, u32 count, u32 continuation_count) {
       require_intact(dish < sums.size(), "a word id is out of range");
-      sums[dish] += own(count, extensions);
+      sums[dish] += own(count, continuation_count);
     });
   }
 
@@ -135,7 +137,7 @@ class Distribution {
     for (const Follower& word : followers_.at(0)) {
       const u32 symbol = classes.class_of(word.word);
       require_intact(symbol < per_weight.size(), "a class is out of range");
-      probabilities_[word.word] += per_weight[symbol] * WordClasses::weight(word.count, word.extensions);
+      probabilities_[word.word] += per_weight[symbol] * WordClasses::weight(word.count, word.continuation_count);
     }
   }
 

@@ -11,12 +11,12 @@ struct GatheringSpace {
   ReusableArray<const WordClasses::Symbols*> history_ends;
   ReusableArray<u32> known;    // Holds `Gathering::known_`.
   std::vector<Level> levels;   // The counts, by node and then by query.
-  std::vector<u32> numbers;    // The contexts' numbers, by ContextTable and then by query.
-  std::vector<bool> numbered;  // Whether each ContextTable has been searched yet.
+  std::vector<u32> numbers;    // The contexts' numbers, by ContextArray and then by query.
+  std::vector<bool> numbered;  // Whether each ContextArray has been searched yet.
   ReusableArray<u32> chosen;   // The queries that are still worth looking up.
   ReusableArray<u32> found;
   ReusableArray<u64> keys;
-  ReusableArray<DishTable::Dish> dishes;
+  ReusableArray<DishArray::Dish> dishes;
   PatternSearchSpace searching;
 };
 
@@ -70,7 +70,7 @@ class LatticeCounts::Gathering {
   // Finds the counts of every node for every query.
   void count_nodes() {
     space_.levels.assign(nodes_.size() * size_, Level{});
-    space_.numbers.assign(counts_.contexts_.size() * size_, ContextTable::kAbsent);
+    space_.numbers.assign(counts_.contexts_.size() * size_, ContextArray::kAbsent);
     space_.numbered.assign(counts_.contexts_.size(), false);
     for (size_t node = 0; node < nodes_.size(); ++node) {
       if (nodes_[node].source == Lattice::Source::kTree) copy_from_tree(node);
@@ -139,20 +139,20 @@ class LatticeCounts::Gathering {
         const auto seen = static_cast<u32>(std::count(words.begin(), words.begin() + j, words[j]));
         level.followers.change(seen, seen + 1);
         ++level.total;
-        if (words[j] == targets_[i].back()) level.extensions = ++level.count;
+        if (words[j] == targets_[i].back()) level.continuation_count = ++level.count;
       }
     }
   }
 
-  // Sets the counts of a kTable node. What a coarser pattern has not seen, this pattern has not seen either, so such
+  // Sets the counts of a kArray node. What a coarser pattern has not seen, this pattern has not seen either, so such
   // contexts and dishes are never searched for.
   void look_up(size_t node, const StoredPattern& stored) {
     const View target = nodes_[node].pattern.target;
     Level* levels = levels_of(node);
     const u32* numbers = number_contexts(node, stored.contexts);
     u32* chosen = all_queries();
-    size_t count = keep({chosen, size_}, [&](u32 i) { return numbers[i] != ContextTable::kAbsent; });
-    DishTable::Dish* dishes = space_.dishes.with_room(size_);
+    size_t count = keep({chosen, size_}, [&](u32 i) { return numbers[i] != ContextArray::kAbsent; });
+    DishArray::Dish* dishes = space_.dishes.with_room(size_);
     stored.dishes.find_contexts({chosen, count}, numbers, levels, dishes, space_.searching);
 
     for (const u32 parent : nodes_[node].parents) {
@@ -169,13 +169,13 @@ class LatticeCounts::Gathering {
     stored.dishes.find_dishes({chosen, count}, dishes, levels, space_.searching);
   }
 
-  // Returns each query's context's number in `contexts_[which]`, or kAbsent. Nodes that share a ContextTable search it
+  // Returns each query's context's number in `contexts_[which]`, or kAbsent. Nodes that share a ContextArray search it
   // only once.
   const u32* number_contexts(size_t node, size_t which) {
     u32* numbers = &space_.numbers[which * size_];
     if (space_.numbered[which]) return numbers;
     space_.numbered[which] = true;
-    const ContextTable& contexts = counts_.contexts_[which];
+    const ContextArray& contexts = counts_.contexts_[which];
     u32* chosen = all_queries();
     size_t count = keep({chosen, size_}, [&](u32 i) { return known_[i] >= contexts.key().length(); });
     for (const u32 parent : nodes_[node].parents)
@@ -199,7 +199,7 @@ class LatticeCounts::Gathering {
         sizes[depth - 1][lane] = static_cast<int>(levels[depth].total & (kMaxSmallRows >> 1));
       sizes[3][lane] = static_cast<int>(levels.size()) - 1;
       sizes[4][lane] = static_cast<int>(known_[query]);
-      const double weight = WordClasses::weight(levels[0].count, levels[0].extensions);
+      const double weight = WordClasses::weight(levels[0].count, levels[0].continuation_count);
       for (size_t i = 0; i < 2 && counts_.classes_.size(View::kClass) > 0; ++i) {
         const double total = counts_.classes_.total_weight(static_cast<View>(i + 1), targets_[query][i + 1]);
         group.classes[i][lane] = static_cast<u16>(targets_[query][i + 1]);
@@ -227,14 +227,14 @@ class LatticeCounts::Gathering {
 
 void LatticeCounts::write(Writer& out, const Lattice& lattice, const Text& text, const WordClasses& classes,
                           Pruning pruning, u32 order, const Runner& runner) {
-  const auto groups = lattice.table_groups();
+  const auto groups = lattice.array_groups();
   std::vector<Writer> parts(groups.size());
   runner.for_each(
       groups.size(),
       [&](size_t group, unsigned) {
         std::vector<Pattern> patterns;
         for (const u32 node : groups[group]) patterns.push_back(lattice.nodes[node].pattern);
-        write_pattern_tables(parts[group], patterns, text, classes, pruning, order);
+        write_pattern_arrays(parts[group], patterns, text, classes, pruning, order);
       },
       "counting patterns");
   lattice.write(out);
@@ -243,9 +243,9 @@ void LatticeCounts::write(Writer& out, const Lattice& lattice, const Text& text,
 
 LatticeCounts::LatticeCounts(Reader& in, const Index& index)
     : classes_(in, index), lattice_(Lattice::read(in)), stored_(lattice_.nodes.size()) {
-  for (const auto& group : lattice_.table_groups()) {
+  for (const auto& group : lattice_.array_groups()) {
     contexts_.emplace_back(in, ContextKey(lattice_.nodes[group[0]].pattern, classes_));
-    for (const u32 node : group) stored_[node] = {contexts_.size() - 1, DishTable(in)};
+    for (const u32 node : group) stored_[node] = {contexts_.size() - 1, DishArray(in)};
   }
 }
 
@@ -256,7 +256,7 @@ const LatticeCounts::StoredPattern& LatticeCounts::stored_of(size_t node) const 
 }
 
 u32 LatticeCounts::context_number(const StoredPattern& stored, std::span<const Word> history) const {
-  const ContextTable& contexts = contexts_[stored.contexts];
+  const ContextArray& contexts = contexts_[stored.contexts];
   std::array<WordClasses::Symbols, kLongestPattern + 1> symbols{};
   const auto words = history.last(std::min(history.size(), kLongestPattern));
   std::ranges::transform(words, symbols.end() - 1 - words.size(), [&](Word word) { return classes_[word]; });

@@ -8,7 +8,7 @@
 #include "methods/method.hpp"
 #include "methods/paths.hpp"
 #include "methods/skipgram/lattice.hpp"
-#include "methods/skipgram/pattern_table.hpp"
+#include "methods/skipgram/pattern_arrays.hpp"
 #include "methods/smoothing.hpp"
 
 namespace cnlm {
@@ -67,10 +67,10 @@ struct Evidence {
   }
 };
 
-// The counted part of a skipgram model: its word classes, its lattice, and the counts of its kTable nodes.
+// The counted part of a skipgram model: its word classes, its lattice, and the counts of its kArray nodes.
 class LatticeCounts {
  public:
-  // Counts the patterns of the lattice's kTable nodes in `text`, and writes the lattice and then those counts.
+  // Counts the patterns of the lattice's kArray nodes in `text`, and writes the lattice and then those counts.
   static void write(Writer& out, const Lattice& lattice, const Text& text, const WordClasses& classes, Pruning pruning,
                     u32 order, const Runner& runner);
 
@@ -87,37 +87,37 @@ class LatticeCounts {
   void gather(const Batch& batch, Paths& paths, size_t begin, size_t end, Evidence& evidence) const;
 
   // Calls `visit(target, count, m)` on each dish of a node's context after `history`, whose words are oldest first. It
-  // does nothing if the node is not a kTable, or if the context is not stored.
+  // does nothing if the node is not a kArray, or if the context is not stored.
   template <class Visit>
   void for_each_dish(size_t node, std::span<const Word> history, Visit visit) const {
     const auto& stored = stored_[node];
     if (!stored) return;
-    if (const u32 number = context_number(*stored, history); number != ContextTable::kAbsent)
+    if (const u32 number = context_number(*stored, history); number != ContextArray::kAbsent)
       stored->dishes.for_each_dish(number, visit);
   }
 
-  // These return the contexts and the dishes of a kTable node, and throw std::logic_error for any other node.
-  const ContextTable& contexts_of(size_t node) const { return contexts_[stored_of(node).contexts]; }
-  const DishTable& dishes_of(size_t node) const { return stored_of(node).dishes; }
+  // These return the contexts and the dishes of a kArray node, and throw std::logic_error for any other node.
+  const ContextArray& contexts_of(size_t node) const { return contexts_[stored_of(node).contexts]; }
+  const DishArray& dishes_of(size_t node) const { return stored_of(node).dishes; }
 
  private:
   class Gathering;
 
-  // The counts of one kTable node.
+  // The counts of one kArray node.
   struct StoredPattern {
     size_t contexts;  // An index into `contexts_`.
-    DishTable dishes;
+    DishArray dishes;
   };
 
-  // Returns the counts of a kTable node, and throws std::logic_error for any other node.
+  // Returns the counts of a kArray node, and throws std::logic_error for any other node.
   const StoredPattern& stored_of(size_t node) const;
-  // Returns the number of a pattern's context after `history`, or ContextTable::kAbsent.
+  // Returns the number of a pattern's context after `history`, or ContextArray::kAbsent.
   u32 context_number(const StoredPattern& stored, std::span<const Word> history) const;
 
   WordClasses classes_;
   Lattice lattice_;
-  std::vector<ContextTable> contexts_;                // One for each of `Lattice::table_groups`.
-  std::vector<std::optional<StoredPattern>> stored_;  // Indexed by node, and empty unless it is a kTable.
+  std::vector<ContextArray> contexts_;                // One for each of `Lattice::array_groups`.
+  std::vector<std::optional<StoredPattern>> stored_;  // Indexed by node, and empty unless it is a kArray.
 };
 
 }  // namespace cnlm

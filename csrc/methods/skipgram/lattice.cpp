@@ -2,7 +2,7 @@
 
 #include <stdexcept>
 
-#include "methods/skipgram/pattern_table.hpp"
+#include "methods/skipgram/pattern_arrays.hpp"
 
 namespace cnlm {
 namespace {
@@ -66,7 +66,7 @@ std::vector<u32> add_with_skips(Lattice& lattice, const Pattern& pattern, bool o
       }
       const bool in_tree = variant.is_plain() && (!own_ngrams || variant.context.empty());
       place = static_cast<u32>(lattice.nodes.size());
-      lattice.nodes.push_back({in_tree ? Lattice::Source::kTree : Lattice::Source::kTable, variant, parents});
+      lattice.nodes.push_back({in_tree ? Lattice::Source::kTree : Lattice::Source::kArray, variant, parents});
     }
     added.push_back(place);
   }
@@ -99,7 +99,7 @@ Lattice Lattice::learned(size_t patterns, u32 window, const WordClasses& classes
   if (lattice.nodes.size() == 1) lattice.window = 0;
   for (const Pattern& pattern : chosen) {
     lattice.nodes.push_back(
-        {pattern.is_plain() ? Source::kTree : Source::kTable, pattern, next_coarser(lattice.nodes, pattern)});
+        {pattern.is_plain() ? Source::kTree : Source::kArray, pattern, next_coarser(lattice.nodes, pattern)});
   }
   return lattice;
 }
@@ -111,7 +111,7 @@ Lattice Lattice::published(BackoffStrategy backoff, bool own_ngrams, const WordC
   const std::vector<u32> top = add_with_skips(lattice, Pattern::plain(order - 1), own_ngrams);
   lattice.nodes.push_back({Source::kNothing, Pattern::plain(order - 1), top});
   for (const Node& node : lattice.nodes) {
-    if (node.source == Source::kTable && !fits(node.pattern, classes)) {
+    if (node.source == Source::kArray && !fits(node.pattern, classes)) {
       throw std::invalid_argument(
           "the vocabulary is too large for skipgrams of this order; lower the order, or raise min_word_count");
     }
@@ -158,10 +158,10 @@ size_t Lattice::longest_pattern() const {
   return longest;
 }
 
-std::vector<std::vector<u32>> Lattice::table_groups() const {
+std::vector<std::vector<u32>> Lattice::array_groups() const {
   std::vector<std::vector<u32>> groups;
   for (u32 i = 0; i < nodes.size(); ++i) {
-    if (nodes[i].source != Source::kTable) continue;
+    if (nodes[i].source != Source::kArray) continue;
     const auto group = std::ranges::find_if(
         groups, [&](const auto& members) { return nodes[members[0]].pattern.context == nodes[i].pattern.context; });
     (group == groups.end() ? groups.emplace_back() : *group).push_back(i);

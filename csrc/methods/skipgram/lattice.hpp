@@ -21,7 +21,7 @@ struct Lattice {
   // Says where a node's counts come from.
   enum class Source : u8 {
     kTree,      // From the index. The node is a plain context.
-    kTable,     // From a DishTable.
+    kArray,     // From a DishArray.
     kSentence,  // From the sentence's earlier words in the predicted word's class. It predicts within that class.
     kNothing,   // The node has no counts, and only mixes its parents.
   };
@@ -42,7 +42,7 @@ struct Lattice {
   // order, the plain contexts up to the longest of those, and a kSentence node for each kind of class that they
   // predict.
   static Lattice learned(size_t patterns, u32 window, const WordClasses& classes, u32 order);
-  // Returns the lattice for one of the published strategies. With `own_ngrams`, plain contexts are kTable nodes too, so
+  // Returns the lattice for one of the published strategies. With `own_ngrams`, plain contexts are kArray nodes too, so
   // that they can be pruned. Throws std::invalid_argument if the order or the vocabulary is too large.
   static Lattice published(BackoffStrategy backoff, bool own_ngrams, const WordClasses& classes, u32 order);
 
@@ -52,9 +52,9 @@ struct Lattice {
 
   // Returns the length of the longest context of any node, skips included.
   size_t longest_pattern() const;
-  // Returns the indexes of the kTable nodes, in groups that have the same context and so share a ContextTable. A file
+  // Returns the indexes of the kArray nodes, in groups that have the same context and so share a ContextArray. A file
   // holds their counts in this order.
-  std::vector<std::vector<u32>> table_groups() const;
+  std::vector<std::vector<u32>> array_groups() const;
 };
 
 }  // namespace cnlm

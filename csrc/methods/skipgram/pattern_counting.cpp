@@ -1,11 +1,11 @@
-// Counts patterns in a text, and writes the ContextTable and DishTables that pattern_table.hpp reads.
-#include "methods/skipgram/pattern_table.hpp"
+// Counts patterns in a text, and writes the ContextArray and DishArrays that pattern_arrays.hpp reads.
+#include "methods/skipgram/pattern_arrays.hpp"
 #include "util/radix_sort.hpp"
 
 namespace cnlm {
 namespace {
 
-constexpr u32 kAbsent = ContextTable::kAbsent;
+constexpr u32 kAbsent = ContextArray::kAbsent;
 
 // The positions of a text, grouped by their context under one pattern.
 struct Occurrences {
@@ -13,7 +13,7 @@ struct Occurrences {
   std::vector<u32> starts;  // Where each context's positions begin, by its number, and then where the last ends.
 
   // Groups the positions whose contexts occur at least `least_count` times, and writes those contexts as a
-  // ContextTable.
+  // ContextArray.
   Occurrences(Writer& out, const ContextKey& key, const Text& text, const WordClasses& classes, u32 least_count) {
     Interner<u64> contexts;
     std::vector<u32> ids(text.size(), kAbsent);
@@ -57,7 +57,7 @@ struct Occurrences {
   }
 };
 
-// Counts the targets of `pattern` after each context, and writes them as a DishTable. A dish that occurs fewer than
+// Counts the targets of `pattern` after each context, and writes them as a DishArray. A dish that occurs fewer than
 // `least_count` times is left out, of its context's totals too.
 void write_dishes(Writer& out, const Occurrences& occurrences, const Pattern& pattern, const Text& text,
                   const WordClasses& classes, u32 least_count, u32 order) {
@@ -92,19 +92,19 @@ void write_dishes(Writer& out, const Occurrences& occurrences, const Pattern& pa
 
     const auto first_dish = static_cast<u32>(dishes.size());
     u32 total = 0;
-    Followers followers{};
+    FollowerCounts followers{};
     for (size_t first = 0, last = 0; first < items.size(); first = last) {
       const u64 target = items[first] >> word_bits;
-      u32 extensions = 0;
+      u32 continuation_count = 0;
       for (; last < items.size() && items[last] >> word_bits == target; ++last) {
-        extensions +=
+        continuation_count +=
             last == first || items[last] != items[last - 1] || low_bits(items[last], word_bits) == kBegin ? 1 : 0;
       }
       const auto count = static_cast<u32>(last - first);
       if (count < least_count) continue;
-      dishes.push_back(target << 32 | dish_counts.add({count, extensions}));
+      dishes.push_back(target << 32 | dish_counts.add({count, continuation_count}));
       total += count;
-      followers.change(0, extensions);
+      followers.change(0, continuation_count);
     }
     const auto [continuations, once, twice, more] = followers.low_halves();
     contexts.push_back(context_counts.add({total, continuations, once, twice, more}));
@@ -121,7 +121,7 @@ void write_dishes(Writer& out, const Occurrences& occurrences, const Pattern& pa
 
 }  // namespace
 
-void write_pattern_tables(Writer& out, std::span<const Pattern> patterns, const Text& text, const WordClasses& classes,
+void write_pattern_arrays(Writer& out, std::span<const Pattern> patterns, const Text& text, const WordClasses& classes,
                           Pruning pruning, u32 order) {
   const Occurrences occurrences(out, ContextKey(patterns[0], classes), text, classes,
                                 std::max(pruning.least_context_count, pruning.least_dish_count));

@@ -49,7 +49,7 @@ void ClassInduction::write(Writer& out, const Index& index) const {
   std::iota(words.begin(), words.end(), 0);
   Walker walker;
   for (const Level& root : walker.try_each(index, {}, words)) {
-    const double weight = WordClasses::weight(root.count, root.extensions);
+    const double weight = WordClasses::weight(root.count, root.continuation_count);
     weights[of_word_[root.query]] += weight;
     broad_weights[broad_of_class_[of_word_[root.query]]] += weight;
   }

@@ -62,13 +62,13 @@ class WordClasses {
     return (view == View::kClass ? weights_ : broad_weights_)[symbol];
   }
   // Returns a word's weight, from its count and m at the root. Its share of its class is in proportion to that weight.
-  static double weight(u32 count, u32 extensions) {
-    return count == 0 ? 0 : extensions - kDiscount + kRepeatShare * (count - extensions);
+  static double weight(u32 count, u32 continuation_count) {
+    return count == 0 ? 0 : continuation_count - kDiscount + kRepeatShare * (count - continuation_count);
   }
   // Returns `weight` for eight words, in single precision.
-  CNLM_INLINE static Lanes weights(const IntLanes& counts, const IntLanes& extensions) {
-    const Lanes repeats = static_cast<float>(kRepeatShare) * to_real(counts - extensions);
-    return counts == 0 ? Lanes{} : to_real(extensions) - static_cast<float>(kDiscount) + repeats;
+  CNLM_INLINE static Lanes weights(const IntLanes& counts, const IntLanes& continuation_count) {
+    const Lanes repeats = static_cast<float>(kRepeatShare) * to_real(counts - continuation_count);
+    return counts == 0 ? Lanes{} : to_real(continuation_count) - static_cast<float>(kDiscount) + repeats;
   }
 
  private:

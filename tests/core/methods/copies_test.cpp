@@ -78,10 +78,10 @@ TEST_CASE("counts without copies are possible ones") {
       for (size_t i = 1; i < passage.tokens.size(); ++i) {
         for (const Level& level : leave_out_with_copies(paths[i], order, passage.tokens, i, copies)) {
           const auto [continuations, once_only, twice, more] = level.followers;
-          REQUIRE(level.extensions <= level.count);
-          REQUIRE((level.extensions > 0) == (level.count > 0));
+          REQUIRE(level.continuation_count <= level.count);
+          REQUIRE((level.continuation_count > 0) == (level.count > 0));
           REQUIRE(level.count <= level.total);
-          REQUIRE(level.extensions <= continuations);
+          REQUIRE(level.continuation_count <= continuations);
           REQUIRE(continuations <= level.total);
           REQUIRE(level.followers.types() > 0);
           REQUIRE(once_only + 2 * twice + 3 * more <= continuations);

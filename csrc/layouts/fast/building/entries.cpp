@@ -19,11 +19,11 @@ void list_entries(const SortedText& sorted, const DistinctText& distinct, bool k
       if (repeat.entry == Repeat::Entry::kInEdge) continue;
       const u32 link = links.add(repeat, keep_counts);
       if (repeat.entry == Repeat::Entry::kUnigram) {
-        words.value(RepeatedWord{repeat.word, repeat.extensions, link});
+        words.value(RepeatedWord{repeat.word, repeat.continuation_count, link});
       } else {
         entries.value(ListedEntry{
-            repeat.hash, repeat.entry == Repeat::Entry::kStartsEdge ? distinct[repeat.position] : repeat.extensions,
-            link});
+            repeat.hash,
+            repeat.entry == Repeat::Entry::kStartsEdge ? distinct[repeat.position] : repeat.continuation_count, link});
       }
     }
   });

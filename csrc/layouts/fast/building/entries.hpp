@@ -25,8 +25,8 @@ struct ListedEntry {
 // A word that occurs more than once. It gets a Unigram rather than an entry in the hash table.
 struct RepeatedWord {
   Word word;
-  u32 extensions;  // The word's m.
-  u32 link;        // The number from the chunk's ChunkLinks.
+  u32 continuation_count;  // The word's m.
+  u32 link;                // The number from the chunk's ChunkLinks.
 };
 
 // The stage that lists the repeats' entries, whose contract is at the top of this file.

@@ -118,7 +118,7 @@ class FastBuilder {
       set_unigram_probabilities(model.index, *model.rule(), unigrams, executor_);
       links.write_steps(out, *model.rule());
     } else {
-      write_plain_rows(out, links.contexts(), model.skipgram());
+      write_plain_records(out, links.contexts(), model.skipgram());
     }
     out.array(links.edges());
     return unigrams;
@@ -138,8 +138,8 @@ class FastBuilder {
     for (size_t chunk = 0; chunk < plan_.chunks(); ++chunk) {
       const std::vector<u32> links = Links::of_chunk(scratch_, chunk);
       const Bytes words = scratch_.take(numbered(kRepeatedWordsInScratch, chunk));
-      for (const auto& [word, extensions, link] : words.as<RepeatedWord>())
-        unigrams[word] = {extensions, links[link], kNowhere};
+      for (const auto& [word, continuation_count, link] : words.as<RepeatedWord>())
+        unigrams[word] = {continuation_count, links[link], kNowhere};
     }
     return unigrams;
   }

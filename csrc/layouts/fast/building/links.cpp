@@ -122,9 +122,9 @@ void Links::add_edge_contexts() {
   }
 }
 
-Level Links::level(u32 context, u32 count, u32 extensions) const {
+Level Links::level(u32 context, u32 count, u32 continuation_count) const {
   require_intact(context < contexts_.size(), "the tree disagrees with its text");
-  return contexts_[context].level(count, extensions);
+  return contexts_[context].level(count, continuation_count);
 }
 
 void Links::write_steps(Writer& out, const BackoffMethod& method) const {

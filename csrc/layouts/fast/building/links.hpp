@@ -59,9 +59,9 @@ class Links {
   std::span<const Edge> edges() const { return edges_; }
   // Returns the edge that a link stands for, or null if it stands for a context.
   const Edge* edge(u32 link) const { return link < contexts_.size() ? nullptr : &edges_[link - contexts_.size()]; }
-  // Returns the level of a word that follows the context with this link `count` times, with an m of `extensions`.
-  // Throws FormatError if the link is not a context's.
-  Level level(u32 context, u32 count, u32 extensions) const;
+  // Returns the level of a word that follows the context with this link `count` times, with an m of
+  // `continuation_count`. Throws FormatError if the link is not a context's.
+  Level level(u32 context, u32 count, u32 continuation_count) const;
   void prefetch(u32 context) const { prefetch_line(contexts_.data() + std::min<size_t>(context, contexts_.size())); }
 
   // Writes an array of each context's RuleStep under `method`, in order of link.

@@ -136,7 +136,7 @@ class ProbabilityPass {
     levels_.clear();
     for (const Repeat& repeat : repeats) {
       if (repeat.entry != Repeat::Entry::kUnigram)
-        levels_.push_back(links_.level(contexts_[levels_.size()], repeat.counts.total, repeat.extensions));
+        levels_.push_back(links_.level(contexts_[levels_.size()], repeat.counts.total, repeat.continuation_count));
     }
     steps_.resize(levels_.size());
     method_.interpolations(levels_, steps_);

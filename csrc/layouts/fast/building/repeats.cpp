@@ -87,7 +87,7 @@ class RepeatLister {
   // Appends a range's repeats up to the length of its node, whose counts are answer number `node` of `nodes_`. The
   // repeats above the node become an edge if there are enough of them, leaving out any single word.
   void add_node(const RowRange& range, size_t node) {
-    const Followers followers = nodes_.followers(node);
+    const FollowerCounts followers = nodes_.followers(node);
     const u32 last = node_length(range);
     const u32 edge_start = std::max<u32>(range.parent_length + 1, 2);
     const bool has_edge = last >= edge_start + kShortestEdge;
@@ -102,7 +102,7 @@ class RepeatLister {
   }
 
   // Appends and returns the range's repeat of this length. Its suffix must be the last repeat of that shorter length.
-  Repeat& add(const RowRange& range, u32 length, const Followers& followers, u32 extensions) {
+  Repeat& add(const RowRange& range, u32 length, const FollowerCounts& followers, u32 continuation_count) {
     const u64 start = range.position - bytes_[length - 1];
     bytes_[length] = range.position - text_.before(start);
     const Word oldest = text_.is_end(start) ? kBegin : text_.at(start);
@@ -118,7 +118,7 @@ class RepeatLister {
         .prefix_hash = prefixes_[length],
         .position = range.position,
         .counts = {range.size, followers.low_halves(), static_cast<u16>(length), length > range.parent_length + 1U},
-        .extensions = extensions,
+        .continuation_count = continuation_count,
         .word = word_,
         .previous = previous_,
         .edge_ngrams = 0,

@@ -43,13 +43,13 @@ struct Repeat {
   };
 
   u64 hash;
-  u64 prefix_hash;       // The hash of its prefix, if it has two or more tokens.
-  u64 position;          // The position of its last token, in an occurrence that the DistinctText keeps.
-  ContextCounts counts;  // Its count and its length, and its followers as a context.
-  u32 extensions;        // Its m: the number of distinct tokens seen before it.
-  Word word;             // Its last word.
-  Word previous;         // The word before its last, if it has two or more tokens.
-  u8 edge_ngrams;        // The number of n-grams on its edge, or 0 if it is not on one.
+  u64 prefix_hash;         // The hash of its prefix, if it has two or more tokens.
+  u64 position;            // The position of its last token, in an occurrence that the DistinctText keeps.
+  ContextCounts counts;    // Its count and its length, and its followers as a context.
+  u32 continuation_count;  // Its m: the number of distinct tokens seen before it.
+  Word word;               // Its last word.
+  Word previous;           // The word before its last, if it has two or more tokens.
+  u8 edge_ngrams;          // The number of n-grams on its edge, or 0 if it is not on one.
   Entry entry;
   bool is_context;  // Whether it can be a context: it is shorter than the order, and does not end in </s>.
 };

@@ -20,7 +20,7 @@ ContextRecord ContextRecord::of(const ContextCounts& counts, const LaneArray* we
   return record;
 }
 
-void write_plain_rows(Writer& out, std::span<const ContextCounts> contexts, const Skipgram& method) {
+void write_plain_records(Writer& out, std::span<const ContextCounts> contexts, const Skipgram& method) {
   const auto& nodes = method.counts().lattice().nodes;
   const auto units = method.network().units();
   // The weights of the plain context of each length. The units after the nodes are the longer plain contexts, which end

@@ -36,6 +36,6 @@ static_assert(sizeof(ContextRecord) == kCacheLine);
 // Writes an aligned array with a ContextRecord for each of `contexts`, which are plain: runs of words with no skip or
 // class. Each uses the weights of the restaurant for its length. The first must be kNoContext's, and comes out as
 // zeros.
-void write_plain_rows(Writer& out, std::span<const ContextCounts> contexts, const Skipgram& method);
+void write_plain_records(Writer& out, std::span<const ContextCounts> contexts, const Skipgram& method);
 
 }  // namespace cnlm

@@ -8,7 +8,7 @@ namespace fast_skipgram {
 // The count c and the continuation count m of eight queries' dishes, each in its own context.
 struct DishLanes {
   IntLanes count;
-  IntLanes extensions;
+  IntLanes continuation_count;
 };
 
 // A Matcher that gives the counts of plain contexts, which are runs of words with no skip or class. Call `match` and
@@ -50,7 +50,7 @@ class PlainCounts : public matching::Matcher<ContextRecord, MostTokens> {
   // Returns the counts of each query's word after its context of `depth` tokens, which may be 0.
   CNLM_INLINE DishLanes dishes(u32 depth, size_t first) const {
     const Grams longer = grams(depth + 1, first + 1, matched_lengths_);
-    return {totals(longer.ids), longer.extensions};
+    return {totals(longer.ids), longer.continuation_count};
   }
   // Returns the number of occurrences of the n-grams with these context ids.
   CNLM_INLINE IntLanes totals(const IntLanes& ids) const {
@@ -65,7 +65,7 @@ class PlainCounts : public matching::Matcher<ContextRecord, MostTokens> {
   // The context ids of eight n-grams, and their m.
   struct Grams {
     IntLanes ids;
-    IntLanes extensions;
+    IntLanes continuation_count;
   };
 
   // Returns the n-grams of one length that end at eight tokens, with zeros where `length` is more than the token's
@@ -138,7 +138,7 @@ class PatternCounts {
       const auto low = reinterpret_cast<IntLanes>(Pairs{pair(0), pair(1), pair(4), pair(5)});
       const auto high = reinterpret_cast<IntLanes>(Pairs{pair(2), pair(3), pair(6), pair(7)});
       dishes[first / kLanes].count = CNLM_SHUFFLE(low, high, 0, 2, 8, 10, 4, 6, 12, 14);
-      dishes[first / kLanes].extensions = CNLM_SHUFFLE(low, high, 1, 3, 9, 11, 5, 7, 13, 15);
+      dishes[first / kLanes].continuation_count = CNLM_SHUFFLE(low, high, 1, 3, 9, 11, 5, 7, 13, 15);
     }
   }
 

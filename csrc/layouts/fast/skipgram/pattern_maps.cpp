@@ -3,10 +3,10 @@
 namespace cnlm {
 namespace {
 
-// Returns each node whose counts come from a DishTable, in order, paired with the first node that has the same context.
+// Returns each node whose counts come from a DishArray, in order, paired with the first node that has the same context.
 std::vector<std::pair<u32, u32>> table_nodes(const Lattice& lattice) {
   std::vector<std::pair<u32, u32>> nodes;
-  for (const auto& group : lattice.table_groups()) {
+  for (const auto& group : lattice.array_groups()) {
     for (const u32 node : group) nodes.emplace_back(node, group[0]);
   }
   std::ranges::sort(nodes);
@@ -37,8 +37,8 @@ const LaneArray* weights_of(const Skipgram& method, size_t node) {
 BuiltMap build_map(const Skipgram& method, u32 node) {
   const LatticeCounts& counts = method.counts();
   const PatternKeys keys(counts.lattice().nodes[node].pattern, counts.classes());
-  const ContextTable& contexts = counts.contexts_of(node);
-  const DishTable& dishes = counts.dishes_of(node);
+  const ContextArray& contexts = counts.contexts_of(node);
+  const DishArray& dishes = counts.dishes_of(node);
   BuiltMap map;
   for (size_t id = 0; id < dishes.context_counts().size(); ++id) {
     const auto [total, continuations, once, twice, more] = dishes.context_counts()[id];

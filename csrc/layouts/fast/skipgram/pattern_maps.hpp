@@ -32,7 +32,7 @@ struct PatternKeys {
 // The count c and the continuation count m of a dish in a context.
 struct DishCounts {
   u32 count;
-  u32 extensions;
+  u32 continuation_count;
 };
 
 // A view of one pattern's counts. Two IdMaps turn the keys of contexts and dishes into indexes of arrays of counts.
@@ -64,7 +64,7 @@ struct PatternMaps {
 
   // A record for each node of the lattice: the empty context's for the root, and an absent context's for the others.
   Array<ContextRecord> by_node;
-  // A map for each node whose counts come from a DishTable, in the order of the nodes.
+  // A map for each node whose counts come from a DishArray, in the order of the nodes.
   std::vector<PatternMap> maps;
 };
 

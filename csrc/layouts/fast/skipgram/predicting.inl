@@ -68,7 +68,7 @@ class Predictor {
     for (size_t node = 0, prefetched = 0, found = 0; node < nodes_.size(); ++node) {
       for (; prefetched < patterns && model_.patterns.maps[prefetched].node <= node + kNodesAhead; ++prefetched)
         pattern(prefetched).prefetch_dishes();
-      const size_t map = nodes_[node].source == Lattice::Source::kTable ? found++ : 0;
+      const size_t map = nodes_[node].source == Lattice::Source::kArray ? found++ : 0;
       if (model_.outputs[node] == kFirstSpareOutput) {
         evaluate<kFirstSpareOutput>(node, map);
       } else if (model_.outputs[node] == kFirstSpareOutput + 1) {
@@ -125,8 +125,8 @@ class Predictor {
 
       const DishLanes words = plain.dishes(0, first);
       roots_[group].count = words.count & can_follow(first);
-      roots_[group].extensions = words.extensions & can_follow(first);
-      const Lanes weight = borrowed<WordClasses::weights>(roots_[group].count, roots_[group].extensions);
+      roots_[group].continuation_count = words.continuation_count & can_follow(first);
+      const Lanes weight = borrowed<WordClasses::weights>(roots_[group].count, roots_[group].continuation_count);
       Lanes classes[kLanes];
 #pragma GCC unroll 8
       for (size_t lane = 0; lane < kLanes; ++lane)
@@ -150,7 +150,7 @@ class Predictor {
     Inputs inputs;
     inputs.ids = inputs.own_ids.data();
     inputs.dishes = inputs.found;
-    if (source == Lattice::Source::kTable) {
+    if (source == Lattice::Source::kArray) {
       inputs.pattern = &model_.patterns.maps[map];
       inputs.records = &inputs.pattern->context_counts;
       inputs.ids = space_.patterns[map].contexts.data();
@@ -162,7 +162,7 @@ class Predictor {
         store_at(&inputs.own_ids[group * kLanes], plain.contexts(depth, group * kLanes));
         const DishLanes dishes = plain.dishes(depth, group * kLanes);
         inputs.found[group].count = dishes.count;
-        inputs.found[group].extensions = dishes.extensions;
+        inputs.found[group].continuation_count = dishes.continuation_count;
       }
     } else {
       // The root, and a node that only mixes its parents, have the same context for every query.
@@ -208,7 +208,8 @@ class Predictor {
         restaurant.add(indicator(restaurant.total() == 0), *inputs.absent, kFirstSpareOutput);
       }
       const IntLanes seen = (restaurant.total() > 0) & can_follow(first);
-      finish(node, group, restaurant, {inputs.dishes[group].count & seen, inputs.dishes[group].extensions & seen});
+      finish(node, group, restaurant,
+             {inputs.dishes[group].count & seen, inputs.dishes[group].continuation_count & seen});
     }
   }
 
@@ -228,7 +229,7 @@ class Predictor {
       Restaurant<Outputs> restaurant(weights(node));
       restaurant.set_context(levels, window.symbols(share + 1) + group * kLanes);
       restaurant.add(descriptions_[group].class_sizes[share], weights(node)[kCountFeatures]);
-      finish(node, group, restaurant, {levels.count, levels.extensions});
+      finish(node, group, restaurant, {levels.count, levels.continuation_count});
     }
   }
 

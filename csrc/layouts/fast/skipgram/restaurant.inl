@@ -85,7 +85,7 @@ class Restaurant {
 #pragma GCC unroll 8
     for (size_t i = 0; i < Outputs; ++i) values_[i] = borrowed<output_of>(i, quick_exp2(values_[i], logit_limit));
 
-    const IntLanes m = dish.extensions;
+    const IntLanes m = dish.continuation_count;
     const Lanes discount = m > 2   ? values_[kDiscount3]
                            : m > 1 ? values_[kDiscount2]
                            : m > 0 ? values_[kDiscount1]

@@ -53,7 +53,7 @@ struct Pruning {
   u32 least_dish_count;
 };
 
-// The buffers that a caller lends to the searches of ContextTable and DishTable.
+// The buffers that a caller lends to the searches of ContextArray and DishArray.
 struct PatternSearchSpace {
   RankQueries searches;
   ReusableArray<u32> chosen;
@@ -61,13 +61,13 @@ struct PatternSearchSpace {
 };
 
 // The stored contexts of one pattern, numbered in order of key. Patterns that differ only in their target share one
-// ContextTable. A key's high bits pick a bucket, so only the rest of its bits are stored.
-class ContextTable {
+// ContextArray. A key's high bits pick a bucket, so only the rest of its bits are stored.
+class ContextArray {
  public:
   static constexpr u32 kAbsent = ~u32{0};
 
-  // Reads the contexts that `write_pattern_tables` wrote for the pattern of `key`.
-  ContextTable(Reader& in, ContextKey key);
+  // Reads the contexts that `write_pattern_arrays` wrote for the pattern of `key`.
+  ContextArray(Reader& in, ContextKey key);
 
   const ContextKey& key() const { return key_; }
   // Sets `numbers[i]` to the number of the context with `keys[i]`, or to kAbsent if it is not stored.
@@ -91,9 +91,9 @@ class ContextTable {
   PackedInts rests_;    // The low bits of each context's key.
 };
 
-// The counts of one pattern: the totals of each context of its ContextTable, and the counts of each dish that follows
+// The counts of one pattern: the totals of each context of its ContextArray, and the counts of each dish that follows
 // that context. A dish's *target* is a word, a class or a broad class, as the pattern says.
-class DishTable {
+class DishArray {
  public:
   // The dish that one query searches for.
   struct Dish {
@@ -101,8 +101,8 @@ class DishTable {
     u32 first_of_context;  // The index of the context's first dish, which `find_contexts` sets.
   };
 
-  // Reads one pattern's counts, as `write_pattern_tables` wrote them.
-  explicit DishTable(Reader& in);
+  // Reads one pattern's counts, as `write_pattern_arrays` wrote them.
+  explicit DishArray(Reader& in);
 
   // For each q in `queries`, sets the total and the followers of `levels[q]` to those of context `numbers[q]`, which
   // must not be kAbsent, and sets `dishes[q].first_of_context`.
@@ -136,8 +136,8 @@ class DishTable {
   template <class Visit>
   void for_each_dish(u32 number, Visit visit) const {
     for_each_dish_id(number, [&](u64 target, u32 id) {
-      const auto [count, extensions] = dish_counts_[id];
-      visit(target, count, extensions);
+      const auto [count, continuation_count] = dish_counts_[id];
+      visit(target, count, continuation_count);
     });
   }
 
@@ -149,10 +149,10 @@ class DishTable {
   unsigned id_bits_;
 };
 
-// Counts `patterns`, which must all have the same context, in `text`. Writes their ContextTable, and then a DishTable
+// Counts `patterns`, which must all have the same context, in `text`. Writes their ContextArray, and then a DishArray
 // for each pattern. A dish's m is the number of distinct words at the nearest position where the pattern does not see
 // the word itself. Where that is before <s> or beyond the `order`, every occurrence counts.
-void write_pattern_tables(Writer& out, std::span<const Pattern> patterns, const Text& text, const WordClasses& classes,
+void write_pattern_arrays(Writer& out, std::span<const Pattern> patterns, const Text& text, const WordClasses& classes,
                           Pruning pruning, u32 order);
 
 }  // namespace cnlm

@@ -1,4 +1,4 @@
-#include "backoff/size_pruning.hpp"
+#include "pruning/size_pruning.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -6,23 +6,24 @@
 #include <stdexcept>
 #include <string>
 
-#include "backoff/count_pruning.hpp"
 #include "index/unpacked.hpp"
+#include "pruning/count_pruning.hpp"
 #include "util/hash.hpp"
 
 namespace cnlm {
 namespace {
 
-// What is known of an n-gram, beside its entry in the lists.
+// What the pruner knows of an n-gram, beside its entry in the lists.
 struct Standing {
   u32 count;
-  u32 customers;  // Its m: one for each longer n-gram that stays, and all its other occurrences.
-  float worth;
-  float worth_alone;  // With no longer n-grams.
-  float shortfall;    // By how much it and its parts are worth too little to stay for their own sake.
+  u32 customers;      // Its m: one for each longer n-gram that stays, and all its other occurrences.
+  float worth;        // The log-likelihood that would be lost without it, given the longer n-grams that stay.
+  float worth_alone;  // Its worth if no longer n-grams stayed.
+  float shortfall;    // How far its worth, and that of its prefixes and suffixes, falls short of the price.
   bool stays;
 };
 
+// Holds all the n-grams of an index, and chooses which of them stay at a given price for each.
 class SizePruner {
  public:
   SizePruner(const Index& index, const BackoffMethod& method, const Runner& runner)
@@ -45,8 +46,9 @@ class SizePruner {
     }
   }
 
-  // Keeps the n-grams that are worth 2^`least` and make up for their parts, with those parts, and then bigrams until
-  // there are `wanted`. Returns how many stay.
+  // Marks the n-grams that stay at a price of 2^`least` each, and returns their number. One stays if its worth covers
+  // the price and its prefix's and suffix's shortfalls; those then stay too. The best other bigrams bring it up to
+  // `wanted`.
   u64 choose(double least, u64 wanted) {
     const auto price = static_cast<float>(std::exp2(least));
     for (size_t length = 1; length <= all_.order(); ++length) {
@@ -75,6 +77,7 @@ class SizePruner {
     return ngrams;
   }
 
+  // Returns the n-grams that the last `choose` kept, with their new weights.
   NgramLists chosen() {
     NgramLists lists;
     std::vector<Word> ngram;
@@ -141,20 +144,22 @@ class SizePruner {
     });
   }
 
-  // An n-gram's worth is what its context's customers would lose in likelihood if it alone went.
+  // Sets the worth of each n-gram of one length, which is what its context's customers would lose in likelihood if it
+  // alone went.
   void appraise(size_t length) {
     for_each_step(length, [&](size_t i, Interpolation step, u64 customers) {
       const double shorter = all_[length - 1][all_[length][i].suffix].probability;
-      const double with = std::min(step(shorter), 1 - 1e-9);
+      const double with = std::min(step(shorter), kNearlyCertain);
       const double without = std::min((step.own + step.backoff) * shorter, with);
       const double loss = static_cast<double>(customers) *
                           (with * std::log(with / without) + (1 - with) * std::log((1 - with) / (1 - without)));
-      // Many are worth exactly the same, and would all go together.
+      // Many n-grams are worth exactly the same, and would all go together. Up to 0.1% of noise breaks the ties.
       const double jitter = 1 + static_cast<double>(mix(length, i) >> 54) * 1e-6;
       standings_[length][i].worth = static_cast<float>(std::max(loss, kLeastWorth) * jitter);
     });
   }
 
+  // Marks up to `wanted` more n-grams as staying, the worthiest first, and returns how many it marked.
   static u64 keep_best(std::vector<Standing>& standings, u64 wanted) {
     std::vector<u32> others;
     for (u32 i = 0; i < standings.size(); ++i) {
@@ -167,6 +172,7 @@ class SizePruner {
     return best.size();
   }
 
+  // Makes the prefix and suffix of each n-gram that stays stay too, and leaves the suffix one customer for that n-gram.
   void pass_down(size_t length) {
     std::vector<Standing>& shorter = standings_[length - 1];
     for (size_t i = 0; i < standings_[length].size(); ++i) {
@@ -177,14 +183,17 @@ class SizePruner {
     }
   }
 
+  // A probability is capped at this, so that the logarithm of its complement is finite.
+  static constexpr double kNearlyCertain = 1 - 1e-9;
+  // Every n-gram is worth at least this, which is above the lowest price that the bisection tries.
   static constexpr double kLeastWorth = 0x1p-39;
 
   const Index& index_;
   const BackoffMethod& method_;
   const Runner& runner_;
-  NgramLists all_;  // With the probabilities of the whole model.
+  NgramLists all_;  // Every n-gram, with its probability in the unpruned model.
   std::vector<std::vector<Standing>> standings_;
-  std::vector<Followers> followers_;
+  std::vector<FollowerCounts> followers_;
 };
 
 }  // namespace
@@ -204,7 +213,7 @@ NgramLists prune_to_size(const Index& index, const BackoffMethod& method, u64 mo
     return pruner.chosen();
   }
 
-  // Bisection comes near, and bigrams make up the rest.
+  // Bisection on the log2 of the price comes within 0.1% of the size, and bigrams make up the rest.
   constexpr u64 kRounds = 24;
   double too_low = -40;
   double enough = 40;

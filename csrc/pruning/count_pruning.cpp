@@ -1,7 +1,9 @@
-#include "backoff/count_pruning.hpp"
+#include "pruning/count_pruning.hpp"
 
 #include <algorithm>
 #include <string>
+
+#include "words/spellings.hpp"
 
 namespace cnlm {
 
@@ -28,7 +30,7 @@ bool CountPruning::changes_nothing() const {
          padded_vocabulary == 0 && interpolates_unigrams;
 }
 
-// A prefix is at least as common, so this length's threshold can already rule it out.
+// A prefix is at least as common as its n-gram, so this length's threshold can rule out prefixes too.
 Unpacked::NgramFilter CountPruning::filter(size_t length) const {
   return [this, length, threshold = thresholds[length - 1]](std::span<const Word> ngram, u64 count) {
     const Word word = ngram.back();
@@ -41,17 +43,36 @@ NgramLists prune_by_count(const Estimates& estimates, const CountPruning& prunin
   NgramLists lists;
   for (size_t length = 1; length <= pruning.thresholds.size(); ++length) {
     lists.begin_list();
-    estimates.for_each(length, pruning.filter(length), runner, [&](std::span<const EstimateBatch> batches) {
-      for (const EstimateBatch& batch : batches) {
-        for (size_t i = 0; i < batch.size(); ++i) {
-          lists.add(batch.ngram(i)).probability = batch.estimates[i].own;
-        }
-      }
-      runner.report("pruning " + std::to_string(length) + "-grams", lists[length].size(), 0);
-    });
+    estimates.for_each(length, pruning.filter(length), Estimates::Share::kOwnPart, runner,
+                       [&](std::span<const NgramBatch> batches) {
+                         for (const NgramBatch& batch : batches) {
+                           for (size_t i = 0; i < batch.size(); ++i) {
+                             lists.add(batch.ngram(i)).probability = batch.weights[i].probability;
+                           }
+                         }
+                         runner.report("pruning " + std::to_string(length) + "-grams", lists[length].size(), 0);
+                       });
     interpolate_list(lists, length, pruning);
   }
   return lists;
+}
+
+void write_pruned_by_count(const Estimates& estimates, const CountPruning& pruning, NgramSink& sink,
+                           const Runner& runner) {
+  if (pruning.changes_nothing()) return estimates.write_to(pruning.thresholds.size(), sink, runner);
+  prune_by_count(estimates, pruning, runner).write_to(spellings_of(estimates.index().vocabulary()), sink, runner);
+}
+
+u64 count_kept(const Index& index, const CountPruning& pruning, const Runner& runner) {
+  constexpr u64 kNgramsPerReport = 1 << 16;
+  const Unpacked unpacked(index, runner);
+  u64 kept = 0;
+  const auto count = [&](std::span<const Word> /*ngram*/, u64 /*count*/) {
+    if (++kept % kNgramsPerReport == 0) runner.report("counting n-grams", kept, 0);
+  };
+  for (size_t length = 1; length <= pruning.thresholds.size(); ++length)
+    unpacked.for_each_ngram(length, count, pruning.filter(length));
+  return kept;
 }
 
 }  // namespace cnlm

@@ -1,4 +1,4 @@
-#include "backoff/ngram_lists.hpp"
+#include "ngrams/lists.hpp"
 
 #include <algorithm>
 
@@ -48,6 +48,23 @@ ListedNgram& NgramLists::add(std::span<const Word> ngram) {
   if (!context.empty())
     added.suffix = follower(context.size() - 1, lists_[context.size()][added.context].suffix, added.word);
   return lists_.back().emplace_back(added);
+}
+
+void NgramLists::write_to(std::vector<std::string_view> words, NgramSink& sink, const Runner& runner) const {
+  NgramHeader header{std::move(words), {}};
+  for (size_t length = 1; length <= order(); ++length) header.counts.push_back(lists_[length].size());
+  sink.begin(header);
+  for (size_t length = 1; length <= order(); ++length) {
+    const auto fill = [&](u64 begin, u64 end, NgramBatch& batch) {
+      batch.words.resize((end - begin) * length);
+      for (u64 i = begin; i < end; ++i) {
+        spell(static_cast<u32>(i), std::span(batch.words).subspan((i - begin) * length, length));
+        batch.weights.push_back(Log10Weights::of(lists_[length][i].probability, lists_[length][i].backoff));
+      }
+    };
+    write_batches(length, lists_[length].size(), fill, sink, runner);
+  }
+  sink.end();
 }
 
 }  // namespace cnlm

@@ -1,5 +1,5 @@
 // Each search here takes all its queries through one step before the next, and prefetches what the next step will read.
-#include "methods/skipgram/pattern_table.hpp"
+#include "methods/skipgram/pattern_arrays.hpp"
 
 #include "util/cpu.hpp"
 
@@ -16,10 +16,10 @@ ContextKey::ContextKey(const Pattern& pattern, const WordClasses& classes) {
   bits_ = bits_for((space - 1) | 1);
 }
 
-ContextTable::ContextTable(Reader& in, ContextKey key)
+ContextArray::ContextArray(Reader& in, ContextKey key)
     : key_(std::move(key)), rest_bits_(static_cast<unsigned>(in.number(0, kMaxFieldBits))), buckets_(in), rests_(in) {}
 
-void ContextTable::find(std::span<const u64> keys, u32* numbers, PatternSearchSpace& space) const {
+void ContextArray::find(std::span<const u64> keys, u32* numbers, PatternSearchSpace& space) const {
   on_best_cpu([&] {
     space.searches.with_room(keys.size());
     for (const u64 key : keys) buckets_.prefetch(key >> rest_bits_);
@@ -34,10 +34,10 @@ void ContextTable::find(std::span<const u64> keys, u32* numbers, PatternSearchSp
   });
 }
 
-DishTable::DishTable(Reader& in)
+DishArray::DishArray(Reader& in)
     : context_counts_(in), contexts_(in), dish_counts_(in), dishes_(in), id_bits_(bits_for(dish_counts_.size())) {}
 
-void DishTable::find_contexts(std::span<const u32> queries, const u32* numbers, Level* levels, Dish* dishes,
+void DishArray::find_contexts(std::span<const u32> queries, const u32* numbers, Level* levels, Dish* dishes,
                               PatternSearchSpace& space) const {
   on_best_cpu([&] {
     u32* ids = space.ids.with_room(queries.size());
@@ -55,7 +55,7 @@ void DishTable::find_contexts(std::span<const u32> queries, const u32* numbers, 
   });
 }
 
-void DishTable::find_dishes(std::span<const u32> queries, const Dish* dishes, Level* levels,
+void DishArray::find_dishes(std::span<const u32> queries, const Dish* dishes, Level* levels,
                             PatternSearchSpace& space) const {
   on_best_cpu([&] {
     const u64 last_id = low_bits(~u64{0}, id_bits_);
@@ -68,9 +68,9 @@ void DishTable::find_dishes(std::span<const u32> queries, const Dish* dishes, Le
     for (size_t i = 0; i < queries.size(); ++i) {
       const u64 remainder = space.searches.remainder(i);
       const u32 found = -u32{remainder <= last_id};
-      const auto [count, extensions] = dish_counts_[(last_id - remainder) & found];
+      const auto [count, continuation_count] = dish_counts_[(last_id - remainder) & found];
       levels[queries[i]].count = count & found;
-      levels[queries[i]].extensions = extensions & found;
+      levels[queries[i]].continuation_count = continuation_count & found;
     }
   });
 }

@@ -1,16 +1,30 @@
-#include "backoff/estimates.hpp"
+#include "trained/estimates.hpp"
 
 #include <algorithm>
 
+#include "words/spellings.hpp"
+
 namespace cnlm {
 
-void Estimates::for_each(size_t length, const Unpacked::NgramFilter& filter, const Runner& runner,
-                         const std::function<void(std::span<const EstimateBatch>)>& visit) const {
+void Estimates::write_to(size_t order, NgramSink& sink, const Runner& runner) const {
+  NgramHeader header{spellings_of(index_.vocabulary()), {}};
+  for (const NgramTotals& totals : index_.totals()) header.counts.push_back(totals.types);
+  header.counts.resize(order);
+  header.counts[0] = header.words.size();
+  sink.begin(header);
+  for (size_t length = 1; length <= order; ++length)
+    for_each(length, {}, Share::kWhole, runner, [&](std::span<const NgramBatch> batches) { sink.add(batches); });
+  sink.end();
+}
+
+void Estimates::for_each(size_t length, const Unpacked::NgramFilter& filter, Share share, const Runner& runner,
+                         const Visitor& visit) const {
+  // A batch's levels stay in the cache, and each thread gets enough batches to pay for starting it.
   constexpr size_t kBatchWords = 1 << 13;
   const size_t most_batches = 16 * size_t{runner.threads};
-  std::vector<EstimateBatch> batches;
+  std::vector<NgramBatch> batches;
   const auto finish = [&] {
-    runner.for_each(batches.size(), [&](size_t i, unsigned) { estimate(batches[i]); });
+    runner.for_each(batches.size(), [&](size_t i, unsigned) { estimate(batches[i], share); });
     visit(batches);
     batches.clear();
   };
@@ -31,9 +45,9 @@ void Estimates::for_each(size_t length, const Unpacked::NgramFilter& filter, con
   finish();
 }
 
-void Estimates::estimate(EstimateBatch& batch) const {
+void Estimates::estimate(NgramBatch& batch, Share share) const {
   Walker walker;
-  std::vector<Suffixes> after(batch.length + 1);  // Each prefix of the n-gram.
+  std::vector<Suffixes> after(batch.length + 1);  // The state after each prefix of the n-gram.
   std::vector<Level> levels;
   std::vector<size_t> ends;
   for (size_t i = 0; i < batch.size(); ++i) {
@@ -52,10 +66,14 @@ void Estimates::estimate(EstimateBatch& batch) const {
   method_.interpolations(levels, steps);
   for (size_t i = 0, begin = 0; i < batch.size(); begin = ends[i++]) {
     const size_t end = begin + batch.length;
+    if (share == Share::kOwnPart) {
+      batch.weights.push_back({steps[end - 1].own});
+      continue;
+    }
     double probability = uniform_probability(index_);
     for (size_t level = begin; level < end; ++level) probability = steps[level](probability);
-    if (batch.ngram(i).back() == kBegin) probability = 1;  // As in lmplz.
-    batch.estimates.push_back({probability, steps[end - 1].own, end < ends[i] ? steps[end].backoff : 1});
+    if (batch.ngram(i).back() == kBegin) probability = 1;  // lmplz gives <s> this probability too.
+    batch.weights.push_back(Log10Weights::of(probability, end < ends[i] ? steps[end].backoff : 1));
   }
 }
 

@@ -1,0 +1,22 @@
+#include "ngrams/stream.hpp"
+
+namespace cnlm {
+
+void write_batches(size_t length, u64 count, const std::function<void(u64 begin, u64 end, NgramBatch& batch)>& fill,
+                   NgramSink& sink, const Runner& runner) {
+  // A round has enough batches to pay for starting its threads, and takes only a few megabytes.
+  constexpr u64 kNgramsPerBatch = 1 << 12;
+  constexpr u64 kBatchesPerRound = 32;
+  for (u64 first = 0; first < count; first += kBatchesPerRound * kNgramsPerBatch) {
+    std::vector<NgramBatch> batches(std::min(kBatchesPerRound, ceil_div(count - first, kNgramsPerBatch)));
+    runner.for_each(batches.size(), [&](size_t i, unsigned /*worker*/) {
+      const u64 begin = first + i * kNgramsPerBatch;
+      NgramBatch batch{length};
+      fill(begin, std::min(count, begin + kNgramsPerBatch), batch);
+      batches[i] = std::move(batch);
+    });
+    sink.add(batches);
+  }
+}
+
+}  // namespace cnlm
