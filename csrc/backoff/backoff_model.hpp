@@ -46,6 +46,7 @@ class BackoffModel : public Model, public Scorer {
   const Scorer& scorer() const override { return *this; }
   ModelFacts facts() const override { return store_.facts; }
   std::vector<std::string_view> spellings() const override { return spellings_in(store_.word_list()); }
+  std::string word_list() const override { return std::string(store_.word_list()); }
 
   bool knows(std::string_view word) const override { return find(word) != kUnknown; }
   const State& sentence_start() const override { return sentence_start_; }

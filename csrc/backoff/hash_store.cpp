@@ -81,6 +81,9 @@ class HashStoreModel final : public BackoffModel<HashStore> {
     require_intact(header.words.size() == header.counts[0], "its list of words is truncated");
     for (size_t length = 2; length <= header.counts.size(); ++length)
       header.counts[length - 1] = length < by_length.size() ? by_length[length].size() / length : 0;
+    for (size_t length = 2; length < by_length.size(); ++length)
+      require_intact(by_length[length].size() % length == 0, "a list of n-grams ends early");
+    header.counts.resize(std::min(header.counts.size(), sink.wants().order));
     sink.begin(header);
     for (size_t length = 1; length <= header.counts.size(); ++length) {
       const auto fill = [&](u64 begin, u64 end, NgramBatch& batch) {
@@ -88,7 +91,8 @@ class HashStoreModel final : public BackoffModel<HashStore> {
           batch.words.push_back(static_cast<Word>(length == 1 ? i : by_length[length][i]));
           require_intact(batch.words.back() < header.words.size(), "a word id is out of range");
         }
-        for (size_t i = 0; i < batch.size(); ++i) batch.weights.push_back(weights_of(batch.ngram(i)));
+        for (size_t i = 0; sink.wants().weights && i < batch.size(); ++i)
+          batch.weights.push_back(weights_of(batch.ngram(i)));
       };
       write_batches(length, header.counts[length - 1], fill, sink, runner);
     }

@@ -35,8 +35,8 @@ class ContextOrder {
 
   // Returns the memory that the samples of a packed text of `bytes` bytes are allowed.
   static u64 memory_for_samples(u64 bytes);
-  // Sets `samples_`, if no thread has yet. The ranks are read from the scratch store, or else worked out and left
-  // there.
+  // Sets `samples_` to the rank of each sampled text position among the others, in the sorted order of their contexts,
+  // unless a thread already has. The ranks are read from the scratch store, or else worked out and left there.
   void rank_samples() const;
 
   ScratchStore& scratch_;

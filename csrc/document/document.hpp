@@ -34,10 +34,10 @@ class Document {
   // that was just scored with both ends does not score it again.
   std::span<const TokenProbability> add(std::string_view sentence, Workspace& work,
                                         std::vector<GateInputs>* examples = nullptr);
-  // Scores a sentence as above, from the probabilities that the model has already given its tokens. Only `ends.begin`
-  // is read, since `tokens` has the </s> if that is to be scored.
+  // Scores a sentence in this document, from the probabilities that the model has already given its tokens. Only
+  // `ends.begin` is read, since `tokens` has the </s> if that is to be scored.
   std::span<const TokenProbability> score(std::span<const TokenProbability> tokens, Ends ends);
-  // Adds a sentence as above, from the probabilities that the model has already given its tokens.
+  // Adds a sentence to this document, from the probabilities that the model has already given its tokens.
   std::span<const TokenProbability> add(std::span<const TokenProbability> tokens,
                                         std::vector<GateInputs>* examples = nullptr);
 

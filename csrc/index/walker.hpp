@@ -37,8 +37,8 @@ struct WalkSpace {
   enum GramColumn : u8 {
     kFirst,    // The gram's first row.
     kSize,     // The number of its rows.
-    kSlot,     // The slot of its node, as in TreePlace.
-    kDescent,  // How far down its edge it lies, as in TreePlace.
+    kSlot,     // The slot that names the n-gram's node in the tree.
+    kDescent,  // How many tokens down that node's edge the n-gram lies.
     kPlace,    // The position of its last token in the low 32 bits, and its length in the high 32.
     kKey,      // Index::key of its last token and row 0.
     kLeast,    // The least size at which it serves as a context of the next token.
@@ -78,8 +78,8 @@ class Walker {
   struct Gram {
     u64 begin;  // The n-gram's rows are [begin, end).
     u64 end;
-    u64 slot;     // The slot of its node, as in TreePlace.
-    u64 descent;  // How far down its edge it lies, as in TreePlace.
+    u64 slot;     // The slot that names the n-gram's node in the tree.
+    u64 descent;  // How many tokens down that node's edge the n-gram lies.
     Word word;    // Its last word.
     u32 level;    // The index of the returned Level that gets this n-gram's counts.
 

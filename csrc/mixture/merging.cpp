@@ -16,6 +16,7 @@ class PartCollector final : public NgramSink {
   PartCollector(const Array<Word>& mixed_ids, std::span<NgramBatch> by_length)
       : mixed_ids_(mixed_ids), by_length_(by_length) {}
 
+  Wants wants() const override { return {.weights = false}; }
   void begin(const NgramHeader& /*header*/) override {}
   void add(std::span<const NgramBatch> batches) override {
     for (const NgramBatch& batch : batches) {

@@ -8,8 +8,8 @@
 
 namespace cnlm {
 
-// Returns the n-grams of up to `order` words that any part lists, weighed as above. Throws std::invalid_argument if a
-// part cannot list its n-grams. The result has at least two lists, as KenLM needs.
+// Returns the n-grams of up to `order` words that any part lists, with the mixture's probabilities. Throws
+// std::invalid_argument if a part cannot list its n-grams. The result has at least two lists, as KenLM needs.
 NgramLists merge_parts(const Mixture& mixture, size_t order, const Runner& runner);
 
 }  // namespace cnlm

@@ -8,6 +8,7 @@ class OrderLimit final : public NgramSink {
  public:
   OrderLimit(size_t order, NgramSink& next) : order_(order), next_(next) {}
 
+  Wants wants() const override { return {std::min(order_, next_.wants().order), next_.wants().weights}; }
   void begin(const NgramHeader& header) override {
     header_ = header;
     header_.counts.resize(std::min(order_, header.counts.size()));

@@ -32,7 +32,7 @@ struct Log10Weights {
 
   // Takes the logarithms of a probability and a backoff weight.
   static Log10Weights of(double probability, double backoff) {
-    return {std::log10(std::clamp(probability, kLeastProbability, 1.0)),
+    return {std::log10(std::min(1.0, std::max(kLeastProbability, probability))),
             backoff == 1 ? kDeadEnd : std::log10(std::max(kLeastProbability, backoff))};
   }
 };
@@ -65,6 +65,13 @@ class NgramSink {
   NgramSink(const NgramSink&) = delete;
   NgramSink& operator=(const NgramSink&) = delete;
   virtual ~NgramSink() = default;
+
+  // What a sink has a use for. A source may save work by leaving out the rest, or may write it all the same.
+  struct Wants {
+    size_t order = kMaxOrder;  // The length of the longest n-grams.
+    bool weights = true;
+  };
+  virtual Wants wants() const { return {}; }
 
   // Starts the stream. The header stays valid until `end` has returned.
   virtual void begin(const NgramHeader& header) = 0;

@@ -24,14 +24,9 @@ std::shared_ptr<Model> read_file(const py::iterable& chunks) {
 
 // Returns the model's scorer, which keeps the model alive. The caller's fingerprint serves a file without checksums.
 OpenScorer scorer_of(const std::shared_ptr<Model>& model, bool composes, u64 fingerprint) {
+  if (!model) throw py::type_error("expected a model, not None");
   const auto& image = model->file().image;
   return {{model, &model->scorer()}, (image ? image->fingerprint() : fingerprint) | 1, composes};
-}
-
-py::bytes word_list(const Model& model) {
-  std::string list;
-  for (const std::string_view spelling : model.spellings()) (list += spelling) += '\0';
-  return {list};
 }
 
 py::list words(const Model& model) {
@@ -73,7 +68,7 @@ void bind_model(py::module_& module) {
       .def_property_readonly("counts", [](const Model& model) { return model.facts().counts; })
       .def("scorer", scorer_of, py::arg("composes") = false, py::arg("fingerprint") = 0)
       .def("words", words)
-      .def("word_list", word_list);
+      .def("word_list", [](const Model& model) { return py::bytes(model.word_list()); });
   module.def("is_model_file", [](const py::bytes& head) { return is_model_file(to_span(head)); });
   module.def("map_file", map_file, released);
   module.def("read_file", read_file);

@@ -97,9 +97,9 @@ void bind_ngrams(py::module_& module) {
   py::class_<CountPruning>(module, "CountPruning").def(py::init(&make_pruning));
   py::class_<Ngrams>(module, "Ngrams")
       .def_static("of_arpa", ngrams_of_arpa)
-      .def_static("by_count", ngrams_by_count)
-      .def_static("to_size", ngrams_to_size)
-      .def_static("of_mixture", ngrams_of_mixture)
+      .def_static("by_count", ngrams_by_count, py::arg().none(false), py::arg(), py::arg())
+      .def_static("to_size", ngrams_to_size, py::arg().none(false), py::arg())
+      .def_static("of_mixture", ngrams_of_mixture, py::arg().none(false), py::arg())
       .def("write_arpa", write_arpa)
       .def("to_hash_store", to_hash_store);
   module.def("count_kept", [](const TrainedModel& model, const CountPruning& pruning, const py::object& progress) {

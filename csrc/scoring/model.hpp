@@ -38,6 +38,12 @@ class Model {
   virtual ModelFacts facts() const = 0;
   // Returns the spelling of each word by id, starting with <unk>, or nothing if the file leaves the words out.
   virtual std::vector<std::string_view> spellings() const = 0;
+  // Returns the spellings of the words by id, end to end, each followed by a NUL.
+  virtual std::string word_list() const {
+    std::string list;
+    for (const std::string_view spelling : spellings()) (list += spelling) += '\0';
+    return list;
+  }
   // Writes the model's n-grams as a stream. Throws std::invalid_argument if this model cannot list them.
   virtual void write_ngrams(NgramSink& /*sink*/, const Runner& /*runner*/) const {
     throw std::invalid_argument("this kind of model cannot list its n-grams");

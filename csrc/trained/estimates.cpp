@@ -12,8 +12,9 @@ void Estimates::write_to(size_t order, NgramSink& sink, const Runner& runner) co
   header.counts.resize(order);
   header.counts[0] = header.words.size();
   sink.begin(header);
+  const Share share = sink.wants().weights ? Share::kWhole : Share::kNone;
   for (size_t length = 1; length <= order; ++length)
-    for_each(length, {}, Share::kWhole, runner, [&](std::span<const NgramBatch> batches) { sink.add(batches); });
+    for_each(length, {}, share, runner, [&](std::span<const NgramBatch> batches) { sink.add(batches); });
   sink.end();
 }
 
@@ -24,7 +25,8 @@ void Estimates::for_each(size_t length, const Unpacked::NgramFilter& filter, Sha
   const size_t most_batches = 16 * size_t{runner.threads};
   std::vector<NgramBatch> batches;
   const auto finish = [&] {
-    runner.for_each(batches.size(), [&](size_t i, unsigned) { estimate(batches[i], share); });
+    if (share != Share::kNone)
+      runner.for_each(batches.size(), [&](size_t i, unsigned) { estimate(batches[i], share); });
     visit(batches);
     batches.clear();
   };

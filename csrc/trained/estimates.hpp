@@ -10,8 +10,9 @@ namespace cnlm {
 // Lists n-grams in order of their ids, without holding them. Every word is a unigram, even if it does not occur.
 class Estimates {
  public:
-  // Which probability an n-gram is given: all of it, or only the part that does not come from the shorter context.
-  enum class Share : u8 { kWhole, kOwnPart };
+  // Which probability an n-gram is given: all of it, only the part that does not come from the shorter context, or
+  // none.
+  enum class Share : u8 { kWhole, kOwnPart, kNone };
   using Visitor = std::function<void(std::span<const NgramBatch> batches)>;
 
   // Unpacks the index, which takes time and memory. The index and the method must outlive this object.

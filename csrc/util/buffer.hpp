@@ -46,7 +46,7 @@ class Buffer {
   void grow_to(size_t size) {
     if (size * sizeof(T) > mapped_bytes_) {
       const size_t bytes = round_up(std::max(size * sizeof(T), mapped_bytes_ + mapped_bytes_ / 4), os::kPageBytes);
-      data_ = static_cast<T*>(os::grow_mapping(data_, mapped_bytes_, bytes, use_ == Use::kDense));
+      data_ = static_cast<T*>(os::grow_mapping(data_, mapped_bytes_, size_ * sizeof(T), bytes, use_ == Use::kDense));
       mapped_bytes_ = bytes;
     }
     size_ = size;

@@ -45,7 +45,8 @@ void* map_zeros(size_t size) { return mmap(nullptr, size, PROT_READ | PROT_WRITE
 
 }  // namespace
 
-void* grow_mapping(void* old, size_t old_size, size_t size, [[maybe_unused]] bool wants_huge_pages) {
+void* grow_mapping(void* old, size_t old_size, [[maybe_unused]] size_t used, size_t size,
+                   [[maybe_unused]] bool wants_huge_pages) {
 #ifdef __linux__
   void* const fresh = old == nullptr ? map_zeros(size) : mremap(old, old_size, size, MREMAP_MAYMOVE);
   if (fresh == MAP_FAILED) throw std::bad_alloc();
@@ -54,7 +55,7 @@ void* grow_mapping(void* old, size_t old_size, size_t size, [[maybe_unused]] boo
   void* const fresh = map_zeros(size);
   if (fresh == MAP_FAILED) throw std::bad_alloc();
   if (old != nullptr) {
-    std::memcpy(fresh, old, old_size);
+    std::memcpy(fresh, old, used);
     unmap(old, old_size);
   }
 #endif

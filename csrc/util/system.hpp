@@ -13,8 +13,9 @@ namespace cnlm::os {
 inline constexpr size_t kPageBytes = 1 << 16;
 
 // Replaces the mapping of `old_size` bytes at `old`, which may be null, with one of `size` bytes, and returns its
-// address. The old bytes are kept and the new ones are zero. Throws std::bad_alloc, and then the old mapping stays.
-void* grow_mapping(void* old, size_t old_size, size_t size, bool wants_huge_pages);
+// address. The first `used` bytes are kept, and the rest must be zero. Throws std::bad_alloc, and then the old mapping
+// stays.
+void* grow_mapping(void* old, size_t old_size, size_t used, size_t size, bool wants_huge_pages);
 // Frees a mapping that `grow_mapping` or `map_file` returned.
 void unmap(const void* start, size_t size);
 // Frees the whole pages within a part of a mapping. A file's are read again on demand, and any others are lost.

@@ -34,8 +34,9 @@ BackoffStrategy backoff_of(const Options& options) {
   throw std::invalid_argument("there is no backoff named " + options.choice("backoff"));
 }
 
-// Learns word classes from a text, and counts the text for the lattice that the options ask for. A second text starts
-// from the classes of the first.
+// Builds the counted part of a skipgram model from a text: it clusters the words into classes, and counts each pattern
+// of context that the options ask for. Each text is counted afresh, but its clustering starts from the last text's
+// classes.
 class Counter {
  public:
   explicit Counter(const Training& training)

@@ -72,7 +72,8 @@ class RepeatLister {
     nodes = 0;
     for (const RowRange& range : ranges) {
       if (has_node(range)) add_node(range, nodes++);
-      // An n-gram as long as the order has no node, and its m is its count.
+      // List the repeated n-grams that are as long as the order. They have no node in the tree, and their continuation
+      // count is their plain count.
       if (range.length > longest_context_) add(range, range.length, {}, range.size);
     }
     return repeats_;

@@ -13,7 +13,8 @@ CNLM_INLINE auto borrowed(const Arguments&... arguments) {
   return result;
 }
 
-// The next four functions hide those of the same names in simd/lanes.hpp, and do the same.
+// Loads a vector from an address of any alignment. This and the next three hide their namesakes in simd/lanes.hpp, so
+// that a kernel gets their results through `borrowed`.
 template <class Vector>
 CNLM_INLINE Vector lanes_at(const void* first) {
   return borrowed<cnlm::lanes_at<Vector>>(first);

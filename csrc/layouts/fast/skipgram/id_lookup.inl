@@ -59,8 +59,8 @@ inline void start_probes(const IdMap& map, const u64* keys, size_t count, IdProb
   check_and_prefetch(map, probes, count);
 }
 
-// Starts probes as above, eight at a time, from the top halves of keys that have at most 32 bits. The map must not be
-// wide.
+// Prefetches the cache line of each key and notes its probe, eight at a time, from the top halves of keys that have at
+// most 32 bits. The map must not be wide.
 inline void start_probes(const IdMap& map, const u32* keys, size_t count, IdProbes& probes) {
   const unsigned spare_bits = 32 - map.key_bits;
   const unsigned id_bits = map.id_bits();
