@@ -36,7 +36,8 @@ class NodeEncoder {
       add_code(slot, code);
     }
   }
-  // Adds a node that gets a record of its own.
+  // Appends a node to the tree that is being written, with its counts stored in full rather than as a dictionary's
+  // code. `slot` is the row that names the node.
   void add(u64 slot, const Signature& signature) {
     waiting_.emplace_back(signature, codes_.size());
     add_code(slot, kOwnRecord);

@@ -61,7 +61,8 @@ Links::Links(ScratchStore& scratch, size_t chunks, const Index& index) {
   for (u16 length = 1; length <= index.totals().size(); ++length) {
     for (const bool as_parent : {false, true}) contexts_.push_back({1, {1, 1, 0, 0}, length, as_parent});
   }
-  // Edges that differ only in length share their first context, with each other and with other repeats.
+  // Gives each distinct set of context counts one id, so that it is stored once. Edges that differ only in length have
+  // the same counts at their shortest n-gram, and other repeated n-grams may have those too.
   Interner<ContextCounts> distinct;
   const auto first_repeated = static_cast<u32>(contexts_.size());
   std::vector<u32> links(targets.size(), kNoContext);
