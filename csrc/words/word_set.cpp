@@ -14,11 +14,11 @@ u32 tag_of(std::string_view spelling) { return static_cast<u32>(hash_bytes(spell
 size_t home_of(u32 tag, size_t slots) { return u64{tag} * slots >> 32; }
 
 // The size of a new set's hash table. It must be a power of two, since probing wraps round with a mask.
-constexpr size_t kFirstWordSlots = 1024;
+constexpr size_t kFirstSetSlots = 1024;
 
 }  // namespace
 
-WordSet::WordSet() : starts_(1), slots_(kFirstWordSlots) {
+WordSet::WordSet() : starts_(1), slots_(kFirstSetSlots) {
   for (const std::string_view special : kSpecialWords) insert(special);
 }
 
