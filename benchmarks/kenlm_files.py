@@ -2,6 +2,8 @@
 """KenLM's files and programs: ours beside the real ones, on the same files in the same run."""
 
 import argparse
+import filecmp
+import os
 import sys
 
 import kenlm
@@ -62,12 +64,28 @@ def measure_corpus(name: str, runs: int) -> dict[str, str]:
     )
     loads = (measure.run(sys.executable, "-c", LOAD.format(module), arpa) for module in ("nltk_cnlm.kenlm", "kenlm"))
     rows |= cost_rows("loading ARPA", *loads)
-    output = measure.model_path("scratch.arpa")
-    flags = ["-o", 5, "-S", "40%", "--discount_fallback", "--text", measure.corpus(name, "train"), "--arpa", output]
-    rows |= cost_rows(
-        "`lmplz -o 5`", measure.run(*CNLM, "lmplz", *flags), measure.run(measure.kenlm_program("lmplz"), *flags)
-    )
-    output.unlink()
+    return rows
+
+
+def measure_programs(name: str) -> dict[str, str]:
+    """Runs each of our programs and then KenLM's, and checks that the binaries have the same bytes."""
+    arpa, own, real = (measure.model_path(f"programs.{ending}") for ending in ("arpa", "own", "real"))
+    flags = ["-o", 5, "-S", "40%", "--discount_fallback", "--text", measure.corpus(name, "train"), "--arpa", arpa]
+    costs = measure.run(*CNLM, "lmplz", *flags), measure.run(measure.kenlm_program("lmplz"), *flags)
+    rows = cost_rows("`lmplz -o 5`", *costs)
+    for kind in ("probing", "trie", "-q 8 -a 255 trie"):
+        costs = (
+            measure.run(*CNLM, "build_binary", *kind.split(), arpa, own),
+            measure.run(measure.kenlm_program("build_binary"), *kind.split(), arpa, real),
+        )
+        if not filecmp.cmp(own, real, shallow=False):
+            sys.exit(f"the files of build_binary {kind} differ")
+        rows |= cost_rows(f"`build_binary {kind}`", *costs)
+        if " " not in kind:
+            back = measure.run(*CNLM, "export", own, os.devnull)
+            rows[f"{kind} back to ARPA, s"] = f"{back.seconds:.1f}"
+    for path in (arpa, own, real):
+        path.unlink()
     return rows
 
 
@@ -75,9 +93,10 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("corpora", nargs="*", default=["ptb", "sotu"])
     parser.add_argument("--runs", type=int, default=9, help="of scoring")
+    parser.add_argument("--programs", action="store_true", help="time lmplz and build_binary, rather than scoring")
     args = parser.parse_args()
     measure.print_hardware()
-    columns = [measure_corpus(name, args.runs) for name in args.corpora]
+    columns = [measure_programs(name) if args.programs else measure_corpus(name, args.runs) for name in args.corpora]
     measure.print_table(
         ["ours / KenLM", *args.corpora], ([row, *(each[row] for each in columns)] for row in columns[0])
     )

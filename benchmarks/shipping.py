@@ -8,7 +8,7 @@ from pathlib import Path
 import kenlm
 import measure
 
-from nltk_cnlm import CNLanguageModel, mix
+from nltk_cnlm import CNLanguageModel, KenLMLanguageModel, mix
 from nltk_cnlm import kenlm as ours
 
 THRESHOLDS = ([0, 0, 1], [0, 1, 1], [0, 2, 2], [0, 7, 7])
@@ -24,6 +24,11 @@ def pruning_rows(name: str) -> Iterator[list[str]]:
     train, lines = measure.corpus(name, "train"), measure.lines_of(measure.corpus(name, "test"))
     arpa, lm = measure.model_path("pruned.arpa"), CNLanguageModel(5, layout="compact")
     lm.fit_files(train)
+    whole = measure.model_path("whole.arpa")
+    measure.run(
+        measure.kenlm_program("lmplz"), "-o", 5, "-S", "1G", "-T", arpa.parent, "--text", train, "--arpa", whole
+    )
+    without_text = KenLMLanguageModel(whole)
 
     def perplexity() -> float:
         config = kenlm.Config()
@@ -38,8 +43,25 @@ def pruning_rows(name: str) -> Iterator[list[str]]:
         by_count = perplexity()
         lm.export_arpa(arpa, max_ngrams=size)
         by_size = perplexity()
-        figures = (f"{peer:.2f}", f"{by_count:.2f}", f"{by_size:.2f}", f"**{by_size / peer - 1:+.1%}**")
+        without_text.export(arpa, max_ngrams=size)
+        against_peer = (f"{each:.2f} (**{each / peer - 1:+.1%}**)" for each in (by_size, perplexity()))
+        figures = (f"{peer:.2f}", f"{by_count:.2f}", *against_peer)
         yield [name, " ".join(map(str, thresholds)), f"{size:,}", *figures]
+
+
+def text_rows(name: str) -> Iterator[list[str]]:
+    """Prunes one model of ours from its file, which has the text, and from its ARPA, which has not."""
+    lm, arpa = CNLanguageModel(5, layout="compact"), measure.model_path("pruned.arpa")
+    lm.fit_files(measure.corpus(name, "train"))
+    lm.export(whole := measure.model_path("whole.arpa"))
+    lines, without_text = measure.lines_of(measure.corpus(name, "test")), KenLMLanguageModel(whole)
+    for share in (0.2, 0.05, 0.02):
+        size, perplexities = int(share * size_of(whole)), []
+        for model in (lm, without_text):
+            model.export(arpa, max_ngrams=size)
+            perplexities.append(measure.perplexity(ours.Model(arpa), lines))
+        change = perplexities[1] / perplexities[0] - 1
+        yield [name, f"{size:,}", *(f"{each:.2f}" for each in perplexities), f"**{change:+.1%}**"]
 
 
 def mixing_rows(own_name: str, general_name: str) -> Iterator[list[str]]:
@@ -65,5 +87,15 @@ if __name__ == "__main__":
     if args.mix:
         measure.print_table(["Model", "Perplexity"], mixing_rows(*args.mix))
     else:
-        head = ["Corpus", "Thresholds", "N-grams", "`lmplz --prune`", "`--prune`", "`--max-ngrams`", "against lmplz"]
+        head = [
+            "Corpus",
+            "Thresholds",
+            "N-grams",
+            "`lmplz --prune`",
+            "`--prune`",
+            "`--max-ngrams`",
+            "the same on lmplz's ARPA",
+        ]
         measure.print_table(head, (row for name in args.corpora for row in pruning_rows(name)))
+        head = ["Corpus", "N-grams", "from the model", "from its ARPA", "change"]
+        measure.print_table(head, (row for name in args.corpora for row in text_rows(name)))

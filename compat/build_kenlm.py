@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Build lmplz, build_binary and query from kenlm's PyPI source into build/kenlm/bin.
+"""Build lmplz, build_binary, filter and query from kenlm's PyPI source into build/kenlm/bin.
 
 Needs Boost: on Debian, libboost-{program-options,system,thread,test}-dev.
 """
@@ -15,7 +15,7 @@ import tempfile
 from pathlib import Path
 
 TARGET = Path(__file__).resolve().parent.parent / "build" / "kenlm" / "bin"
-PROGRAMS = ["lmplz", "build_binary", "query"]
+PROGRAMS = ["lmplz", "build_binary", "filter", "query"]
 # kenlm's own recipe for the module does not find virtual environments.
 PROJECT = """
 cmake_minimum_required(VERSION 3.18)
@@ -67,7 +67,7 @@ if __name__ == "__main__":
         help="build quickly, without optimisation, and put the kenlm module into this environment too",
     )
     for_tests = parser.parse_args().for_tests
-    if for_tests or not (TARGET / "optimized").exists():
+    if for_tests or not all((TARGET / name).exists() for name in ("optimized", *PROGRAMS)):
         (TARGET / "optimized").unlink(missing_ok=True)
         with tempfile.TemporaryDirectory() as folder:
             build(Path(folder), for_tests)

@@ -400,7 +400,35 @@ class CountPruning:
         ``interpolates_unigrams``, the unknown word gets all of the unigrams' discounted mass.
         """
 
+class BinarySettings:
+    """The form of a KenLM binary. Using settings that are out of range raises ValueError."""
+
+    def __init__(
+        self,
+        is_trie: bool,
+        *,
+        slots_an_entry: float = 1.5,
+        probability_bits: int = 0,
+        backoff_bits: int = 0,
+        high_pointer_bits: int | None = None,
+        has_words: bool = True,
+        prefers_smaller: bool = False,
+    ) -> None:
+        """Records build_binary's flags -p, -q, -b, -a and the opposite of -v. No bits means no quantisation.
+
+        With ``prefers_smaller``, ``high_pointer_bits`` is ignored where the file is smaller without it.
+        """
+    def size(self, counts: Sequence[int], /) -> int:
+        """Returns the bytes of such a file, without its words, given the number of n-grams of each length from 1."""
+    def memory(self, counts: Sequence[int], /) -> int:
+        """Returns about how many bytes of memory writing it takes, given the same numbers."""
+
 class Ngrams:
+    """A source of n-grams, which does nothing until it is run into a sink.
+
+    The static methods make sources, those that return ``Ngrams`` filter one, and the rest run it.
+    """
+
     @staticmethod
     def of_arpa(
         chunks: Iterable[bytes],
@@ -409,15 +437,51 @@ class Ngrams:
         allows_positive_log10: bool,
         warn: Callable[[str], object],
         /,
-    ) -> Ngrams: ...
+    ) -> Ngrams:
+        """Parses ARPA, given as bytes cut anywhere, and then calls ``warn`` for each kind of oddity in it."""
     @staticmethod
-    def by_count(model: TrainedModel, pruning: CountPruning, discounts: Sequence[Sequence[float]], /) -> Ngrams: ...
+    def of_model(model: Model, /) -> Ngrams:
+        """Lists all the n-grams of a model. Running it raises ValueError if the model cannot list them."""
     @staticmethod
-    def to_size(model: TrainedModel, most: int, /) -> Ngrams: ...
+    def by_count(
+        model: TrainedModel, pruning: CountPruning, discounts: Sequence[Sequence[float]], spare_bytes: int, /
+    ) -> Ngrams:
+        """Lists the n-grams that ``pruning`` keeps, by Kneser-Ney if there are ``discounts`` for each order.
+
+        It is quicker if ``spare_bytes`` of memory are enough for a suffix array.
+        """
     @staticmethod
-    def of_mixture(mixture: Mixture, order: int, /) -> Ngrams: ...
-    def write_arpa(self, write: Callable[[bytes], object], threads: int, progress: _Progress | None, /) -> None: ...
-    def to_hash_store(self, has_word_list: bool, lists_ngrams: bool, /) -> Model: ...
+    def to_size(model: TrainedModel, most: int, /) -> Ngrams:
+        """Lists the ``most`` n-grams that matter most to the model's text, weighed again by its method."""
+    @staticmethod
+    def of_mixture(mixture: Mixture, order: int, /) -> Ngrams:
+        """Lists the n-grams of up to ``order`` words that any part has, with the mixture's probabilities."""
+    def with_words(self, groups: Sequence[Sequence[bytes]], allows_tags: bool, scratch: ScratchStore, /) -> Ngrams:
+        """Keeps the n-grams whose words are all in one group, or special, or with ``allows_tags`` in angle brackets."""
+    def pruned(self, most: int, order: int, /) -> Ngrams:
+        """Keeps the ``most`` n-grams of up to ``order`` words that matter most, and weighs them again, with no text."""
+    def with_bigrams(self) -> Ngrams:
+        """Gives a model of unigrams an empty list of bigrams, since KenLM loads no lower order."""
+    def with_counts_check(self, check: Callable[[list[int]], object], /) -> Ngrams:
+        """Calls ``check`` with the number of n-grams of each length from 1, before any is passed on."""
+    def write_arpa(self, write: Callable[[bytes], object], threads: int, progress: _Progress | None, /) -> None:
+        """Passes the n-grams to ``write`` as ARPA text, a part at a time."""
+    def write_kenlm(
+        self, settings: BinarySettings, write: Callable[[bytes], object], threads: int, progress: _Progress | None, /
+    ) -> None:
+        """Passes the n-grams to ``write`` as a KenLM binary, a part at a time."""
+    def to_hash_store(
+        self, has_word_list: bool, lists_ngrams: bool, threads: int, progress: _Progress | None, /
+    ) -> Model:
+        """Returns a backoff model in our format, in memory, with or without its words and a list of its n-grams."""
+    def discard(self, threads: int, /) -> None:
+        """Runs the source and keeps nothing, for the sake of the checks that it makes."""
+
+def memory_of_pruning(counts: Sequence[int], /) -> int:
+    """Returns about how many bytes ``Ngrams.pruned`` takes, given the number of n-grams of each length from 1."""
+
+def memory_of_finding(counts: Sequence[int], /) -> int:
+    """Returns about how many bytes it takes to search a hash table for so many n-grams of each length from 1."""
 
 # Documents
 

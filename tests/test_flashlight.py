@@ -48,6 +48,15 @@ def test_the_model_corrects_the_decoder(model_file, tmp_path):
         decode(FlashlightLM(model_file, WORDS[:2]), 1)
 
 
+@pytest.mark.parametrize("settings", [{"format": "probing"}, {"format": "trie"}, {"quantize": 8}])
+def test_flashlights_own_kenlm_decodes_with_a_binary_of_ours(settings, model, tmp_path):
+    own_class = need_module("flashlight.lib.text.decoder.kenlm").KenLM
+    model.export(tmp_path / "m", 4, **settings)
+    lm = own_class(str(tmp_path / "m"), need_module("flashlight.lib.text.dictionary").Dictionary(WORDS))
+    text, log10 = decode(lm, 1)
+    assert (text, log10) == ("the stock market in new york", pytest.approx(kenlm.Model(tmp_path / "m").score(text)))
+
+
 def test_a_decoder_keeps_its_model_alive_and_no_longer(model_file):
     library = need_module("flashlight.lib.text.decoder")
     from nltk_cnlm.flashlight import FlashlightLM

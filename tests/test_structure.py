@@ -130,7 +130,7 @@ def test_a_stray_system_call_is_noticed(source):
 
 def test_what_a_kenlm_file_cannot_do_is_one_line(tmp_path):
     fitted(TOY, 2).export_arpa(tmp_path / "m.arpa.gz")
-    assert "m.arpa.gz is a KenLM model, which" in cnlm_error("export", "m.arpa.gz", "out", "-o", 2, cwd=tmp_path)
+    assert "holds no text" in cnlm_error("convert", "m.arpa.gz", "out", "--layout", "compact", cwd=tmp_path)
     with pytest.raises(FormatError, match="KenLMLanguageModel"):
         CNLanguageModel.load(tmp_path / "m.arpa.gz")
 

@@ -32,7 +32,7 @@ struct SearchSpace {
 // As in KenLM, a State's key holds the last words, newest first. Its cache holds the log10 backoff weights of the
 // n-grams that they end in, shortest first.
 template <NgramStore Store>
-class BackoffModel : public Model, public Scorer {
+class BackoffModel final : public Model, public Scorer {
  public:
   explicit BackoffModel(ModelFile content)
       : Model(std::move(content)), store_(file()), order_(static_cast<u32>(store_.facts.counts.size())) {
@@ -47,6 +47,15 @@ class BackoffModel : public Model, public Scorer {
   ModelFacts facts() const override { return store_.facts; }
   std::vector<std::string_view> spellings() const override { return spellings_in(store_.word_list()); }
   std::string word_list() const override { return std::string(store_.word_list()); }
+  void write_ngrams(NgramSink& sink, const Runner& runner) const override {
+    NgramHeader header{spellings(), facts().counts, true};
+    if (header.words.empty())
+      throw std::invalid_argument("the model holds no list of words; build it again without build_binary's -v");
+    require_intact(header.words.size() == store_.words(), "its list of words is truncated");
+    header.counts[0] = header.words.size();
+    header.counts.resize(std::min(header.counts.size(), sink.wants().order));
+    store_.write_ngrams(header, sink, runner);
+  }
 
   bool knows(std::string_view word) const override { return find(word) != kUnknown; }
   const State& sentence_start() const override { return sentence_start_; }
@@ -78,9 +87,6 @@ class BackoffModel : public Model, public Scorer {
                      Workspace& work) const override {
     return step(before, find(spelling), after, work.get<SearchSpace>());
   }
-
- protected:
-  const Store& store() const { return store_; }
 
  private:
   static void require_number(double log10) { require_intact(log10 < HUGE_VAL, "a weight is not a number"); }

@@ -11,7 +11,8 @@ namespace cnlm {
 inline constexpr std::string_view kBackoffWordsSection = "backoff_words";
 inline constexpr std::string_view kBackoffWeightsSection = "backoff_weights";
 inline constexpr std::string_view kBackoffTableSection = "backoff_table";
-// This section lists the n-grams' words, which the hash table does not hold. Only a part of a mixture has it.
+// This section lists the n-grams' words, which the hash table does not hold. A part of a mixture has it, to be exported
+// quickly.
 inline constexpr std::string_view kBackoffNgramsSection = "backoff_ngrams";
 
 // Opens a file that a HashStoreBuilder made. Throws FormatError if it is damaged.

@@ -27,12 +27,12 @@ HashStoreBuilder::HashStoreBuilder(Contents contents) : contents_(contents) {
 
 void HashStoreBuilder::begin(const NgramHeader& header) {
   header_ = &header;
+  const auto spelling = [&](Word word) { return word == kUnknown ? kSpecialWords[kUnknown] : header.words[word]; };
   std::string list;
-  for (size_t word = 0; contents_.has_word_list && word < header.words.size(); ++word)
-    (list += header.words[word]) += '\0';
+  for (Word word = 0; contents_.has_word_list && word < header.words.size(); ++word) (list += spelling(word)) += '\0';
   Writer& words = sections_.add(std::string(kBackoffWordsSection));
   words.array(list);
-  WordLookup::write(words, static_cast<Word>(header.words.size()), [&](Word word) { return header.words[word]; });
+  WordLookup::write(words, static_cast<Word>(header.words.size()), spelling);
 
   counts_.resize(header.counts.size());
   counts_[0] = header.words.size();

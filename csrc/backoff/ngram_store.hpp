@@ -5,6 +5,7 @@
 #include <concepts>
 
 #include "scoring/model.hpp"
+#include "util/errors.hpp"
 #include "util/reusable_array.hpp"
 #include "words/padded_words.hpp"
 
@@ -41,35 +42,40 @@ using SearchList = ReusableArray<NgramSearch*>;
 // A store holds every suffix of its n-grams. Each step of a look-up prefetches what the next step reads, so that the
 // caller can overlap the cache misses of many tokens.
 template <class Store>
-concept NgramStore =
-    requires(const Store& store, std::string_view spelling, PaddedWord padded, u64 hash, Word word, NgramSearch& search,
-             std::span<NgramSearch> searches, u32 length, SearchList& list, NgramWeights& weights) {
-      // A store reads its file in place, and throws FormatError if that is damaged.
-      requires std::constructible_from<Store, const ModelFile&>;
-      { store.facts } -> std::convertible_to<ModelFacts>;
-      // Returns the words by id, each followed by a NUL, or nothing if the file leaves them out.
-      { store.word_list() } -> std::same_as<std::string_view>;
+concept NgramStore = requires(const Store& store, std::string_view spelling, PaddedWord padded, u64 hash, Word word,
+                              NgramSearch& search, std::span<NgramSearch> searches, u32 length, SearchList& list,
+                              NgramWeights& weights, const NgramHeader& header, NgramSink& sink, const Runner& runner) {
+  // A store reads its file in place, and throws FormatError if that is damaged.
+  requires std::constructible_from<Store, const ModelFile&>;
+  { store.facts } -> std::convertible_to<ModelFacts>;
+  // Returns the words by id, each followed by a NUL, or nothing if the file leaves them out.
+  { store.word_list() } -> std::same_as<std::string_view>;
+  // Returns the number of words, with the unknown word.
+  { store.words() } -> std::same_as<u64>;
+  // Writes the store's n-grams as a stream, given a header with its words and with the counts that its file states, up
+  // to the order that is wanted.
+  store.write_ngrams(header, sink, runner);
 
-      // These two return the hash of a word. The second also prefetches the slot that `find_word` will read.
-      { Store::hash_of(spelling) } -> std::same_as<u64>;
-      { store.hash_and_prefetch(padded) } -> std::same_as<u64>;
-      // Returns the id of the word with this hash, or kUnknown, and prefetches its unigram.
-      { store.find_word(hash) } -> std::same_as<Word>;
+  // These two return the hash of a word. The second also prefetches the slot that `find_word` will read.
+  { Store::hash_of(spelling) } -> std::same_as<u64>;
+  { store.hash_and_prefetch(padded) } -> std::same_as<u64>;
+  // Returns the id of the word with this hash, or kUnknown, and prefetches its unigram.
+  { store.find_word(hash) } -> std::same_as<Word>;
 
-      // Returns the weights of a unigram, and starts a search from it.
-      { store.unigram(word, search) } -> std::same_as<NgramWeights>;
-      // Points a search that has found its n-gram at the one of `length` words that has `word` before it. Returns false
-      // if that one cannot be there.
-      { store.extend(search, length, word) } -> std::same_as<bool>;
-      // Takes some extended searches, all of one length, as far as they go before `read`.
-      store.settle(searches, length, list);
-      // Returns whether the n-gram of a settled search is there, and if so sets its weights.
-      { store.read(search, length, weights) } -> std::same_as<bool>;
+  // Returns the weights of a unigram, and starts a search from it.
+  { store.unigram(word, search) } -> std::same_as<NgramWeights>;
+  // Points a search that has found its n-gram at the one of `length` words that has `word` before it. Returns false
+  // if that one cannot be there.
+  { store.extend(search, length, word) } -> std::same_as<bool>;
+  // Takes some extended searches, all of one length, as far as they go before `read`.
+  store.settle(searches, length, list);
+  // Returns whether the n-gram of a settled search is there, and if so sets its weights.
+  { store.read(search, length, weights) } -> std::same_as<bool>;
 
-      // Whether `extend` may be called before the shorter n-gram has been read.
-      { Store::kExtendsAhead } -> std::convertible_to<bool>;
-      // Whether every prefix of an n-gram is sure to have a backoff weight other than kDeadEnd.
-      { Store::kMarksEveryContext } -> std::convertible_to<bool>;
-    };
+  // Whether `extend` may be called before the shorter n-gram has been read.
+  { Store::kExtendsAhead } -> std::convertible_to<bool>;
+  // Whether every prefix of an n-gram is sure to have a backoff weight other than kDeadEnd.
+  { Store::kMarksEveryContext } -> std::convertible_to<bool>;
+};
 
 }  // namespace cnlm

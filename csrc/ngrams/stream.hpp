@@ -50,10 +50,15 @@ struct NgramBatch {
 
 // What a sink is told before the first n-gram.
 struct NgramHeader {
-  // The spelling of each word, by id. Id 0 is the unknown word, but <s> and </s> may have any ids, or be absent.
+  // The spelling of each word, by id. Id 0 is the unknown word, as <unk> or <UNK>. <s> and </s> may have any ids, or be
+  // absent.
   std::vector<std::string_view> words;
   // The number of n-grams of each length, from 1. A file may claim too many, and then its stream throws before the end.
   std::vector<u64> counts;
+  // Whether the weights were stored as floats, so that a sink can keep them exactly in fewer digits.
+  bool is_single_precision = false;
+  // Whether the unknown word was in the source's file. If not, its unigram holds only the score that stands in for it.
+  bool lists_unknown = true;
   // A sink that passes over a repeated n-gram calls this with the n-gram's line, if its batch has lines.
   std::function<void(u64 line)> report_duplicate{};
 };
@@ -89,5 +94,20 @@ using NgramSource = std::function<void(NgramSink& sink, const Runner& runner)>;
 // `fill(begin, end, batch)`, which appends those numbered from `begin` to before `end`.
 void write_batches(size_t length, u64 count, const std::function<void(u64 begin, u64 end, NgramBatch& batch)>& fill,
                    NgramSink& sink, const Runner& runner);
+
+// Gathers n-grams that come one at a time into batches for a sink. Call `flush` before the length changes, and at the
+// end.
+class NgramBatcher {
+ public:
+  explicit NgramBatcher(NgramSink& sink) : sink_(sink) {}
+
+  void add(std::span<const Word> ngram, Log10Weights weights);
+  // Passes the sink all the n-grams that are waiting.
+  void flush();
+
+ private:
+  NgramSink& sink_;
+  std::vector<NgramBatch> batches_;
+};
 
 }  // namespace cnlm

@@ -39,7 +39,7 @@ Unpacked::NgramFilter CountPruning::filter(size_t length) const {
   };
 }
 
-NgramLists prune_by_count(const Estimates& estimates, const CountPruning& pruning, const Runner& runner) {
+NgramLists prune_by_count(Estimates& estimates, const CountPruning& pruning, const Runner& runner) {
   NgramLists lists;
   for (size_t length = 1; length <= pruning.thresholds.size(); ++length) {
     lists.begin_list();
@@ -57,8 +57,7 @@ NgramLists prune_by_count(const Estimates& estimates, const CountPruning& prunin
   return lists;
 }
 
-void write_pruned_by_count(const Estimates& estimates, const CountPruning& pruning, NgramSink& sink,
-                           const Runner& runner) {
+void write_pruned_by_count(Estimates& estimates, const CountPruning& pruning, NgramSink& sink, const Runner& runner) {
   if (pruning.changes_nothing()) return estimates.write_to(pruning.thresholds.size(), sink, runner);
   prune_by_count(estimates, pruning, runner).write_to(spellings_of(estimates.index().vocabulary()), sink, runner);
 }

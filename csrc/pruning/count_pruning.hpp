@@ -3,7 +3,7 @@
 #pragma once
 
 #include "ngrams/lists.hpp"
-#include "trained/estimates.hpp"
+#include "trained/estimates/estimates.hpp"
 
 namespace cnlm {
 
@@ -28,11 +28,10 @@ struct CountPruning {
 void interpolate_list(NgramLists& lists, size_t length, const CountPruning& pruning = {});
 
 // Returns the n-grams that the settings keep, with weights that make each context sum to 1.
-NgramLists prune_by_count(const Estimates& estimates, const CountPruning& pruning, const Runner& runner);
+NgramLists prune_by_count(Estimates& estimates, const CountPruning& pruning, const Runner& runner);
 
 // Writes what `prune_by_count` keeps as a stream. If that is everything, it holds no n-grams in memory.
-void write_pruned_by_count(const Estimates& estimates, const CountPruning& pruning, NgramSink& sink,
-                           const Runner& runner);
+void write_pruned_by_count(Estimates& estimates, const CountPruning& pruning, NgramSink& sink, const Runner& runner);
 
 // Returns how many of an index's n-grams the settings keep.
 u64 count_kept(const Index& index, const CountPruning& pruning, const Runner& runner);

@@ -3,7 +3,7 @@
 #include "layouts/fast/fast_scorer.hpp"
 #include "methods/kneser_ney.hpp"
 #include "methods/registry.hpp"
-#include "trained/estimates.hpp"
+#include "trained/estimates/estimates.hpp"
 
 namespace cnlm {
 
@@ -27,7 +27,7 @@ ModelFacts TrainedModel::facts() const {
 }
 
 void TrainedModel::write_ngrams(NgramSink& sink, const Runner& runner) const {
-  Estimates(index_, backoff_method(), runner).write_to(index_.totals().size(), sink, runner);
+  Estimates::of(index_, backoff_method(), 0, runner)->write_to(index_.totals().size(), sink, runner);
 }
 
 std::shared_ptr<const Scorer> kneser_ney_scorer(std::shared_ptr<const TrainedModel> model) {

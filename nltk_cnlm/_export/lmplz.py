@@ -16,10 +16,10 @@ from .._text.reader import require_text
 from .._text.streams import display_name, read_chunks
 from .._text.word_lists import check_word_list
 from .._training.training import Training
-from .._util.budget import Limits
+from .._util.budget import Budget, Limits
 from .._util.checks import thread_count, warn
 from .._util.progress import Progress
-from .export import Pruning, require_arpa_method
+from .trained import Pruning, require_arpa_method
 
 
 def _check_start(head: bytes, name: str) -> None:
@@ -88,7 +88,8 @@ class Lmplz:
             smoothing = "Modified Kneser-Ney" if self.method == "mkn" else self.method
             header = f"# Input file: {display_name(text)}\n# Token count: {tokens}\n# Smoothing: {smoothing}\n"
             write(header.encode(errors="replace"))
-        self.pruning.ngrams_of(trained, discounts).write_arpa(write, thread_count(threads), progress)
+        source = self.pruning.source(trained, Budget(self.limits or Limits()), progress, discounts)
+        source.ngrams.write_arpa(write, thread_count(threads), progress)
 
     def _read(self, text: str, training: Training, progress: Progress | None) -> None:
         for lines in _runs_of_lines(text, check_look, progress):

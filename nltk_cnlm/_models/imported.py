@@ -7,9 +7,18 @@ from functools import cached_property
 from typing import NamedTuple
 
 from .. import _core
+from .._methods.layouts import FAST
+from .._text import replacing
 from .._text.tokens import BEGIN, END, UNKNOWN, as_utf8
-from .._util.checks import warn
+from .._util.budget import Budget, Limits, Needs
+from .._util.checks import thread_count, warn
+from .._util.output import StrPath
+from .._util.progress import Progress
 from .model import OpenModel
+
+_WORDS_FOR_A_SLOW_SEARCH = 100_000  # A search for the n-grams of so many words takes minutes.
+# An n-gram has its slots in our hash table, its hash while that grows, and at worst a backoff weight of its own.
+_BYTES_TO_CONVERT_AN_NGRAM = 40
 
 
 @dataclass(frozen=True)
@@ -20,12 +29,21 @@ class ArpaSettings:
     allows_missing_markers: bool = False
     allows_positive_log10: bool = False
     keeps_word_list: bool = True
-    lists_ngrams: bool = False  # Whether to keep the n-grams' words too, which a mixture needs for its export.
+    lists_ngrams: bool = False  # Whether to keep the n-grams' words too, which makes a mixture's export quicker.
 
-    def ngrams_of(self, chunks: Iterable[bytes], name: str) -> _core.Ngrams:
-        """Returns a source that parses this ARPA text when it runs, and then warns of any oddities in it."""
-        leniency = self.missing_unknown_log10, self.allows_missing_markers, self.allows_positive_log10
-        return _core.Ngrams.of_arpa(chunks, *leniency, lambda oddity: warn(f"{name}, {oddity}"))
+
+class ArpaText(NamedTuple):
+    """An ARPA file that has been opened, but not yet read."""
+
+    chunks: Iterable[bytes]  # Its bytes, cut anywhere. They can be read only once.
+    name: str  # What messages call the file.
+    settings: ArpaSettings = ArpaSettings()
+
+    def ngrams(self) -> _core.Ngrams:
+        """Returns a source that parses the text when it runs, and then warns of any oddities in it."""
+        settings = self.settings
+        leniency = settings.missing_unknown_log10, settings.allows_missing_markers, settings.allows_positive_log10
+        return _core.Ngrams.of_arpa(self.chunks, *leniency, lambda oddity: warn(f"{self.name}, {oddity}"))
 
 
 class ForeignWords(NamedTuple):
@@ -41,16 +59,45 @@ class ImportedModel(OpenModel):
     def __init__(self, core: _core.Model, name: str, fingerprint: int = 0, structure: str | None = None) -> None:
         """Wraps an open model. ``fingerprint`` marks its states if the file has no checksums to tell it from others."""
         super().__init__(core.scorer(fingerprint=fingerprint))
-        self.core, self._name, self._order = core, name, len(core.counts)
+        self.core, self.name, self._order = core, name, len(core.counts)
         self._structure, self._has_warned = structure or core.structure, False
+        # For a model that was read from ARPA, this opens that file again. It gives None if the file has changed.
+        self.read_again: Callable[[], ArpaText | None] = lambda: None
 
     @classmethod
-    def from_arpa(cls, chunks: Iterable[bytes], name: str, settings: ArpaSettings) -> "ImportedModel":
-        """Reads ARPA, given as bytes cut anywhere, into a hash table in memory. ``name`` is for messages."""
-        core = settings.ngrams_of(chunks, name).to_hash_store(settings.keeps_word_list, settings.lists_ngrams)
-        model = cls(core, name, structure="ARPA, read into a hash table")
+    def from_arpa(cls, arpa: ArpaText) -> "ImportedModel":
+        """Reads ARPA into a hash table in memory."""
+        contents = arpa.settings.keeps_word_list, arpa.settings.lists_ngrams
+        core = arpa.ngrams().to_hash_store(*contents, thread_count(None), None)
+        model = cls(core, arpa.name, structure="ARPA, read into a hash table")
         model.warn_of_foreign_words()
         return model
+
+    def converted(
+        self, layout: str, threads: int | None = None, progress: Progress | None = None, limits: Limits | None = None
+    ) -> OpenModel:
+        """Returns the model in our own format, which for a KenLM binary means listing its n-grams."""
+        if self.file is not None or layout != FAST or not self.lists_words:
+            return super().converted(layout, threads, progress, limits)
+        needs = Needs(self.prepare_listing() + _BYTES_TO_CONVERT_AN_NGRAM * sum(self.core.counts))
+        Budget(limits or Limits()).require(needs, "converting this model")
+        core = _core.Ngrams.of_model(self.core).to_hash_store(True, False, thread_count(threads), progress)
+        return ImportedModel(core, self.name)
+
+    def save(self, path: StrPath, output: replacing.Output = replacing.MODEL) -> None:
+        """Writes the model's file to a path. One in another system's format is copied as it is."""
+        if self.file is not None:
+            return super().save(path, output)
+        with replacing.open_output(path, replacing.BINARY) as file:
+            file.write(memoryview(self.core))
+        return None
+
+    def verify(self) -> None:
+        """Checks as much as a KenLM binary allows, which has no checksums: its words, and in a trie every n-gram."""
+        if self.file is not None:
+            self.file.verify()
+        elif self.lists_words and "trie" in self.core.structure:
+            _core.Ngrams.of_model(self.core).discard(thread_count(None))
 
     @cached_property
     def foreign_words(self) -> ForeignWords | None:
@@ -94,7 +141,7 @@ class ImportedModel(OpenModel):
         if self.foreign_words is not None and not self._has_warned:
             self._has_warned = True
             warn(
-                f"{self._name} has words that are not UTF-8, such as {self.foreign_words.example!r}, which only "
+                f"{self.name} has words that are not UTF-8, such as {self.foreign_words.example!r}, which only "
                 "`cnlm query` and bytes from Python will match; for other uses, recode its ARPA file as UTF-8"
             )
 
@@ -106,10 +153,26 @@ class ImportedModel(OpenModel):
     def records_tokenizer(self) -> bool:
         return False
 
-    @property
-    def lists_ngrams(self) -> bool:
-        """Whether the file holds the words of its n-grams, and not only their hashes."""
-        return self.file is not None and b"backoff_ngrams" in dict(self.file.sections())
+    def prepare_listing(self) -> int:
+        """Returns the bytes of memory that listing the n-grams takes, having checked that it can be done.
+
+        A hash table keeps only the hashes of its n-grams, so they are found by a search. It warns if that will be slow.
+        """
+        self.require_word_list()
+        is_listed = self.file is not None and b"backoff_ngrams" in dict(self.file.sections())
+        if is_listed or (self.file is None and "probing" not in self.core.structure):
+            return memoryview(self.core).nbytes
+        if (words := self.core.counts[0]) > _WORDS_FOR_A_SLOW_SEARCH:
+            warn(
+                f"{self.name} holds only hashes of its n-grams, and finding them among its {words:,} words will take "
+                "long; use its ARPA file or a trie, if you have one"
+            )
+        return memoryview(self.core).nbytes + _core.memory_of_finding(self.core.counts)
+
+    def require_word_list(self) -> None:
+        """Raises ValueError if the file leaves out the spellings of its words."""
+        if not self.lists_words:
+            raise ValueError(f"{self.name} holds no list of words; build it again without build_binary's -v")
 
     @property
     def unk_label(self) -> str:
@@ -123,14 +186,13 @@ class ImportedModel(OpenModel):
         return {"structure": self._structure, "order": self.order, "ngrams": self.core.counts}
 
     def vocabulary(self) -> list[str]:
-        if not (listed := self.core.word_list()):
-            raise ValueError(f"{self._name} holds no list of words; build it again without build_binary's -v")
-        return list(dict.fromkeys(listed[:-1].decode(errors="surrogateescape").split("\0")))
+        self.require_word_list()
+        return list(dict.fromkeys(self.core.word_list()[:-1].decode(errors="surrogateescape").split("\0")))
 
     @cached_property
     def words(self) -> Sequence[str]:
         others = [word for word in self.vocabulary() if word not in (UNKNOWN, BEGIN, END)]
         if (odd := next((word for word in others if not self.scorer.knows(word)), None)) is not None:
             spelling = odd.encode(errors="surrogateescape")[:40]
-            raise ValueError(f"{self._name} has the word {spelling!r}, which is not UTF-8; recode its text")
+            raise ValueError(f"{self.name} has the word {spelling!r}, which is not UTF-8; recode its text")
         return (self.unk_label, END, *others)

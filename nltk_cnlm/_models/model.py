@@ -113,10 +113,14 @@ class OpenModel(ABC):
 
     def save(self, path: StrPath, output: replacing.Output = replacing.MODEL) -> None:
         """Writes the model's file to a path. ``output`` says which kinds of existing file it may replace."""
-        if self.file is None:
-            raise refusal(Ability.SAVE)
+        assert self.file is not None, "a kind without such a file overrides this"
         with replacing.open_output(path, output) as file:
             self.file.write_to(file.write)  # It verifies, so damage cannot replace a good file.
+
+    def verify(self) -> None:
+        """Checks every byte of the model's file against its checksums. Raises FormatError if it is damaged."""
+        if self.file is not None:
+            self.file.verify()
 
     def converted(
         self, layout: str, threads: int | None = None, progress: Progress | None = None, limits: Limits | None = None

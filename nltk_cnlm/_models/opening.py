@@ -1,12 +1,13 @@
 """Opens any model: a file of any kind, or one of this package's model objects."""
 
 import os
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
+from contextlib import contextmanager
 from enum import Enum
 from functools import singledispatch
 from itertools import chain
 from pathlib import Path
-from typing import Any, BinaryIO, TypeAlias, TypeVar
+from typing import Any, BinaryIO, TypeAlias
 
 from .. import _core
 from .._text.encodings import evident_encoding, in_utf_8
@@ -15,7 +16,7 @@ from .._text.streams import display_name, read_chunks
 from .._util import system
 from .._util.output import StrPath
 from .._util.progress import Progress
-from .imported import ArpaSettings, ImportedModel
+from .imported import ArpaSettings, ArpaText, ImportedModel
 from .mixture import Mixture
 from .model import OpenModel
 from .refusals import Ability, refusal
@@ -23,7 +24,6 @@ from .trained import Trained
 
 # A path, or an object of a class that is registered below.
 AnyModel: TypeAlias = Any
-FromArpa = TypeVar("FromArpa")
 
 _MAGIC_BYTES = 4096  # These are enough for the core to recognise a file.
 _OTHER_FORMATS = {
@@ -57,27 +57,47 @@ def open_file(
     if path == "-" and not Path(name).exists():
         raise OSError("Cannot read model '-' (there is no such file; for standard input, write /dev/stdin)")
     try:
-        return _open(name, lambda chunks: ImportedModel.from_arpa(chunks, name, ArpaSettings()), loading, progress)
+        opened = _open(name, loading, progress)
+        if isinstance(opened, OpenModel):
+            return opened
+        fingerprint = _fingerprint(name)
+        model = ImportedModel.from_arpa(opened)
+        model.read_again = lambda: _unchanged_arpa(name, fingerprint)
+        return model
     except (OSError, ValueError) as error:
         kind = _core.FormatError if isinstance(error, _core.FormatError) else OSError
         raise kind(f"Cannot read model '{os.fsdecode(path)}' ({error})") from error
 
 
+@contextmanager
+def naming_damage(path: StrPath) -> Iterator[None]:
+    """Puts the name of a file before the message of any FormatError in a ``with`` block."""
+    try:
+        yield
+    except _core.FormatError as error:
+        raise _core.FormatError(f"{display_name(path)}: {error}") from None
+
+
+def open_unread(
+    path: StrPath, settings: ArpaSettings | None = None, progress: Progress | None = None
+) -> OpenModel | ArpaText:
+    """Opens a model of any kind, but leaves ARPA unread, to be streamed. ``-`` is standard input."""
+    with naming_damage(path):
+        opened = _open(path, progress=progress)
+    return opened._replace(settings=settings) if settings and isinstance(opened, ArpaText) else opened
+
+
 def open_source(path: StrPath, settings: ArpaSettings | None = None, progress: Progress | None = None) -> OpenModel:
     """Opens a model of any kind for a command that reads nothing else, so that ``-`` can be standard input."""
-    name = display_name(path)
-    try:
-        return _open(
-            path, lambda chunks: ImportedModel.from_arpa(chunks, name, settings or ArpaSettings()), progress=progress
-        )
-    except _core.FormatError as error:
-        raise _core.FormatError(f"{name}: {error}") from None
+    opened = open_unread(path, settings, progress)
+    with naming_damage(path):
+        return ImportedModel.from_arpa(opened) if isinstance(opened, ArpaText) else opened
 
 
 def open_trained(path: StrPath, ability: Ability) -> Trained | Mixture:
     """Opens a trained model or a mixture. Any other kind is refused as lacking ``ability``, and ARPA is not read."""
     try:
-        model = _open(Path(os.fsdecode(path)).absolute(), lambda _: None)
+        model = _open(Path(os.fsdecode(path)).absolute())
     except _core.FormatError as error:
         raise _core.FormatError(f"{os.fsdecode(path)}: {error}") from None
     if not isinstance(model, Trained | Mixture):
@@ -85,18 +105,29 @@ def open_trained(path: StrPath, ability: Ability) -> Trained | Mixture:
     return model
 
 
+def _unchanged_arpa(path: str, fingerprint: int) -> ArpaText | None:
+    """Opens an ARPA file again, unless it is a pipe, or has changed or gone since it had this fingerprint."""
+    if not Path(path).is_file() or _fingerprint(path) != fingerprint:
+        return None
+    return opened if isinstance(opened := _open(path), ArpaText) else None
+
+
+def _arpa_chunks(chunks: Iterator[bytes], encoding: str) -> Iterator[bytes]:
+    try:
+        yield from in_utf_8(chunks, encoding)
+    except UnicodeDecodeError as error:
+        raise _core.FormatError(f"its {encoding.upper()} is damaged ({error.reason}); write it again") from None
+
+
 def _open(
-    path: StrPath,
-    read_arpa: Callable[[Iterator[bytes]], FromArpa],
-    loading: Loading = Loading.ON_DEMAND,
-    progress: Progress | None = None,
-) -> OpenModel | FromArpa:
-    """Opens a binary model, or returns what ``read_arpa`` makes of an ARPA file's bytes, or says what the file is."""
+    path: StrPath, loading: Loading = Loading.ON_DEMAND, progress: Progress | None = None
+) -> OpenModel | ArpaText:
+    """Opens a binary model, or an ARPA file without reading it. For any other file, the error says what it is."""
     name = display_name(path)
     if path != "-" and Path(path).is_file():
         with Path(path).open("rb") as file:
             if _core.is_model_file(head := file.read(_MAGIC_BYTES)):
-                return _wrapped(_in_place(file, loading, head), name, _fingerprint(file))
+                return _wrapped(_in_place(file, loading, head), name, _fingerprint(file.fileno()))
 
     chunks, head = read_chunks(path, progress), b""
     while len(head) < HEAD_BYTES and (more := next(chunks, b"")):
@@ -104,10 +135,7 @@ def _open(
     if _core.is_model_file(head):  # It is compressed or in a pipe, so it cannot be mapped.
         return _wrapped(_core.read_file(chain([head], chunks)), name, int.from_bytes(os.urandom(8), "little"))
     if kind_of_bytes(head) is FileKind.ARPA:
-        try:
-            return read_arpa(in_utf_8(chain([head], chunks), encoding := evident_encoding(head)))
-        except UnicodeDecodeError as error:
-            raise _core.FormatError(f"its {encoding.upper()} is damaged ({error.reason}); write it again") from None
+        return ArpaText(_arpa_chunks(chain([head], chunks), evident_encoding(head)), name)
     for signatures, advice in _OTHER_FORMATS.items():
         if head.startswith(signatures):
             raise _core.FormatError(f"this is {advice}")
@@ -127,9 +155,9 @@ def _in_place(file: BinaryIO, loading: Loading, head: bytes) -> _core.Model:
     return _core.map_file(file.fileno(), loading is Loading.AT_ONCE)
 
 
-def _fingerprint(file: BinaryIO) -> int:
-    """Returns a number that differs between files, and between versions of one."""
-    status = system.status_of(file.fileno())
+def _fingerprint(file: str | int) -> int:
+    """Returns a number that differs between files, and between versions of one, given a path or a descriptor."""
+    status = Path(file).stat() if isinstance(file, str) else system.status_of(file)
     return abs(hash((status.st_ino, status.st_size, status.st_mtime_ns)))
 
 

@@ -11,10 +11,7 @@ class Ability(Enum):
     # The types must not change, since users' programs may catch them.
     REFIT = NotImplementedError, "cannot be fitted; CNLanguageModel(order, method='mkn') is the same model"
     COUNTS = AttributeError, "holds no counts; train a CNLanguageModel for them"
-    EXPORT = FormatError, "cannot be exported; give a model from `cnlm train`"
-    SAVE = FormatError, "in KenLM's binary format cannot be converted; use it as it is, or convert its ARPA file"
     COMPACT = FormatError, "holds no text, so it cannot have the compact layout; leave out --layout"
-    VERIFY = FormatError, "in KenLM's binary format has no checksums; leave out --verify"
     LOAD = FormatError, "is not an nltk-cnlm model; open it with KenLMLanguageModel, or give one from `cnlm train`"
 
 

@@ -13,13 +13,17 @@ from numpy.typing import NDArray
 from .. import _core
 from .._documents.document import Document, TokenDocument
 from .._documents.gates import Documents
+from .._export.export import Export
 from .._models.model import Context, OpenModel, likeliest
 from .._models.opening import open_model
 from .._models.scores import perplexity_of
 from .._text.sentences import Text, sentences_of, split_at_padding, token_list
 from .._text.tokens import BEGIN, END
 from .._text.unknown import SAMPLE_TOKENS, UnknownWatch
+from .._util.budget import Limits
 from .._util.checks import whole_number
+from .._util.output import StrPath
+from .._util.progress import progress_bars
 from .overridden import Overridden
 
 _SCORING_METHODS = ("unmasked_score", "score", "logscore")
@@ -88,6 +92,45 @@ class SentenceModel(LanguageModel):  # type: ignore[misc]
         if count == 0:
             raise ValueError("there are no n-grams to score; if they came from a generator, it may be used up")
         return -total / count
+
+    def export(
+        self,
+        path: StrPath,
+        order: int | None = None,
+        *,
+        format: str | None = None,
+        quantize: int | None = None,
+        prune: Iterable[int] | None = None,
+        max_ngrams: int | None = None,
+        vocabulary: StrPath | Iterable[str] | None = None,
+        memory: int | str | None = None,
+        temp_dir: StrPath | None = None,
+    ) -> None:
+        """Write the model for programs that link KenLM, as ``cnlm export`` does.
+
+        ``format`` is "arpa", "probing" or "trie". ``quantize`` is the bits of a trie's weights, and makes "trie" the
+        default. With an ``order`` other than its own, the model is estimated again. ``prune`` gives the greatest count
+        to drop at each order, or ``max_ngrams`` the number of n-grams to keep. ``vocabulary``, a path or some words,
+        keeps only those words' n-grams. Raises ValueError if the model or the memory does not allow that.
+        """
+        export = Export(order, format, quantize, prune, max_ngrams, vocabulary, limits=Limits(memory, temp_dir))
+        with progress_bars() as progress:
+            export.run(self._model, path, progress)
+
+    def export_arpa(
+        self,
+        path: StrPath,
+        order: int | None = None,
+        *,
+        prune: Iterable[int] | None = None,
+        max_ngrams: int | None = None,
+        memory: int | str | None = None,
+        temp_dir: StrPath | None = None,
+    ) -> None:
+        """Write the model as ARPA. It is ``export`` with fewer options."""
+        export = Export(order, "arpa", None, prune, max_ngrams, limits=Limits(memory, temp_dir))
+        with progress_bars() as progress:
+            export.run(self._model, path, progress)
 
     def sentence_perplexity(self, sentences: Text, *, include_unknown: bool = True) -> float:
         """Return the perplexity of every token and each ``</s>``, given the whole of the sentence before it."""

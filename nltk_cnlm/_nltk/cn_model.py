@@ -10,7 +10,6 @@ from typing import Any, cast
 from nltk.lm import NgramCounter, Vocabulary
 
 from .. import _core
-from .._export.export import export_arpa
 from .._methods.recipe import Recipe
 from .._models.model import Context
 from .._models.opening import open_trained
@@ -113,19 +112,6 @@ class CNLanguageModel(SentenceModel):
     def save(self, path: StrPath) -> None:
         """Write the model to one file. An older file is replaced only once the new one is whole."""
         self._model.save(path)
-
-    def export_arpa(
-        self,
-        path: StrPath,
-        order: int | None = None,
-        *,
-        prune: Iterable[int] | None = None,
-        max_ngrams: int | None = None,
-        memory: int | str | None = None,
-        temp_dir: StrPath | None = None,
-    ) -> None:
-        """Write ARPA, as ``cnlm export`` does. With an ``order`` other than its own, the model is estimated again."""
-        export_arpa(self._model, path, order, prune, max_ngrams, limits=Limits(memory, temp_dir))
 
     def fit(
         self,

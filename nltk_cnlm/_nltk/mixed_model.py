@@ -3,7 +3,6 @@
 from collections.abc import Iterable
 from typing import Any, NoReturn
 
-from .._export.export import export_arpa
 from .._models.mixture import Mixture
 from .._models.opening import AnyModel
 from .._text.reader import Reader
@@ -38,10 +37,6 @@ class MixedLanguageModel(FixedModel):
     def save(self, path: StrPath) -> None:
         """Write the mixture, with all its models, to one file that ``CNLanguageModel.load`` opens."""
         self._mixture.save(path)
-
-    def export_arpa(self, path: StrPath, order: int | None = None) -> None:
-        """Write the mixture as one ARPA model, which is exact only for the n-grams that it lists."""
-        export_arpa(self._mixture, path, order)
 
     @property
     def counts(self) -> NoReturn:

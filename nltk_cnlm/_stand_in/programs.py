@@ -15,7 +15,7 @@ from pathlib import Path
 from .._util import system
 from .._util.output import replace_atomically
 
-PROGRAMS = ("lmplz", "build_binary", "query")
+PROGRAMS = ("lmplz", "build_binary", "filter", "query")
 _FOLDER_PREFIX = "nltk-cnlm-bin-"
 
 
@@ -42,7 +42,7 @@ def _fill(folder: Path) -> Path:
 
 
 def program_folder() -> Path:
-    """Returns a folder, to put on the PATH, that holds our lmplz, build_binary and query.
+    """Returns a folder, to put on the PATH, that holds our lmplz, build_binary, filter and query.
 
     Each installation has its own folder in the user's cache. If the cache cannot be written, a new temporary folder is
     made.

@@ -48,8 +48,9 @@ def _is_weights(sample: Sample) -> bool:
 
 
 MODEL = Output("an nltk-cnlm model", lambda sample: kind_of_bytes(sample.head) is FileKind.MODEL)
-# Our build_binary may also replace a KenLM binary, which an earlier run of the same script with KenLM will have left.
+# build_binary may also replace one of our models, which an earlier release will have left for the same script.
 BINARY = Output("a binary model", lambda sample: kind_of_bytes(sample.head) in (FileKind.MODEL, FileKind.KENLM_BINARY))
+KENLM_BINARY = Output("a KenLM binary", lambda sample: kind_of_bytes(sample.head) is FileKind.KENLM_BINARY)
 ARPA = Output("an ARPA model", _is_arpa)
 WEIGHTS = Output("a file of weights", _is_weights)
 

@@ -118,8 +118,10 @@ class Budget:
     def require(self, needs: Needs, task: str, cure: str = "", amount: str = "") -> None:
         """Raises ValueError if the needs exceed a strict memory limit or the free disk space.
 
-        It only warns if no limit was given and free memory is short, or if the scratch files would themselves take
-        memory. The other arguments are parts of the message: ``task`` is its subject, ``cure`` follows the advice to
+        It only warns if the limit is advice, if none was given and free memory is short, or if the scratch files would
+        themselves take memory.
+
+        The other arguments are parts of the message: ``task`` is its subject, ``cure`` follows the advice to
         raise the limit, and ``amount``, such as "about ", comes before each figure.
         """
         memory = f"{task} needs {amount}{spelt_size(needs.whole_memory)} of memory"
@@ -129,6 +131,8 @@ class Budget:
                 raise ValueError(f"{memory}, and {given} is {self.limits.memory}; raise it{cure}")
             if self.limits.memory is None:
                 warn(f"{memory}, and only {spelt_size(self._bytes)} is to spare, so the system may kill it")
+            else:
+                warn(f"{memory}, and so goes past the {spelt_size(self._bytes)} that it was given")
         if (lacking := self._scratch_lacking(needs)) > 0:
             on_disk = spelt_size(needs.scratch - self._room_beside(needs))
             raise ValueError(
@@ -138,6 +142,10 @@ class Budget:
             )
         if needs.scratch > self._room_beside(needs) and not self.limits.is_on_cluster and is_in_memory(self._folder):
             warn(f"the scratch files in {self._folder} take memory too; give {option('temp_dir')} a folder on a disk")
+
+    def spare_beside(self, needs: Needs) -> int:
+        """Returns the bytes of memory that are left once these needs are met, or 0 if none are."""
+        return max(0, self._bytes - needs.whole_memory)
 
     def set_aside(self, needs: Needs) -> int:
         """Reserves memory for a task, and resizes the scratch store's share of memory to fit beside it.
@@ -155,7 +163,7 @@ class Budget:
         That is half of the spare memory; the other half lets more threads run. On a cluster it is 0, since workers
         share results only through files.
         """
-        return 0 if self.limits.is_on_cluster else max(0, self._bytes - needs.whole_memory) // 2
+        return 0 if self.limits.is_on_cluster else self.spare_beside(needs) // 2
 
     def _scratch_lacking(self, needs: Needs) -> int:
         """Returns the bytes of disk space that the scratch folder lacks for a task, or at most 0 if it has enough."""

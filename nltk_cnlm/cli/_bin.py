@@ -1,4 +1,4 @@
-"""Print a folder that holds our lmplz, build_binary and query."""
+"""Print a folder that holds our lmplz, build_binary, filter and query."""
 
 from argparse import ArgumentParser, Namespace
 

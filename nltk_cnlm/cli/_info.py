@@ -2,9 +2,8 @@
 
 from argparse import ArgumentParser, Namespace
 
-from .. import _core
-from .._models.opening import open_source
-from .._models.refusals import Ability, refusal
+from .._models.opening import naming_damage, open_source
+from .._util.checks import warn
 from .._util.strict_json import as_json
 
 
@@ -21,13 +20,11 @@ def run(args: Namespace) -> None:
         sections = {name.decode(errors="replace"): size for name, size in file.sections()}
         facts = {"format_version": file.version, **facts, "bytes": memoryview(file).nbytes, "sections": sections}
     if args.verify:
-        try:
-            if file is None:
-                raise refusal(Ability.VERIFY)
-            file.verify()
-        except _core.FormatError as error:
-            raise _core.FormatError(f"{args.model}: {error}") from None
-        facts["checksums"] = "ok"
+        with naming_damage(args.model):
+            model.verify()
+        if file is None:
+            warn(f"{args.model} has no checksums, so only its structure was checked, and not its weights")
+        facts["checksums"] = None if file is None else "ok"
     if args.json:
         print(as_json(facts))
         return

@@ -3,16 +3,13 @@
 import sys
 from argparse import SUPPRESS, ArgumentParser, Namespace
 from contextlib import nullcontext
-from pathlib import Path
 
 from .. import _core
-from .._export.export import Pruning, thresholds_from
 from .._export.lmplz import Lmplz, words_in
+from .._export.trained import Pruning, thresholds_from
 from .._methods.registry import METHODS
 from .._text import replacing
-from .._util.budget import Limits
 from .._util.checks import real_number, warn, whole_number
-from .._util.memory import size_in_bytes
 from .._util.paths import check_redirection
 from .._util.progress import progress_bars
 from . import _shared
@@ -100,20 +97,6 @@ def _pruning(args: Namespace) -> Pruning:
     )
 
 
-def _limits(args: Namespace) -> Limits:
-    """In lmplz, a size with no unit is in kilobytes."""
-    memory = None
-    if args.memory:
-        try:
-            memory = size_in_bytes("-S", args.memory + "K" * args.memory[-1:].isdigit())
-        except ValueError:
-            warn(f"-S {args.memory} is no size such as 4G or 80%, and is ignored")
-    folder = Path(args.temp_prefix) if args.temp_prefix else None
-    if folder is not None and not folder.is_dir() and not (folder := folder.parent).is_dir():
-        raise ValueError(f"-T {args.temp_prefix} is in no folder that exists; create it first")
-    return Limits(memory, folder, is_advice=True)
-
-
 def run(args: Namespace) -> None:
     for flag in ("intermediate", "collapse_values"):
         if getattr(args, flag):
@@ -121,7 +104,8 @@ def run(args: Namespace) -> None:
     if stray := next(filter(None, args.stray), None):
         warn(f"as in lmplz, the argument {stray!r} is ignored; name files with --text and --arpa")
     fallback = None if args.discount_fallback is None else _fallback(args.discount_fallback)
-    lmplz = Lmplz(args.method, _pruning(args), fallback, args.skip_symbols, args.verbose_header, _limits(args))
+    limits = _shared.kenlm_limits(args.memory, args.temp_prefix)
+    lmplz = Lmplz(args.method, _pruning(args), fallback, args.skip_symbols, args.verbose_header, limits)
     inputs = [args.text, *filter(None, [args.limit_vocab_file])]
     if args.arpa == "-":
         check_redirection(inputs)

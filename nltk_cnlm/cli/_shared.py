@@ -2,11 +2,15 @@
 
 from argparse import ArgumentParser, Namespace, _ActionsContainer
 from collections.abc import Iterable
+from pathlib import Path
 
 from .._text import replacing
 from .._text.reader import Reader
 from .._text.splitters import SPLITTERS
 from .._text.tokenizer import Tokenizer, splitter_of
+from .._util.budget import Limits
+from .._util.checks import warn
+from .._util.memory import size_in_bytes
 from .._util.paths import check_output
 
 
@@ -57,6 +61,20 @@ def add_memory_flags(parser: ArgumentParser) -> None:
         "--memory", metavar="SIZE", help="the most to use, such as 750M or 8G; default: 80%% of what is free"
     )
     parser.add_argument("--temp-dir", metavar="DIR", help="for scratch files; default: $TMPDIR, or /tmp")
+
+
+def kenlm_limits(size: str | None, temp_prefix: str | None) -> Limits:
+    """Returns the limits that KenLM's flags -S and -T give. The size is only advice, in kilobytes by default."""
+    memory = None
+    if size:
+        try:
+            memory = size_in_bytes("-S", size + "K" * size[-1:].isdigit())
+        except ValueError:
+            warn(f"-S {size} is no size such as 4G or 80%, and is ignored")
+    folder = Path(temp_prefix) if temp_prefix else None
+    if folder is not None and not folder.is_dir() and not (folder := folder.parent).is_dir():
+        raise ValueError(f"-T {temp_prefix} is in no folder that exists; create it first")
+    return Limits(memory, folder, is_advice=True)
 
 
 def add_cluster_flags(parser: ArgumentParser) -> None:

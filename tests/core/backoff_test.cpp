@@ -8,8 +8,10 @@
 #include "formats/arpa/reader.hpp"
 #include "formats/arpa/writer.hpp"
 #include "formats/kenlm/binary.hpp"
+#include "formats/kenlm/writing/binary_writer.hpp"
 #include "fuzzing.hpp"
 #include "pruning/count_pruning.hpp"
+#include "pruning/entropy_pruning.hpp"
 
 namespace cnlm::test {
 namespace {
@@ -59,9 +61,29 @@ std::vector<TokenScore> scores_both_ways(const Scorer& model, std::string_view t
   return scores.tokens;
 }
 
+// Lists a damaged model's n-grams, prunes them and writes them in some format, as far as it is allowed to.
+void rework(const Model& model, Random& random) {
+  const NgramSource whole = std::bind_front(&Model::write_ngrams, &model);
+  const NgramSource source = random.below(2) == 0 ? whole : pruned_by_entropy(whole, 90, kMaxOrder);
+  const auto bits = static_cast<unsigned>(4 * random.below(2));
+  const std::array<kenlm::BinarySettings, 2> binaries{{{}, {true, 1.5, bits, bits, 255}}};
+  ArpaWriter arpa([](std::string_view) {}, {});
+  try {
+    is_refused([&] {
+      const u64 format = random.below(3);
+      if (format == binaries.size()) return source(arpa, {});
+      kenlm::write_binary(source, binaries[format], [](std::span<const u8>) {}, {});
+    });
+  } catch (const std::invalid_argument& error) {
+    const std::string_view message = error.what();
+    REQUIRE_MESSAGE(message.find("words") != std::string_view::npos, message);  // It has none, or too many to prune.
+  }
+}
+
 // Lists a damaged model's words and scores `text` with it. Returns whether the scoring ran without a refusal.
-bool survives(const Model& model, std::string_view text) {
+bool survives(const Model& model, std::string_view text, Random& random) {
   is_refused([&] { model.spellings(); });
+  if (random.below(4) == 0) rework(model, random);
   return !is_refused([&] { scores_both_ways(model.scorer(), text, false); });
 }
 
@@ -83,7 +105,7 @@ TEST_CASE("fuzz damage to a kenlm binary does no harm") {
       } else {
         damage(bytes, random);
       }
-      is_refused([&] { used += survives(*open_kenlm_binary({on_heap(bytes)}), as_text(text)) ? 1 : 0; });
+      is_refused([&] { used += survives(*open_kenlm_binary({on_heap(bytes)}), as_text(text), random) ? 1 : 0; });
     }
     REQUIRE(used > fuzz_rounds() / 4);
     REQUIRE(used < fuzz_rounds());
@@ -118,18 +140,62 @@ TEST_CASE("fuzz damage to a hash store does no harm") {
   for (u64 round = 0; round < fuzz_rounds(); ++round) {
     is_refused([&] {
       const auto image = damaged_and_sealed(*whole, random);
-      used += survives(*open_hash_store(ModelFile::of(image)), as_text(text)) ? 1 : 0;
+      used += survives(*open_hash_store(ModelFile::of(image)), as_text(text), random) ? 1 : 0;
     });
   }
   REQUIRE(used > fuzz_rounds() / 2);
   REQUIRE(used < fuzz_rounds());
 }
 
+TEST_CASE("the sample arpa gives the very bytes of kenlms own binaries") {
+  const std::vector<u8> arpa = kenlm_sample("model.arpa");
+  const NgramSource source = [&](NgramSink& sink, const Runner& runner) {
+    ArpaReader reader({}, sink, runner);
+    reader.feed(as_text(arpa));
+    reader.finish();
+  };
+  for (const bool is_trie : {false, true}) {
+    std::vector<u8> written;
+    const auto append = [&](std::span<const u8> bytes) { written.insert(written.end(), bytes.begin(), bytes.end()); };
+    kenlm::write_binary(source, {is_trie}, append, {2, {}});
+    REQUIRE(written == kenlm_sample(is_trie ? "trie.bin" : "probing.bin"));
+  }
+}
+
+TEST_CASE("both ways of listing a trained model give the same bits") {
+  Random random(25);
+  for (const auto& [method, order, words] :
+       {std::tuple{"expected", 5U, 300}, {"mkn", 1U, 30}, {"kn", 2U, 3000}, {"expected", 40U, 3}}) {
+    INFO(std::string(method), " ", order);
+    const TrainedModel model = train_on(random_text(random, 6000, words, 6), {method, order, {}, ""});
+    for (const auto share : {Estimates::Share::kWhole, Estimates::Share::kOwnPart}) {
+      const auto listed = [&](u64 spare_bytes) {
+        std::vector<double> numbers;
+        const Runner runner{3, {}};
+        const auto estimates = Estimates::of(model.index(), model.backoff_method(), spare_bytes, runner);
+        const CountPruning pruning{std::vector<u64>(order, share == Estimates::Share::kWhole ? 0 : 1), {}};
+        for (size_t length = 1; length <= order; ++length) {
+          estimates->for_each(length, pruning.filter(length), share, runner, [&](std::span<const NgramBatch> batches) {
+            for (const NgramBatch& batch : batches) {
+              for (size_t i = 0; i < batch.size(); ++i) {
+                numbers.insert(numbers.end(), batch.ngram(i).begin(), batch.ngram(i).end());
+                numbers.insert(numbers.end(), {batch.weights[i].probability, batch.weights[i].backoff});
+              }
+            }
+          });
+        }
+        return numbers;
+      };
+      REQUIRE(first_difference(listed(kUnlimited), listed(0)) == "");
+    }
+  }
+}
+
 // The model has enough n-grams that the reader's hash table has to grow.
 TEST_CASE("a model written as arpa reads back the same") {
   Random random(24);
   const TrainedModel model = train_on(random_text(random, 60000, 3000, 12), {"kn", 4, {}, ""});
-  const Estimates estimates(model.index(), model.backoff_method());
+  const auto estimates = Estimates::of(model.index(), model.backoff_method(), kUnlimited, {});
   std::string sentence = random_text(random, 300, 3000, 1000);
   const std::vector<TokenScore> wanted = scores_both_ways(model.scorer(), sentence);
   for (const bool from_lists : {false, true}) {
@@ -138,7 +204,7 @@ TEST_CASE("a model written as arpa reads back the same") {
     const Runner runner{2, {}};
     ArpaWriter writer(append, runner);
     if (from_lists) {
-      prune_by_count(estimates, {{0, 0, 0, 0}, {}}, runner).write_to(model.spellings(), writer, runner);
+      prune_by_count(*estimates, {{0, 0, 0, 0}, {}}, runner).write_to(model.spellings(), writer, runner);
     } else {
       model.write_ngrams(writer, runner);
     }

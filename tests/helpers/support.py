@@ -2,12 +2,14 @@
 
 import importlib
 import io
+import itertools
 import os
 import shutil
 import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
 import pytest
 from hypothesis import strategies as st
 
@@ -71,6 +73,19 @@ def mass_after(module, model, words, context):
     for word in context:
         model.BaseScore(state, word, state := module.State())
     return sum(10 ** model.BaseScore(state, word, module.State()) for word in words)
+
+
+def trace(module, path, sentences):
+    """Each token's scores both ways, and a number for its state that only equal states share."""
+    model, states, rows = module.Model(str(path)), {}, []
+    for words, (bos, eos) in zip(sentences, itertools.cycle(itertools.product([True, False], repeat=2))):
+        state = module.State()
+        (model.BeginSentenceWrite if bos else model.NullContextWrite)(state)
+        states.setdefault(state, len(states))
+        for word, whole in zip(words + ["</s>"] * eos, model.full_scores(" ".join(words), bos, eos), strict=True):
+            one = model.BaseFullScore(state, word, state := module.State())
+            rows.append((*whole, one.log_prob, one.ngram_length, one.oov, states.setdefault(state, len(states))))
+    return np.array(rows)
 
 
 def run(*command, stdin="", check=True, **settings):

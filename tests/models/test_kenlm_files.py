@@ -1,7 +1,6 @@
 """Our readers of ARPA and of KenLM's binaries, against the real kenlm package."""
 
 import gzip
-import itertools
 import json
 import pickle
 import random
@@ -10,7 +9,7 @@ import sys
 import numpy as np
 import pytest
 import reference_arpa
-from support import ROOT, as_text, cnlm, cnlm_error, need_module, run
+from support import ROOT, as_text, cnlm, cnlm_error, need_module, run, trace
 
 from nltk_cnlm import FormatError, kenlm
 
@@ -23,19 +22,6 @@ STRUCTURES = {
     "few-bits": "-a 3 trie",
     "quantised-array": "-q 8 -a 22 trie",
 }
-
-
-def trace(module, path, sentences):
-    """Each token's scores both ways, and a number for its state that only equal states share."""
-    model, states, rows = module.Model(str(path)), {}, []
-    for words, (bos, eos) in zip(sentences, itertools.cycle(itertools.product([True, False], repeat=2))):
-        state = module.State()
-        (model.BeginSentenceWrite if bos else model.NullContextWrite)(state)
-        states.setdefault(state, len(states))
-        for word, whole in zip(words + ["</s>"] * eos, model.full_scores(" ".join(words), bos, eos), strict=True):
-            one = model.BaseFullScore(state, word, state := module.State())
-            rows.append((*whole, one.log_prob, one.ngram_length, one.oov, states.setdefault(state, len(states))))
-    return np.array(rows)
 
 
 def assert_as_kenlm(path, sentences, real_path=None):
@@ -176,6 +162,6 @@ def test_converting_loses_nothing(tmp_path):
     (tmp_path / "m.arpa").write_bytes((SAMPLES / "model.arpa").read_bytes())
     assert "also an input" in cnlm_error("convert", tmp_path / "m.arpa", tmp_path / "m.arpa")
     assert "holds no text" in cnlm_error("convert", tmp_path / "m.arpa", tmp_path / "m", "--layout", "compact")
-    assert "convert its ARPA" in cnlm_error("convert", SAMPLES / "trie.bin", tmp_path / "m")
-    assert "no checksums" in cnlm_error("info", SAMPLES / "trie.bin", "--verify")
+    assert "needs" in cnlm_error("convert", SAMPLES / "trie.bin", tmp_path / "m", "--memory", "1M")
+    assert "no checksums" in cnlm("info", SAMPLES / "trie.bin", "--verify").stderr
     assert [path.name for path in tmp_path.iterdir()] == ["m.arpa"]

@@ -57,6 +57,12 @@ def test_so_it_does_on_text_small_enough_that_one_count_matters(seed, peer, trai
     assert_same_arpa(peer, flags, as_text(text), tmp_path)
 
 
+def test_lmplz_gives_the_same_file_in_little_memory_and_says_what_it_needs(train):
+    free, tight = (cnlm("lmplz", "-o", 4, *flags, stdin=as_text(train[:1500])) for flags in ([], ["-S", "1M"]))
+    assert (free.stdout, free.stderr) == (tight.stdout, "")
+    assert "goes past the 1M" in tight.stderr
+
+
 def test_lmplz_reads_bytes_as_the_real_one_does(peer, tmp_path):
     text = "a\vb c\0d\r\n\n e\u0301 \xa0 x\x85y <s> a\rb <unk>\n \n".encode() + b"caf\xe9 c d\n"
     assert_same_arpa(peer, ["-o", 3, "--discount_fallback", "--skip_symbols"], gzip.compress(text), tmp_path)
@@ -92,7 +98,6 @@ def test_lmplz_takes_our_methods_and_prunes_them_to_a_sum_of_1(method, train_fil
         ("lmplz -o 2 --discount_fallback 2", "", "discount 1"),
         ("lmplz -o 2 --vocab_pad 9 --interpolate_unigrams 0", "", "--vocab_pad"),
         ("lmplz -o 2 --method skipgram", "", "ARPA cannot hold"),
-        ("build_binary -q 8 trie ARPA out", "", "-q asks for quantisation"),
         ("build_binary -r lower ARPA out", "", "-r asks for rest costs"),
         ("build_binary tree ARPA out", "", "probing|trie"),
         ("build_binary ARPA ARPA", "", "also an input"),
@@ -103,11 +108,11 @@ def test_what_cannot_be_done_is_refused_by_name(command, text, cause, tmp_path):
     assert not list(tmp_path.iterdir())
 
 
-def test_build_binary_says_what_it_wrote_and_takes_the_flags(tmp_path):
+def test_build_binary_takes_the_flags(tmp_path):
     ngrams = {("<s>",): (-99, 0), ("</s>",): (-1, 0), ("a",): (0.5, 0)}
     (tmp_path / "m.arpa").write_text(reference_arpa.spell(ngrams))
     flags = shlex.split("-i -u -7.5 -a 22 -S 80% -T /absent -w after -p 2 trie m.arpa m.bin")
-    assert "nltk-cnlm's format" in cnlm("build_binary", *flags, cwd=tmp_path).stderr
+    cnlm("build_binary", *flags, cwd=tmp_path)
     assert kenlm.Model(tmp_path / "m.bin").score("a b") == -8.5
     assert "MB" in cnlm("build_binary", SAMPLE).stdout
 
@@ -152,6 +157,12 @@ PIPELINES = {
         "&& BIN/build_binary m.arpa m",
         lambda words: [piece for word in words for piece in ("▁" + word[:2], word[2:]) if piece],
     ),
+    "DeepSpeech": (
+        "BIN/lmplz --order 5 --temp_prefix . --memory 85% --text text --arpa m.arpa --prune 0 0 1"
+        "&& head -600 text | tr ' ' '\\n' | BIN/filter single model:m.arpa filtered.arpa"
+        "&& BIN/build_binary -a 255 -q 8 -v trie filtered.arpa m",
+        lambda words: words,
+    ),
     "monocleaner": (
         "touch m; lmplz -o 7 --discount_fallback < text > m.arpa && build_binary m.arpa m",
         lambda words: [letter if letter != " " else "SPACE" for letter in " ".join(words)],
@@ -170,12 +181,19 @@ def test_pipelines_run_unedited(name, peer, train, held_out, tmp_path):
         path = {"PATH": folder + os.pathsep + os.environ["PATH"]}
         run("sh", "-c", script.replace("BIN", shlex.quote(folder)), cwd=tmp_path, env=os.environ | path)
 
-    build(script.replace("-S 8G", "").replace("lmplz", "lmplz -S 60M"), str(Path(peer.program("lmplz")).parent))
-    printed = run(peer.program("query"), "-v", "word", tmp_path / "m", stdin="\n".join([*lines, ""])).stdout
+    def scores_by_real_query():
+        printed = run(peer.program("query"), "-v", "word", tmp_path / "m", stdin="\n".join([*lines, ""])).stdout
+        return [float(cell.rpartition(" ")[2]) for cell in printed.split("\t") if cell]
+
+    in_little_memory = script.replace("-S 8G", "").replace("--memory 85%", "").replace("lmplz", "lmplz -S 60M")
+    build(in_little_memory, str(Path(peer.program("lmplz")).parent))
+    theirs = scores_by_real_query()
+    (tmp_path / "m").write_bytes(b"")
     build(script, cnlm("bin").stdout.strip())
+    tolerance = 0.05 if "-q" in script else 1e-4  # A weight on the edge of a bin may fall on its other side.
+    assert scores_by_real_query() == pytest.approx(theirs, abs=tolerance)
     model = kenlm.LanguageModel(tmp_path / "m")
-    ours = [log10 for line in lines for log10, _, _ in model.full_scores(line)]
-    assert ours == pytest.approx([float(cell.rpartition(" ")[2]) for cell in printed.split("\t") if cell], abs=1e-4)
+    assert [log10 for line in lines for log10, _, _ in model.full_scores(line)] == pytest.approx(theirs, abs=tolerance)
 
 
 @pytest.mark.parametrize("start", ["pipeline.sh", "sh pipeline.sh", "pipeline.py"])

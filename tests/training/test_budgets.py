@@ -283,8 +283,9 @@ def test_what_cannot_keep_to_a_budget_refuses_one(tmp_path):
     (lm := fitted(TOY, 2)).save(tmp_path / "model")
     lm.export_arpa(tmp_path / "m.arpa")
     mix([lm, lm]).save(tmp_path / "mixed")
-    for command in ("convert m.arpa out", "convert mixed out", "export mixed out", "export model out --dev m.arpa"):
+    for command in ("convert m.arpa out", "convert mixed out", "export model out --dev m.arpa"):
         assert "leave out --memory" in cnlm_error(*command.split(), "--memory", "1G", cwd=tmp_path)
+    assert "exporting this mixture needs" in cnlm_error("export", "mixed", "out", "--memory", "1M", cwd=tmp_path)
 
 
 def test_a_killed_save_is_cleared_by_the_next(tmp_path):

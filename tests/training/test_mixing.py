@@ -171,10 +171,9 @@ def test_what_cannot_be_mixed_or_exported_gets_one_line(tmp_path):
 
     assert mix([tmp_path / "de", SAMPLES / "trie.bin"]).tokenizer.lang == "de"
     for parts, flags, message in [
-        ([own, SAMPLES / "trie.bin"], ["-o", 3], "mix its ARPA file"),
         ([own, fitted(TOY, method="skipgram")], ["-o", 3], "cannot hold method 'skipgram'"),
         ([own, own], [], "choose one with -o"),
-        ([own, own], ["-o", 3, "--max-ngrams", 20], "export its models pruned"),
+        ([own, own], ["-o", 3, "--prune", 0, 1], "no counts to prune by"),
     ]:
         mix(parts).save(tmp_path / "out")
         assert message in cnlm_error("export", tmp_path / "out", tmp_path / "m.arpa", *flags)

@@ -8,6 +8,9 @@
 
 namespace cnlm {
 
+// Kaldi's and SRILM's other spelling of the unknown word, which KenLM takes for <unk>.
+inline constexpr std::string_view kOtherUnknown = "<UNK>";
+
 // Returns whether a byte separates fields. Unlike in text, a vertical tab or a form feed can be part of a word.
 inline bool parts_fields(char c) { return c == ' ' || c == '\t' || c == '\r'; }
 

@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "formats/arpa/fields.hpp"
+#include "formats/arpa/plain_lines.hpp"
 
 namespace cnlm {
 namespace {
@@ -31,7 +32,9 @@ std::string_view trimmed(std::string_view line) {
 }
 
 std::string grams(size_t length) { return std::to_string(length) + "-grams"; }
-bool names_unknown(std::string_view spelling) { return spelling == kSpecialWords[kUnknown] || spelling == "<UNK>"; }
+bool names_unknown(std::string_view spelling) {
+  return spelling == kSpecialWords[kUnknown] || spelling == kOtherUnknown;
+}
 
 }  // namespace
 
@@ -51,20 +54,57 @@ std::vector<std::string> ArpaReader::warnings() const {
 }
 
 void ArpaReader::feed(std::string_view text) {
-  for (size_t end = 0; (end = text.find('\n')) != std::string_view::npos; text.remove_prefix(end + 1)) {
-    if (unfinished_.empty()) {
-      read_line(text.substr(0, end));
-    } else {
-      read_line(unfinished_ += text.substr(0, end));
-      write_waiting();
+  for (size_t end = 0; (end = text.find('\n')) != std::string_view::npos;) {
+    size_t read = unfinished_.empty() && part_ == Part::kNgrams && length_ > 1 ? read_in_slices(text) : 0;
+    if (read == 0) {
+      read = end + 1;
+      read_lines(unfinished_.empty() ? text.substr(0, read) : unfinished_ += text.substr(0, read));
       unfinished_.clear();
     }
+    text.remove_prefix(read);
   }
-  write_waiting();
   unfinished_ += text;
   if (unfinished_.size() <= kLongestLine) return;
   ++line_;
   fail("the line is too long for ARPA; check that the file's lines end in line feeds");
+}
+
+size_t ArpaReader::read_in_slices(std::string_view text) {
+  // A slice's words are still in the cache when their ids are looked up.
+  constexpr size_t kSliceBytes = 1 << 15;
+  constexpr size_t kMostSlices = 256;
+  std::string_view rest = text.substr(0, text.size() - std::min(text.size(), kPlainLinesPadding));
+  rest = rest.substr(0, rest.rfind('\n') + 1);
+  std::vector<std::string_view> slices;
+  for (; !rest.empty() && slices.size() < kMostSlices; rest.remove_prefix(slices.back().size()))
+    slices.push_back(rest.substr(0, std::min(rest.find('\n', kSliceBytes), rest.size() - 1) + 1));
+
+  const size_t length = length_;
+  std::vector<size_t> plain_bytes(slices.size());
+  plain_batches_.resize(std::max(plain_batches_.size(), slices.size()));
+  runner_.for_each(slices.size(), [&](size_t i, unsigned /*worker*/) {
+    // The batch is on this thread's stack, so that two threads never write to one cache line.
+    NgramBatch batch = std::move(plain_batches_[i]);
+    plain_bytes[i] = read_plain_lines(slices[i], length, length < declared_.size(), *words_, batch);
+    plain_batches_[i] = std::move(batch);
+  });
+
+  size_t read = 0;
+  for (size_t i = 0, first = 0; i < slices.size() && length_ == length; read += slices[i++].size()) {
+    for (u64& line : plain_batches_[i].lines) line = ++line_;
+    listed_ += plain_batches_[i].lines.size();
+    if (plain_bytes[i] == slices[i].size() && i + 1 < slices.size()) continue;
+    sink_.add(std::span(plain_batches_).subspan(first, i + 1 - first));
+    first = i + 1;
+    read_lines(slices[i].substr(plain_bytes[i]));
+  }
+  return read;
+}
+
+void ArpaReader::read_lines(std::string_view text) {
+  for (size_t end = 0; (end = text.find('\n')) != std::string_view::npos; text.remove_prefix(end + 1))
+    read_line(text.substr(0, end));
+  write_waiting();
 }
 
 void ArpaReader::read_line(std::string_view line) {
@@ -174,6 +214,7 @@ void ArpaReader::add_unigram(std::string_view spelling, Log10Weights weights) {
   if (word == kUnknown) {
     if (is_repeated) note(Oddity::kDuplicate, line_, "the unknown word is listed again; as in KenLM, the last counts");
     unigrams_.weights[kUnknown] = weights;
+    if (spelling == kOtherUnknown) unknown_spelling_ = kOtherUnknown;
   } else if (is_repeated) {
     note(Oddity::kDuplicate, line_, "a word is listed again; as in KenLM, the first counts");
   } else {
@@ -196,6 +237,9 @@ void ArpaReader::close_vocabulary() {
       note(Oddity::kNoUnknown, line_, "the 1-grams lack <unk>; as in KenLM, an unknown word scores log10 = -100");
   }
   for (const Word id : ids_in_set_) header_.words.push_back(word_set_[id]);
+  header_.words[kUnknown] = unknown_spelling_;
+  header_.is_single_precision = true;
+  header_.lists_unknown = has_special_[kUnknown];
   word_set_.forget_slots();
   const auto size = static_cast<Word>(header_.words.size());
   Writer lookup;

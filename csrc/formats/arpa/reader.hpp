@@ -22,7 +22,8 @@ struct ArpaSettings {
 // listed, as in KenLM. A malformed file throws FormatError, with the number of its line.
 class ArpaReader {
  public:
-  ArpaReader(ArpaSettings settings, NgramSink& sink) : settings_(settings), sink_(sink) {}
+  ArpaReader(ArpaSettings settings, NgramSink& sink, Runner runner = {})
+      : settings_(settings), sink_(sink), runner_(std::move(runner)) {}
 
   // Reads the next part of the text, which may be cut anywhere.
   void feed(std::string_view text);
@@ -39,6 +40,11 @@ class ArpaReader {
   // Records a warning, unless there already is one for this kind of oddity.
   void note(Oddity oddity, u64 line, const char* what);
 
+  // Reads whole lines from the start of `text` on the runner's threads, as far as the current section goes, and returns
+  // how many bytes it read.
+  size_t read_in_slices(std::string_view text);
+  // Reads whole lines one at a time.
+  void read_lines(std::string_view text);
   void read_line(std::string_view line);
   void read_preamble(std::string_view line);
   void read_count(std::string_view line);
@@ -56,6 +62,8 @@ class ArpaReader {
 
   ArpaSettings settings_;
   NgramSink& sink_;
+  Runner runner_;
+  std::vector<NgramBatch> plain_batches_;  // These are kept between calls only for their memory.
   Part part_ = Part::kPreamble;
   std::string unfinished_;  // The start of a line whose end has not been fed yet.
   u64 line_ = 0;
@@ -69,6 +77,7 @@ class ArpaReader {
   std::vector<Word> ids_in_set_{kUnknown};  // For each of the file's ids, the one that `word_set_` gave that word.
   std::array<bool, 3> has_special_{};
   NgramBatch unigrams_{1, {kUnknown}, {{}}};
+  std::string_view unknown_spelling_ = kSpecialWords[kUnknown];
   NgramHeader header_;
 
   std::shared_ptr<const Image> word_image_;

@@ -17,13 +17,16 @@ struct Header {
   std::array<char, 56> magic;
   std::array<u32, 8> samples;  // Known floats and integers, which show the byte order of the machine that wrote it.
   u8 order;
+  std::array<u8, 3> padding_after_order;
   float slots_an_entry;
   u32 structure;
   u8 has_words;
+  std::array<u8, 3> padding_after_words;
   u32 structure_version;
 };
 static_assert(sizeof(Header) == 108);
 
+constexpr std::string_view kVersionText = "format version 5\n";
 constexpr std::array<u32, 8> kSamples{0, 0x3F800000, 0xBF000000, 1, 0xFFFFFFFF, 0, 1, 0};
 
 void require_known(bool known, const std::string& what) {
@@ -36,7 +39,7 @@ File::File(Bytes bytes) : bytes_(std::move(bytes)) {
   const auto header = load<Header>(take(sizeof(Header)));
   const std::string_view kind = std::string_view(header.magic.data(), header.magic.size()).substr(kKenlmMagic.size());
   require_known(!kind.starts_with("incomplete"), "was not finished by build_binary");
-  require_known(kind.starts_with("format version 5\n"), "is not of format version 5, which has been in use since 2011");
+  require_known(kind.starts_with(kVersionText), "is not of format version 5, which has been in use since 2011");
   require_known(header.samples == kSamples, "is from a big-endian or an old 32-bit machine, or is damaged");
   require_known(header.structure < kStructures.size(), "has a structure that KenLM 0.3.0 lacks");
   structure_ = static_cast<Structure>(header.structure);
@@ -58,7 +61,7 @@ File::File(Bytes bytes) : bytes_(std::move(bytes)) {
 u64 File::slots_for(u64 entries) const {
   const float slots = slots_an_entry_ * static_cast<float>(entries);
   require_intact(slots_an_entry_ >= 1 && slots < static_cast<float>(bytes_.view.size()), "it is truncated");
-  return std::max(entries + 1, static_cast<u64>(slots));
+  return kenlm::slots_for(entries, slots_an_entry_);
 }
 
 const u8* File::peek(u64 bytes) const {
@@ -86,6 +89,24 @@ std::string_view File::word_list() const {
   require_intact(list.back() == '\0' && static_cast<u64>(std::ranges::count(list, '\0')) == words_,
                  "its list of words is truncated");
   return list;
+}
+
+std::vector<u8> header_bytes(File::Structure structure, std::span<const u64> counts, float slots_an_entry,
+                             bool has_words) {
+  Header header{{},
+                kSamples,
+                static_cast<u8>(counts.size()),
+                {},
+                slots_an_entry,
+                structure,
+                static_cast<u8>(has_words),
+                {},
+                structure >= File::kTrie ? 1U : 0U};
+  std::ranges::copy(kVersionText, std::ranges::copy(kKenlmMagic, header.magic.begin()).out);
+  std::vector<u8> bytes(round_up(sizeof(Header) + counts.size_bytes(), 8));
+  std::memcpy(bytes.data(), &header, sizeof(Header));
+  std::memcpy(&bytes[sizeof(Header)], counts.data(), counts.size_bytes());
+  return bytes;
 }
 
 }  // namespace cnlm::kenlm

@@ -77,4 +77,14 @@ class File {
   ModelFacts facts_;
 };
 
+// Returns how many slots a hash table has for so many entries. The product is in single precision, as KenLM works it
+// out.
+inline u64 slots_for(u64 entries, float slots_an_entry) {
+  return std::max(entries + 1, static_cast<u64>(slots_an_entry * static_cast<float>(entries)));
+}
+
+// Returns the header of a binary with so many n-grams of each length from 1. Its size is a multiple of eight bytes.
+std::vector<u8> header_bytes(File::Structure structure, std::span<const u64> counts, float slots_an_entry,
+                             bool has_words);
+
 }  // namespace cnlm::kenlm

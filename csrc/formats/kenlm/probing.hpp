@@ -6,6 +6,7 @@
 
 #include <vector>
 
+#include "backoff/listing.hpp"
 #include "formats/kenlm/file.hpp"
 
 namespace cnlm::kenlm {
@@ -50,6 +51,13 @@ class HashTable {
     }
     throw_damaged("a hash table has no free slot");
   }
+  static u32 tag_of(u64 hash) { return static_cast<u32>(hash >> 32); }
+  // Returns a filter that has the tag of every stored hash, of which there are about `entries`.
+  BloomFilter tags(u64 entries) const {
+    BloomFilter filter(entries);
+    for (u64 slot = 0; slot < slots_; ++slot) filter.add(tag_of(load<u64>(entries_ + slot * stride_)));
+    return filter;
+  }
 
  private:
   u64 slots_ = 0;
@@ -82,6 +90,10 @@ class Probing {
   ModelFacts facts;
 
   std::string_view word_list() const { return file_.word_list(); }
+  u64 words() const { return words_; }
+  void write_ngrams(const NgramHeader& header, NgramSink& sink, const Runner& runner) const;
+  static u32 tag_with_older(u64 key, Word older) { return HashTable::tag_of(hash_with_older(key, older)); }
+  BloomFilter tags(size_t length) const { return tables_[length - 2].tags(facts.counts[length - 1]); }
 
   static u64 hash_of(std::string_view spelling) { return hash_of_word(spelling); }
   u64 hash_and_prefetch(PaddedWord word) const {
@@ -133,5 +145,9 @@ class Probing {
   const u8* unigrams_ = nullptr;
   std::vector<HashTable> tables_;
 };
+
+inline void Probing::write_ngrams(const NgramHeader& header, NgramSink& sink, const Runner& runner) const {
+  NgramFinder(*this, header).find_all(runner).write_to(sink, runner);
+}
 
 }  // namespace cnlm::kenlm

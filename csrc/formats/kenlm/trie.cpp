@@ -1,6 +1,9 @@
 #include "formats/kenlm/trie.hpp"
 
 #include <algorithm>
+#include <string>
+
+#include "backoff/listing.hpp"
 
 namespace cnlm::kenlm {
 
@@ -9,12 +12,12 @@ Trie::Trie(const ModelFile& file)
   facts = file_.facts();
   read_vocabulary();
   for (TrieLevel& level : levels_) {
-    level.probability = {word_bits_, 31};
-    if (&level != &levels_.back()) level.backoff = {word_bits_ + 31, 32};
+    level.probability = {word_bits_, kProbabilityBits};
+    if (&level != &levels_.back()) level.backoff = {word_bits_ + kProbabilityBits, kBackoffBits};
   }
   const File::Structure structure = file_.structure();
   if (structure == File::kQuantisedTrie || structure == File::kQuantisedArrayTrie) read_quantiser();
-  unigrams_ = file_.take((facts.counts[0] + 2) * sizeof(Unigram));
+  unigrams_ = file_.take((facts.counts[0] + 2) * sizeof(TrieUnigram));
 
   for (size_t i = 0; i < levels_.size(); ++i) {
     TrieLevel& level = levels_[i];
@@ -49,11 +52,11 @@ void Trie::read_vocabulary() {
 // Reads the bins of each level's weights. In a quantised entry the backoff weight comes first, but its bins come
 // second.
 void Trie::read_quantiser() {
-  constexpr unsigned kMostBits = 25;
   const auto [version, probability_bits, backoff_bits] = load<std::array<u8, 3>>(file_.take(8));
-  require_intact(version == 2, "its quantiser has an unknown version");
-  require_intact(std::min(probability_bits, backoff_bits) > 0 && std::max(probability_bits, backoff_bits) <= kMostBits,
-                 "its quantiser's widths are impossible");
+  require_intact(version == kQuantiserVersion, "its quantiser has an unknown version");
+  require_intact(
+      std::min(probability_bits, backoff_bits) > 0 && std::max(probability_bits, backoff_bits) <= kMostQuantisedBits,
+      "its quantiser's widths are impossible");
   for (TrieLevel& level : levels_) {
     const bool is_last = &level == &levels_.back();
     level.probability = {word_bits_ + (is_last ? 0 : backoff_bits), probability_bits,
@@ -62,22 +65,71 @@ void Trie::read_quantiser() {
   }
 }
 
-// Reads the array that holds the high bits of a level's pointers. Their number is not stored, so it is worked out as
-// KenLM does: the least that makes the level smallest.
-void Trie::read_pointer_array(TrieLevel& level, u64 entries, unsigned most_bits) {
-  const unsigned whole = level.pointer_bits;
-  const auto size_with = [&](unsigned high) {
-    return 64 * (level.children >> (whole - high)) + entries * (whole - high);
-  };
-  unsigned best = 0;
-  for (unsigned high = 1; high <= std::min(whole, most_bits); ++high) {
-    if (size_with(high) < size_with(best)) best = high;
+unsigned low_pointer_bits(u64 entries, u64 children, unsigned most_high_bits) {
+  const unsigned whole = bits_for(children);
+  const auto size_with = [&](unsigned low) { return 64 * (children >> low) + entries * low; };
+  unsigned best = whole;
+  for (unsigned high = 1; high <= std::min(whole, most_high_bits); ++high) {
+    if (size_with(whole - high) < size_with(best)) best = whole - high;
   }
-  level.pointer_bits = whole - best;
+  return best;
+}
+
+// Reads the array that holds the high bits of a level's pointers.
+void Trie::read_pointer_array(TrieLevel& level, u64 entries, unsigned most_bits) {
+  level.pointer_bits = low_pointer_bits(entries, level.children, most_bits);
   level.first_count = (level.children >> level.pointer_bits) + 1;
   // The array has a header of 8 bytes, and 7 spare bytes so that it can be aligned.
   const u64 skipped = round_up(file_.offset(), 8) - file_.offset() + 8;
   level.firsts = file_.take(sizeof(u64) * level.first_count + 15) + skipped;
+}
+
+template <class Visit>
+void Trie::for_each_extension(const NgramSearch& search, u32 length, std::span<Word> ngram, Visit& visit) const {
+  const TrieLevel& level = levels_[length - 1];
+  for (u64 place = search.begin, least = 0; place < search.end; ++place) {
+    const u64 word = read_bits(level.entries, place * level.entry_bits, word_bits_);
+    require_intact(least <= word && word < words(), "its n-grams are out of order");
+    least = word;
+    ngram[ngram.size() - length - 1] = static_cast<Word>(word);
+    NgramSearch longer = search;
+    longer.place = place;
+    NgramWeights weights{};
+    read(longer, length + 1, weights);
+    if (length + 1 == ngram.size()) {
+      visit(weights);
+    } else {
+      for_each_extension(longer, length + 1, ngram, visit);
+    }
+  }
+}
+
+void Trie::write_ngrams(const NgramHeader& header, NgramSink& sink, const Runner& runner) const {
+  sink.begin(header);
+  NgramBatcher batcher(sink);
+  for (std::vector<Word> ngram; const u64 count : header.counts) {
+    ngram.push_back(kUnknown);
+    const std::string stage = "listing " + std::to_string(ngram.size()) + "-grams";
+    u64 written = 0;
+    auto visit = [&](NgramWeights weights) {
+      require_intact(++written <= count, "a range of n-grams is impossible");
+      require_usable(weights);
+      batcher.add(ngram, {weights.log10, weights.backoff});
+    };
+    for (Word word = 0; word < words(); ++word) {
+      runner.report(stage, written, count + 1);
+      NgramSearch search{};
+      const NgramWeights weights = unigram(ngram.back() = word, search);
+      if (ngram.size() == 1) {
+        visit(weights);
+      } else {
+        for_each_extension(search, 1, ngram, visit);
+      }
+    }
+    require_intact(written == count, "a range of n-grams is impossible");
+    batcher.flush();
+  }
+  sink.end();
 }
 
 }  // namespace cnlm::kenlm

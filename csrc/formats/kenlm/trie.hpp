@@ -49,6 +49,25 @@ struct TrieLevel {
   }
 };
 
+// The bits of an entry's log10 probability, which lacks its sign, and of its backoff weight, unless they are quantised.
+inline constexpr unsigned kProbabilityBits = 31;
+inline constexpr unsigned kBackoffBits = 32;
+// The most bits that a quantised weight may have.
+inline constexpr unsigned kMostQuantisedBits = 25;
+inline constexpr u8 kQuantiserVersion = 2;
+
+// A unigram of a trie. One more follows the last, to end its range of children, and one more that is unused.
+struct TrieUnigram {
+  float log10;
+  float backoff;
+  u64 children;  // The place of its first child among the bigrams.
+};
+
+// Returns how many low bits of its pointers a level keeps in its entries, when an array holds up to `most_high_bits` of
+// the rest. `entries` includes the one that ends the level. The number is not stored: it is the greatest that makes the
+// level smallest.
+unsigned low_pointer_bits(u64 entries, u64 children, unsigned most_high_bits);
+
 // The NgramStore of a trie binary.
 class Trie {
  public:
@@ -60,6 +79,8 @@ class Trie {
   ModelFacts facts;
 
   std::string_view word_list() const { return file_.word_list(); }
+  u64 words() const { return hash_count_ + 1; }
+  void write_ngrams(const NgramHeader& header, NgramSink& sink, const Runner& runner) const;
 
   static u64 hash_of(std::string_view spelling) { return hash_of_word(spelling); }
   u64 hash_and_prefetch(PaddedWord word) const {
@@ -71,11 +92,11 @@ class Trie {
     u64 i = directory_[scale_hash(hash, directory_.size())];
     while (i < hash_count_ && hash_at(i) < hash) ++i;
     const Word word = i < hash_count_ && hash_at(i) == hash ? static_cast<Word>(i + 1) : kUnknown;
-    prefetch_line(unigrams_ + word * sizeof(Unigram) + sizeof(NgramWeights));
+    prefetch_line(unigrams_ + word * sizeof(TrieUnigram) + sizeof(NgramWeights));
     return word;
   }
   NgramWeights unigram(Word word, NgramSearch& search) const {
-    const auto [own, next] = load<std::array<Unigram, 2>>(unigrams_ + word * sizeof(Unigram));
+    const auto [own, next] = load<std::array<TrieUnigram, 2>>(unigrams_ + word * sizeof(TrieUnigram));
     set_children(search, own.children, next.children, facts.counts[1]);
     return {own.log10, own.backoff};
   }
@@ -115,12 +136,6 @@ class Trie {
   }
 
  private:
-  struct Unigram {
-    float log10;
-    float backoff;
-    u64 children;
-  };
-
   static void set_children(NgramSearch& search, u64 begin, u64 end, u64 level_size) {
     require_intact(begin <= end && end <= level_size, "a range of n-grams is impossible");
     search.begin = begin;
@@ -154,6 +169,10 @@ class Trie {
   }
 
   u64 hash_at(u64 i) const { return load<u64>(hashes_ + sizeof(u64) * i); }
+  // Calls `visit(weights)` on each n-gram of `ngram.size()` words that ends in the last `length` words of `ngram`,
+  // having set the others. `search` has found that suffix.
+  template <class Visit>
+  void for_each_extension(const NgramSearch& search, u32 length, std::span<Word> ngram, Visit& visit) const;
   void read_vocabulary();
   void read_quantiser();
   void read_pointer_array(TrieLevel& level, u64 entries, unsigned most_bits);
