@@ -25,9 +25,8 @@ def pruning_rows(name: str) -> Iterator[list[str]]:
     arpa, lm = measure.model_path("pruned.arpa"), CNLanguageModel(5, layout="compact")
     lm.fit_files(train)
     whole = measure.model_path("whole.arpa")
-    measure.run(
-        measure.kenlm_program("lmplz"), "-o", 5, "-S", "1G", "-T", arpa.parent, "--text", train, "--arpa", whole
-    )
+    lmplz = [measure.kenlm_program("lmplz"), "-o", 5, "-S", "1G", "-T", arpa.parent, "--text", train]
+    measure.run(*lmplz, "--arpa", whole)
     without_text = KenLMLanguageModel(whole)
 
     def perplexity() -> float:
@@ -36,8 +35,7 @@ def pruning_rows(name: str) -> Iterator[list[str]]:
         return measure.perplexity(kenlm.Model(str(arpa), config), lines)
 
     for thresholds in THRESHOLDS:
-        flags = ["-o", 5, "-S", "1G", "-T", arpa.parent, "--text", train, "--arpa", arpa, "--prune", *thresholds]
-        measure.run(measure.kenlm_program("lmplz"), *flags)
+        measure.run(*lmplz, "--arpa", arpa, "--prune", *thresholds)
         size, peer = size_of(arpa), perplexity()
         lm.export_arpa(arpa, prune=thresholds)
         by_count = perplexity()
@@ -94,7 +92,7 @@ if __name__ == "__main__":
             "`lmplz --prune`",
             "`--prune`",
             "`--max-ngrams`",
-            "the same on lmplz's ARPA",
+            "lmplz's ARPA",
         ]
         measure.print_table(head, (row for name in args.corpora for row in pruning_rows(name)))
         head = ["Corpus", "N-grams", "from the model", "from its ARPA", "change"]
