@@ -52,6 +52,9 @@ class BackoffModel final : public Model, public Scorer {
     if (header.words.empty())
       throw std::invalid_argument("the model holds no list of words; build it again without build_binary's -v");
     require_intact(header.words.size() == store_.words(), "its list of words is truncated");
+    for (Word word = kUnknown + 1; word < header.words.size(); ++word) {
+      if (find(header.words[word]) != word) throw_listed_twice("a word");
+    }
     header.counts[0] = header.words.size();
     header.counts.resize(std::min(header.counts.size(), sink.wants().order));
     store_.write_ngrams(header, sink, runner);

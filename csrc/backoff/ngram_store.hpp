@@ -36,6 +36,11 @@ struct NgramSearch {
   size_t token;  // The place of the n-gram's last token in the text.
 };
 
+// Refuses to list a model that has a word or an n-gram twice, since its scores then depend on which a search meets.
+[[noreturn]] inline void throw_listed_twice(const std::string& what) {
+  throw FormatError("it has " + what + " twice, or is damaged; use its ARPA file instead, of which the first counts");
+}
+
 // Room that a store may use to list the searches that are still under way.
 using SearchList = ReusableArray<NgramSearch*>;
 

@@ -26,6 +26,7 @@ PerNgram<float> find_worths(const LinkedNgrams& ngrams, const Usage& usage) {
   PerNgram<double> ending = usage.matched;
   PerNgram<double> following = usage.backed_off;
   for (size_t length = order; length > 0; --length) {
+    std::ranges::transform(following[length - 1], usage.lost[length - 1], following[length - 1].begin(), std::plus());
     for (size_t i = 0; const LinkedNgram& ngram : ngrams.lists[length]) {
       if (length > 1) ending[length - 1][ngram.suffix] += ending[length][i];
       following[length - 1][ngram.context] += ending[length][i++];
@@ -108,9 +109,9 @@ NgramSource pruned_by_entropy(NgramSource source, u64 most, size_t order) {
 }
 
 u64 memory_of_entropy_pruning(std::span<const u64> counts) {
-  // An n-gram has 13 bytes of usage and 12 for its worth. A context has 24 more.
+  // An n-gram has 13 bytes of usage and 12 for its worth. A context has 32 more.
   constexpr u64 kBytesPerNgram = 25;
-  constexpr u64 kMoreBytesPerContext = 24;
+  constexpr u64 kMoreBytesPerContext = 32;
   const u64 ngrams = std::reduce(counts.begin(), counts.end());
   return memory_of_linked(counts) + ngrams * kBytesPerNgram + (ngrams - counts.back()) * kMoreBytesPerContext;
 }

@@ -10,8 +10,7 @@
 namespace cnlm {
 
 // Returns a source of at most `most` of another's n-grams, none longer than `order`. The unigrams all stay, and count
-// towards `most`; if they are more, running it throws std::invalid_argument. If anything is dropped, the result sums
-// to 1.
+// towards `most`; if they are more, running it throws std::invalid_argument. The result sums to 1 if the source did.
 NgramSource pruned_by_entropy(NgramSource source, u64 most, size_t order);
 
 // Returns about how many bytes that takes, given the source's number of n-grams of each length from 1.

@@ -8,14 +8,20 @@ namespace {
 // A share of a context's probability is taken to be at least this, since anything less is rounding error.
 constexpr double kLeastShareLeft = 1e-7;
 
-// Hands the tokens of each dropped n-gram to its suffix, by way of its context's backoff.
+// Hands the tokens of each dropped n-gram to its suffix, by way of its context's backoff. The suffix also gets the lost
+// tokens of an n-gram that can no longer be a context.
 void pass_down_dropped(const PerNgram<bool>& stays, const LinkedNgrams& ngrams, Usage& usage) {
-  for (size_t length = ngrams.order(); length > 1; --length) {
+  bool longer_stay = false;
+  for (size_t length = ngrams.order(); length > 0; --length) {
     for (size_t i = 0; i < stays[length].size(); ++i) {
+      const LinkedNgram& ngram = ngrams.lists[length][i];
+      if (length < ngrams.order() && !(stays[length][i] && longer_stay))
+        usage.lost[length - 1][ngram.suffix] += usage.lost[length][i];
       if (stays[length][i]) continue;
-      usage.matched[length - 1][ngrams.lists[length][i].suffix] += usage.matched[length][i];
-      usage.backed_off[length - 1][ngrams.lists[length][i].context] += usage.matched[length][i];
+      usage.matched[length - 1][ngram.suffix] += usage.matched[length][i];
+      usage.backed_off[length - 1][ngram.context] += usage.matched[length][i];
     }
+    longer_stay = std::ranges::count(stays[length], true) > 0;
   }
 }
 
@@ -45,16 +51,23 @@ void remove_dropped(const PerNgram<bool>& stays, LinkedNgrams& ngrams, Usage& us
     keep_values(stays[length], usage.probabilities[length]);
     keep_values(stays[length], usage.matched[length]);
     if (length < ngrams.order()) keep_values(stays[length], usage.backed_off[length]);
+    if (length < ngrams.order()) keep_values(stays[length], usage.lost[length]);
   }
   while (ngrams.order() > 1 && ngrams.lists.back().size() == 0) ngrams.lists.pop_back();
 }
+
+// The probabilities of the n-grams of one length, and the share that each of their contexts gives to no word.
+struct FittedList {
+  std::vector<double> probabilities;
+  std::vector<double> gaps;
+};
 
 // Returns the probabilities of the n-grams of one length that make their usage most likely.
 //
 // A token that backs off from a longer context is known not to be one of that context's followers, so it is a draw from
 // a truncated distribution. Expectation-maximisation adds the draws that the truncation hid. An unpruned model is a
 // fixed point.
-std::vector<double> fit_probabilities(const LinkedNgrams& ngrams, size_t length, const Usage& usage) {
+FittedList fit_probabilities(const LinkedNgrams& ngrams, size_t length, const Usage& usage) {
   constexpr size_t kRounds = 12;
   // The old probabilities count for this share of all tokens in each context, so that one that is never reached keeps
   // them.
@@ -65,6 +78,7 @@ std::vector<double> fit_probabilities(const LinkedNgrams& ngrams, size_t length,
   for (size_t i = 0; i < list.size(); ++i) old_left[list[i].context] -= old[i];
 
   std::vector<double> probabilities(old.begin(), old.end());
+  std::vector<double> totals;
   for (size_t round = 0; round < (length < ngrams.order() ? kRounds : 1); ++round) {
     std::vector<double> counts = usage.matched[length];
     if (length < ngrams.order()) {
@@ -75,29 +89,32 @@ std::vector<double> fit_probabilities(const LinkedNgrams& ngrams, size_t length,
         counts[longer.suffix] += draws * probabilities[longer.suffix];
       }
     }
-    std::vector<double> totals = usage.backed_off[length - 1];
-    for (size_t i = 0; i < totals.size(); ++i) totals[i] += kPriorShare * std::max(0.0, old_left[i]);
+    totals = usage.backed_off[length - 1];
+    for (size_t i = 0; i < totals.size(); ++i)
+      totals[i] += usage.lost[length - 1][i] + kPriorShare * std::max(0.0, old_left[i]);
     for (size_t i = 0; i < list.size(); ++i) totals[list[i].context] += counts[i] += kPriorShare * old[i];
     for (size_t i = 0; i < list.size(); ++i) {
       const double probability = counts[i] / totals[list[i].context];
       probabilities[i] = probability > 0 ? probability : 0;  // Weights far out of range can lead to NaN.
     }
   }
-  return probabilities;
+  std::vector<double> gaps = usage.lost[length - 1];
+  for (size_t i = 0; i < gaps.size(); ++i) gaps[i] = gaps[i] > 0 && totals[i] < HUGE_VAL ? gaps[i] / totals[i] : 0;
+  return {std::move(probabilities), std::move(gaps)};
 }
 
-// Sets the backoff weights of the contexts of the n-grams of one length so that each sums to 1, given the probabilities
-// of those n-grams and of the shorter ones.
-void normalise_contexts(size_t length, std::span<const double> own, std::span<const double> shorter,
-                        LinkedNgrams& ngrams) {
+// Sets the backoff weights of the contexts of the n-grams of one length so that each sums to 1 with its gap, given the
+// probabilities of those n-grams and of the shorter ones.
+void normalise_contexts(size_t length, const FittedList& own, std::span<const double> shorter, LinkedNgrams& ngrams) {
   Buffer<LinkedNgram>& contexts = ngrams.lists[length - 1];
   std::vector<std::pair<double, double>> left(contexts.size(), {1, 1});
   for (size_t i = 0; const LinkedNgram& ngram : ngrams.lists[length]) {
-    left[ngram.context].first -= own[i++];
+    left[ngram.context].first -= own.probabilities[i++];
     left[ngram.context].second -= shorter[ngram.suffix];
   }
   for (size_t i = 0; i < contexts.size(); ++i) {
-    const double backoff = std::max(left[i].first, kLeastShareLeft) / std::max(left[i].second, kLeastShareLeft);
+    const double backoff =
+        std::max(left[i].first - own.gaps[i], kLeastShareLeft) / std::max(left[i].second, kLeastShareLeft);
     contexts[i].backoff = static_cast<float>(Log10Weights::of(1, backoff).backoff);
   }
 }
@@ -110,12 +127,13 @@ void keep_and_refit(const PerNgram<bool>& stays, Usage usage, LinkedNgrams& ngra
   std::vector<double> shorter;
   for (size_t length = 1; length <= ngrams.order(); ++length) {
     runner.report("weighing the n-grams that stay", length - 1, ngrams.order());
-    std::vector<double> probabilities = fit_probabilities(ngrams, length, usage);
+    FittedList fitted = fit_probabilities(ngrams, length, usage);
+    std::vector<double>& probabilities = fitted.probabilities;
     // An n-gram that is never generated keeps its score.
     for (size_t i = 0; i < probabilities.size(); ++i) {
       if (probabilities[i] > 0) ngrams.lists[length][i].log10 = static_cast<float>(std::log10(probabilities[i]));
     }
-    if (length > 1) normalise_contexts(length, probabilities, shorter, ngrams);
+    if (length > 1) normalise_contexts(length, fitted, shorter, ngrams);
     shorter = std::move(probabilities);
   }
 }

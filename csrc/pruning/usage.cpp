@@ -15,7 +15,7 @@ class ContextChain {
       : lists_(ngrams.lists),
         order_(ngrams.order()),
         usage_{zeros_for<Ending>(ngrams, order_), zeros_for<float>(ngrams, order_), zeros_for<double>(ngrams, order_),
-               zeros_for<double>(ngrams, order_ - 1)},
+               zeros_for<double>(ngrams, order_ - 1), zeros_for<double>(ngrams, order_ - 1)},
         backoffs_(zeros_for<float>(ngrams, order_ - 1)),
         reaching_(zeros_for<double>(ngrams, order_ - 1)) {
     for (Word word = 0; word < lists_[1].size(); ++word) {
@@ -46,7 +46,7 @@ class ContextChain {
       if (step > 0) move_to_next_states();
       generate_token();
     }
-    find_backed_off();
+    find_backed_off_and_lost();
     return std::move(usage_);
   }
 
@@ -73,15 +73,19 @@ class ContextChain {
 
   // Sets `reaching_` to each state's share after the token that `generate_token` made.
   void move_to_next_states() {
-    // This share starts afresh from the empty context, so that every word is reached and no cycle goes on for ever.
-    constexpr double kRestartShare = 1e-3;
+    // At least this share starts afresh from the empty context, so that every word is reached and no cycle goes on for
+    // ever. So do the tokens that were lost.
+    constexpr double kLeastRestartShare = 1e-3;
     double total = 0;
     for (const std::vector<double>& matched : usage_.matched) {
       for (const double share : matched) total += share;
     }
     for (std::vector<double>& shares : reaching_) std::ranges::fill(shares, 0);
-    reaching_[0][0] = kRestartShare;
-    if (!(total > 0 && total < HUGE_VAL)) return;
+    reaching_[0][0] = 1;
+    if (!(total < HUGE_VAL)) return;
+    const double restarting = std::max(kLeastRestartShare, 1 - total);
+    total += restarting;
+    reaching_[0][0] = restarting / total;
     for (size_t length = 1; length <= order_; ++length) {
       for (size_t i = 0; i < lists_[length].size(); ++i) {
         double& state = usage_.endings[length][i] == Ending::kEnd ? *start_
@@ -92,14 +96,24 @@ class ContextChain {
     }
   }
 
-  void find_backed_off() {
-    for (size_t length = 1; length < order_; ++length) {
+  void find_backed_off_and_lost() {
+    // A smaller gap in a context's probability than this is rounding error.
+    constexpr double kLeastGap = 1e-5;
+    for (size_t length = 0; length < order_; ++length) {
+      // These first hold what each context's followers leave of the shorter context's probability, and of its own.
       std::vector<double>& backed_off = usage_.backed_off[length];
-      std::ranges::fill(backed_off, 1);
-      for (const LinkedNgram& ngram : lists_[length + 1])
+      std::vector<double>& lost = usage_.lost[length];
+      std::ranges::fill(backed_off, length == 0 ? 0 : 1);
+      std::ranges::fill(lost, 1);
+      for (size_t i = 0; const LinkedNgram& ngram : lists_[length + 1]) {
         backed_off[ngram.context] -= usage_.probabilities[length][ngram.suffix];
-      for (size_t i = 0; i < backed_off.size(); ++i)
-        backed_off[i] = std::max(0.0, backed_off[i]) * passed_on(length, i);
+        lost[ngram.context] -= usage_.probabilities[length + 1][i++];
+      }
+      for (size_t i = 0; i < lost.size(); ++i) {
+        const double share = std::max(0.0, backed_off[i]) * backoffs_[length][i];
+        lost[i] = lost[i] - share > kLeastGap ? (lost[i] - share) * reaching_[length][i] : 0;
+        backed_off[i] = share * reaching_[length][i];
+      }
     }
   }
 

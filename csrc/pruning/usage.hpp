@@ -32,6 +32,9 @@ struct Usage {
   PerNgram<double> matched;
   // For each context, the share of tokens that back off from it, since it lists no n-gram for them.
   PerNgram<double> backed_off;
+  // For each context, the share of tokens that fall in probability which it gives to no word. A model has such a gap
+  // where words were filtered out of it. Keeping the gaps keeps the other words' scores.
+  PerNgram<double> lost;
 };
 
 // Finds a model's usage by power iteration. The model need not sum to 1.

@@ -1,5 +1,6 @@
 """Change a model's layout, without its text or a refit, or save ARPA or a KenLM binary in our format."""
 
+import filecmp
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
@@ -23,7 +24,8 @@ def configure(parser: ArgumentParser) -> None:
 
 def run(args: Namespace) -> None:
     is_binary = kind_of_file(args.model) in (FileKind.MODEL, FileKind.KENLM_BINARY)
-    is_in_place = is_binary and Path(args.out).exists() and Path(args.out).samefile(args.model)
+    # A KenLM binary may be replaced only if it is the input, or a copy of that.
+    is_in_place = is_binary and Path(args.out).is_file() and filecmp.cmp(args.out, args.model, shallow=False)
     output = replacing.BINARY if is_in_place else replacing.MODEL
     _shared.check_file_output(args.out, [] if is_binary else [args.model], output)
     limits = Limits(args.memory, args.temp_dir)

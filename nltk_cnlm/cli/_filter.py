@@ -53,7 +53,7 @@ def run(args: Namespace) -> None:
     else:
         _shared.check_file_output(output, [model_path, words_path], replacing.ARPA)
     with progress_bars() as progress:
-        model = open_unread(model_path, ArpaSettings(allows_missing_markers=True), progress)
+        model = open_unread(model_path, ArpaSettings(allows_missing_markers=True, allows_positive_log10=True), progress)
         words = b"".join(read_chunks(words_path))
         check_word_list(readable_start(words[:_START_BYTES]), display_name(words_path))
         with naming_damage(model_path):

@@ -3,6 +3,7 @@
 import gzip
 import itertools
 import shutil
+from collections import Counter
 
 import pytest
 import reference_arpa
@@ -129,6 +130,40 @@ def test_a_vocabulary_keeps_just_its_ngrams_with_their_weights(tmp_path_factory,
     assert read(folder / "kept.arpa") == wanted
 
 
+@pytest.mark.parametrize("count", [10, 200])
+def test_pruning_a_filtered_model_keeps_its_scores_and_its_mass(count, peer, train_file, train, tmp_path):
+    words = [word for word, _ in Counter(itertools.chain(*train)).most_common(count)]
+    source = KenLMLanguageModel(peer.arpa(train_file, 3))
+    source.export(tmp_path / "whole.arpa", vocabulary=words)
+    whole = read(tmp_path / "whole.arpa")
+    source.export(tmp_path / "pruned.arpa", vocabulary=words, max_ngrams=len(whole) - 1)
+    pruned = read(tmp_path / "pruned.arpa")
+    assert_same_ngrams(pruned, {ngram: whole[ngram] for ngram in pruned}, tolerance=0.02)
+    source.export(tmp_path / "pruned.arpa", vocabulary=words, max_ngrams=len(whole) // 2)
+    text = [[word for word in sentence if word in words] for sentence in train[:200]]
+    before, after = (perplexity(tmp_path / name, text) for name in ("whole.arpa", "pruned.arpa"))
+    assert after == pytest.approx(before, rel=0.2)
+    assert KenLMLanguageModel(tmp_path / "pruned.arpa").distribution(["of"]).sum() < 0.9
+
+
+def test_a_probability_above_1_is_never_written(tmp_path):
+    ngrams = {(word,): (-0.9, 0.95) for word in ("<s>", "</s>", "<unk>", "a", "c")}
+    (tmp_path / "m.arpa").write_text(reference_arpa.spell(ngrams | {("<s>", "a"): (-1, 0), ("<s>", "a", "c"): (-1, 0)}))
+    cnlm("export", "m.arpa", "out.arpa", "--max-ngrams", 100, cwd=tmp_path)
+    assert read(tmp_path / "out.arpa")["a", "c"] == (0, 0)
+
+
+@pytest.mark.parametrize(("line", "length"), [("-2\ta\n", 1), ("-2\ta b\n", 2)])
+def test_a_trie_with_a_repeated_entry_is_refused_rather_than_changed(line, length, peer, tmp_path):
+    arpa = reference_arpa.spell(
+        {(word,): (-1, 0) for word in ("<s>", "</s>", "<unk>", "a", "b")} | {("a", "b"): (-1, 0)}
+    )
+    arpa = arpa.replace(f"{length}-grams:\n", f"{length}-grams:\n{line}")
+    (tmp_path / "m.arpa").write_text(arpa.replace("1=5", "1=6") if length == 1 else arpa.replace("2=1", "2=2"))
+    run(peer.program("build_binary"), "trie", tmp_path / "m.arpa", tmp_path / "m")
+    assert "twice" in cnlm_error("convert", "m", "out", cwd=tmp_path)
+
+
 def test_a_vocabulary_file_combines_with_pruning_and_a_budget(model_file, train, tmp_path):
     words = sorted({word for sentence in train[:100] for word in sentence})
     (tmp_path / "words").write_text("".join(f"{word} {number}\n" for number, word in enumerate(words)))
@@ -137,8 +172,7 @@ def test_a_vocabulary_file_combines_with_pruning_and_a_budget(model_file, train,
     cnlm("export", "m", "m.arpa", cwd=tmp_path)
     assert sorted(path.name for path in tmp_path.iterdir()) == ["m", "m.arpa", "words"]
     assert len(read(tmp_path / "m.arpa")) == 3000
-    lm = KenLMLanguageModel(tmp_path / "m")
-    assert (sorted(lm.words[2:]), lm.distribution(["of", "the"]).sum()) == (words, pytest.approx(1, abs=1e-5))
+    assert sorted(KenLMLanguageModel(tmp_path / "m").words[2:]) == words
     (tmp_path / "words").write_text("ZEBRA\n")
     assert "none of the words" in cnlm("export", "m", "m.arpa", "--vocabulary", "words", cwd=tmp_path).stderr
 

@@ -85,7 +85,8 @@ void ArpaWriter::format(const NgramBatch& batch, Lines& lines) const {
   char* out = start;
   for (size_t i = 0; i < batch.weights.size(); ++i) {
     if (batch.length == 1 && batch.words[i] == kUnknown && !header_->lists_unknown) continue;
-    out = write_weight(batch.weights[i].probability, out);
+    // An inferred n-gram of a model that sums to over 1 can have a positive log10, which no reader would take.
+    out = write_weight(std::min(batch.weights[i].probability, 0.0), out);
     char separator = '\t';
     for (const Word word : batch.ngram(i)) {
       *out++ = std::exchange(separator, ' ');

@@ -90,6 +90,7 @@ void Trie::for_each_extension(const NgramSearch& search, u32 length, std::span<W
   for (u64 place = search.begin, least = 0; place < search.end; ++place) {
     const u64 word = read_bits(level.entries, place * level.entry_bits, word_bits_);
     require_intact(least <= word && word < words(), "its n-grams are out of order");
+    if (word == least && place > search.begin) throw_listed_twice("an n-gram");
     least = word;
     ngram[ngram.size() - length - 1] = static_cast<Word>(word);
     NgramSearch longer = search;
