@@ -31,7 +31,7 @@ using TrainedPointer = std::shared_ptr<TrainedModel>;
 Ngrams ngrams_of_arpa(const py::iterable& chunks, float missing_unknown_log10, bool allows_missing_markers,
                       bool allows_positive_log10, const py::object& warn) {
   const ArpaSettings settings{missing_unknown_log10, allows_missing_markers, allows_positive_log10};
-  return {[chunks, settings, warn](NgramSink& sink, const Runner& runner) {
+  return {[chunks = py::iterable(chunks), settings, warn = py::object(warn)](NgramSink& sink, const Runner& runner) {
     ArpaReader reader(settings, sink, runner);
     {
       const WithGilAgain gil;
@@ -87,7 +87,7 @@ Ngrams filtered_by_words(const Ngrams& ngrams, std::vector<std::vector<std::stri
 }
 
 Ngrams with_counts_check(const Ngrams& ngrams, const py::object& check) {
-  return {with_header_check(ngrams.source, [check](const NgramHeader& header) {
+  return {with_header_check(ngrams.source, [check = py::object(check)](const NgramHeader& header) {
     const WithGilAgain gil;
     check(header.counts);
   })};
@@ -113,7 +113,7 @@ void write_kenlm(const Ngrams& ngrams, const kenlm::BinarySettings& settings, co
 
 // Returns the counts of a model's n-grams, having checked that there is one at least, and no more than the greatest
 // order.
-const std::vector<u64>& checked_counts(const std::vector<u64>& counts) {
+std::vector<u64> checked_counts(std::vector<u64> counts) {
   if (counts.empty() || counts.size() > kMaxOrder) throw py::value_error("the order is out of range");
   return counts;
 }
