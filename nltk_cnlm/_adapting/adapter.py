@@ -1,6 +1,7 @@
 """Brings text to the form of a model's training text, whatever a translation pipeline has done to it."""
 
 import re
+import string
 import unicodedata
 from collections import Counter
 from collections.abc import Iterable
@@ -12,7 +13,7 @@ from .._text import marks
 from .._text.marks import Mark
 from .._text.splitters.splitter import Unit
 from .._text.tokenizer import Tokenizer, splitter_of, tokenise_line
-from .._text.tokens import UNKNOWN, split_tokens
+from .._text.tokens import BYTE_LEVEL_SPACE, UNKNOWN, split_tokens
 from .._util.checks import warn
 from .conventions import Apostrophes, Conventions
 
@@ -33,7 +34,8 @@ class Adapter:
         """Takes a ``tokenizer`` to use in place of the model's own."""
         self._tokenizer = tokenizer or model.tokenizer
         self._at_spaces = Tokenizer(lowercase=self._tokenizer.lowercase, keep_unicode=self._tokenizer.keep_unicode)
-        self._unit = splitter_of(self._tokenizer).unit
+        self._splitter = splitter_of(self._tokenizer)
+        self._unit = self._splitter.unit
         self._conventions = Conventions(model, self._tokenizer)
         self.counts: Counter[Mark] = Counter()  # The number of sentences that had each mark.
         self.examples: dict[Mark, str] = {}  # The first sentence that had each mark.
@@ -44,6 +46,8 @@ class Adapter:
         Pieces and escapes are undone, and the text is tokenised or detokenised to match the model's words. For a model
         whose text came in pieces, the sentence only goes through the tokenizer.
         """
+        if self._unit is Unit.SUBWORDS:
+            sentence = self._as_plain_text(sentence)
         if not _has_punctuation(sentence) or self._conventions.is_of_pieces:
             return tokenise_line(self._tokenizer, sentence)
         text = sentence
@@ -68,6 +72,16 @@ class Adapter:
         if self._unit is Unit.GIVEN:
             changed = " ".join(token if token.isalnum() else self._spelt(token) for token in split_tokens(changed))
         return tokenise_line(self._tokenizer, changed)
+
+    def _as_plain_text(self, sentence: str) -> str:
+        """Joins a sentence that is in the tokenizer's own byte-level pieces, and strips white space from its ends.
+
+        Byte-level BPE would make tokens of that white space, which decoders often leave.
+        """
+        if BYTE_LEVEL_SPACE in sentence and self._splitter.are_byte_level_pieces(tokens := split_tokens(sentence)):
+            self._note(Mark.BPE, sentence)
+            sentence = self._splitter.join(tokens)
+        return sentence.strip(string.whitespace)
 
     def _is_escaped_as_the_models(self, text: str) -> bool:
         """Returns whether the model's own words are escaped as ``text`` is.

@@ -12,7 +12,7 @@ from .._models.model import OpenModel
 from .._text.marks import escaped
 from .._text.splitters.splitter import Unit
 from .._text.tokenizer import Tokenizer, splitter_of
-from .._text.tokens import SPACE_TOKEN
+from .._text.tokens import BYTE_LEVEL_SPACE, SPACE_TOKEN
 
 _SAMPLE_WORDS = 20_000
 # If a model's words cannot be listed, it is asked for pieces: each of these common letters, in each form of piece.
@@ -22,6 +22,8 @@ _CACHED_SPELLINGS = 1 << 16
 
 # The text came in pieces if more than this share of the words have a piece's mark, or a lone space token is so likely.
 _SHARE_OF_PIECES, _PROBABILITY_OF_SPACE = 0.01, 0.002
+# Byte-level BPE's mark of a space is also a letter of Maltese, so a greater share of the words must start with it.
+_SHARE_OF_BYTE_LEVEL_PIECES = 0.1
 _SHARE_OF_IDS = 0.9  # The words are ids if more than this share of them are numbers.
 # The text was raw if more than the first share of the words end in one of ,?!; or the second share in a full stop.
 _SHARE_WITH_COMMA, _SHARE_WITH_STOP = 0.005, 0.05
@@ -73,6 +75,8 @@ class Conventions:
             return False
         if not self._sample:
             return sum(self.knows(form.format(letter)) for form in _PIECE_FORMS for letter in _COMMON_LETTERS) > 1
+        if self._share(f"^{BYTE_LEVEL_SPACE}") > _SHARE_OF_BYTE_LEVEL_PIECES:
+            return True
         marked = self._share(f"^{SPACE_TOKEN}.|.@@$|.\uffed|\uffed.|^##\\w")
         return marked > _SHARE_OF_PIECES or self._probability(SPACE_TOKEN) > _PROBABILITY_OF_SPACE
 

@@ -11,6 +11,8 @@ _SAMPLE_WORDS = 2000
 # A tokenizer could have made a model's words if it can make at least the first share of them, and, where it
 # lower-cases, at most the second share have capitals.
 _LEAST_SHARE_FITTING, _MOST_SHARE_CASED = 0.7, 0.05
+# A tokenizer with a closed vocabulary must be able to make this share, since WordPiece has most common words whole.
+_LEAST_SHARE_IN_VOCABULARY = 0.95
 _ONLY_SPLITS = rules_of(Tokenizer())  # The rules of a tokenizer that only splits at white space.
 
 
@@ -31,9 +33,11 @@ def tokenizer_to_use(model: OpenModel, given: Tokenizer | None) -> Tokenizer:
 def _could_have_made(tokenizer: Tokenizer, model: OpenModel) -> bool:
     """Returns whether a sample of the model's words looks like the tokens of ``tokenizer``."""
     words = model.words[2 :: len(model.words) // _SAMPLE_WORDS + 1]
-    fitting = sum(map(splitter_of(tokenizer).can_make, words))
+    splitter = splitter_of(tokenizer)
+    fitting = sum(map(splitter.can_make, words))
+    least = _LEAST_SHARE_IN_VOCABULARY if splitter.has_closed_vocabulary else _LEAST_SHARE_FITTING
     cased = sum(word != word.lower() for word in words) if tokenizer.lowercase else 0
-    return fitting >= _LEAST_SHARE_FITTING * len(words) and cased <= _MOST_SHARE_CASED * len(words)
+    return fitting >= least * len(words) and cased <= _MOST_SHARE_CASED * len(words)
 
 
 def shared_tokenizer(models: Sequence[OpenModel], names: Sequence[str], given: Tokenizer | None) -> Tokenizer:

@@ -18,7 +18,7 @@ from .splitters import SPLITTERS
 from .splitters.splitter import Splitter, Unit
 from .tokens import BEGIN, END, as_utf8, split_tokens
 
-_MOST_MODEL_BYTES = 1 << 28  # No more than this is read of a file that is given as a SentencePiece model.
+_MOST_MODEL_BYTES = 1 << 28  # No more than this is read of a file that is given as `pieces`.
 _WRAPPING = re.compile(rf"^\s*(?:{BEGIN}(?:\s+|$))+|(?:(?<!\S){END}\s*)+$")
 
 
@@ -26,9 +26,9 @@ _WRAPPING = re.compile(rf"^\s*(?:{BEGIN}(?:\s+|$))+|(?:(?<!\S){END}\s*)+$")
 class Tokenizer:
     """How a model's text is split. Call it on a sentence to get the tokens.
 
-    ``name`` is ``whitespace``, ``moses`` (sacremoses, for the language ``lang``), ``char``, or ``sentencepiece``
-    with its model as ``pieces``, which is a path or the bytes.
-    Accents are composed (NFC) unless ``keep_unicode`` is set. SentencePiece has its own rules instead.
+    ``name`` is ``whitespace``, ``moses`` (sacremoses, for the language ``lang``), ``char``, ``sentencepiece`` or
+    ``huggingface``. The last two need ``pieces``: the path or the bytes of a .model file or of a tokenizer.json.
+    Accents are composed (NFC) unless ``keep_unicode`` is set. A file of pieces has its own rules instead.
 
     >>> Tokenizer("moses", lowercase=True)("Hello, Mr. Smith!")
     ['hello', ',', 'mr.', 'smith', '!']
@@ -52,7 +52,7 @@ class Tokenizer:
                 users = [name for name, each in SPLITTERS.items() if each.has_model]
                 raise ValueError(
                     f"pieces are for the {' or '.join(users)} tokenizer; "
-                    f"add {option('tokenizer', users[0])}, or leave them out"
+                    f"add {' or '.join(option('tokenizer', name) for name in users)}, or leave them out"
                 )
             return
         if self.pieces is None:
@@ -63,6 +63,8 @@ class Tokenizer:
 
     def _read_model(self, path: str) -> None:
         """Replaces the path in ``pieces`` with the file's bytes. Raises ValueError if they are not a usable model."""
+        if Path(path).is_dir():
+            raise ValueError(f"{path} is a folder; give the {SPLITTERS[self.name].model_file} itself")
         with Path(path).open("rb") as file:
             object.__setattr__(self, "pieces", file.read(_MOST_MODEL_BYTES))
         try:

@@ -8,6 +8,9 @@ from .._core import composed
 UNKNOWN, BEGIN, END = "<unk>", "<s>", "</s>"
 # Where tokens are smaller than words, this character stands for the space between two words.
 SPACE_TOKEN = "\N{LOWER ONE EIGHTH BLOCK}"
+# Byte-level BPE, as in GPT-2, spells a space with this character, which starts the first piece of a word.
+BYTE_LEVEL_SPACE = "\N{LATIN CAPITAL LETTER G WITH DOT ABOVE}"
+_SURROGATE = re.compile("[\ud800-\udfff]")
 
 # Returns the tokens of a line. Only ASCII white space separates tokens, as in KenLM.
 split_tokens: Callable[[str], list[str]] = re.compile(r"[^ \t-\r]+").findall
@@ -26,6 +29,11 @@ def lines_with_text(block: str) -> Iterator[str]:
 def is_composed(text: str) -> bool:
     """Whether the text is in Unicode's composed form, NFC."""
     return composed(text) == text
+
+
+def without_surrogates(text: str) -> str:
+    """Replaces each lone surrogate with U+FFFD, for libraries that take only valid UTF-8."""
+    return text if text.isascii() else _SURROGATE.sub("\ufffd", text)
 
 
 def as_utf8(text: str) -> bytes:

@@ -29,7 +29,7 @@ def reader_from(args: Namespace) -> Reader:
 def add_tokenizer_flags(parser: _ActionsContainer, default: str = "whitespace") -> None:
     """Adds the flags that describe a tokenizer. ``default`` is only shown in the help, and sets nothing."""
     parser.add_argument("--tokenizer", choices=list(SPLITTERS), help=f"default: {default}")
-    parser.add_argument("--pieces", metavar="FILE", help="the model for the sentencepiece tokenizer")
+    parser.add_argument("--pieces", metavar="FILE", help="sentencepiece's .model file, or huggingface's tokenizer.json")
     parser.add_argument("--lang", default="en", help="the language for the moses tokenizer; default: %(default)s")
     parser.add_argument("--lowercase", action="store_true", help="lower-case the tokens")
     parser.add_argument(

@@ -4,6 +4,7 @@ To add a tokenizer, write a ``Splitter`` in a file of its own, and list it in ``
 """
 
 from .char import CharacterSplitter
+from .huggingface import HuggingFaceSplitter
 from .moses import MosesSplitter
 from .sentencepiece import SentencePieceSplitter
 from .splitter import Splitter
@@ -14,4 +15,5 @@ SPLITTERS: dict[str, type[Splitter]] = {
     "moses": MosesSplitter,
     "char": CharacterSplitter,
     "sentencepiece": SentencePieceSplitter,
+    "huggingface": HuggingFaceSplitter,
 }

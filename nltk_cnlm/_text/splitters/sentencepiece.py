@@ -1,18 +1,15 @@
 """Splits text into the subwords of a SentencePiece model, through that library."""
 
-import hashlib
-import re
 from collections.abc import Sequence
 from functools import lru_cache
 from typing import Any
 
+from ..._util.caller import option
 from ..._util.checks import import_extra
 from ..._util.memory import MIB
-from ..tokens import SPACE_TOKEN
+from ..tokens import SPACE_TOKEN, without_surrogates
 from .splitter import Memory, Splitter, Unit
 
-# Lone surrogates must be kept from the library, which takes only valid UTF-8.
-_SURROGATE = re.compile("[\ud800-\udfff]")
 # The memory that the library takes, and how many times its file's size a loaded model takes.
 _BYTES_OF_LIBRARY, _GROWTH_OF_LOADED_MODEL = 32 * MIB, 20
 
@@ -20,6 +17,10 @@ _BYTES_OF_LIBRARY, _GROWTH_OF_LOADED_MODEL = 32 * MIB, 20
 @lru_cache(maxsize=4)
 def _processor(model: bytes) -> Any:
     """Loads a SentencePiece model from the bytes of its file. Raises ValueError if they are not such a model."""
+    if model.startswith(b"{"):
+        raise ValueError(
+            f"JSON, not a SentencePiece model; for a tokenizer.json, use {option('tokenizer', 'huggingface')}"
+        )
     library = import_extra("sentencepiece", "sentencepiece", "the sentencepiece tokenizer")
     try:
         if model:
@@ -34,9 +35,10 @@ class SentencePieceSplitter(Splitter):
 
     unit = Unit.SUBWORDS
     has_model = True
+    model_file = ".model file"
 
     def split(self, lines: list[str], threads: int) -> list[str]:
-        processor, lines = _processor(self.model), [_SURROGATE.sub("\ufffd", line) for line in lines]
+        processor, lines = _processor(self.model), list(map(without_surrogates, lines))
         if len(lines) == 1:
             return [" ".join(processor.encode(lines[0], out_type=str))]
         return list(map(" ".join, processor.encode(lines, out_type=str, num_threads=threads)))
@@ -47,11 +49,8 @@ class SentencePieceSplitter(Splitter):
     def can_make(self, token: str) -> bool:
         """Whether the token is a piece of the model, or a single character, which is a token even with no piece."""
         processor = _processor(self.model)
-        return len(token) == 1 or (not _SURROGATE.search(token) and processor.piece_to_id(token) != processor.unk_id())
-
-    @property
-    def details(self) -> str:
-        return f" with the pieces {hashlib.sha256(self.model).hexdigest()[:12]}"
+        is_valid = without_surrogates(token) == token
+        return len(token) == 1 or (is_valid and processor.piece_to_id(token) != processor.unk_id())
 
     @property
     def memory(self) -> Memory:

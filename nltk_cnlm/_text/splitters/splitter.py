@@ -1,5 +1,6 @@
 """Defines ``Splitter``, the interface that the rules of every tokenizer implement."""
 
+import hashlib
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -44,6 +45,9 @@ class Splitter(ABC):
     # Whether the splitter is defined by a model file, which the user gives as `pieces`. Such a model has its own rules
     # for Unicode and knows nothing of <s>, so it gets each line unchanged, except for any lower-casing.
     has_model: ClassVar[bool] = False
+    model_file: ClassVar[str] = "model file"  # What a message calls that file, after "the".
+    # Whether every token comes from a fixed list, so that `can_make` is exact.
+    has_closed_vocabulary: ClassVar[bool] = False
 
     lang: str
     model: bytes  # The bytes of the model file, which are empty unless `has_model` is set.
@@ -67,10 +71,14 @@ class Splitter(ABC):
         """Whether the splitter could make this token from some text."""
         return True
 
+    def are_byte_level_pieces(self, tokens: Sequence[str]) -> bool:
+        """Whether a text's tokens are this splitter's own pieces in byte-level BPE, which ``join`` turns into text."""
+        return False
+
     @property
     def details(self) -> str:
         """A phrase that says what else the tokens depend on, such as " for en". It follows the name in a message."""
-        return ""
+        return f" with the pieces {hashlib.sha256(self.model).hexdigest()[:12]}" if self.has_model else ""
 
     @property
     def memory(self) -> Memory:
