@@ -1,4 +1,4 @@
-"""What the benchmarks share: corpora, KenLM's programs, and timing."""
+"""What the benchmarks share: corpora, KenLM's programs, timing, and intervals."""
 
 import os
 import platform
@@ -17,6 +17,8 @@ from corpora import CORPORA
 BUILD = Path(__file__).resolve().parent.parent / "build"
 DATA = Path(os.environ.get("CNLM_DATA", BUILD / "corpora"))
 MODELS = Path(os.environ.get("CNLM_MODELS", BUILD / "models"))
+# A 95% interval reaches this many standard errors to each side.
+_STANDARD_ERRORS = statistics.NormalDist().inv_cdf(0.975)
 # A child's peak memory starts at its parent's, so a small process does the starting.
 _LAUNCHER = """
 import os, sys, time
@@ -96,6 +98,14 @@ def kenlm_file(name: str, structure: str) -> Path:
     return path
 
 
+def method_file(name: str, method: str) -> Path:
+    """Returns the path of a corpus's model with a method's default settings, and trains the model if it is missing."""
+    path = model_path(f"{name}.{method}")
+    if not path.exists():
+        train(corpus(name, "train"), path, "--method", method)
+    return path
+
+
 def alternate(work: Mapping[str, Callable[[], object]], runs: int) -> dict[str, float]:
     """Median seconds. The pieces take turns, so that a change in the machine's load falls on all alike."""
     times: dict[str, list[float]] = {name: [] for name in work}
@@ -115,6 +125,21 @@ def perplexity(model: object, lines: Sequence[str]) -> float:
     """Without unknown words."""
     log10s = [log10 for line in lines for log10, _, unknown in model.full_scores(line) if not unknown]
     return 10 ** -statistics.fmean(log10s)
+
+
+def paired_difference(ours: Sequence[int], theirs: Sequence[int], cases: Sequence[int]) -> tuple[float, float]:
+    """Returns our rate of some outcome minus their rate, and half the width of that difference's 95% interval.
+
+    Each argument has a count for each sentence: our outcomes, their outcomes, and the cases that both models were
+    given. The cases of a sentence share their context, so the interval takes whole sentences as its samples.
+    """
+    sentences = [(our - their, size) for our, their, size in zip(ours, theirs, cases, strict=True) if size]
+    if len(sentences) < 2:
+        sys.exit("an interval needs at least two test sentences with a case in them")
+    total = sum(cases)
+    difference = sum(change for change, _ in sentences) / total
+    spread = statistics.stdev(change - difference * size for change, size in sentences)
+    return difference, _STANDARD_ERRORS * spread * len(sentences) ** 0.5 / total
 
 
 def print_hardware() -> None:
