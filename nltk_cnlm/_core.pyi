@@ -319,6 +319,9 @@ class TrainedModel(Model):
     def ngrams(self, length: int, /) -> list[tuple[list[int], int]]:
         """Returns the word ids and the count of each distinct n-gram of one length, sorted by ids."""
 
+    def text(self) -> NDArray[np.uint32]:
+        """Returns the word ids of the whole training text, with ``</s>`` after each sentence and no ``<s>``."""
+
     def probability(self, composes: bool, word: str, context: Iterable[str] | None, /) -> float:
         """Returns the probability of a word after a context, to which no ``<s>`` is added. That of ``<s>`` is 0."""
 

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "index/counts.hpp"
+#include "index/unpacked.hpp"
 #include "python/bindings.hpp"
 #include "python/scorer.hpp"
 #include "trained/trained_model.hpp"
@@ -67,6 +68,14 @@ std::vector<std::pair<u64, u64>> ngram_totals(const TrainedModel& model) {
   return totals;
 }
 
+py::array_t<Word> text_of(const TrainedModel& model) {
+  const Text text = [&] {
+    const WithoutGil released;
+    return Unpacked(model.index()).text();
+  }();
+  return py::array_t<Word>(static_cast<py::ssize_t>(text.size() - 1), text.data() + 1);
+}
+
 }  // namespace
 
 void bind_trained(py::module_& module) {
@@ -94,6 +103,7 @@ void bind_trained(py::module_& module) {
       .def(
           "ngrams", [](const TrainedModel& model, size_t length) { return count_ngrams(model.index(), length); },
           released)
+      .def("text", text_of)
       .def("probability", probability)
       .def("sum_log2", sum_log2)
       .def("distribution", distribution)

@@ -1,6 +1,6 @@
 """A model that was trained here, open from its file or in memory."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     import numpy as np
     from numpy.typing import NDArray
 
-_BEGIN_ID = 1
+_BEGIN_ID, _END_ID = 1, 2
 
 
 class Trained(OpenModel):
@@ -104,6 +104,16 @@ class Trained(OpenModel):
         for sentence in sentences:
             text.add_sentence(sentence, self.unk_label)
         return _core.copied_share(self.core, text)
+
+    def text(self) -> Iterator[list[str]]:
+        """Yields the tokens of each training sentence, in order. The unknown word is ``<unk>``."""
+        words, sentence = self.core.words(), []
+        for word in self.core.text().tolist():
+            if word == _END_ID:
+                yield sentence
+                sentence = []
+            else:
+                sentence.append(words[word])
 
     def followers(self, context: Iterable[str]) -> dict[str, int]:
         """Returns the words that follow a context in the training text, with their counts."""

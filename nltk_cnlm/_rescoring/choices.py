@@ -7,8 +7,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .features import TOTAL, Columns, weighted
+from .features import TOTAL, weighted
 from .metrics import Metric
+from .model_features import Columns
 from .nbest import Segment
 
 Values = NDArray[np.float64]

@@ -1,35 +1,26 @@
 """Computes the features that hypotheses are ranked by, from the decoder and from language models, and weighs them."""
 
 import re
-from collections import defaultdict
 from collections.abc import Collection, Sequence
 from itertools import accumulate, chain
 
 import numpy as np
 from numpy.typing import NDArray
 
+from .._core import composed
 from .._adapting.adapter import Adapter
-from .._adapting.conventions import Conventions
-from .._documents.document import Document
-from .._models.model import OpenModel
 from .._models.opening import AnyModel, open_model
-from .._text.marks import Mark, are_pieces, without_sentence_marks
-from .._text.tokenizer import Tokenizer, tokenise_line
-from .._text.tokens import split_tokens
-from .._text.unknown import UnknownWatch
+from .._text.marks import UNDOERS, Mark, without_sentence_marks
 from .._util.checks import thread_count, warn
 from .documents import DocumentIds
-from .nbest import Hypothesis, Segment, as_number, decoders_tokens
+from .model_features import DOCUMENT, LENGTH, SPELLING, Columns, ModelFeatures, Turn
+from .nbest import Hypothesis, Segment, as_number
 
-# For each feature's name, its value for every hypothesis.
-Columns = dict[str, NDArray[np.float64]]
-# The names of two features, the prefix of the decoder's own features, and the suffix of a model's gain from documents.
-TOTAL, LENGTH, DECODER, DOCUMENT = "total", "length", "decoder.", ".document"
-# One segment's document, the positions of its hypotheses in the batch, and the position of the decoder's best.
-_Turn = tuple[str, range, int]
-# The decoder's tokens are preferred to their text if the share that the model knows is higher by this margin.
-_TELLING_SHARE_KNOWN = 0.1
-_AS_THEY_STAND = Tokenizer(keep_unicode=True)
+# The names of two features, and the prefix of the decoder's own features.
+TOTAL, CHARACTERS, DECODER = "total", "characters", "decoder."
+# Tuning makes features from a model's text only if it has at most this many tokens. They are made anew in every run,
+# which for this many takes about ten seconds.
+_MOST_TOKENS_OF_TEXT = 3_000_000
 
 
 def model_feature(number: int) -> str:
@@ -60,86 +51,12 @@ def decoder_features(features: str) -> dict[str, float]:
     return values
 
 
-class _ModelFeatures:
-    """Computes one language model's features, for batch after batch of one list."""
-
-    def __init__(self, model: OpenModel, name: str, tokenized: bool, threads: int, has_documents: bool) -> None:
-        self.model, self._name, self._threads = model, name, threads
-        self.adapter = None if tokenized else Adapter(model)
-        self._takes_decoders_tokens: bool | None = None  # None until choose_form has decided.
-        model.warn_of_foreign_words()
-        self.watch = UnknownWatch(model.knows)
-        kinds = ["", ".unknown", ".unigram", *[".ngram"] * (model.plain is not None), *[DOCUMENT] * has_documents]
-        self._documents: dict[str, Document] = defaultdict(Document(model).copy) if has_documents else {}
-        self.names = [name + kind for kind in kinds]
-
-    def text_of(self, hypothesis: Hypothesis) -> str:
-        """Returns the form of a hypothesis that this model scores: the decoder's tokens, or their text."""
-        return decoders_tokens(hypothesis) if self._takes_decoders_tokens else hypothesis.text
-
-    def choose_form(self, segments: Sequence[Segment]) -> None:
-        """Chooses between the decoder's tokens and their text, once, by the first segment in which they differ."""
-        if self._takes_decoders_tokens is not None:
-            return
-        if segment := next((each for each in segments if any(decoders_tokens(h) != h.text for h in each)), None):
-            self._takes_decoders_tokens = self._suits(list(map(decoders_tokens, segment)), [h.text for h in segment])
-
-    def _suits(self, tokens: list[str], texts: list[str]) -> bool:
-        """Returns whether the decoder's ``tokens`` suit the model better than the ``texts`` decoded from them."""
-        conventions = Conventions(self.model, self.model.tokenizer)
-        if conventions.is_of_pieces or conventions.is_of_ids:
-            return True
-        if any(map(are_pieces, tokens)):
-            return False
-        if self.adapter is None:
-            return True
-        adapter = Adapter(self.model)  # What self.adapter undoes is reported, and this is only a trial.
-        words = (split_tokens(" ".join(map(adapter, form))) for form in (tokens, texts))
-        of_tokens, of_texts = (sum(map(self.model.knows, each)) / max(len(each), 1) for each in words)
-        return of_tokens > of_texts + _TELLING_SHARE_KNOWN
-
-    def columns(self, hypotheses: Sequence[Hypothesis], wanted: Collection[str], turns: Sequence[_Turn]) -> Columns:
-        """Returns this model's features of the hypotheses, and their lengths in its tokens.
-
-        The unigram and n-gram scores are computed only if ``wanted``, and the document's gain only if there are
-        ``turns``.
-        """
-        texts = list(map(self.text_of, hypotheses))
-        tokenise = self.adapter or (lambda text: tokenise_line(_AS_THEY_STAND, text))
-        tokenised = {
-            text: tokenise(without_sentence_marks(text) if self.adapter else text) for text in dict.fromkeys(texts)
-        }
-        lines = [tokenised[text] for text in texts]
-        self.watch.add(lines)
-        log10s, tokens, unknown = (np.array(each, np.float64) for each in self.model.totals(lines, self._threads))
-        columns = {self._name: log10s, f"{self._name}.unknown": unknown, LENGTH: tokens - 1}
-        plain = self.model.plain or self.model.scorer
-        if f"{self._name}.unigram" in wanted:
-            sentences = list(map(split_tokens, lines))
-            words = list(set(chain.from_iterable(sentences)))
-            alone = dict(zip(words, plain.log10s(words, False, False, self._threads).tolist(), strict=True))
-            columns[f"{self._name}.unigram"] = np.array(
-                [sum(map(alone.__getitem__, each)) for each in sentences], float
-            )
-        if f"{self._name}.ngram" in wanted:
-            columns[f"{self._name}.ngram"] = plain.log10s(lines, True, True, self._threads)
-        if turns:
-            columns[self._name + DOCUMENT] = self._gains_from_documents(lines, log10s, turns)
-        return columns
-
-    def _gains_from_documents(
-        self, lines: Sequence[str], log10s: NDArray[np.float64], turns: Sequence[_Turn]
-    ) -> NDArray[np.float64]:
-        """Returns how much its document raises each line's log10 probability above the model's own, in ``log10s``.
-
-        After each segment is scored, the decoder's best hypothesis is added to its document.
-        """
-        gains = np.zeros(len(lines))
-        for name, places, best in turns:
-            document = self._documents[name]
-            gains[places] = [document.score(lines[i]) - log10s[i] if log10s[i] > -np.inf else 0 for i in places]
-            document.add(lines[best])
-        return gains
+def _count_characters(text: str) -> int:
+    """Returns the number of characters in a hypothesis, apart from spaces and any marks of pieces or escapes."""
+    text = without_sentence_marks(text)
+    for undo in UNDOERS.values():
+        text = undo(text)
+    return sum(map(len, composed(text).split()))
 
 
 class Features:
@@ -162,27 +79,31 @@ class Features:
         if not models:
             raise ValueError("no model is given; give at least one")
         self._each = [
-            _ModelFeatures(open_model(model), model_feature(number), tokenized, threads, documents is not None)
+            ModelFeatures(open_model(model), model_feature(number), tokenized, threads, documents is not None)
             for number, model in enumerate(models)
         ]
         self.models = [each.model for each in self._each]
         # The names of all the features but the decoder's own, which only the list can tell.
-        self.names = [TOTAL, LENGTH, *chain.from_iterable(each.names for each in self._each)]
+        of_models = (each.names + each.names_from_text for each in self._each)
+        self.names = [TOTAL, LENGTH, CHARACTERS, *chain.from_iterable(of_models)]
         self._reported: set[Mark] = set()
 
     def columns(self, segments: Sequence[Segment], wanted: Collection[str] | None = None) -> Columns:
         """Returns features by name, each with a value for every hypothesis of ``segments``, in order.
 
-        The result has at least the ``wanted`` features. None asks for all, including those of the decoder's that every
-        hypothesis has. A document's gain that is not wanted by name is added to its model's score. Raises ValueError if
+        The result has at least the ``wanted`` features. None asks for all that are worth tuning, including those of the
+        decoder's that every hypothesis has. A document's gain that is not wanted by name is added to its model's score. Raises ValueError if
         a hypothesis lacks a wanted feature of the decoder.
         """
         hypotheses, turns = list(chain.from_iterable(segments)), self._turns(segments)
         columns = {TOTAL: np.array([each.total for each in hypotheses], np.float64)}
+        names = self._worth_tuning() if wanted is None else wanted
+        if CHARACTERS in names:
+            columns[CHARACTERS] = np.array([_count_characters(each.text) for each in hypotheses], np.float64)
         for model in self._each:
             model.choose_form(segments)
             # Earlier columns win the merge, so the length is in the first model's tokens.
-            columns = model.columns(hypotheses, self.names if wanted is None else wanted, turns) | columns
+            columns = model.columns(segments, names, turns) | columns
             self._report(model.adapter)
         columns = {name: columns[name] for name in self.names if name in columns}
         for name in list(columns) if wanted is not None else ():
@@ -203,7 +124,21 @@ class Features:
         if self._documents is not None:
             self._documents.finish()
 
-    def _turns(self, segments: Sequence[Segment]) -> list[_Turn]:
+    def _worth_tuning(self) -> set[str]:
+        """Returns ``names``, without the features from a training text that would take too long or add nothing."""
+        names, texts = set(self.names), set()
+        for each in self._each:
+            if each.trained is None:
+                continue
+            totals = tuple(each.trained.core.ngram_totals()[:2])  # Models with the same totals have the same text.
+            if totals in texts or totals[0][0] > _MOST_TOKENS_OF_TEXT:
+                names -= set(each.names_from_text)
+            texts.add(totals)
+        if any(each.is_of_characters for each in self._each):
+            return {name for name in names if not name.endswith(SPELLING)}
+        return names
+
+    def _turns(self, segments: Sequence[Segment]) -> list[Turn]:
         """Returns the segments of a batch in the order in which their documents see them, or none without documents."""
         starts, turns = [0, *accumulate(map(len, segments))], []
         for i, document in () if self._documents is None else self._documents.of(segments):

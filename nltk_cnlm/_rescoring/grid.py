@@ -3,7 +3,8 @@
 import numpy as np
 
 from .choices import Choices, Outcome, Values
-from .features import LENGTH, TOTAL, model_feature
+from .features import TOTAL, model_feature
+from .model_features import LENGTH
 from .rescore import two_weights
 
 # The sizes of weight that are tried, in units where a feature varies within a segment as much as the decoder's total.

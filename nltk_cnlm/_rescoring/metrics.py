@@ -23,6 +23,7 @@ _SCRIPTS = {
 _SAMPLE_REFERENCES = 500
 _TELLING_SHARE_OF_SCRIPT = 0.15  # A text is in a script that has more than this share of its letters.
 _LONGEST_MEAN_WORD = 6  # In a script without spaces, longer "words" on average mean that nobody has put spaces in.
+_BLEU_COUNTS = 10  # BLEU counts two lengths, and then the right and the total n-grams of four lengths.
 
 
 def _script_of(references: Sequence[str]) -> str | None:
@@ -103,6 +104,27 @@ class _Chrf(_Sacrebleu):
         return float(self._metric._compute_score_from_stats(counts).score)  # noqa: SLF001
 
 
+class _BleuAndChrf(Metric):
+    """The sum of BLEU and chrF. Weights that are tuned for either one alone give up some of the other."""
+
+    name = "BLEU+chrF"
+    hopeless = _Bleu.hopeless + _Chrf.hopeless
+
+    def __init__(self) -> None:
+        self._bleu, self._chrf = _Bleu(), _Chrf()
+
+    def adapt_to(self, references: Sequence[Sequence[str]]) -> None:
+        self._bleu.adapt_to(references)
+        self._chrf.adapt_to(references)
+
+    def counts(self, hypotheses: Sequence[str], references: Sequence[str]) -> list[Sequence[int]]:
+        both = (metric.counts(hypotheses, references) for metric in (self._bleu, self._chrf))
+        return [[*of_bleu, *of_chrf] for of_bleu, of_chrf in zip(*both, strict=True)]
+
+    def score(self, counts: Sequence[float]) -> float:
+        return self._bleu.score(counts[:_BLEU_COUNTS]) + self._chrf.score(counts[_BLEU_COUNTS:])
+
+
 class _Wer(Metric):
     name = "WER"
     sign = -1
@@ -136,7 +158,7 @@ def _words(text: str) -> list[str]:
     return text.split() if text.isprintable() else re.findall("[^ ]+", re.sub(r"\s\s+", " ", text).strip())
 
 
-METRICS: dict[str, type[Metric]] = {"bleu": _Bleu, "chrf": _Chrf, "wer": _Wer}
+METRICS: dict[str, type[Metric]] = {"bleu": _Bleu, "chrf": _Chrf, "bleu+chrf": _BleuAndChrf, "wer": _Wer}
 
 
 def metric_named(name: str) -> Metric:

@@ -14,6 +14,7 @@ from .._text.reader import record_of
 from .._text.tokens import is_composed, split_tokens
 from .._util.caller import option
 from .._util.checks import warn
+from .in_memory import ListedSegment
 from .nbest import Segment, id_of
 from .sources import Lines, blocks_of, name_of
 
@@ -36,11 +37,17 @@ _TOKENISED_SHARE, _TOKENISED_FACTOR = 0.25, 4
 _NOT_REFERENCES = (Look.ARPA, Look.JSON, Look.NBEST, Look.SEGMENTS, Look.TIMED)
 
 
-def _sources(references: References) -> list[Lines]:
-    """Returns each set of references. Strings are the lines of one set, unless every one of them names a file."""
+def _sources(references: References, segments: int) -> list[Lines]:
+    """Returns each set of references. Strings are the lines of one set, unless every one of them names a file.
+
+    Lists of strings are each a set, as in sacrebleu, unless their number shows that there is one for each segment.
+    """
     if isinstance(references, str | os.PathLike):
         return [references]
     items: list[Any] = list(references)
+    if len(items) == segments and all(isinstance(item, list | tuple) and 0 < len(item) < segments for item in items):
+        # A segment with fewer references than the others has its first again, which changes no metric.
+        return [[[*item[i:], item[0]][0] for item in items] for i in range(max(map(len, items)))]
     are_lines = all(isinstance(item, str) for item in items) and not all(map(_names_a_file, items))
     return [items] if are_lines or not items else items
 
@@ -61,7 +68,7 @@ class ReferenceSource(NamedTuple):
 
         Raises ValueError if a set is in another format, or cannot be matched to the segments.
         """
-        named = ((source, name_of(source, "the references")) for source in _sources(self.references))
+        named = ((source, name_of(source, "the references")) for source in _sources(self.references, len(segments)))
         return [_match(self._lines(source, name), segments, name) for source, name in named]
 
     def _lines(self, source: Lines, name: str) -> list[str]:
@@ -101,7 +108,8 @@ def _match(lines: list[str], segments: Sequence[Segment], name: str) -> list[str
     elif first is not None and len(numbers) == len(ids) and first <= min(numbers) and max(numbers) - first < len(lines):
         places = [number - first for number in numbers]
     else:
-        cure = "give one line for each segment" if first is not None else f"check {option('n_best')}"
+        has_no_ids = first is None and not isinstance(segments[0], ListedSegment)
+        cure = f"check {option('n_best')}" if has_no_ids else "give one line for each segment"
         raise ValueError(f"there are {written} references for {len(ids)} segments in {name}; {cure}")
     _check_not_shifted(lines, places, segments, name, must_show=written != len(ids) and min(places) > 0)
     if written != len(ids):

@@ -9,9 +9,10 @@ from .._util.caller import for_caller, option
 from .._util.checks import real_number, warn
 from .._util.output import StrPath
 from .documents import DocumentIds, in_batches_of_earlier_inputs
-from .features import DOCUMENT, LENGTH, TOTAL, Columns, Features, labels_for, model_feature, weighted
+from .features import TOTAL, Features, labels_for, model_feature, weighted
+from .model_features import DOCUMENT, LENGTH, Columns
 from .nbest import Hypothesis, Segment
-from .sources import Lines, read_batches
+from .sources import Lines, NBest, read_batches
 from .weights import Weights, check_fit, load_weights
 
 
@@ -82,7 +83,7 @@ def best_texts(segments: Iterator[Segment]) -> Iterator[str]:
 
 def rescore(
     model: AnyModel | Sequence[AnyModel],
-    nbest: Lines,
+    nbest: NBest,
     *,
     weight: float = 1.0,
     length_penalty: float = 0.0,
@@ -95,7 +96,10 @@ def rescore(
     threads: int | None = None,
     documents: Lines | None = None,
 ) -> Iterator[Segment]:
-    """Yield each segment's hypotheses, best first. ``nbest`` is a path, or the lines.
+    """Yield each segment's hypotheses, best first.
+
+    ``nbest`` is the path of a decoder's list, its lines, or for each segment a list of ``(text, score)`` pairs, in which
+    a higher score is better. A segment may instead be texts alone, best first, whose totals then start at 0.
 
     Each hypothesis gains the feature ``name``, its log10 probability, and its total becomes
     ``total + weight * log10 - length_penalty * tokens``. Ties keep their order.

@@ -17,7 +17,7 @@ from .metrics import metric_named
 from .nbest import Segment
 from .references import References, ReferenceSource, are_unrelated, in_one_form
 from .rescore import rank
-from .sources import Lines, read_batches
+from .sources import Lines, NBest, read_batches
 from .weights import Weights, signature
 
 
@@ -44,7 +44,7 @@ class Tuner:
     def __init__(
         self,
         model: AnyModel | Sequence[AnyModel],
-        nbest: Lines,
+        nbest: NBest,
         references: References,
         *,
         all_features: bool,
@@ -119,7 +119,7 @@ class Tuner:
 
 def tune_rescoring(
     model: AnyModel,
-    nbest: Lines,
+    nbest: NBest,
     references: References,
     *,
     metric: str = "bleu",
@@ -155,7 +155,7 @@ def tune_rescoring(
 
 def tune_weights(
     model: AnyModel | Sequence[AnyModel],
-    nbest: Lines,
+    nbest: NBest,
     references: References,
     *,
     metric: str = "bleu",

@@ -11,7 +11,8 @@ from .._util.caller import for_caller, option
 from .._util.checks import real_number, warn
 from .._util.output import StrPath
 from .._util.strict_json import as_json
-from .features import DECODER, DOCUMENT, Features
+from .features import DECODER, Features
+from .model_features import DOCUMENT
 
 _FORMAT = 1  # The version of the file's format.
 
