@@ -1,17 +1,23 @@
 """Fits a weight for every feature of an n-best list, by minimising the expected error.
 
 A softmax of the weighted features gives each hypothesis a chance within its segment. L-BFGS then optimises the metric
-of the expected counts, which is smooth in the weights, under a Gaussian prior.
+of the expected counts, which is smooth in the weights, under a Gaussian prior. On a short list, the prior holds all but
+the basic weights nearer to 0, so that the fit falls back towards one model's weight and a length penalty.
 """
 
 import numpy as np
 
 from .._util.checks import import_extra
 from .choices import Choices, Outcome, Values
-from .features import TOTAL
+from .features import TOTAL, model_feature
+from .model_features import LENGTH
 
 # The precision of the weights' Gaussian prior, in units where features and errors have a variance of 1 within segments.
 _PRECISION = 1.0
+_BASIC_FEATURES = (TOTAL, LENGTH, model_feature(0))
+# With fewer segments than this for each further feature, those features' precision grows in proportion. The number was
+# chosen on parts of the dev lists of translation and speech.
+_SEGMENTS_A_FEATURE = 25
 # A feature of this size rules its hypothesis out, since decoders write such scores in place of infinity.
 _RULED_OUT = 1e9
 _MOST_ITERATIONS = 200
@@ -54,6 +60,12 @@ class _Problem:
         nudged = counts + step * np.diag(counts > 0)
         return np.array([(self._choices.gain(each) - gain) / step for each in nudged])
 
+    def _precisions(self, segments: float) -> Values:
+        """Returns the precision of each weight's prior, for a fit on so many segments."""
+        is_further = np.array([name not in _BASIC_FEATURES for name in self._names])
+        shortfall = max(1.0, _SEGMENTS_A_FEATURE * is_further.sum() / segments)
+        return _PRECISION * np.where(is_further, shortfall, 1.0)
+
     def fit(self, used: Values) -> dict[str, float]:
         """Returns the weights, by feature name, that are fitted on the segments where ``used`` is 1 rather than 0.
 
@@ -63,7 +75,7 @@ class _Problem:
         if not self._names:
             return untouched
         counts = choices.counts * choices.for_each_hypothesis(used)[:, None]
-        scale = used.mean() / self._gain_spread
+        scale, precisions = used.mean() / self._gain_spread, self._precisions(used.sum())
 
         def loss_and_gradient(weights: Values) -> tuple[float, Values]:
             scores = self._features @ weights + self._offsets
@@ -72,7 +84,7 @@ class _Problem:
             expected = chances @ counts
             gains = chances * (counts @ self._slopes(expected))
             gradient = (gains - chances * choices.for_each_hypothesis(choices.sums(gains))) @ self._features
-            prior = _PRECISION * weights
+            prior = precisions * weights
             return float(prior @ weights / 2 - scale * choices.gain(expected)), prior - scale * gradient
 
         minimize = import_extra("scipy.optimize", "tune", "tuning").minimize

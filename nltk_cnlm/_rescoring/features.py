@@ -7,8 +7,8 @@ from itertools import accumulate, chain
 import numpy as np
 from numpy.typing import NDArray
 
-from .._core import composed
 from .._adapting.adapter import Adapter
+from .._core import composed
 from .._models.opening import AnyModel, open_model
 from .._text.marks import UNDOERS, Mark, without_sentence_marks
 from .._util.checks import thread_count, warn

@@ -3,8 +3,8 @@
 import io
 import os
 from collections.abc import Iterable, Iterator, Sized
-from typing import Any
 from itertools import chain, islice
+from typing import Any
 
 from .._text.reader import Reader
 from .._text.streams import display_name
@@ -49,7 +49,9 @@ def read_batches(nbest: NBest, format: str | None, n_best: int | None, encoding:
             yield from parser.batches(chain([first], blocks))
             return
         if format is not None or n_best is not None:
-            raise ValueError("format= and n_best= are for a decoder's lines, and this list has segments; leave them out")
+            raise ValueError(
+                "format= and n_best= are for a decoder's lines, and this list has segments; leave them out"
+            )
         make_segment = SegmentMaker()
         for block in chain([first], blocks):
             for start in range(0, len(block), _SEGMENTS_A_BATCH):

@@ -43,6 +43,8 @@ def noisy(right):
 def independent(metric, hypotheses, references, **settings):
     if metric == "wer":
         return 100 * need_module("jiwer").wer(references[0], hypotheses)
+    if metric == "bleu+chrf":
+        return sum(independent(each, hypotheses, references) for each in ("bleu", "chrf"))
     return getattr(need_module("sacrebleu"), f"corpus_{metric}")(hypotheses, references, **settings).score
 
 
@@ -55,7 +57,7 @@ sentences = st.lists(st.sampled_from(["the", "cat", "Cat's", "sat,", "a\xa0b", "
 )
 
 
-@pytest.mark.parametrize("metric", ["bleu", "chrf", "wer"])
+@pytest.mark.parametrize("metric", ["bleu", "chrf", "bleu+chrf", "wer"])
 @given(rows=st.lists(st.tuples(sentences, sentences, sentences), min_size=1, max_size=3))
 def test_the_metrics_are_sacrebleus_and_jiwers(metric, rows):
     hypotheses, *references = ([f"a {text}".rstrip() for text in column] for column in zip(*rows, strict=True))
