@@ -28,7 +28,7 @@ Lists = list[list[tuple[str, float]]]
 
 
 def recipe_for(decoder: str) -> Callable[[list[str]], Lists]:
-    """Runs the block of the docs that imports a decoder, and returns the function `translate` that the block defines."""
+    """Runs the block of the docs that imports a decoder, and returns its function `translate`."""
     blocks = re.findall(r"^```py\n(.*?)^```", _PAGE.read_text("utf-8"), re.MULTILINE | re.DOTALL)
     [block] = (each for each in blocks if each.startswith((f"import {decoder}", f"from {decoder}")))
     names: dict[str, Callable[[list[str]], Lists]] = {}

@@ -92,8 +92,8 @@ class Features:
         """Returns features by name, each with a value for every hypothesis of ``segments``, in order.
 
         The result has at least the ``wanted`` features. None asks for all that are worth tuning, including those of the
-        decoder's that every hypothesis has. A document's gain that is not wanted by name is added to its model's score. Raises ValueError if
-        a hypothesis lacks a wanted feature of the decoder.
+        decoder's that every hypothesis has. A document's gain that is not wanted by name is added to its model's score.
+        Raises ValueError if a hypothesis lacks a wanted feature of the decoder.
         """
         hypotheses, turns = list(chain.from_iterable(segments)), self._turns(segments)
         columns = {TOTAL: np.array([each.total for each in hypotheses], np.float64)}

@@ -18,7 +18,7 @@ _COMMON_PASSAGES, _COMMON_SHARE = 1000, 0.05
 
 
 def _terms(ids: Ids) -> NDArray[np.int64]:
-    """Returns two rows of keys: of each word, and of the pair that ends with it. A key is -1 at ``</s>`` or ``<unk>``."""
+    """Returns two rows of keys: of each word, and of the pair that ends with it. A key is -1 at </s> or <unk>."""
     words = np.where((ids == _UNKNOWN_ID) | (ids == _END_ID), -1, ids.astype(np.int64))
     before = np.r_[-1, words][:-1]
     return np.stack([words, np.where((words < 0) | (before < 0), -1, before << 32 | words)])

@@ -98,8 +98,8 @@ def rescore(
 ) -> Iterator[Segment]:
     """Yield each segment's hypotheses, best first.
 
-    ``nbest`` is the path of a decoder's list, its lines, or for each segment a list of ``(text, score)`` pairs, in which
-    a higher score is better. A segment may instead be texts alone, best first, whose totals then start at 0.
+    ``nbest`` is the path of a decoder's list, its lines, or for each segment a list of ``(text, score)`` pairs, in
+    which a higher score is better. A segment may instead be texts alone, best first, whose totals then start at 0.
 
     Each hypothesis gains the feature ``name``, its log10 probability, and its total becomes
     ``total + weight * log10 - length_penalty * tokens``. Ties keep their order.

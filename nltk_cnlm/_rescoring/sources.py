@@ -50,7 +50,7 @@ def read_batches(nbest: NBest, format: str | None, n_best: int | None, encoding:
             return
         if format is not None or n_best is not None:
             raise ValueError(
-                "format= and n_best= are for a decoder's lines, and this list has segments; leave them out"
+                "format= and n_best= are for a decoder's lines, not for segments; leave them out"
             )
         make_segment = SegmentMaker()
         for block in chain([first], blocks):
