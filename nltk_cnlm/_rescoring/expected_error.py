@@ -17,7 +17,7 @@ _PRECISION = 1.0
 _BASIC_FEATURES = (TOTAL, LENGTH, model_feature(0))
 # With fewer segments than this for each further feature, those features' precision grows in proportion. The number was
 # chosen on parts of the dev lists of translation and speech.
-_SEGMENTS_A_FEATURE = 25
+_SEGMENTS_A_FEATURE = 60
 # A feature of this size rules its hypothesis out, since decoders write such scores in place of infinity.
 _RULED_OUT = 1e9
 _MOST_ITERATIONS = 200

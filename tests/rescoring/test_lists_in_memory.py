@@ -10,7 +10,7 @@ from support import TOY, fitted
 
 from nltk_cnlm import rescore, tune_rescoring, tune_weights
 
-pytestmark = pytest.mark.filterwarnings("ignore:.*(even after tuning|unknown to the model)")
+pytestmark = pytest.mark.filterwarnings("ignore:.*(even after tuning|unknown to the model|some hypotheses)")
 
 texts = st.lists(st.sampled_from(["the", "cat", "dog", "sat", "zzz"]), max_size=5).map(" ".join)
 lists = st.lists(st.lists(st.tuples(texts, st.integers(-9, 0)), min_size=1, max_size=4), min_size=1, max_size=4)

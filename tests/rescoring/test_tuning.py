@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 from support import TOY, cnlm, cnlm_error, fitted, need_module
 
 from nltk_cnlm import kenlm, rescore, tune_rescoring, tune_weights
+from nltk_cnlm._rescoring import expected_error
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*(even after tuning|unknown to the model|no-break|some hypotheses)")
 
@@ -153,14 +154,31 @@ def test_many_weights_beat_two_on_other_segments(metric, model, noisy, right):
     assert none < few < most
 
 
-def test_cross_validation_shows_no_gain_from_noise(noisy, right):
+def with_only_noise(nbest):
+    """Puts 40 random features in place of the one that sees the errors."""
     generator = random.Random(1)
-    nbest = [
-        re.sub(r"Good0=[^|]*", "".join(f"N{i}= {generator.random()} " for i in range(40)), line) for line in noisy[:240]
-    ]
-    tuned = tune_weights(fitted([["zzz"]]), nbest, right[:40], metric="wer")
+    return [re.sub(r"Good0=[^|]*", "".join(f"N{i}= {generator.random()} " for i in range(40)), line) for line in nbest]
+
+
+def test_cross_validation_shows_no_gain_from_noise(noisy, right, monkeypatch):
+    monkeypatch.setattr(expected_error, "_SEGMENTS_A_FEATURE", 0)
+    tuned = tune_weights(fitted([["zzz"]]), with_only_noise(noisy[:240]), right[:40], metric="wer")
     assert tuned.after < 0.7 * tuned.before
     assert tuned.interval[0] < 0 < tuned.interval[1]
+
+
+def test_a_short_list_falls_back_towards_two_weights(model, noisy, right, monkeypatch):
+    nbest = with_only_noise(noisy)
+    dev, test = (nbest[:120], right[:20]), nbest[120:]
+
+    def errors(**settings):
+        return independent("wer", best(model, test, **settings), [right[20:]])
+
+    two = tune_rescoring(model, *dev, metric="wer")
+    with_two = errors(weight=two.weight, length_penalty=two.length_penalty)
+    assert errors(weights=tune_weights(model, *dev, metric="wer")) < 1.1 * with_two
+    monkeypatch.setattr(expected_error, "_SEGMENTS_A_FEATURE", 0)
+    assert errors(weights=tune_weights(model, *dev, metric="wer")) > 1.1 * with_two
 
 
 def test_the_total_is_the_sum_of_the_features(train, tmp_path):
