@@ -107,7 +107,8 @@ class Trained(OpenModel):
 
     def text(self) -> Iterator[list[str]]:
         """Yields the tokens of each training sentence, in order. The unknown word is ``<unk>``."""
-        words, sentence = self.core.words(), []
+        words = self.core.words()
+        sentence: list[str] = []
         for word in self.core.text().tolist():
             if word == _END_ID:
                 yield sentence

@@ -175,10 +175,13 @@ def test_a_short_list_falls_back_towards_two_weights(model, noisy, right, monkey
         return independent("wer", best(model, test, **settings), [right[20:]])
 
     two = tune_rescoring(model, *dev, metric="wer")
-    with_two = errors(weight=two.weight, length_penalty=two.length_penalty)
-    assert errors(weights=tune_weights(model, *dev, metric="wer")) < 1.1 * with_two
+    def weight_of_noise(tuned):
+        return sum(abs(tuned.weights[f"decoder.N{i}"]) for i in range(40)) / tuned.weights["model0"]
+
+    fallen_back = tune_weights(model, *dev, metric="wer")
+    assert errors(weights=fallen_back) <= errors(weight=two.weight, length_penalty=two.length_penalty)
     monkeypatch.setattr(expected_error, "_SEGMENTS_A_FEATURE", 0)
-    assert errors(weights=tune_weights(model, *dev, metric="wer")) > 1.1 * with_two
+    assert weight_of_noise(fallen_back) < 0.1 * weight_of_noise(tune_weights(model, *dev, metric="wer"))
 
 
 def test_the_total_is_the_sum_of_the_features(train, tmp_path):
