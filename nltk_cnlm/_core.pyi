@@ -88,6 +88,8 @@ class TextSize:
 class Recipe:
     """The choices that, with the text, decide what a model file holds."""
 
+    samples_rows: bool  # Whether the file gets the samples that ``TextReader`` needs. It is true at first.
+
     def __init__(self, method: str, order: int, options: _Options, metadata: str, fast: bool, /) -> None:
         """Records the choices unchecked. ``metadata`` goes into the file unread, and ``fast`` picks the fast layout."""
 
@@ -279,6 +281,76 @@ class Mixture(Model):
 
     def parts(self) -> list[tuple[float, Model, NDArray[np.uint32]]]:
         """Returns each part's weight, its model, and an array with the mixture's id for each of that model's ids."""
+
+class CopiedSpan:
+    """A stretch of a sentence that occurs in the training text, and does not if it is made longer."""
+
+    @property
+    def line(self) -> int: ...
+    @property
+    def position(self) -> int: ...
+    @property
+    def words(self) -> list[int]: ...
+
+class Overlap:
+    """What the lines given to ``TextSearch.measure`` have in common with the training text. Lines count from 0."""
+
+    def __init__(self) -> None: ...
+    @property
+    def sentences(self) -> int: ...
+    @property
+    def absent_tokens(self) -> int:
+        """The number of tokens that the vocabulary lacks."""
+
+    @property
+    def copied_lines(self) -> list[int]:
+        """The line of each sentence that the training text has whole."""
+
+    @property
+    def by_longest(self) -> list[int]:
+        """For each n, the number of tokens at which the longest n-gram has the length n. The last n takes the rest."""
+
+    @property
+    def by_longest_copied(self) -> list[int]:
+        """The same as ``by_longest``, for the n-grams that the training text has."""
+
+    @property
+    def spans(self) -> list[CopiedSpan]:
+        """The ten longest distinct spans, longest first."""
+
+class TextSearch:
+    """Searches a trained model's text. Only a token spelt ``<unk>`` or ``unknown_label`` matches its unknown words."""
+
+    def __init__(self, model: TrainedModel, composes: bool, unknown_label: str, /) -> None: ...
+    def rows_of(self, tokens: Iterable[str], /) -> tuple[int, int]:
+        """Returns the start and the end of the range of rows at which a phrase ends, one for each occurrence."""
+
+    def spellings(self, words: Sequence[int], /) -> list[str]:
+        """Returns the spelling of each word id."""
+
+    def measure(self, overlap: Overlap, lines: Iterable[str] | bytes, threads: int, /) -> None:
+        """Adds tokenised lines to ``overlap``, which no other thread may be using."""
+
+    def write_counts(
+        self, order: int, min_count: int, write: Callable[[bytes], object], progress: _Progress | None, /
+    ) -> None:
+        """Writes a line for each n-gram up to ``order`` that occurs at least ``min_count`` times, with its count."""
+
+class TextReader:
+    """Reads a trained model's text around any row. Without samples in the file, opening takes a pass over it."""
+
+    def __init__(self, model: TrainedModel, threads: int, progress: _Progress | None, /) -> None: ...
+    def row_of_sentence(self, sentence: int, /) -> int:
+        """Returns the row of a sentence's ``<s>``."""
+
+    def places(self, begin: int, end: int, threads: int, /) -> list[tuple[int, int]]:
+        """Returns, for each row of a range, its sentence and the number of tokens before it there, counting ``<s>``."""
+
+    def up_to(self, row: int, most: int, /) -> list[int]:
+        """Returns the ids of a sentence's last ``most`` words up to and including a row, without its marks."""
+
+    def after(self, row: int, most: int, /) -> list[int]:
+        """Returns the ids of a sentence's first ``most`` words after a row, without ``</s>``."""
 
 class TrainedModel(Model):
     """A model from ``train``, in either layout. It holds its training text, and so has counts."""

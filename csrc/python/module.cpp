@@ -58,6 +58,7 @@ PYBIND11_MODULE(_core, module) {
   bind_model(module);
   bind_printing(module);
   bind_trained(module);
+  bind_search(module);
   bind_mixture(module);
   bind_training(module);
   bind_ngrams(module);

@@ -95,6 +95,7 @@ void bind_training(py::module_& module) {
       .def_readwrite("bytes", &TextSize::bytes);
   py::class_<Recipe>(module, "Recipe")
       .def(py::init(&make_recipe))
+      .def_readwrite("samples_rows", &Recipe::samples_rows)
       .def("needs",
            [](const Recipe& recipe, const TextSize& size) { return as_pair(needs_of_training(size, recipe)); });
   py::class_<Corpus>(module, "Corpus")

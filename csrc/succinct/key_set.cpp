@@ -22,6 +22,30 @@ void write_split(BitWriter& out, const u64* keys, size_t stride) {
   SplitType::write(out, bounds);
 }
 
+// Starts to fetch a page's header or a block, either of which may straddle two cache lines.
+void prefetch_two_lines(const u8* bytes) {
+  prefetch_line(bytes);
+  prefetch_line(bytes + kCacheLine / 2);
+}
+
+// Returns the size in bytes of the first `blocks` blocks of a page, of which there may be up to seven.
+u64 size_of_blocks(const u8* page, u64 blocks) {
+  // The sizes are added in pairs, and a multiplication then gathers the four sums in the top 16 bits.
+  constexpr u64 kEvenBytes = 0x00FF00FF00FF00FF;
+  const u64 sizes = low_bits(load<u64>(page), static_cast<unsigned>(8 * blocks));
+  return ((sizes & kEvenBytes) + (sizes >> 8 & kEvenBytes)) * 0x0001000100010001 >> 48;
+}
+
+// Returns a block's key of some rank in the block, minus that rank and the block's first key.
+u64 key_in_block(const u8* block, u64 span, u64 rank) {
+  const Split8::Bounds leaves = Split8::read(block, 0, span);
+  std::array<u64, 8> bits{Split8::size_in_bits(bits_for(span))};  // The bit offset of each leaf.
+  for (size_t i = 1; i < bits.size(); ++i)
+    bits[i] = bits[i - 1] + Split4::size_in_bits(bits_for(leaves[i] - leaves[i - 1]));
+  const u64 leaf = rank / Pages::kLeafKeys;
+  return leaves[leaf] + Split4::View(block, bits[leaf], leaves[leaf + 1] - leaves[leaf]).bound(rank % Pages::kLeafKeys);
+}
+
 }  // namespace
 
 u64 KeySet::padding(u64 rank, u64 size, u64 limit) { return limit + rank - (size - 1) / kChunkKeys * kChunkKeys; }
@@ -104,6 +128,41 @@ std::span<const u64> KeySet::read_page(size_t page, PageKeys& keys) const {
     }
   }
   return std::span(keys).first(std::min<size_t>(Pages::kKeys, size_ - page * Pages::kKeys));
+}
+
+// Each step from page to block to leaf is a loop of its own, which prefetches for the next, so that the loads overlap.
+void KeySet::select(std::span<u64> ranks) const {
+  struct Descent {
+    const u8* bytes;  // The start of the page, and later of the block.
+    u64 first;        // The first key there, minus its rank in the page.
+    u64 span;
+  };
+  std::array<Descent, kMostSelected> descents;  // NOLINT(cppcoreguidelines-pro-type-member-init)
+  for (const u64 rank : ranks) {
+    require_intact(rank < size_, "a row is out of range");
+    pages_.offsets.prefetch(rank / Pages::kKeys);
+    pages_.firsts.prefetch(rank / Pages::kKeys);
+  }
+  for (size_t i = 0; i < ranks.size(); ++i) {
+    const u64 page = ranks[i] / Pages::kKeys;
+    const u64* firsts = pages_.firsts.at(page, 2);
+    descents[i] = {pages_.bytes.at(pages_.offsets[page], Pages::kReach), firsts[0],
+                   firsts[1] - firsts[0] - Pages::kKeys};
+    prefetch_two_lines(descents[i].bytes);
+  }
+  for (size_t i = 0; i < ranks.size(); ++i) {
+    auto& [bytes, first, span] = descents[i];
+    const u64 block = ranks[i] % Pages::kKeys / Pages::kBlockKeys;
+    const Split8::View blocks(bytes + Pages::kSizeBytes, 0, span);
+    bytes += Pages::kSizeBytes + ceil_div(Split8::size_in_bits(bits_for(span)), 8) + size_of_blocks(bytes, block);
+    prefetch_two_lines(bytes);
+    first += blocks.bound(block);
+    span = blocks.bound(block + 1) - blocks.bound(block);
+  }
+  for (size_t i = 0; i < ranks.size(); ++i) {
+    const auto& [bytes, first, span] = descents[i];
+    ranks[i] = first + key_in_block(bytes, span, ranks[i] % Pages::kBlockKeys) + ranks[i] % Pages::kKeys;
+  }
 }
 
 void KeySet::for_each(const std::function<void(size_t, u64)>& visit) const {

@@ -47,6 +47,10 @@ class KeySet {
     return queries.remainder(query) == 1 ? static_cast<u32>(queries.rank(query) - 1) : kAbsent;
   }
 
+  static constexpr size_t kMostSelected = 32;
+  // Replaces each of at most kMostSelected ranks by the key that has that rank.
+  void select(std::span<u64> ranks) const;
+
   // The stored arrays of a set, and the dimensions of its pages.
   struct Pages {
     // These three are the numbers of keys in a page, in a block and in a leaf.

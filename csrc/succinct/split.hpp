@@ -55,17 +55,41 @@ class Split {
     for (unsigned i = 1; i <= Cuts; ++i) out.put(low_bits(bounds[i], width), width);
   }
 
+  // A stored split, from which single bounds can be read.
+  class View {
+   public:
+    // Opens the split at bit offset `bit` of `bytes`. `span` must be the span that it was written with.
+    View(const u8* bytes, u64 bit, u64 span)
+        // The low bits can be read at kCodeBits, because a split with a shorter code has no low bits.
+        : bytes_(bytes),
+          lows_(bit + kCodeBits),
+          span_(span),
+          width_(low_width(bits_for(span))),
+          tops_(kTops[read_bits(bytes, bit, code_width(bits_for(span)))]) {}
+
+    // Returns cut number `i`, from 0.
+    u64 cut(u64 i) const {
+      return low_bits(tops_ >> (TopBits * i), TopBits) << width_ | read_bits(bytes_, lows_ + i * width_, width_);
+    }
+    // Returns entry `i` of the split's Bounds. A cut is read in any case, so that no branch depends on `i`.
+    u64 bound(u64 i) const {
+      const u64 nearest_cut = cut(std::clamp<u64>(i, 1, Cuts) - 1);
+      return (i > Cuts ? span_ : nearest_cut) & -u64{i > 0};
+    }
+
+   private:
+    const u8* bytes_;
+    u64 lows_;  // The bit offset of the cuts' low bits.
+    u64 span_;
+    unsigned width_;
+    u64 tops_;
+  };
+
   // Returns the bounds of the split at bit offset `bit` of `bytes`. `span` must be the span that it was written with.
   static Bounds read(const u8* bytes, u64 bit, u64 span) {
-    const unsigned span_bits = bits_for(span);
-    const unsigned width = low_width(span_bits);
-    const u64 tops = kTops[read_bits(bytes, bit, code_width(span_bits))];
+    const View view(bytes, bit, span);
     Bounds bounds{};
-    // The low bits can be read at kCodeBits, because a split with a shorter code has no low bits.
-    for (unsigned i = 0; i < Cuts; ++i) {
-      bounds[i + 1] =
-          low_bits(tops >> (TopBits * i), TopBits) << width | read_bits(bytes, bit + kCodeBits + u64{i} * width, width);
-    }
+    for (unsigned i = 0; i < Cuts; ++i) bounds[i + 1] = view.cut(i);
     bounds.back() = span;
     return bounds;
   }

@@ -7,6 +7,7 @@
 #include "index/unpacked.hpp"
 #include "layouts/fast/building/fast_builder.hpp"
 #include "layouts/fast/fast_layout.hpp"
+#include "search/row_samples.hpp"
 
 namespace cnlm {
 namespace {
@@ -59,7 +60,8 @@ Needs needs_of_training(const TextSize& size, const Recipe& recipe) {
   // The caller adds an allowance for the buffers of reading and of the stages' threads. Those buffers are not in use
   // during the fit, so this much of the fit's memory is already paid for.
   constexpr u64 kIdleBuffers = 24 << 20;
-  const u64 of_fitting = memory_of_words(size) + bytes_of_index(size) + method.memory(size.tokens, recipe.options);
+  const u64 past_index = std::max(method.memory(size.tokens, recipe.options), RowSamples::memory(size.rows()));
+  const u64 of_fitting = memory_of_words(size) + bytes_of_index(size) + past_index;
   const u64 of_fitting_past_buffers = of_fitting - std::min(of_fitting, kIdleBuffers);
   return needs_of_building(size, std::max(Corpus::memory(size), of_fitting_past_buffers), recipe.layout);
 }

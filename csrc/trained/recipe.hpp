@@ -16,6 +16,7 @@ struct Recipe {
   Options options;
   std::string metadata;  // Text that is stored in the file for the Python package, and that the core does not read.
   Layout layout = Layout::kCompact;
+  bool samples_rows = true;  // Whether to store RowSamples, which a model that nobody will search can do without.
 };
 
 // Returns the registry's entry for the method called `name`. Throws std::invalid_argument if there is no such method,

@@ -6,6 +6,7 @@
 #include "index/unpacked.hpp"
 #include "layouts/fast/building/fast_builder.hpp"
 #include "layouts/fast/fast_layout.hpp"
+#include "search/row_samples.hpp"
 
 namespace cnlm {
 namespace {
@@ -91,6 +92,8 @@ TrainingResult train(Corpus& corpus, Corpus& dev, const Recipe& recipe, const Ex
     repetition = measure_repetition(index, sample, executor.runner);
     const std::vector<Passage> dev_sample = sample_other_text(dev, index.vocabulary(), executor.runner);
     method.train(out, {index, recipe.options, sample, dev_sample, executor.runner, repetition});
+    trim_heap();
+    if (recipe.samples_rows) RowSamples::add_section(sections, index, executor.runner);
   }
   trim_heap();
   if (recipe.layout == Layout::kCompact) return {sections.seal_and_clear(version), repetition};

@@ -3,7 +3,6 @@
 import os
 import subprocess
 import time
-from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import islice
@@ -14,6 +13,8 @@ from .._methods.layouts import COMPACT
 from .._methods.recipe import Recipe
 from .._methods.registry import option_value
 from .._models.opening import open_file
+from .._search.overlap import measure_overlap
+from .._search.training_text import text_of
 from .._stand_in.programs import real_program
 from .._text.looks import with_look_checked
 from .._text.reader import Reader
@@ -119,13 +120,12 @@ class Trainer:
 
     def copies_in(self, lines: Sequence[str], contenders: Sequence[Contender]) -> tuple[int, float]:
         """Returns how many test ``lines`` the training text has whole, and the share of test tokens copied from it."""
-        counts = Counter(lines)
-        with self._text.open(encoding="utf-8", newline="\n") as file:
-            whole = sum(counts.pop(line.removesuffix("\n"), 0) for line in file)
         # Any model of ours holds the training text in its index. If there is none, a cheap one is trained.
         holder = next((each for each in contenders if each.recipe is not None), None)
         holder = holder or self.ours("kn", Recipe("kn", 1, layout=COMPACT))
-        return whole, open_file(holder.path).copied_share(list(map(split_tokens, lines))) or 0.0
+        model = open_file(holder.path)
+        whole = len(measure_overlap(text_of(model), [lines], self._threads).copied_lines)
+        return whole, model.copied_share(list(map(split_tokens, lines))) or 0.0
 
     def at_order(self, contender: Contender, order: int | None) -> Contender:
         """Trains one of our contenders again at another order, in the compact layout."""

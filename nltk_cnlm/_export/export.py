@@ -22,7 +22,7 @@ from .._util.checks import WrongTypeError, in_order, whole_number
 from .._util.output import StrPath
 from .._util.progress import Progress
 from .sources import source_of_imported, source_of_mixture
-from .trained import Pruning, at_order, pruned_to_size, require_arpa_words, require_exportable, thresholds_from
+from .trained import Pruning, at_order, pruned_to_size, require_exportable, require_plain_words, thresholds_from
 from .writing import Source, WordFilter, Writing
 
 FORMATS = ("arpa", "probing", "trie")
@@ -83,7 +83,7 @@ class Export:
             if isinstance(part, Trained):
                 require_exportable(part, self.order)
         if isinstance(model, Trained | Mixture):
-            require_arpa_words(model.vocabulary())
+            require_plain_words(model.vocabulary())
 
     def _binary_settings(self) -> _core.BinarySettings | None:
         """Returns the settings of the KenLM binary to write, or None for ARPA."""

@@ -82,7 +82,7 @@ class Lmplz:
             if not tokens:
                 raise ValueError(f"there are no words in {display_name(text)}; give text with at least one sentence")
             miscounts = _core.lmplz_miscounts(training.corpus, order)
-            trained = training.finish()
+            trained = training.finish(is_kept=False)
         discounts = list(self._discounts(trained, miscounts)) if self.method == "mkn" else []
         if self.has_verbose_header:
             smoothing = "Modified Kneser-Ney" if self.method == "mkn" else self.method

@@ -97,13 +97,13 @@ def thresholds_from(given: Iterable[object], order: int) -> list[int]:
     return counts + counts[-1:] * (order - len(counts))
 
 
-def require_arpa_words(words: Sequence[str]) -> None:
-    """Raises ValueError if a word could not be told from the others in a line of ARPA."""
+def require_plain_words(words: Sequence[str], format_name: str = "ARPA") -> None:
+    """Raises ValueError if a word could not be told from the others in a line of ARPA, or of a format like it."""
     for word in words:
         if not _FITS_ARPA(word):
             raise ValueError(
-                f"ARPA cannot hold the token {word[:60]!r}: it is empty, or has white space, a NUL or a surrogate; "
-                "replace those characters and train again"
+                f"{format_name} cannot hold the token {word[:60]!r}: it is empty, or has white space, a NUL or a "
+                "surrogate; replace those characters and train again"
             )
 
 
@@ -139,4 +139,4 @@ def at_order(trained: Trained, order: int, progress: Progress | None, limits: Li
             training.corpus.close_vocabulary([word for word in trained.vocabulary() if word != _OTHER_UNKNOWN])
         else:
             training.corpus.close_vocabulary_as(trained.core)
-        return training.finish(warns_of_repeats=False)
+        return training.finish(warns_of_repeats=False, is_kept=False)

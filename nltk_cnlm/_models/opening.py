@@ -105,6 +105,13 @@ def open_trained(path: StrPath, ability: Ability) -> Trained | Mixture:
     return model
 
 
+def open_text_holder(path: StrPath) -> Trained:
+    """Opens a trained model, for a search of its text. Any other kind is refused, and ARPA is not read."""
+    if not isinstance(model := open_unread(path), Trained):
+        raise refusal(Ability.SEARCH, display_name(path))
+    return model
+
+
 def _unchanged_arpa(path: str, fingerprint: int) -> ArpaText | None:
     """Opens an ARPA file again, unless it is a pipe, or has changed or gone since it had this fingerprint."""
     if not Path(path).is_file() or _fingerprint(path) != fingerprint:

@@ -5,6 +5,10 @@ from enum import Enum
 from .._core import FormatError
 
 
+class NoTextError(ValueError, AttributeError):
+    """A model holds no text. It is an AttributeError too, so that ``hasattr(lm, "sentences")`` is simply false."""
+
+
 class Ability(Enum):
     """Things that some kinds of model cannot do, each with the type of error to raise and the end of its message."""
 
@@ -12,6 +16,7 @@ class Ability(Enum):
     REFIT = NotImplementedError, "cannot be fitted; CNLanguageModel(order, method='mkn') is the same model"
     COUNTS = AttributeError, "holds no counts; train a CNLanguageModel for them"
     COMPACT = FormatError, "holds no text, so it cannot have the compact layout; leave out --layout"
+    SEARCH = NoTextError, "holds no training text; give a model from `cnlm train` or fit, not an export or a mixture"
     LOAD = FormatError, "is not an nltk-cnlm model; open it with KenLMLanguageModel, or give one from `cnlm train`"
 
 

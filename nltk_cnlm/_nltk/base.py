@@ -13,10 +13,14 @@ from numpy.typing import NDArray
 from .. import _core
 from .._documents.document import Document, TokenDocument
 from .._documents.gates import Documents
+from .._explaining.explanation import Explanation, account_of, tokenizers_side_by_side
+from .._explaining.rows import name_of
 from .._export.export import Export
 from .._models.model import Context, OpenModel, likeliest
-from .._models.opening import open_model
+from .._models.opening import AnyModel, open_model
 from .._models.scores import perplexity_of
+from .._search.matches import Matches, find
+from .._search.training_text import Sentences, text_of
 from .._text.sentences import Text, sentences_of, split_at_padding, token_list
 from .._text.tokens import BEGIN, END
 from .._text.unknown import SAMPLE_TOKENS, UnknownWatch
@@ -79,6 +83,29 @@ class SentenceModel(LanguageModel):  # type: ignore[misc]
         ``dev`` is other documents, on which its mixing weights are fitted first.
         """
         return TokenDocument(self._model, dev)
+
+    def find(self, phrase: str | Iterable[str], *others: str | Iterable[str]) -> Matches:
+        """Find a phrase in the training text. It is tokens, or raw text for the model's tokenizer.
+
+        ``len`` of the result is the count, and a loop gives the matches, lazily and in no set order. With ``others``,
+        there is a match for each sentence that has all the phrases. Raises ValueError if the model holds no text.
+        """
+        return find(text_of(self._model), (phrase, *others), self._threads)
+
+    @property
+    def sentences(self) -> Sentences:
+        """The training sentences, from 0, each as a list of tokens."""
+        return Sentences(text_of(self._model))
+
+    def explain(self, sentence: str | Iterable[str], beside: AnyModel | None = None) -> Explanation:
+        """Return a row for each token and for ``</s>``: its score, its longest match, and the likeliest other words.
+
+        ``sentence`` is tokens, or raw text for the model's tokenizer. ``beside`` is another model, or its path.
+        """
+        models = [self._model] if beside is None else [self._model, open_model(beside)]
+        sentence = sentence if isinstance(sentence, str) else token_list(sentence)
+        pairs = zip(models, tokenizers_side_by_side(models), strict=True)
+        return Explanation([account_of(model, name_of(model), sentence, tokenizer) for model, tokenizer in pairs])
 
     def entropy(self, text_ngrams: Iterable[Sequence[str]]) -> float:
         """Return the mean surprisal, in bits, of each n-gram's last word after the words before it.

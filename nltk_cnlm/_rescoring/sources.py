@@ -49,9 +49,7 @@ def read_batches(nbest: NBest, format: str | None, n_best: int | None, encoding:
             yield from parser.batches(chain([first], blocks))
             return
         if format is not None or n_best is not None:
-            raise ValueError(
-                "format= and n_best= are for a decoder's lines, not for segments; leave them out"
-            )
+            raise ValueError("format= and n_best= are for a decoder's lines, not for segments; leave them out")
         make_segment = SegmentMaker()
         for block in chain([first], blocks):
             for start in range(0, len(block), _SEGMENTS_A_BATCH):

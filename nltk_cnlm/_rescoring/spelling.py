@@ -31,7 +31,7 @@ def _model_of_characters(model: Trained, threads: int) -> Trained:
     if model not in _made:
         with Training(Recipe(tokenizer=_CHARACTERS, layout=COMPACT), threads) as training:
             training.corpus.add_lines(_spelt(model, list(model.text()), threads), True, threads)
-            _made[model] = training.finish(warns_of_repeats=False)
+            _made[model] = training.finish(warns_of_repeats=False, is_kept=False)
     return _made[model]
 
 

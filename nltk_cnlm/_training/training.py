@@ -151,11 +151,13 @@ class Training:
         unseen = {word: 1 for word in words if word not in counts}
         self.recipe = replace(self.recipe, vocabulary=VocabularyRecord(counts=unseen))
 
-    def finish(self, announce: Callable[[Needs], object] | None = None, *, warns_of_repeats: bool = True) -> Trained:
+    def finish(
+        self, announce: Callable[[Needs], object] | None = None, *, warns_of_repeats: bool = True, is_kept: bool = True
+    ) -> Trained:
         """Trains on the text that was added, and returns the model. The corpus is used up.
 
         Raises ValueError if training does not fit the budget. Otherwise ``announce`` is called with the estimated
-        needs, before the long work starts.
+        needs, before the long work starts. Without ``is_kept``, the work that only makes searches quick is left out.
         """
         if self.recipe.fitted_on_dev and not self.dev.sentences:
             warn("the model was fitted on dev text, which is not stored, and is now fitted without")
@@ -176,6 +178,7 @@ class Training:
         memory = self._budget.set_aside(needs) - self._of_tokenizer.here
         run_on_cluster = None if self._executor is None else self._executor.run
         for_training = _for_core(recipe, layout, recipe.to_json())
+        for_training.samples_rows = is_kept
         tokens = self.corpus.tokens  # Training takes the text out of the corpus.
         core, self.repeated_share = _core.train(
             self.corpus, self.dev, for_training, memory, self._threads, self._progress, run_on_cluster

@@ -1,0 +1,96 @@
+"""Works out what a model can tell of each token of a sentence."""
+
+import math
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from .. import _core
+from .._models.imported import ImportedModel
+from .._models.model import OpenModel, likeliest
+from .._models.trained import Trained
+from .._search.display import gap_between_tokens
+from .._search.matches import find
+from .._search.training_text import text_of
+from .._text.tokenizer import Tokenizer
+from .._text.tokens import BEGIN, END, UNKNOWN
+
+_ALTERNATIVES = 3
+_EXAMPLE_WIDTH, _EXAMPLE_WIDTH_WITHOUT_GAPS = 4, 16
+SURPRISE_LEVELS = 7
+
+
+class Example(NamedTuple):
+    """One occurrence of a match in the training text: its place, and the tokens on either side."""
+
+    sentence: int
+    position: int
+    before: list[str]
+    after: list[str]
+
+
+class Row(NamedTuple):
+    """What a model tells of one token."""
+
+    token: str
+    log10: float
+    unknown: bool
+    match: list[str]  # The longest n-gram that the model knows and that ends in the token. It is empty if unknown.
+    occurrences: int | None  # How often the training text has that n-gram, or None if the model holds no text.
+    example: Example | None
+    alternatives: list[tuple[str, float]]  # The likeliest other words in this place, with their probabilities.
+
+
+class Account(NamedTuple):
+    """One model's rows for one sentence, with what is needed to show them."""
+
+    name: str
+    tokenizer: Tokenizer
+    rows: list[Row]
+
+    @property
+    def log10(self) -> float:
+        return math.fsum(row.log10 for row in self.rows)
+
+
+def surprise_level(row: Row) -> int:
+    """Returns 0 for a probability above 1 in 10, 1 for one above 1 in 100, and so on up to the last level."""
+    return int(min(max(-row.log10, 0), SURPRISE_LEVELS - 1))
+
+
+def name_of(model: OpenModel) -> str:
+    """Returns a short description of a model that came without a file's name."""
+    kind = (
+        model.recipe.method if isinstance(model, Trained) else "KenLM" if isinstance(model, ImportedModel) else "mixed"
+    )
+    return kind if model.is_infinite else f"{kind} {model.order}-gram"
+
+
+def _evidence(model: OpenModel, match: list[str]) -> tuple[int | None, Example | None]:
+    """Returns how often the training text has an n-gram, and one of those places."""
+    if not isinstance(model, Trained):
+        return None, None
+    if not match or (first := next(iter(matches := find(text_of(model), [match])), None)) is None:
+        return 0, None
+    width = _EXAMPLE_WIDTH if gap_between_tokens(model.tokenizer) else _EXAMPLE_WIDTH_WITHOUT_GAPS
+    before, _, after = first.around(width)
+    return len(matches), Example(first.sentence, first.position, before, after)
+
+
+def _alternatives(model: OpenModel, context: list[str], word: str) -> list[tuple[str, float]]:
+    if isinstance(model, ImportedModel) and model.may_have_foreign_words:
+        return []  # Its words cannot be listed as text.
+    best = likeliest(model.words, model.distribution(context), _ALTERNATIVES + 1)
+    return [each for each in best if each[0] != word][:_ALTERNATIVES]
+
+
+def rows_of(model: OpenModel, tokens: Sequence[str]) -> Iterator[Row]:
+    """Yields a row for each token of a sentence, and for its ``</s>``."""
+    state, history = _core.State(), [BEGIN]
+    model.decoder.BeginSentenceWrite(state)
+    for token in (*tokens, END):
+        log10, length, unknown = model.decoder._full_score(state, token, state)  # noqa: SLF001
+        word = model.unk_label if unknown else model.scorer.spelt(token)
+        alternatives = _alternatives(model, history[-_core.MAX_ORDER :], word)
+        history.append(word)
+        match = [] if unknown and token not in (UNKNOWN, model.unk_label) else history[-max(length, 1) :]
+        yield Row(token, log10, unknown, match, *_evidence(model, match), alternatives)
