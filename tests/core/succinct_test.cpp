@@ -44,6 +44,11 @@ TEST_CASE("key set ranks equal binary search") {
       set.for_each([&](size_t, u64 key) { decoded.push_back(key); });
       REQUIRE(first_difference(decoded, keys) == "");
       check_ranks(set, keys, random);
+
+      std::iota(decoded.begin(), decoded.end(), 0);
+      for (size_t i = 0; i < size; i += KeySet::kMostSelected)
+        set.select(std::span(decoded).subspan(i, std::min(size - i, KeySet::kMostSelected)));
+      REQUIRE(first_difference(decoded, keys) == "");
     }
   }
 }

@@ -175,6 +175,7 @@ def test_a_short_list_falls_back_towards_two_weights(model, noisy, right, monkey
         return independent("wer", best(model, test, **settings), [right[20:]])
 
     two = tune_rescoring(model, *dev, metric="wer")
+
     def weight_of_noise(tuned):
         return sum(abs(tuned.weights[f"decoder.N{i}"]) for i in range(40)) / tuned.weights["model0"]
 
