@@ -14,7 +14,7 @@ from .._search.training_text import text_of
 from .._text.tokenizer import Tokenizer
 from .._text.tokens import BEGIN, END, UNKNOWN
 
-_ALTERNATIVES = 3
+ALTERNATIVES = 3
 _EXAMPLE_WIDTH, _EXAMPLE_WIDTH_WITHOUT_GAPS = 4, 16
 SURPRISE_LEVELS = 7
 
@@ -79,8 +79,8 @@ def _evidence(model: OpenModel, match: list[str]) -> tuple[int | None, Example |
 def _alternatives(model: OpenModel, context: list[str], word: str) -> list[tuple[str, float]]:
     if isinstance(model, ImportedModel) and model.may_have_foreign_words:
         return []  # Its words cannot be listed as text.
-    best = likeliest(model.words, model.distribution(context), _ALTERNATIVES + 1)
-    return [each for each in best if each[0] != word][:_ALTERNATIVES]
+    best = likeliest(model.words, model.distribution(context), ALTERNATIVES + 1)
+    return [each for each in best if each[0] != word][:ALTERNATIVES]
 
 
 def rows_of(model: OpenModel, tokens: Sequence[str]) -> Iterator[Row]:

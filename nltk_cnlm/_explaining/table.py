@@ -7,13 +7,14 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from .._search.display import end_of, padding, start_of, visible, width_of
-from .rows import Account, Row, surprise_level
+from .rows import ALTERNATIVES, Account, Row, surprise_level
 from .wording import chance, example_parts, heading
 
 # For each level of surprise, a background among the terminal's 256 colours, from white through yellow to red.
 _BACKGROUNDS = (231, 230, 229, 222, 215, 209, 203)
 _GAP = "  "
 _LEAST_EXAMPLE_WIDTH = 24
+_SIZE_OF_A_FILE = (160, 24)  # The columns and lines to assume where there is no terminal.
 
 
 class _Column(NamedTuple):
@@ -44,7 +45,7 @@ def _example(row: Row, account: Account, width: int) -> str:
     return (up_to_end if width_of(up_to_end) <= room else "…" + end_of(up_to_end, room - 1)) + after
 
 
-def _columns_of(account: Account) -> Iterator[_Column]:
+def _columns_of(account: Account, alternatives: int) -> Iterator[_Column]:
     """Yields one model's columns but for its examples, leaving out what the model cannot tell."""
     rows = account.rows
     yield _Column("log10", [f"{row.log10:.2f}" for row in rows], True, list(map(surprise_level, rows)))
@@ -52,7 +53,9 @@ def _columns_of(account: Account) -> Iterator[_Column]:
     if rows[0].occurrences is not None:
         yield _Column("count", [f"{row.occurrences:,}" for row in rows], True)
     if rows[0].alternatives:
-        others = [", ".join(f"{visible(word)} {chance(p)}" for word, p in row.alternatives) for row in rows]
+        others = [
+            ", ".join(f"{visible(word)} {chance(p)}" for word, p in row.alternatives[:alternatives]) for row in rows
+        ]
         yield _Column("likeliest others", others)
 
 
@@ -67,22 +70,28 @@ def _lines_of(columns: Sequence[_Column], colour: bool) -> Iterator[str]:
     return (_GAP.join(line).rstrip() for line in zip(*map(cells, columns), strict=True))
 
 
+def _joint_columns(accounts: Sequence[Account], alternatives: int) -> Iterator[_Column]:
+    """Yields the column of tokens, and then each model's columns."""
+    rows, is_alone = accounts[0].rows, len(accounts) == 1
+    levels = list(map(surprise_level, rows)) if is_alone else ()
+    yield _Column("token", [visible(row.token) for row in rows], levels=levels)
+    for number, account in enumerate(accounts, 1):
+        if not is_alone:
+            yield _Column(f"| {number}", ["|"] * len(rows))
+        yield from _columns_of(account, alternatives)
+
+
 def _joint_table(accounts: Sequence[Account], colour: bool) -> str:
     """Returns one table for models that have the same tokens. The first that holds its text gives the examples."""
-    first = accounts[0].rows
-    levels = list(map(surprise_level, first)) if len(accounts) == 1 else ()
-    columns = [_Column("token", [visible(row.token) for row in first], levels=levels)]
-    headings = list(map(heading, accounts))
-    for i, account in enumerate(accounts):
-        if len(accounts) > 1:
-            columns.append(_Column(f"| {i + 1}", ["|"] * len(first)))
-            headings[i] = f"{i + 1}. {headings[i]}"
-        columns += _columns_of(account)
+    for alternatives in range(ALTERNATIVES, 0, -1):  # A narrow terminal gets fewer.
+        columns = list(_joint_columns(accounts, alternatives))
+        room = shutil.get_terminal_size(_SIZE_OF_A_FILE).columns - sum(each.width + len(_GAP) for each in columns)
+        if room >= _LEAST_EXAMPLE_WIDTH:
+            break
     if holder := next((each for each in accounts if each.rows[0].occurrences is not None), None):
-        used = sum(column.width + len(_GAP) for column in columns)
-        width = max(shutil.get_terminal_size((160, 24)).columns - used, _LEAST_EXAMPLE_WIDTH)
         title = "example" if len(accounts) == 1 else f"example from {accounts.index(holder) + 1}"
-        columns.append(_Column(title, [_example(row, holder, width) for row in holder.rows]))
+        columns.append(_Column(title, [_example(row, holder, max(room, _LEAST_EXAMPLE_WIDTH)) for row in holder.rows]))
+    headings = [f"{number}. " * (len(accounts) > 1) + heading(each) for number, each in enumerate(accounts, 1)]
     return "\n".join([*headings, *_lines_of(columns, colour)])
 
 

@@ -1,5 +1,6 @@
 // Tests the key set and packed integers against plain arrays and binary search.
 #include <algorithm>
+#include <numeric>
 
 #include "fixtures.hpp"
 #include "succinct/key_set.hpp"

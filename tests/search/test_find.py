@@ -49,7 +49,7 @@ def test_several_phrases_give_the_sentences_that_have_them_all(text, several):
 
 
 def test_a_common_phrase_is_looked_for_in_the_sentences_of_a_rare_one(model, train):
-    for several in (["the", "asbestos"], ["asbestos", "of the", "</s>"], ["the", "pierre"], ["said", "company"]):
+    for several in (["the", "asbestos"], ["asbestos", "the", "</s>"], ["N", "pierre"], ["said", "company"]):
         wanted = set.intersection(*({number for number, _ in places(train, each.split())} for each in several))
         assert [match.sentence for match in model.find(*several)] == sorted(wanted) != []
 
@@ -111,7 +111,7 @@ def test_any_string_is_a_token():
     text = [["new york", "", "\ud800", "caf\u00e9"]]
     lm = fitted(text)
     check_phrase(lm, text, text[0][:3])
-    assert len(lm.find(["cafe\u0301"])) == len(lm.find(["cafe\u0301"], [""])) == 1
+    assert len(lm.find(["caf\u00e9"], [""])) == 1
     for phrase, error in (([], ValueError), (" ", ValueError), ([["the"]], TypeError), (b"the", TypeError)):
         with pytest.raises(error, match=r"empty|token"):
             lm.find(phrase)
@@ -134,8 +134,15 @@ def test_raw_text_goes_through_the_tokenizer(tokenizer, tmp_path):
     assert {phrase: len(lm.find(phrase)) for phrase in wanted} == wanted
 
 
+@pytest.mark.filterwarnings("ignore:training respelled")
+def test_accents_are_composed_as_in_training(tmp_path):
+    lm = raw_model(tmp_path, ["un cafe\u0301 noir", *["un the\u0301 noir"] * 2000], "whitespace")
+    for phrases in ([["cafe\u0301"]], ["caf\u00e9"], [["noir"], ["cafe\u0301"]], [["cafe\u0301"], "un"]):
+        assert [match.tokens for match in lm.find(*phrases)] == [["un", "caf\u00e9", "noir"]]
+
+
 def test_byte_level_pieces_are_found_at_the_start_and_in_the_middle(tmp_path):
-    pieces = need_module("tokenizers").ByteLevelBPETokenizer()
+    pieces = need_module("tokenizers.implementations").ByteLevelBPETokenizer()
     pieces.train_from_iterator(RAW * 2, vocab_size=400, show_progress=False)
     lm = raw_model(tmp_path, RAW, Tokenizer("huggingface", pieces=pieces.to_str().encode()))
     assert sorted(match.sentence for match in lm.find("New York")) == [0, 1, 3]

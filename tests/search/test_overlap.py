@@ -91,7 +91,7 @@ def test_the_command_prints_a_report_and_warns_of_what_hides_copies(tmp_path):
     ]
     assert "the case differs" in cnlm("overlap", path, stdin=as_text(TOY).upper()).stderr
     assert "has no words" in cnlm_error("overlap", path, stdin="\n")
-    fitted(TOY, min_word_count=2).save(path)
+    fitted(TOY, method="skipgram", min_word_count=2).save(path)
     assert "the words that stood there cannot be found" in cnlm("overlap", path, stdin=as_text(TOY)).stderr
 
 
