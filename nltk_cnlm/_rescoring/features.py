@@ -19,7 +19,7 @@ from .nbest import Hypothesis, Segment, as_number
 # The names of two features, and the prefix of the decoder's own features.
 TOTAL, CHARACTERS, DECODER = "total", "characters", "decoder."
 # Tuning makes features from a model's text only if it has at most this many tokens. They are made anew in every run,
-# which for this many takes about ten seconds.
+# at a few seconds for each million.
 _MOST_TOKENS_OF_TEXT = 3_000_000
 
 
