@@ -104,7 +104,7 @@ void match_lengths(const Index& index, std::span<const Word> tokens, std::span<u
   constexpr size_t kRuns = 32;
   std::vector<SentenceMatcher> matchers;
   for (size_t begin = 0, end = 0; begin < tokens.size(); begin = end) {
-    end = std::min(tokens.size(), begin + ceil_div(tokens.size(), kRuns));
+    end = std::min<size_t>(tokens.size(), begin + ceil_div(tokens.size(), kRuns));
     while (end < tokens.size() && tokens[end - 1] != kEnd) ++end;
     matchers.emplace_back(index, tokens.subspan(begin, end - begin), lengths.subspan(begin, end - begin));
   }

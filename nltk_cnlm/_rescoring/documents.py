@@ -20,7 +20,7 @@ class DocumentIds:
 
     def __init__(self, source: Lines, encoding: str | None) -> None:
         self._name = name_of(source, "the list of documents")
-        lines = list(chain.from_iterable(blocks_of(source, encoding)))
+        lines = list(map(str, chain.from_iterable(blocks_of(source, encoding))))  # A name may be a number.
         start = "\n".join(line.rstrip("\n") for line in lines[:_SAMPLE_LINES])
         if look_of(start) in (Look.ARPA, Look.JSON, Look.NBEST):
             raise ValueError(f"{self._name} is no list of documents; give a line for each segment that names its own")

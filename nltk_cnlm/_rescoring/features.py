@@ -166,7 +166,7 @@ def _decoder_columns(hypotheses: Sequence[Hypothesis], wanted: Collection[str] |
             if name not in row:
                 raise ValueError(
                     f"segment {hypothesis.segment} lacks the feature {name.removeprefix(DECODER)}, which has a weight; "
-                    "tune on a list from the same decoder"
+                    "tune on a list from the same decoder, with scores both times or neither"
                 )
         columns[name] = np.array([row[name] for row in rows], np.float64)
     return columns

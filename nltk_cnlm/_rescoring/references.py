@@ -1,11 +1,10 @@
 """Reads the references for tuning, matches them to a list's segments, and refuses those that do not fit the list."""
 
-import os
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from itertools import chain, groupby
 from statistics import fmean
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from .._core import composed
 from .._text import marks
@@ -16,10 +15,9 @@ from .._util.caller import option
 from .._util.checks import warn
 from .in_memory import ListedSegment
 from .nbest import Segment, id_of
+from .reference_sets import References, sets_of
 from .sources import Lines, blocks_of, name_of
 
-# One set of references, or several sets.
-References = Lines | Iterable[Lines]
 _SAMPLE_LINES = 500
 # Fewer character trigrams than this, or fewer lines, can agree by chance and are no evidence.
 _TELLING_TRIGRAMS = 20
@@ -37,25 +35,6 @@ _TOKENISED_SHARE, _TOKENISED_FACTOR = 0.25, 4
 _NOT_REFERENCES = (Look.ARPA, Look.JSON, Look.NBEST, Look.SEGMENTS, Look.TIMED)
 
 
-def _sources(references: References, segments: int) -> list[Lines]:
-    """Returns each set of references. Strings are the lines of one set, unless every one of them names a file.
-
-    Lists of strings are each a set, as in sacrebleu, unless their number shows that there is one for each segment.
-    """
-    if isinstance(references, str | os.PathLike):
-        return [references]
-    items: list[Any] = list(references)
-    if len(items) == segments and all(isinstance(item, list | tuple) and 0 < len(item) < segments for item in items):
-        # A segment with fewer references than the others has its first again, which changes no metric.
-        return [[[*item[i:], item[0]][0] for item in items] for i in range(max(map(len, items)))]
-    are_lines = all(isinstance(item, str) for item in items) and not all(map(_names_a_file, items))
-    return [items] if are_lines or not items else items
-
-
-def _names_a_file(text: str) -> bool:
-    return os.path.exists(text) and not os.path.isdir(text)  # noqa: PTH110, PTH112  (Unlike Path's, these never raise.)
-
-
 class ReferenceSource(NamedTuple):
     """One or more sets of references, and how to read them. With ``field``, they are JSON Lines."""
 
@@ -68,7 +47,7 @@ class ReferenceSource(NamedTuple):
 
         Raises ValueError if a set is in another format, or cannot be matched to the segments.
         """
-        named = ((source, name_of(source, "the references")) for source in _sources(self.references, len(segments)))
+        named = ((source, name_of(source, "the references")) for source in sets_of(self.references, len(segments)))
         return [_match(self._lines(source, name), segments, name) for source, name in named]
 
     def _lines(self, source: Lines, name: str) -> list[str]:

@@ -15,7 +15,8 @@ from .features import Features
 from .grid import search_grid
 from .metrics import metric_named
 from .nbest import Segment
-from .references import References, ReferenceSource, are_unrelated, in_one_form
+from .reference_sets import References
+from .references import ReferenceSource, are_unrelated, in_one_form
 from .rescore import rank
 from .sources import Lines, NBest, read_batches
 from .weights import Weights, signature

@@ -1,6 +1,7 @@
 """Holds tuned weights, reads and writes their JSON file, and checks that they fit the models given."""
 
 import json
+import os
 from dataclasses import asdict, dataclass, field
 
 from .._models.model import OpenModel
@@ -8,7 +9,7 @@ from .._text import replacing
 from .._text.reader import Reader
 from .._text.streams import display_name
 from .._util.caller import for_caller, option
-from .._util.checks import real_number, warn
+from .._util.checks import WrongTypeError, real_number, warn
 from .._util.output import StrPath
 from .._util.strict_json import as_json
 from .features import DECODER, Features
@@ -45,6 +46,10 @@ class Weights:
 
 def load_weights(path: StrPath) -> Weights:
     """Reads the weights and the models' signatures from a file, or raises ValueError if it is no file of weights."""
+    if not isinstance(path, str | bytes | os.PathLike):
+        raise WrongTypeError(
+            f"weights= is a {type(path).__name__}; give what tune_weights returned, or its file's path"
+        )
     try:
         fields = json.loads("".join(Reader().uninterpreted(path)))
         if not isinstance(fields, dict) or not isinstance(fields.get("weights"), dict) or not fields["weights"]:

@@ -25,8 +25,11 @@ def gap_between_tokens(tokenizer: Tokenizer) -> str:
 
 
 def shown(tokens: Sequence[str], tokenizer: Tokenizer) -> str:
-    """Returns tokens as visible text. Words and pieces keep a space between them, and characters are joined."""
-    return visible(" ".join(tokens) if gap_between_tokens(tokenizer) else splitter_of(tokenizer).join(tokens))
+    """Returns tokens as visible text. Characters are joined, as are byte-level pieces, which are unreadable apart."""
+    splitter = splitter_of(tokenizer)
+    if splitter.unit is Unit.CHARACTERS:
+        return visible(splitter.join(tokens))
+    return visible(splitter.join(tokens).strip(" ") if splitter.are_byte_level_pieces(tokens) else " ".join(tokens))
 
 
 def _columns_of(character: str) -> int:

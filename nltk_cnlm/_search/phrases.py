@@ -6,10 +6,11 @@ from typing import NamedTuple
 
 from .._text.splitters.splitter import Unit
 from .._text.tokenizer import Tokenizer, splitter_of, tokenise_line
-from .._text.tokens import BEGIN, END, UNKNOWN, split_tokens
+from .._text.tokens import BEGIN, END, SPACE_TOKEN, UNKNOWN, split_tokens
 from .training_text import TrainingText
 
 _ANY_WORD = "a"  # Raw text is also tokenised beside this word, as it would be in the middle of a sentence.
+_SPACES = " \t\n\v\f\r"
 _FIRST_BATCH, _LARGEST_BATCH = 32, 1 << 16
 
 
@@ -64,11 +65,13 @@ def _cuts_of(raw: str, tokenizer: Tokenizer) -> list[list[str]]:
     def cut(text: str) -> list[str]:
         return split_tokens(tokenise_line(tokenizer, text))
 
-    words = split_tokens(raw)
+    words, unit = split_tokens(raw), splitter_of(tokenizer).unit
     first, last = words[:1] if words[:1] == [BEGIN] else [], words[-1:] if words[-1:] == [END] else []
-    bare = raw.strip().removeprefix("".join(first)).removesuffix("".join(last)).strip() if first or last else raw
+    bare = raw.strip(_SPACES).removeprefix("".join(first)).removesuffix("".join(last)).strip(_SPACES)
     cuts = [cut(bare)]
-    if cuts[0] and splitter_of(tokenizer).unit not in (Unit.GIVEN, Unit.CHARACTERS):
+    if cuts[0] and unit is Unit.CHARACTERS:  # A space at either end asks for the edge of a word.
+        first, last = first or [SPACE_TOKEN] * raw.startswith(" "), last or [SPACE_TOKEN] * raw.endswith(" ")
+    elif cuts[0] and unit is not Unit.GIVEN:
         for before, after in product({"", "" if first else f"{_ANY_WORD} "}, {"", "" if last else f" {_ANY_WORD}"}):
             tokens, skipped = cut(before + bare + after), len(cut(before.strip()))
             tokens = tokens[skipped : len(tokens) - (len(cut(_ANY_WORD + after)) - len(cut(_ANY_WORD)))]

@@ -1,8 +1,8 @@
 """Implements the ``cnlm`` command. Its flags are public; the names in this package are not.
 
-Each command is a module in ``_COMMANDS``. The module's docstring is the command's help, ``configure(parser)`` adds its
-arguments, and ``run(args)`` carries it out. It may also have ``prepared(arguments)``, which rewrites the arguments
-before they are parsed.
+Each of ``_COMMANDS`` has a module of its name, after an underscore. The module's docstring is the command's help,
+``configure(parser)`` adds its arguments, and ``run(args)`` carries it out. It may also have ``prepared(arguments)``,
+which rewrites the arguments before they are parsed.
 """
 
 import argparse
@@ -12,60 +12,28 @@ import sys
 import traceback
 import warnings
 from collections.abc import Sequence
+from importlib import import_module
+from types import ModuleType
 from typing import Any, NoReturn
 
 from .._util import system
 from .._util.caller import as_command
 from .._util.checks import WrongTypeError
-from . import (
-    _bin,
-    _build_binary,
-    _compare,
-    _convert,
-    _counts,
-    _demo,
-    _explain,
-    _export,
-    _filter,
-    _find,
-    _generate,
-    _info,
-    _lmplz,
-    _mix,
-    _overlap,
-    _query,
-    _rescore,
-    _run,
-    _score,
-    _train,
-    _vocab,
-)
 
 _TRACEBACK_VARIABLE = "CNLM_TRACEBACK"
 _KILLED_STATUS = 128  # As in a shell, the exit status after a signal is this plus the signal's number.
-_COMMANDS = {
-    "train": _train,
-    "query": _query,
-    "score": _score,
-    "compare": _compare,
-    "rescore": _rescore,
-    "find": _find,
-    "explain": _explain,
-    "overlap": _overlap,
-    "counts": _counts,
-    "export": _export,
-    "mix": _mix,
-    "convert": _convert,
-    "run": _run,
-    "lmplz": _lmplz,
-    "build_binary": _build_binary,
-    "filter": _filter,
-    "bin": _bin,
-    "vocab": _vocab,
-    "generate": _generate,
-    "info": _info,
-    "demo": _demo,
-}
+_COMMANDS = (
+    *("train", "query", "score", "compare", "rescore"),
+    *("find", "explain", "overlap", "counts"),
+    *("export", "mix", "convert"),
+    *("run", "lmplz", "build_binary", "filter", "bin"),
+    *("vocab", "generate", "info", "demo"),
+)
+
+
+def _module_of(command: str) -> ModuleType:
+    """Imports a command's module. Importing them all would cost every command time and memory."""
+    return import_module(f"._{command}", __name__)
 
 
 class _Parser(argparse.ArgumentParser):
@@ -96,13 +64,14 @@ def _parse(argv: list[str]) -> argparse.Namespace:
     parser = _Parser(prog="cnlm", description="Train and use infinite-order language models.")
     parser.add_argument("--version", action=_ShowVersion, nargs=0, help="show the version and exit")
     commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
-    for name, module in _COMMANDS.items():
+    for name in argv[:1] if argv and argv[0] in _COMMANDS else _COMMANDS:
+        module = _module_of(name)
         module.configure(commands.add_parser(name, help=module.__doc__, description=module.__doc__))
     if not argv or argv[0] not in _COMMANDS or argv[0] == "run":
         return parser.parse_args(argv)
     # Only a command's own parser lets flags stand between its file names.
     command: _Parser = commands.choices[argv[0]]
-    arguments = getattr(_COMMANDS[argv[0]], "prepared", list)(argv[1:])
+    arguments = getattr(_module_of(argv[0]), "prepared", list)(argv[1:])
     return command.parse_intermixed_args(arguments, argparse.Namespace(command=argv[0]))
 
 
@@ -156,7 +125,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         with as_command(), warnings.catch_warnings():
             warnings.showwarning = _show_warning
-            _COMMANDS[args.command].run(args)
+            _module_of(args.command).run(args)
         sys.stdout.flush()
     except BrokenPipeError:
         _drop_unwritable_output()

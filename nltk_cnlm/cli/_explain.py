@@ -16,7 +16,7 @@ from .._text.tokens import lines_with_text
 from .._util.paths import check_redirection
 from . import _shared
 
-# TEXT is taken for a mistyped name, rather than for a sentence, if it has no space and ends in one of these.
+# TEXT is taken for a mistyped name, not a sentence, if it ends in one of these or is in a folder that exists.
 _FILE_SUFFIXES = (".txt", ".gz", ".bz2", ".xz", ".zst", ".jsonl")
 
 
@@ -35,7 +35,7 @@ def configure(parser: ArgumentParser) -> None:
 
 def _lines(args: Namespace) -> Iterator[str]:
     """Returns the lines that are not blank, of the file that TEXT names or else of TEXT itself."""
-    looks_like_a_name = " " not in args.text and (args.text.endswith(_FILE_SUFFIXES) or os.sep in args.text)
+    looks_like_a_name = args.text.endswith(_FILE_SUFFIXES) or os.path.isdir(os.path.dirname(args.text))  # noqa: PTH112, PTH120
     is_file = args.text == "-" or os.path.exists(args.text) or looks_like_a_name  # noqa: PTH110  (It never raises.)
     lines = _shared.reader_from(args).lines(args.text) if is_file else lines_with_text(args.text)
     return (line for line in lines if line.strip())

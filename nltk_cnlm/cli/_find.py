@@ -7,7 +7,8 @@ from argparse import ArgumentParser, Namespace
 
 from .._models.opening import open_text_holder
 from .._search.concordance import LINE_WIDTH, SHOWN_MATCHES, concordance
-from .._search.matches import Match, Matches, find, sample_of
+from .._search.match import Match
+from .._search.matches import Matches, find, sample_of
 from .._search.overlap import warn_of_lost_words
 from .._search.phrases import phrase_of
 from .._search.training_text import TrainingText, text_of

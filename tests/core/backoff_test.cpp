@@ -165,7 +165,7 @@ TEST_CASE("the sample arpa gives the very bytes of kenlms own binaries") {
 TEST_CASE("both ways of listing a trained model give the same bits") {
   Random random(25);
   for (const auto& [method, order, words] :
-       {std::tuple{"expected", 5U, 300}, {"mkn", 1U, 30}, {"kn", 2U, 3000}, {"expected", 40U, 3}}) {
+       {std::tuple{"expected", 5U, 300}, {"kn", 1U, 30}, {"kn", 2U, 3000}, {"expected", 40U, 3}}) {
     INFO(std::string(method), " ", order);
     const TrainedModel model = train_on(random_text(random, 6000, words, 6), {method, order, {}, ""});
     for (const auto share : {Estimates::Share::kWhole, Estimates::Share::kOwnPart}) {

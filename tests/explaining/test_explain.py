@@ -105,6 +105,7 @@ def test_the_command_reads_a_sentence_or_a_file_and_shows_two_models(tmp_path):
         return cnlm("explain", *arguments, cwd=tmp_path, **settings).stdout.rstrip().split("\n\n")
 
     assert tables("moses", "text.txt") == tables("moses", "The cat ran") + tables("moses", stdin="the dog ran\n")
+    assert "and/or" in tables("arpa", "and/or")[0]
     [together] = tables("arpa", "The cat.", "--beside", "moses")
     assert [line.split()[0] for line in together.splitlines()] == ["1.", "2.", "token", "the", "cat", ".", "</s>"]
     assert (together.count("log10"), together.count("count"), "example from 2" in together) == (4, 1, True)

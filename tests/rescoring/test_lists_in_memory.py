@@ -109,6 +109,30 @@ def test_a_list_of_the_wrong_shape_is_refused(segments, error, said, toy):
         list(rescore(toy, segments))
 
 
+def test_references_of_the_wrong_shape_are_refused(model, shuffled, references):
+    tokens = list(map(str.split, references))
+    for given_references, said in [
+        (tokens, "look like lists of tokens"),
+        ([[each] for each in tokens], "join each one's tokens"),
+        ([*references[:-1], None], "reference 39 is None"),
+        ([references, [*references[:-1], float("nan")]], "reference 39 is nan"),
+        (dict(enumerate(references)), "are a dict"),
+    ]:
+        with pytest.raises(TypeError, match=said):
+            tune_rescoring(model, shuffled, given_references)
+    with pytest.warns(UserWarning, match="taken for a whole set"):
+        tune_rescoring(model, shuffled[:2], [references[:2]] * 2)
+
+
+def test_documents_may_be_numbers_and_weights_may_not_be_a_dict(toy):
+    segments = [[("the cat", 0), ("a dog", 0)]] * 2
+    assert (
+        ranked(toy, segments, documents=[7, 7]) == ranked(toy, segments, documents=["a", "a"]) != ranked(toy, segments)
+    )
+    with pytest.raises(TypeError, match="what tune_weights returned"):
+        rescore(toy, segments, weights={"total": 1})
+
+
 def test_a_format_is_refused_for_segments(toy):
     with pytest.raises(ValueError, match="leave them out"):
         list(rescore(toy, [["a"]], format="moses"))

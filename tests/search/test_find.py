@@ -142,10 +142,20 @@ def test_accents_are_composed_as_in_training(tmp_path):
 
 
 def test_byte_level_pieces_are_found_at_the_start_and_in_the_middle(tmp_path):
-    pieces = need_module("tokenizers.implementations").ByteLevelBPETokenizer()
-    pieces.train_from_iterator(RAW * 2, vocab_size=400, show_progress=False)
+    library = need_module("tokenizers")
+    pieces = library.Tokenizer(library.models.BPE())
+    pieces.pre_tokenizer = library.pre_tokenizers.ByteLevel(add_prefix_space=False)
+    pieces.decoder = library.decoders.ByteLevel()
+    pieces.train_from_iterator(RAW, library.trainers.BpeTrainer(show_progress=False))
     lm = raw_model(tmp_path, RAW, Tokenizer("huggingface", pieces=pieces.to_str().encode()))
-    assert sorted(match.sentence for match in lm.find("New York")) == [0, 1, 3]
+    for phrase in ("New York", " New York "):
+        assert sorted(match.sentence for match in lm.find(phrase)) == [0, 1, 3]
+    assert "isn't far" in str(lm.find("New York"))
+
+
+def test_spaces_around_characters_ask_for_a_whole_word(tmp_path):
+    lm = raw_model(tmp_path, ["a tin in a bin", "in inns"], "char")
+    assert [len(lm.find(phrase)) for phrase in ("in", " in", "in ", " in ", "<s> in ")] == [5, 2, 3, 1, 1]
 
 
 def test_a_model_without_text_is_refused(tmp_path):
