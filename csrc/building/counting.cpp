@@ -60,7 +60,7 @@ class TreeScanner {
 
  private:
   // A small node is closed within this many rows of its slot, so a ring of this size puts small nodes in order of slot.
-  static constexpr u64 kWaitingSlots = Nodes::kSmall;
+  static constexpr u64 kWaitingSlots = NodeRecords::kSmall;
   // A node's list of duplicates is not thinned until it has this many.
   static constexpr size_t kFewDuplicates = 1 << 12;
 
@@ -152,7 +152,7 @@ class TreeScanner {
                               node.degree,
                               {types + own_duplicates, types - twice_or_more, twice_or_more - more, more}};
     const u64 slot = slot_of(node.begin, end, parent_begin);
-    if (size < Nodes::kSmall) {
+    if (size < NodeRecords::kSmall) {
       waiting_[slot % kWaitingSlots] = signatures_.add(signature.packed()) + 1;
     } else {
       large_nodes_.push_back({slot, signature});

@@ -4,7 +4,7 @@
 // Jobs: one for each chunk C.
 // Reads: "plan", and "successors.J" of the chunk's sorting jobs, in order of row.
 // Leaves three results, which CountedChunk reads:
-// - "small_nodes.C": the nodes of fewer than Nodes::kSmall rows, in order of slot, each with the number of its
+// - "small_nodes.C": the nodes of fewer than NodeRecords::kSmall rows, in order of slot, each with the number of its
 //   signature.
 // - "large_nodes.C": the other nodes, in order of slot, each with its whole signature.
 // - "counted.C": the small nodes' distinct signatures, and the chunk's share of the counts of the whole text.
@@ -30,7 +30,7 @@ struct Signature {
   u64 degree;  // The number of distinct tokens seen before the node's context.
   FollowerCounts followers;
 
-  // Returns the signature as one number, with a byte for each field. `size` must be below Nodes::kSmall.
+  // Returns the signature as one number, with a byte for each field. `size` must be below NodeRecords::kSmall.
   u64 packed() const;
   // Returns the signature that `packed()` made this number from.
   static Signature of(u64 packed);

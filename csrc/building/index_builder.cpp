@@ -55,7 +55,7 @@ void write_index(Sections& out, const TextCounts& counts, u32 order, Keep keep, 
   remove_rows(executor.scratch, plan, RowValue::kSuccessor);
   executor.run(kMerging, plan.chunks(), footprint_of_merging(size));
   SuccessorRun::remove_all(executor.scratch, plan);
-  write_tree(out.add("tree"), plan, counts, executor);
+  write_tree(out, plan, counts, executor);
   trim_heap();
   write_successors(out.add("successors"), executor.scratch, plan, counts);
 }

@@ -26,7 +26,7 @@ Needs needs_of_index(const TextSize& size, u64 least_rows);
 Plan sort_rows(const TextCounts& counts, u32 order, Keep keep, const Executor& executor);
 
 // Builds the index of "text" on the executor's scratch store, for n-grams of up to `order` tokens, and adds its
-// sections "tree" and "successors" to `out`. The caller must already have added the vocabulary's section.
+// sections "nodes", "tree" and "successors" to `out`. The caller must already have added the vocabulary's section.
 //
 // `keep` is kNothing, or kPositions to leave the text and the rows' positions on the scratch store.
 void write_index(Sections& out, const TextCounts& counts, u32 order, Keep keep, const Executor& executor);

@@ -123,8 +123,10 @@ void prepare_merging(ScratchStore& scratch, const Plan& plan, const TextCounts& 
 }
 
 void write_successors(Writer& out, ScratchStore& scratch, const Plan& plan, const TextCounts& counts) {
-  Buffer<u64> starts(counts.of_words.size() + 1);
-  for (size_t word = 0; word < counts.of_words.size(); ++word) starts[word + 1] = starts[word] + counts.of_words[word];
+  size_t listed = counts.of_words.size();  // The last words, which occur once each, need no start.
+  while (listed > kSpecialWords.size() && counts.of_words[listed - 1] == 1) --listed;
+  Buffer<u64> starts(listed + 1);
+  for (size_t word = 0; word < listed; ++word) starts[word + 1] = starts[word] + counts.of_words[word];
   PackedInts::write(out, std::exchange(starts, {}));
 
   Buffer<u64> firsts;

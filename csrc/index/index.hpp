@@ -13,6 +13,8 @@ namespace cnlm {
 
 // Statistics of all the text's n-grams of one length. The unigram <s> is not counted.
 struct NgramTotals {
+  static constexpr size_t kNumbers = 6;  // How many numbers the fields hold.
+
   u64 occurrences;            // The sum of the n-grams' counts.
   u64 types;                  // The number of distinct n-grams.
   std::array<u64, 4> with_m;  // The numbers of distinct n-grams with m = 1, 2, 3 and 4 (see FollowerCounts).
@@ -56,7 +58,8 @@ class Index {
   };
   // Returns the rows whose token is `word`, which must be in the vocabulary. Their number is the word's count.
   Range rows_of(Word word) const {
-    const auto [begin, end] = starts_.pair(word);
+    const u64 if_once = rows() - (vocabulary_.size() - word);
+    const auto [begin, end] = word + 1 < starts_.size() ? starts_.pair(word) : std::pair(if_once, if_once + 1);
     require_intact(begin <= end && end <= rows(), "a range of rows is impossible");
     return {begin, end};
   }
@@ -70,16 +73,17 @@ class Index {
   const Nodes& nodes() const { return nodes_; }
 
  private:
-  Index(Reader vocabulary, Reader successors, Reader tree);
+  Index(const Image& image, Reader vocabulary, Reader successors, Reader tree);
 
   Vocabulary vocabulary_;
-  PackedInts starts_;  // The first row of each word, and then the number of rows.
+  // The first row of each word, and then the row after the last word's. The words past these occur once each.
+  PackedInts starts_;
   KeySet successors_;
   Nodes nodes_;
   u32 order_;
   u64 sentences_ = 0;
   FollowerCounts root_{};
-  std::span<const NgramTotals> totals_;
+  std::vector<NgramTotals> totals_;
 };
 
 }  // namespace cnlm

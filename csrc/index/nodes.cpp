@@ -1,7 +1,5 @@
 #include "index/nodes.hpp"
 
-#include <algorithm>
-
 #include "simd/reading.hpp"
 
 #define CNLM_KERNEL "index/node_lookup.inl"
@@ -9,12 +7,16 @@
 
 namespace cnlm {
 
-Nodes::Nodes(Reader& in) : has_code(in), codes(in.array<u8>()), groups(in), records(in.array<u8>()) {
-  std::copy_n(in.array<u16>().at(0, kSmall), kSmall, dictionaries.begin());
-}
+Nodes::Nodes(const Image& image, Reader& tree)
+    : stored_(Reader::has_section(image, CodedNodes::kSection)
+                  ? decltype(stored_)(CodedNodes({image, CodedNodes::kSection}))
+                  : ListedNodes(tree)) {}
 
 void Nodes::answer(NodeQueries& queries, size_t count) const {
-  if (count > 0) CNLM_BEST(lookup::answer)(*this, queries.cells(), count);
+  if (count == 0) return;
+  if (const auto* coded = std::get_if<CodedNodes>(&stored_))
+    return CNLM_BEST(lookup::answer<CodedNodes>)(*coded, queries.cells(), count);
+  CNLM_BEST(lookup::answer<ListedNodes>)(*std::get_if<ListedNodes>(&stored_), queries.cells(), count);
 }
 
 }  // namespace cnlm

@@ -78,7 +78,7 @@ void write_samples(Writer& out, const Index& index, const Runner& runner) {
 
 // Returns the samples as an image of their own, or null if the file has them.
 std::shared_ptr<const Image> samples_unless_stored(const Image& image, const Index& index, const Runner& runner) {
-  if (std::ranges::count(Reader::sections(image), kSamplesSection, &Section::name) > 0) return nullptr;
+  if (Reader::has_section(image, kSamplesSection)) return nullptr;
   Writer out;
   write_samples(out, index, runner);
   return out.sealed();

@@ -32,26 +32,21 @@ CNLM_INLINE IntLanes high_products(IntLanes values, u32 factor) {
   return values;
 }
 
-// Returns a * b + c in each lane, rounded once, as a fused multiply-add does.
-CNLM_INLINE Lanes fused(const Lanes& a, const Lanes& b, Lanes c) {
 #ifdef __x86_64__
-  // The processor may lack the instruction, so work in doubles and round again to floats. Rounding twice gives the same
-  // result, unless the double lies exactly halfway between two floats. Such ties go to std::fma.
-  using Doubles = double __attribute__((vector_size(8 * kLanes)));
-  using Bits = u64 __attribute__((vector_size(8 * kLanes)));
-  const Doubles sum =
-      __builtin_convertvector(a, Doubles) * __builtin_convertvector(b, Doubles) + __builtin_convertvector(c, Doubles);
-  constexpr int kDroppedBits = 0x1FFFFFFF;  // The 29 low bits of a double's fraction, which a float lacks.
-  constexpr int kHalfway = 0x10000000;
-  const IntLanes off_tie = (__builtin_convertvector(reinterpret_cast<Bits>(sum), IntLanes) & kDroppedBits) ^ kHalfway;
-  const IntLanes is_tie = (off_tie - 1) >> 31;
-  const auto ties = load<std::array<u64, kLanes / 2>>(&is_tie);
-  if ((ties[0] | ties[1] | ties[2] | ties[3]) == 0) [[likely]] {
-    return __builtin_convertvector(sum, Lanes);
-  }
+// Adds a * b to `c` in each lane, rounding once, on a processor that may lack the instruction. It is not inlined, since
+// its hundreds of copies would be a third of the library's code, and of the time to compile it.
+void add_product(const Lanes& a, const Lanes& b, Lanes& c);
 #endif
-  for (size_t lane = 0; lane < kLanes; ++lane) c[lane] = std::fma(a[lane], b[lane], c[lane]);
-  return c;
+
+// Returns a * b + c in each lane, rounded once, as a fused multiply-add does.
+CNLM_INLINE Lanes fused(const Lanes& a, const Lanes& b, const Lanes& c) {
+  Lanes sum = c;
+#ifdef __x86_64__
+  add_product(a, b, sum);
+#else
+  for (size_t lane = 0; lane < kLanes; ++lane) sum[lane] = std::fma(a[lane], b[lane], c[lane]);
+#endif
+  return sum;
 }
 
 }  // namespace portable

@@ -16,8 +16,8 @@ namespace cnlm {
 // A file has the first version that can hold it, so that it opens in as many releases as possible.
 inline constexpr u32 kFirstVersion = 1;
 inline constexpr u32 kVersionOfBackoffTables = 2;
-inline constexpr u32 kVersionOfLargeIndexes = 2;
-inline constexpr u32 kFormatVersion = 2;
+inline constexpr u32 kVersionOfCodedNodes = 3;
+inline constexpr u32 kFormatVersion = 3;
 inline constexpr std::string_view kMagic{
     "\x89"
     "CNLM\r\n\x1a",

@@ -57,6 +57,10 @@ std::vector<Section> Reader::sections(const Image& image) {
   return all;
 }
 
+bool Reader::has_section(const Image& image, std::string_view name) {
+  return std::ranges::count(sections(image), name, &Section::name) > 0;
+}
+
 Section Reader::next_section() {
   const std::string_view name = text();
   const u64 size = number(0, rest_.size());

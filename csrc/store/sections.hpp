@@ -97,6 +97,7 @@ class Reader {
 
   // Returns the sections of a file in order, leaving out the padding between them.
   static std::vector<Section> sections(const Image& image);
+  static bool has_section(const Image& image, std::string_view name);
 
   u64 number() { return load<u64>(take(sizeof(u64), true)); }
   // These two read a number, and throw FormatError unless it lies in [low, high].

@@ -44,14 +44,14 @@ Bytes bytes_of(const std::shared_ptr<const Image>& image) { return {image->bytes
 
 // Builds the fast layout for the compact model on the scratch store, and returns a file with the sections of both. The
 // scratch store must hold what `write_fast_layout` reads.
-std::shared_ptr<const Image> add_fast_layout(const TextCounts& counts, const Executor& executor) {
+std::shared_ptr<const Image> add_fast_layout(const TextCounts& counts, u32 version, const Executor& executor) {
   Sections fast_sections;
   write_fast_layout(fast_sections, counts, executor);
   Sections sections = compact_sections(executor.scratch.take(kModelInScratch));
   sections.append(std::move(fast_sections));
   trim_heap();
   ScratchWriter out(executor.scratch, kModelInScratch, Use::kDense);
-  out.close(sections.write_and_clear(kFirstVersion, [&](std::span<const u8> bytes) {
+  out.close(sections.write_and_clear(version, [&](std::span<const u8> bytes) {
     executor.runner.report("joining the tables", out.size(), 0);
     out.bytes(bytes);
   }));
@@ -70,7 +70,7 @@ TrainingResult train(Corpus& corpus, Corpus& dev, const Recipe& recipe, const Ex
     throw std::invalid_argument("the training text has no words; give at least one sentence");
   const TextSize size = corpus.size(false);
   needs_of_training(size, recipe);  // Called only to throw if the text is too long.
-  const u32 version = size.rows() > kMaxSmallRows ? kVersionOfLargeIndexes : kFirstVersion;
+  const u32 version = kVersionOfCodedNodes;
 
   Sections sections;
   sections.add("metadata").array(recipe.metadata);
@@ -98,7 +98,7 @@ TrainingResult train(Corpus& corpus, Corpus& dev, const Recipe& recipe, const Ex
   trim_heap();
   if (recipe.layout == Layout::kCompact) return {sections.seal_and_clear(version), repetition};
   executor.scratch.put(kModelInScratch, bytes_of(sections.seal_and_clear(version)));
-  return {add_fast_layout(counts, executor), repetition};
+  return {add_fast_layout(counts, version, executor), repetition};
 }
 
 double copied_share(const TrainedModel& model, Corpus& text, const Runner& runner) {
@@ -125,7 +125,7 @@ std::shared_ptr<const Image> convert(const TrainedModel& model, Layout layout, c
     require_intact(counts.of_words[word] == index.rows_of(word).size(), "the text disagrees with its counts");
   image.release_pages();
   sort_rows(counts, index.order(), Keep::kOnlyPositions, executor);
-  return add_fast_layout(counts, executor);
+  return add_fast_layout(counts, image.version(), executor);
 }
 
 }  // namespace cnlm

@@ -13,21 +13,16 @@ struct DishLanes {
 
 // A Matcher that gives the counts of plain contexts, which are runs of words with no skip or class. Call `match` and
 // then `prepare`. The other methods answer for the eight queries from `first`, where queries are numbered from 0.
-template <size_t MostTokens>
-class PlainCounts : public matching::Matcher<ContextRecord, MostTokens> {
-  using Base = matching::Matcher<ContextRecord, MostTokens>;
-  using Base::by_length_, Base::count_, Base::ends_, Base::longest_, Base::matched_, Base::repeated_, Base::layout_;
-
+class PlainCounts : public matching::Matcher<ContextRecord, matching::kTokensAtOnce> {
  public:
-  using Base::Base;
+  using Matcher::Matcher;
 
   // Makes the tokens of the last `match` the queries, but for the first `skipped`, and prefetches their contexts'
   // records.
   void prepare(size_t skipped) {
     skipped_ = skipped;
     for (u32 length = 1; length <= longest_; ++length) {
-      matching::for_each(by_length_[length].repeats,
-                         [&](size_t i) { layout_.contexts.prefetch(this->context(i, length)); });
+      matching::for_each(by_length_[length].repeats, [&](size_t i) { layout_.contexts.prefetch(context(i, length)); });
     }
     const size_t queries = count_ - skipped;
     const u32 longest = layout_.longest_context;
@@ -61,7 +56,7 @@ class PlainCounts : public matching::Matcher<ContextRecord, MostTokens> {
 
  private:
   // A length for the token before the first query and then for each query, with room for a vector past the last.
-  using Lengths = std::array<u32, MostTokens + 1 + kLanes>;
+  using Lengths = std::array<u32, kWidth + kLanes>;
   // The context ids of eight n-grams, and their m.
   struct Grams {
     IntLanes ids;
@@ -71,7 +66,7 @@ class PlainCounts : public matching::Matcher<ContextRecord, MostTokens> {
   // Returns the n-grams of one length that end at eight tokens, with zeros where `length` is more than the token's
   // `longest`. `first` indexes a Lengths, so 0 is the token before the first query.
   CNLM_INLINE Grams grams(u32 length, size_t first, const Lengths& longest) const {
-    const u64* const entries = this->entries(length) + skipped_ + first;
+    const u64* const entries = Matcher::entries(length) + skipped_ + first;
     const auto low = lanes_at<IntLanes>(entries);
     const auto high = lanes_at<IntLanes>(entries + kLanes / 2);
     const auto repeated = lanes_at<IntLanes>(&repeated_lengths_[first]);

@@ -44,17 +44,28 @@ inline void check_and_prefetch(const IdMap& map, const IdProbes& probes, size_t 
   }
 }
 
+// Returns where the search for a key starts, and what it looks for.
+inline IdProbe probe_of(const IdMapShape& map, u64 key) {
+  const u64 bits = key >> (64 - map.key_bits);
+  const u64 place = map.kind == IdMap::Kind::kIndexed ? bits : scale_hash(key, map.homes) * IdMap::kSlotsALine;
+  return {static_cast<u32>(place), bits << map.id_bits()};
+}
+
+// Returns the probe for one key, and prefetches its line.
+inline IdProbe start_probe(const IdMap& map, u64 key) {
+  const IdProbe probe = probe_of(map, key);
+  map.lines.prefetch(probe.place / IdMap::kSlotsALine);
+  return probe;
+}
+
 // Sets `probes` to the place and tag of each of `count` keys, and prefetches their lines. `count` must be a multiple of
 // kLanes.
 inline void start_probes(const IdMap& map, const u64* keys, size_t count, IdProbes& probes) {
-  const unsigned spare_bits = 64 - map.key_bits;
-  const unsigned id_bits = map.id_bits();
-  const bool is_indexed = map.kind == IdMap::Kind::kIndexed;
-  const u64 homes = map.homes;
+  const IdMapShape shape = map;  // A copy stays in registers, whatever is stored to `probes`.
   for (size_t i = 0; i < count; ++i) {
-    probes.places[i] =
-        static_cast<u32>(is_indexed ? keys[i] >> spare_bits : scale_hash(keys[i], homes) * IdMap::kSlotsALine);
-    probes.tags[i] = static_cast<u32>(probes.wide_tags[i] = keys[i] >> spare_bits << id_bits);
+    const IdProbe probe = probe_of(shape, keys[i]);
+    probes.places[i] = probe.place;
+    probes.tags[i] = static_cast<u32>(probes.wide_tags[i] = probe.tag);
   }
   check_and_prefetch(map, probes, count);
 }
@@ -87,6 +98,13 @@ u32 search_from(const IdMap& map, u32 place, Slot tag) {
     for (const Slot slot : slots) id = std::min<Slot>(id, slot ^ tag);
     if ((id < map.ids) | (slots.back() == static_cast<Slot>(~Slot{0}))) return static_cast<u32>(id);
   }
+}
+
+// Returns the id of one probe's key, or `map.ids` if the key is absent.
+inline u32 find(const IdMap& map, IdProbe probe) {
+  if (map.kind == IdMap::Kind::kNarrow) return search_from(map, probe.place, static_cast<u32>(probe.tag));
+  if (map.kind == IdMap::Kind::kWide) return search_from(map, probe.place, probe.tag);
+  return std::min(map.lines.element(probe.place / IdMap::kSlotsALine)[probe.place % IdMap::kSlotsALine], map.ids);
 }
 
 // Returns the ids for the eight probes from `first`, looking only in their home lines, with `map.ids` for a key that is

@@ -66,4 +66,28 @@ struct FastSkipgramSpace {
   ReusableArray<u32> by_class;  // The packed restaurant of each class and broad class; see Window::count_sentence.
 };
 
+// One look-up in an IdMap, with the fields of IdProbes. A narrow map takes the low half of the tag.
+struct IdProbe {
+  u32 place;
+  u64 tag;
+};
+
+// The buffers in a Workspace with which a single word is predicted.
+struct WordSkipgramSpace {
+  struct OfNode {
+    LaneArray outputs;  // The outputs of the node's restaurant, among which are its gates.
+    double result;      // The word's probability in that restaurant.
+    u32 total;          // The occurrences of the node's context, or 0 if the context is absent.
+  };
+  struct OfPattern {
+    IdProbe of_context;
+    IdProbe of_dish;
+    u32 context;  // These are the ids that the probes found.
+    u32 dish;
+  };
+
+  ReusableArray<OfNode> nodes;
+  ReusableArray<OfPattern> patterns;
+};
+
 }  // namespace cnlm

@@ -33,9 +33,8 @@ struct Halves {
   }
 };
 
-// Runs skipgram's network on up to `MostTokens` queries at a time. The queries are taken in groups of kLanes, and
+// Runs skipgram's network on up to kTokensAtOnce queries at a time. The queries are taken in groups of kLanes, and
 // `first` is always the number of a group's first query.
-template <size_t MostTokens>
 class Predictor {
  public:
   Predictor(const FastSkipgram& model, FastSkipgramSpace& space, Workspace& work)
@@ -82,12 +81,12 @@ class Predictor {
     return results;
   }
 
-  // These two are public so that a caller can carry, restore and save the history between runs.
-  PlainCounts<MostTokens> plain;
+  // These are public so that a caller can carry the history between runs.
+  PlainCounts plain;
   Window window;
 
  private:
-  static constexpr size_t kMostGroups = ceil_div(MostTokens, kLanes);
+  static constexpr size_t kMostGroups = ceil_div(matching::kTokensAtOnce, kLanes);
 
   // Returns the look-ups of the current queries in pattern map `i`.
   PatternCounts pattern(size_t i) const {
@@ -302,7 +301,7 @@ inline void predict(const FastSkipgram& model, std::span<const Word> tokens, siz
   using matching::kTokensAtOnce;
   double* const probabilities = space.probabilities.with_room(tokens.size());
   u8* const lengths = with_lengths ? space.lengths.with_room(tokens.size()) : nullptr;
-  Predictor<kTokensAtOnce> predictor(model, work.get<FastSkipgramSpace>(), work);
+  Predictor predictor(model, work.get<FastSkipgramSpace>(), work);
   for (size_t first = 0; first < tokens.size(); first += kTokensAtOnce) {
     const size_t count = std::min(kTokensAtOnce, tokens.size() - first);
     if (first > 0) predictor.plain.carry();
@@ -314,19 +313,6 @@ inline void predict(const FastSkipgram& model, std::span<const Word> tokens, siz
     }
     for (size_t i = 0; with_lengths && i < count; ++i) lengths[first + i] = predictor.plain.length(i + 1);
   }
-}
-
-// Predicts one word after `before`, and sets `after`, which may be the same object, to the state that includes the
-// word. The caller must apply `bounded`.
-inline Prediction step(const FastSkipgram& model, const State& before, Word word, State& after, Workspace& work) {
-  const FastState state(before);
-  const matching::StepWords words(model.layout.buckets, state, word);
-  const size_t history = state.words.size();
-  Predictor<1> predictor(model, work.get<FastSkipgramSpace>(), work);
-  predictor.plain.restore(state);
-  const double probability = *predictor.run(words.last(), history, 1, 0);
-  predictor.plain.save(after, predictor.window.known_before(words.last() + 1, history + 1));
-  return {probability, predictor.plain.length(1)};
 }
 
 }  // namespace fast_skipgram

@@ -5,6 +5,33 @@
 
 namespace fast_skipgram {
 
+// Returns how many of the tokens before `end` the model can see: those of the same sentence, with its <s>, up to
+// `reach`, which is the method's history length. Only `history` tokens are readable before `end`.
+inline u32 known_before(const Word* end, size_t history, u32 reach) {
+  u32 known = 0;
+  while (known < std::min<size_t>(history, reach) && *(end - known - 1) != kEnd) {
+    if (*(end - ++known) == kBegin) break;
+  }
+  return known;
+}
+
+// Returns what to add to a packed restaurant when a word joins it that it already holds `times_before` times. From
+// the lowest byte, a packed restaurant holds its customers, and its numbers of words seen once, twice and more.
+inline u32 joining(u32 times_before) {
+  constexpr u32 kOnce = 1U << 8;
+  constexpr u32 kTwice = 1U << 16;
+  constexpr u32 kMore = 1U << 24;
+  static constexpr std::array<u32, 4> kChanges{1 + kOnce, 1 - kOnce + kTwice, 1 - kTwice + kMore, 1};
+  return kChanges[std::min(times_before, 3U)];
+}
+
+// Returns the counts in packed restaurants, which hold the query's word `own` times. Each occurrence is a customer, so
+// m is the count, and each word has one table.
+CNLM_INLINE LevelLanes levels_of_packed(const IntLanes& packed, const IntLanes& own) {
+  const IntLanes total = packed & 0xFF;
+  return {IntLanes{}, total, total, packed >> 8 & 0xFF, packed >> 16 & 0xFF, packed >> 24 & 0xFF, own, own};
+}
+
 // Holds up to kMostQueries queries and the words before them, in every View. It also holds the sentence's restaurants:
 // one for each class and broad class, whose customers are the sentence's recent words of that class. Call `read` first,
 // and `count_sentence` before `sentence_levels`.
@@ -16,21 +43,11 @@ class Window {
         reach_(static_cast<u32>(model.method.history_length())),
         span_(model.method.counts().lattice().window) {}
 
-  // Returns how many of the tokens before `end` the model can see: those of the same sentence, with its <s>, up to the
-  // method's history length. Only `history` tokens are readable before `end`.
-  u32 known_before(const Word* end, size_t history) const {
-    u32 known = 0;
-    while (known < std::min<size_t>(history, reach_) && *(end - known - 1) != kEnd) {
-      if (*(end - ++known) == kBegin) break;
-    }
-    return known;
-  }
-
   // Loads the `queries` tokens at `words`, and the earlier tokens that the model can see. `history` tokens must be
   // readable before `words`.
   void read(const Word* words, size_t history, size_t queries) {
     queries_ = queries;
-    u32 known = known_before(words, history);
+    u32 known = known_before(words, history, reach_);
     u32 plain = std::min(known - u32{known > 0 && *(words - known) == kBegin}, span_);
     for (auto& column : symbols_) store_at(&column[kOrigin - kLanes], IntLanes{});
     const size_t padded = round_up(queries, kLanes);
@@ -93,27 +110,16 @@ class Window {
   }
 
   // Returns the counts of the eight queries from `first` in the sentence's restaurant for their class or broad class,
-  // as `view` says. Each occurrence is a customer, so m is the count, and each word has one table.
+  // as `view` says.
   CNLM_INLINE LevelLanes sentence_levels(View view, size_t first) const {
     const auto packed = lanes_at<IntLanes>(&restaurants_[view == View::kClass ? 1 : 0][first]);
-    const auto own = lanes_at<IntLanes>(&own_counts_[first]);
-    const IntLanes total = packed & 0xFF;
-    return {IntLanes{}, total, total, packed >> 8 & 0xFF, packed >> 16 & 0xFF, packed >> 24 & 0xFF, own, own};
+    return levels_of_packed(packed, lanes_at<IntLanes>(&own_counts_[first]));
   }
 
  private:
   // The index of the first query in `symbols_`, which leaves room for the longest history.
   static constexpr size_t kOrigin = kMaxOrder + 1;
 
-  // Returns what to add to a packed restaurant when a word joins it that it already holds `times_before` times. From
-  // the lowest byte, a packed restaurant holds its customers, and its numbers of words seen once, twice and more.
-  static u32 joining(u32 times_before) {
-    constexpr u32 kOnce = 1U << 8;
-    constexpr u32 kTwice = 1U << 16;
-    constexpr u32 kMore = 1U << 24;
-    static constexpr std::array<u32, 4> kChanges{1 + kOnce, 1 - kOnce + kTwice, 1 - kTwice + kMore, 1};
-    return kChanges[std::min(times_before, 3U)];
-  }
   // Returns how often `word` occurs in [begin, end).
   static u32 count(const u32* begin, const u32* end, u32 word) {
     u32 times = 0;
