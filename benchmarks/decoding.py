@@ -19,7 +19,7 @@ from flashlight.lib.text.dictionary import Dictionary
 from nltk_cnlm.flashlight import FlashlightLM
 
 LABELS = "-|" + string.ascii_lowercase  # The blank, the end of a word, and the letters.
-_UTTERANCES, _RUNS = 20, 5
+_UTTERANCES, _RUNS = 10, 5
 _LOGIT_OF_RIGHT_LABEL, _NOISE = 6.0, 1.5
 _BEAM_THRESHOLD, _LM_WEIGHT = 25, 1.5
 
@@ -50,7 +50,7 @@ def decoding(lm: flashlight.LM, words: list[str], beam: int, utterances: Sequenc
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("corpus")
-    parser.add_argument("--beams", type=int, nargs="+", default=[50, 500])
+    parser.add_argument("--beams", type=int, nargs="+", default=[25, 100])
     args = parser.parse_args()
     measure.print_hardware()
     lines = measure.lines_of(measure.corpus(args.corpus, "train"))

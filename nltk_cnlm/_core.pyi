@@ -708,6 +708,22 @@ class Decoder:
     def _full_score(self, in_state: State, word: str, out_state: State) -> tuple[float, int, bool]:
         """Does what ``BaseScore`` does, and also returns the matched n-gram length and whether the word is unknown."""
 
+class StateTree:
+    """Scores for flashlight's decoders, and keeps our state for each of theirs. Calling it is their ``LM.score``."""
+
+    def __init__(self, scorer: Scorer, words: tuple[str, ...], /) -> None: ...
+    def restart(self, root: object, bos: bool) -> None:
+        """Forgets every state, and makes ``root`` the first of an utterance."""
+
+    def __call__(self, state: object, usr_token_idx: int) -> tuple[object, float]:
+        """Returns ``state.child`` for a word's index, and the word's log10 probability after ``state``.
+
+        Raises ValueError if the index is out of range, or if the state is not of this utterance.
+        """
+
+    def finish(self, state: object, /) -> tuple[object, float]:
+        """Does the same for ``</s>``."""
+
 # Formatting scores
 
 def query_text(lines: _Lines, scores: tuple[NDArray[np.generic], ...], show_words: bool, show_totals: bool, /) -> bytes:

@@ -5,9 +5,8 @@ import weakref
 from collections.abc import Iterable
 from typing import Any
 
-from ._core import State
+from ._core import StateTree
 from ._models.opening import AnyModel, open_model
-from ._text.tokens import END
 from ._util.checks import import_extra
 from ._util.output import StrPath
 
@@ -57,35 +56,22 @@ class FlashlightLM(_decoder.LM):  # type: ignore[name-defined, misc]
 
     def __init__(self, model: AnyModel, words: Iterable[str] | StrPath | Any) -> None:
         super().__init__()
-        self._model, self._words = open_model(model).decoder, _entries(words)
-        self._states: dict[Any, State] = {}  # Our state for each of flashlight's states in this utterance.
+        self._tree = StateTree(open_model(model).scorer, tuple(_entries(words)))
+        if type(self).score is FlashlightLM.score:
+            vars(self)["score"] = self._tree  # The decoder then calls the core with no Python in between.
 
     def start(self, start_with_nothing: bool) -> Any:
         """Return the first state of an utterance, and forget the states of earlier utterances.
 
         The context is ``<s>``, or is empty with ``start_with_nothing``.
         """
-        root, history = _decoder.LMState(), State()
-        if not start_with_nothing:
-            self._model.BeginSentenceWrite(history)
-        self._states = {root: history}
+        self._tree.restart(root := _decoder.LMState(), not start_with_nothing)
         return root
 
     def score(self, state: Any, usr_token_idx: int) -> tuple[Any, float]:
         """Return the state after the word with the index ``usr_token_idx``, and that word's log10 probability."""
-        if not 0 <= usr_token_idx < len(self._words):
-            raise ValueError(
-                f"the decoder asks for word {usr_token_idx} of {len(self._words)}; give FlashlightLM its dictionary"
-            )
-        return self._advance(state, usr_token_idx, self._words[usr_token_idx])
+        return self._tree(state, usr_token_idx)
 
     def finish(self, state: Any) -> tuple[Any, float]:
         """Return the state after ``</s>``, and the log10 probability of ending the sentence there."""
-        return self._advance(state, -1, END)
-
-    def _advance(self, state: Any, index: int, word: str) -> tuple[Any, float]:
-        """Returns the child of ``state`` for ``index``, and the log10 probability of ``word`` after ``state``."""
-        if (history := self._states.get(state)) is None:
-            raise ValueError("this state is from an earlier utterance; give each decoder a FlashlightLM of its own")
-        child = state.child(index)
-        return child, self._model.BaseScore(history, word, self._states.setdefault(child, State()))
+        return self._tree.finish(state)

@@ -14,6 +14,7 @@ void bind_ngrams(pybind11::module_& module);
 void bind_printing(pybind11::module_& module);
 void bind_scorer(pybind11::module_& module);
 void bind_search(pybind11::module_& module);
+void bind_state_tree(pybind11::module_& module);
 void bind_trained(pybind11::module_& module);
 void bind_training(pybind11::module_& module);
 

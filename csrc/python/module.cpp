@@ -53,6 +53,7 @@ PYBIND11_MODULE(_core, module) {
              [](const NumpyArray<double>& values, double share) { return place_of_share(to_span(values), share); });
   bind_scorer(module);
   bind_decoder(module);
+  bind_state_tree(module);
   bind_document(module);
   bind_methods(module);
   bind_model(module);

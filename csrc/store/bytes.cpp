@@ -17,13 +17,13 @@ Bytes Bytes::copy(std::span<const u8> bytes) {
 }
 
 void Bytes::stream_to(const ByteSink& sink) const {
-  // Stretches end at multiples of this in memory, so that no page is split between two and left unfreed.
+  // Stretches end at round offsets, which lets Linux keep a file that is written from them in huge pages.
   constexpr size_t kStretchBytes = 1 << 22;
-  for (size_t begin = 0, end = 0; begin < view.size(); begin = end) {
-    const auto address = reinterpret_cast<std::uintptr_t>(&view[begin]);
-    end = std::min(view.size(), begin + kStretchBytes - address % kStretchBytes);
+  for (size_t begin = 0; begin < view.size(); begin += kStretchBytes) {
+    const size_t end = std::min(view.size(), begin + kStretchBytes);
     sink(view.subspan(begin, end - begin));
-    if (is_expendable) discard_pages(view.subspan(begin, end - begin));
+    // A page that two stretches share is freed with the second.
+    if (is_expendable) discard_pages(view.first(end).subspan(begin - std::min(begin, os::kPageBytes)));
   }
 }
 

@@ -29,6 +29,7 @@ FastSkipgram::FastSkipgram(const Image& image, const Index& index, const FastLay
       patterns({image, kPatternsSection}, method.counts()),
       classes(describe_classes(method.counts().classes())),
       outputs(method.counts().lattice().nodes.size(), kFirstSpareOutput),
+      reach(static_cast<u32>(method.history_length())),
       uniform(uniform_probability(index)) {
   for (const Lattice::Node& node : method.counts().lattice().nodes)
     require_intact(node.source != Lattice::Source::kSentence || node.pattern.target != View::kWord,

@@ -25,6 +25,7 @@ struct FastSkipgram {
   PatternMaps patterns;
   std::vector<Class> classes;  // Indexed by class. A model with no classes has one element.
   std::vector<u32> outputs;    // For each node of the lattice, how many outputs are used: its smoothing and gates.
+  u32 reach;                   // The most earlier tokens that any part of the model reads.
   double uniform;              // The probability of a word under the root's parent.
   // Logits are clamped to this limit. It is a variable because GCC's clamp against a constant takes three times as
   // long.

@@ -25,17 +25,18 @@ class WordPredictor : matching::Matcher<ContextRecord, 1> {
     for (const u32 context : state.contexts) layout_.contexts.prefetch(context);
     read_history(words.last(), state.words.size());
     start_patterns();
+    find_contexts();
     restore(state);
     match(words.last(), 1);
     for (u32 length = 1; length <= repeated_[1]; ++length) layout_.contexts.prefetch(context(1, length));
-    find_patterns();
+    find_dishes();
     describe();
     for (size_t node = 0, map = 0; node < nodes_.size(); ++node) {
       evaluate(node, map);
       map += nodes_[node].source == Lattice::Source::kArray ? 1 : 0;
     }
     const double probability = through_longer_contexts(steps_[nodes_.size() - 1].result);
-    save(after, known_before(words.last() + 1, state.words.size() + 1, reach()));
+    save(after, known_before(words.last() + 1, state.words.size() + 1, model_.reach));
     return {probability, length(1)};
   }
 
@@ -54,7 +55,6 @@ class WordPredictor : matching::Matcher<ContextRecord, 1> {
     float backoff;
   };
 
-  u32 reach() const { return static_cast<u32>(model_.method.history_length()); }
   // Returns a symbol of the word that stands `back` tokens before the predicted one.
   u32 symbol(size_t view, size_t back) const { return symbols_[back][view - 1]; }
   u32 symbol(View view, size_t back) const { return symbol(static_cast<size_t>(view), back); }
@@ -62,7 +62,7 @@ class WordPredictor : matching::Matcher<ContextRecord, 1> {
 
   // Sets `known_`, `in_sentence_` and `symbols_`. `history` words are readable before `word`.
   void read_history(const Word* word, size_t history) {
-    known_ = known_before(word, history, reach());
+    known_ = known_before(word, history, model_.reach);
     in_sentence_ =
         std::min(known_ - u32{known_ > 0 && *(word - known_) == kBegin}, model_.method.counts().lattice().window);
     std::fill_n(symbols_.begin(), kLongestPattern + 1, std::array<u32, 3>{});
@@ -86,15 +86,20 @@ class WordPredictor : matching::Matcher<ContextRecord, 1> {
     }
   }
 
-  // Finds every pattern's context and dish, and prefetches their counts.
-  void find_patterns() {
+  // These two find every pattern's context, and every pattern's dish, and prefetch their counts.
+  void find_contexts() {
     WordSkipgramSpace::OfPattern* pattern = space_.patterns.data();
     for (const PatternMap& map : model_.patterns.maps) {
       const bool is_seen = known_ >= map.keys.context.back().back;
-      map.context_counts.prefetch(pattern->context =
-                                      is_seen ? find(map.contexts, pattern->of_context) : map.contexts.ids);
-      map.dish_counts.prefetch(pattern->dish = find(map.dishes, pattern->of_dish));
-      ++pattern;
+      pattern->context = is_seen ? find(map.contexts, pattern->of_context) : map.contexts.ids;
+      map.context_counts.prefetch(pattern++->context);
+    }
+  }
+  void find_dishes() {
+    WordSkipgramSpace::OfPattern* pattern = space_.patterns.data();
+    for (const PatternMap& map : model_.patterns.maps) {
+      pattern->dish = find(map.dishes, pattern->of_dish);
+      map.dish_counts.prefetch(pattern++->dish);
     }
   }
 

@@ -40,7 +40,7 @@ class Window {
   explicit Window(const FastSkipgram& model)
       : classes_(model.method.counts().classes()),
         described_(model.classes),
-        reach_(static_cast<u32>(model.method.history_length())),
+        reach_(model.reach),
         span_(model.method.counts().lattice().window) {}
 
   // Loads the `queries` tokens at `words`, and the earlier tokens that the model can see. `history` tokens must be
