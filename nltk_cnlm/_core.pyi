@@ -711,12 +711,12 @@ class Decoder:
 class StateTree:
     """Scores for flashlight's decoders, and keeps our state for each of theirs. Calling it is their ``LM.score``."""
 
-    def __init__(self, scorer: Scorer, words: tuple[str, ...], /) -> None: ...
-    def restart(self, root: object, bos: bool) -> None:
-        """Forgets every state, and makes ``root`` the first of an utterance."""
+    def __init__(self, scorer: Scorer, words: tuple[str, ...], make_state: Callable[[], object], /) -> None: ...
+    def restart(self, bos: bool, recycles: bool) -> object:
+        """Forgets every state, and returns an utterance's first. With ``recycles``, old ones may be used again."""
 
     def __call__(self, state: object, usr_token_idx: int) -> tuple[object, float]:
-        """Returns ``state.child`` for a word's index, and the word's log10 probability after ``state``.
+        """Returns the state after the word with this index, and the word's log10 probability.
 
         Raises ValueError if the index is out of range, or if the state is not of this utterance.
         """

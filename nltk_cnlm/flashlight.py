@@ -26,7 +26,7 @@ def _entries(words: Any) -> list[str]:
 
 
 def _keep_models_alive(decoder_class: Any) -> None:
-    """Makes each decoder of this class hold its FlashlightLM.
+    """Makes each decoder of this class hold its FlashlightLM, and be counted there.
 
     A decoder holds only the C++ half of a language model, and would lose the Python half that does the scoring.
     """
@@ -36,6 +36,7 @@ def _keep_models_alive(decoder_class: Any) -> None:
         initialise(decoder, *arguments, **keywords)
         for argument in (*arguments, *keywords.values()):
             if isinstance(argument, FlashlightLM):
+                argument._decoders += 1  # noqa: SLF001  (The class is this module's own.)
                 weakref.finalize(decoder, id, argument)  # This holds its argument until the decoder is gone.
 
     initialise_and_hold.__doc__ = initialise.__doc__
@@ -56,7 +57,8 @@ class FlashlightLM(_decoder.LM):  # type: ignore[name-defined, misc]
 
     def __init__(self, model: AnyModel, words: Iterable[str] | StrPath | Any) -> None:
         super().__init__()
-        self._tree = StateTree(open_model(model).scorer, tuple(_entries(words)))
+        self._tree = StateTree(open_model(model).scorer, tuple(_entries(words)), _decoder.LMState)
+        self._decoders = 0  # The number of decoders that have been given this model.
         if type(self).score is FlashlightLM.score:
             vars(self)["score"] = self._tree  # The decoder then calls the core with no Python in between.
 
@@ -65,8 +67,8 @@ class FlashlightLM(_decoder.LM):  # type: ignore[name-defined, misc]
 
         The context is ``<s>``, or is empty with ``start_with_nothing``.
         """
-        self._tree.restart(root := _decoder.LMState(), not start_with_nothing)
-        return root
+        # A second decoder may still hold old states, and would get wrong scores for them rather than an error.
+        return self._tree.restart(not start_with_nothing, recycles=self._decoders <= 1)
 
     def score(self, state: Any, usr_token_idx: int) -> tuple[Any, float]:
         """Return the state after the word with the index ``usr_token_idx``, and that word's log10 probability."""

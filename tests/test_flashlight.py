@@ -5,6 +5,8 @@ import weakref
 
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 from support import need_module
 
 from nltk_cnlm import kenlm
@@ -55,6 +57,48 @@ def test_flashlights_own_kenlm_decodes_with_a_binary_of_ours(settings, model, tm
     lm = own_class(str(tmp_path / "m"), need_module("flashlight.lib.text.dictionary").Dictionary(WORDS))
     text, log10 = decode(lm, 1)
     assert (text, log10) == ("the stock market in new york", pytest.approx(kenlm.Model(tmp_path / "m").score(text)))
+
+
+@given(
+    calls=st.lists(st.tuples(st.integers(0, 50), st.integers(-2, len(WORDS) - 1)), max_size=60),
+    copies=st.integers(1, 20),
+)
+def test_any_calls_get_the_models_scores_and_one_state_for_each_history(calls, copies, model_file):
+    """The index -2 starts an utterance, and -1 finishes one."""
+    need_module("flashlight")
+    from nltk_cnlm.flashlight import FlashlightLM
+
+    lm, model = FlashlightLM(model_file, WORDS), kenlm.Model(model_file)
+    states = {(): lm.start(False)}
+    for number, (choice, index) in enumerate(calls * copies):
+        if index == -2:
+            kept, states = states.popitem()[1], {(): lm.start(False)}
+            with pytest.raises(ValueError, match="earlier utterance"):
+                lm.score(state=kept, usr_token_idx=np.int32(0))
+            continue
+        words = list(states)[(choice + number // len(calls)) % len(states)]
+        state, log10 = lm.finish(states[words]) if index == -1 else lm.score(states[words], index)
+        text = " ".join((*words, [*WORDS, "</s>"][index]))
+        assert log10 == pytest.approx(list(model.full_scores(text, eos=False))[-1][0])
+        assert index == -1 or states.setdefault((*words, WORDS[index]), state) is state
+        assert len(set(map(id, states.values()))) == len(states)
+
+
+def test_states_are_recycled_only_for_a_single_decoder_and_a_subclass_is_called(model_file):
+    need_module("flashlight")
+    from nltk_cnlm.flashlight import FlashlightLM
+
+    class Indifferent(FlashlightLM):
+        def score(self, state, usr_token_idx):
+            return super().score(state, usr_token_idx)[0], 0.0
+
+    assert "stick" in decode(Indifferent(model_file, WORDS), 1)[0]
+    lm = FlashlightLM(model_file, WORDS)
+    for is_recycled in (True, False):
+        assert decode(lm, 1)[0] == "the stock market in new york"
+        state = weakref.ref(lm.score(lm.start(False), 0)[0])
+        lm.start(False)
+        assert (state() is not None) == is_recycled
 
 
 def test_a_decoder_keeps_its_model_alive_and_no_longer(model_file):

@@ -1,11 +1,8 @@
 // Binds StateTree, which answers the calls of flashlight's decoders. It is written against CPython directly, since a
 // decoder makes millions of calls, most of which it has made before.
-#include <deque>
-
 #include "python/bindings.hpp"
 #include "python/fast_calls.hpp"
 #include "python/scorer.hpp"
-#include "util/interner.hpp"
 
 namespace cnlm {
 namespace {
@@ -14,20 +11,22 @@ namespace {
 // states are Python objects, which are told apart by their addresses and so must be kept alive.
 class StateTree {
  public:
-  static constexpr Py_ssize_t kEndIndex = -1;  // This is flashlight's index for the child after </s>.
+  static constexpr Py_ssize_t kEndIndex = -1;  // Stands for </s> in place of a word's index.
 
-  void open(OpenScorer scorer, const py::tuple& words) {
+  void open(OpenScorer scorer, const py::tuple& words, const py::object& make_state) {
     scorer_ = std::move(scorer);
     words_ = words;
+    make_state_ = make_state;
   }
 
-  // Forgets every state, and makes `root` the first of a new utterance.
-  void restart(py::handle root, bool begins_sentence) {
+  // Forgets every state, and returns the first of a new utterance. With `recycles`, the forgotten states that nothing
+  // in Python holds are handed out again later, since making one costs more than all else that a call does.
+  py::object restart(bool begins_sentence, bool recycles) {
     if (!scorer_.scorer) throw py::value_error("the model is not open; call __init__ with a model");
-    const Utterance earlier = std::exchange(utterance_, {});  // Freeing it may run Python, so that comes last.
-    Node& node = node_at({root.ptr(), kItself});
-    node.object = py::reinterpret_borrow<py::object>(root);
-    if (begins_sentence) node.state = scorer_.scorer->sentence_start();
+    py::object root = make_state_();
+    const std::vector<Node> forgotten = forget(recycles);  // Freeing these may run Python, so that comes last.
+    nodes_[add_node(root)].state = begins_sentence ? scorer_.scorer->sentence_start() : State();
+    return root;
   }
 
   py::object after_word(py::handle state, Py_ssize_t index) {
@@ -39,63 +38,98 @@ class StateTree {
     return answer(state, index);
   }
 
-  // Returns the child of `state` for a word's index or kEndIndex, and that word's log10 probability.
+  // Returns the state that follows `state` after a word's index or kEndIndex, and that word's log10 probability.
   py::object answer(py::handle state, Py_ssize_t index) {
-    if (const py::object& known = node_at({state.ptr(), index}).object) return known;
-    state_at(state);
-    // Making the child and spelling the word run Python, which might restart the tree, so no node is held across them.
-    static const py::handle child_name = py::str("child").release();
-    const py::object child = checked(PyObject_CallMethodOneArg(state.ptr(), child_name.ptr(), py::int_(index).ptr()));
-    const Utf8 word =
-        index == kEndIndex ? Utf8(py::str("</s>")) : scorer_.speller().word(PyTuple_GET_ITEM(words_.ptr(), index));
-    const State& before = state_at(state);
-    Node& after = node_at({child.ptr(), kItself});
-    const double log10 =
-        scorer_.scorer->advance(before, word.view(), Detail::kLog10, after.state, shared_workspace()).log10;
-    after.object = child;
-    py::object result = py::make_tuple(child, log10);
-    return node_at({state.ptr(), index}).object = std::move(result);
+    Slot found = slot_for(state.ptr(), index);
+    if (found.state == nullptr) found = work_out(state, index);
+    return py::make_tuple(nodes_[found.node].theirs, found.log10);
   }
 
  private:
   static constexpr Py_ssize_t kItself = -2;
+  static constexpr size_t kLeastSlots = 1 << 10;
+  static constexpr size_t kMostRecycled = 1 << 17;
 
-  // A state and a word's index, for an answer, or a state and kItself, for the state.
-  struct Key {
-    const PyObject* state;
-    Py_ssize_t index;
-  };
   struct Node {
-    py::object object;  // The answer or the decoder's state. It is null if the key has only been asked for.
+    py::object theirs;  // The decoder's state.
     State state;
   };
-  struct Utterance {
-    Interner<Key> keys;
-    std::deque<Node> nodes;  // Indexed by the key's id.
+  // An entry of the hash table. Its key is one of the decoder's states with a word's index, and its value the node and
+  // the score after that word. Under the index kItself, the value is the state's own node.
+  struct Slot {
+    const PyObject* state = nullptr;  // It is null in a free slot.
+    Py_ssize_t index = 0;
+    size_t node = 0;
+    double log10 = 0;
   };
 
-  Node& node_at(const Key& key) {
-    const u32 id = utterance_.keys.add(key, 0);
-    return id < utterance_.nodes.size() ? utterance_.nodes[id] : utterance_.nodes.emplace_back();
+  // Returns the slot with this key, or else the free slot where the key belongs.
+  Slot& slot_for(const PyObject* state, Py_ssize_t index) {
+    const u64 hash = mix(reinterpret_cast<std::uintptr_t>(state) * kGoldenRatio, static_cast<u64>(index));
+    for (size_t i = hash;; ++i) {
+      Slot& slot = slots_[i & (slots_.size() - 1)];
+      if (slot.state == nullptr || (slot.state == state && slot.index == index)) return slot;
+    }
   }
 
-  const State& state_at(py::handle state) {
-    const Node& node = node_at({state.ptr(), kItself});
-    if (node.object) return node.state;
-    throw py::value_error("this state is from an earlier utterance; give each decoder a FlashlightLM of its own");
+  // Scores a word that has not been asked for after this state, and returns its new slot.
+  Slot work_out(py::handle state, Py_ssize_t index) {
+    // Spelling the word and making a state run Python, which might restart the tree, so they come first.
+    const Utf8 word =
+        index == kEndIndex ? Utf8(py::str("</s>")) : scorer_.speller().word(PyTuple_GET_ITEM(words_.ptr(), index));
+    const py::object fresh = used_nodes_ < nodes_.size() ? py::object() : make_state_();
+    const Slot before = slot_for(state.ptr(), kItself);
+    if (before.state == nullptr)
+      throw py::value_error("this state is from an earlier utterance; give each decoder a FlashlightLM of its own");
+    const size_t node = add_node(fresh);
+    const TokenScore score = scorer_.scorer->advance(nodes_[before.node].state, word.view(), Detail::kLog10,
+                                                     nodes_[node].state, shared_workspace());
+    return slot_for(state.ptr(), index) = {state.ptr(), index, node, score.log10};
+  }
+
+  // Starts to use the next node, and returns its number. It keeps its recycled state if `theirs` is null.
+  size_t add_node(const py::object& theirs) {
+    // Each node takes two slots, and the table stays at most half full.
+    if (4 * (used_nodes_ + 1) > slots_.size()) {
+      for (const Slot& slot : std::exchange(slots_, std::vector<Slot>(2 * slots_.size()))) {
+        if (slot.state != nullptr) slot_for(slot.state, slot.index) = slot;
+      }
+    }
+    if (theirs) {
+      nodes_.push_back({theirs, {}});
+      std::swap(nodes_.back(), nodes_[used_nodes_]);
+    }
+    const PyObject* const state = nodes_[used_nodes_].theirs.ptr();
+    slot_for(state, kItself) = {state, kItself, used_nodes_};
+    return used_nodes_++;
+  }
+
+  // Empties the table, and takes out the nodes that are not to be recycled.
+  std::vector<Node> forget(bool recycles) {
+    std::vector<Node> kept;
+    kept.reserve(nodes_.size() + 1);
+    for (Node& node : nodes_) {
+      // Each utterance brings a new first state, so the limit keeps the nodes from growing for ever.
+      if (recycles && node.theirs.ref_count() == 1 && kept.size() < kMostRecycled) kept.push_back(std::move(node));
+    }
+    slots_.assign(std::max(kLeastSlots, std::bit_ceil(4 * std::exchange(used_nodes_, 0))), {});
+    return std::exchange(nodes_, std::move(kept));
   }
 
   OpenScorer scorer_;
   py::object words_;  // A tuple.
-  Utterance utterance_;
+  py::object make_state_;
+  std::vector<Node> nodes_;  // The first `used_nodes_` are this utterance's, and the others are there to be recycled.
+  size_t used_nodes_ = 0;
+  std::vector<Slot> slots_ = std::vector<Slot>(kLeastSlots);
 };
 
 using TreeHolder = Holder<StateTree>;
 
 int initialize_tree(PyObject* self, PyObject* args, PyObject* /*keywords*/) {
   const auto done = py::reinterpret_steal<py::object>(guarded([&] {
-    auto [scorer, words] = py::handle(args).cast<std::pair<OpenScorer, py::tuple>>();
-    TreeHolder::of(self).open(std::move(scorer), words);
+    auto [scorer, words, make_state] = py::handle(args).cast<std::tuple<OpenScorer, py::tuple, py::object>>();
+    TreeHolder::of(self).open(std::move(scorer), words, make_state);
     return py::none();
   }));
   return done ? 0 : -1;
@@ -118,9 +152,8 @@ PyObject* call_tree(PyObject* self, PyObject* args, PyObject* keywords) {
 
 PyObject* restart_tree(PyObject* self, PyObject* const* args, Py_ssize_t positional, PyObject* keywords) {
   return guarded([&] {
-    const auto [root, bos] = parse<2>({"root", "bos"}, 2, args, positional, keywords);
-    TreeHolder::of(self).restart(root, true_by_default(bos));
-    return py::none();
+    const auto [bos, recycles] = parse<2>({"bos", "recycles"}, 2, args, positional, keywords);
+    return TreeHolder::of(self).restart(true_by_default(bos), true_by_default(recycles));
   });
 }
 
