@@ -12,7 +12,9 @@ namespace {
 constexpr std::string_view kSamplesSection = "row_samples";
 // An index with fewer rows has its samples worked out in about a millisecond, so its file does not store them.
 constexpr u64 kLeastRowsToStore = 1 << 14;
-constexpr size_t kSamplesATask = 2048;
+constexpr size_t kSamplesATask = 1024;
+// A search has no budget of memory, so it takes at most this much to work out the samples sooner.
+constexpr u64 kSpareBytesInSearching = 128 << 20;
 constexpr u64 kUnplaced = ~u64{0};  // Stands for the sentence of a sample whose walk has met no <s>.
 
 u64 row_of_sample(u64 sample) {
@@ -32,7 +34,8 @@ struct SampleFacts {
 
 // Walks back from each sample to the one before it. That finds every `next`, and the place of each sample that is the
 // first in its sentence.
-SampleFacts walk_between_samples(const Index& index, const Runner& runner) {
+SampleFacts walk_between_samples(const Index& index, u64 spare_bytes, const Runner& runner) {
+  const Stepper stepper(index, spare_bytes, runner);
   const u64 samples = index.rows() / RowSamples::kRowsASample;
   const Index::Range beginnings = index.rows_of(kBegin);
   SampleFacts facts{std::vector<u64>(samples), std::vector<Place>(samples, {kUnplaced, 0})};
@@ -45,7 +48,7 @@ SampleFacts walk_between_samples(const Index& index, const Runner& runner) {
     return false;
   };
   runner.for_slices(
-      samples, kSamplesATask, [&](size_t begin, size_t end) { walk_back(index, begin, end, row_of_sample, goes_on); },
+      samples, kSamplesATask, [&](size_t begin, size_t end) { walk_back(stepper, begin, end, row_of_sample, goes_on); },
       "sampling the rows");
   return facts;
 }
@@ -61,8 +64,8 @@ void place_other_samples(SampleFacts& facts) {
   }
 }
 
-void write_samples(Writer& out, const Index& index, const Runner& runner) {
-  SampleFacts facts = walk_between_samples(index, runner);
+void write_samples(Writer& out, const Index& index, u64 spare_bytes, const Runner& runner) {
+  SampleFacts facts = walk_between_samples(index, spare_bytes, runner);
   place_other_samples(facts);
   std::vector<u64> deep;
   for (u64 sample = 0; const Place& place : facts.places) {
@@ -80,7 +83,7 @@ void write_samples(Writer& out, const Index& index, const Runner& runner) {
 std::shared_ptr<const Image> samples_unless_stored(const Image& image, const Index& index, const Runner& runner) {
   if (Reader::has_section(image, kSamplesSection)) return nullptr;
   Writer out;
-  write_samples(out, index, runner);
+  write_samples(out, index, kSpareBytesInSearching, runner);
   return out.sealed();
 }
 
@@ -91,8 +94,9 @@ u64 RowSamples::memory(u64 rows) {
   return rows / kRowsASample * kNumbersASample * sizeof(u64);
 }
 
-void RowSamples::add_section(Sections& sections, const Index& index, const Runner& runner) {
-  if (index.rows() >= kLeastRowsToStore) write_samples(sections.add(std::string(kSamplesSection)), index, runner);
+void RowSamples::add_section(Sections& sections, const Index& index, u64 spare_bytes, const Runner& runner) {
+  if (index.rows() >= kLeastRowsToStore)
+    write_samples(sections.add(std::string(kSamplesSection)), index, spare_bytes, runner);
 }
 
 RowSamples::RowSamples(const Image& image, const Index& index, const Runner& runner)

@@ -26,8 +26,8 @@ class RowSamples {
   // Returns the peak memory, in bytes, of working out the samples of an index with so many rows.
   static u64 memory(u64 rows);
   // Works out the samples, which takes a step for every row, and adds their section. An index that is so small that
-  // this takes no time to speak of gets no section.
-  static void add_section(Sections& sections, const Index& index, const Runner& runner);
+  // this takes no time to speak of gets no section. `spare_bytes` beyond `memory` may be used to save time.
+  static void add_section(Sections& sections, const Index& index, u64 spare_bytes, const Runner& runner);
 
   // Opens the samples of a model file, or works them out if it has none. `index` must be that of `image`.
   RowSamples(const Image& image, const Index& index, const Runner& runner);

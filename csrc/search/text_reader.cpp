@@ -25,7 +25,9 @@ std::vector<Place> TextReader::places(Index::Range rows, const Runner& runner) c
   };
   runner.for_slices(
       places.size(), kRowsATask,
-      [&](size_t begin, size_t end) { walk_back(index_, begin, end, [&](u64 i) { return rows.begin + i; }, goes_on); },
+      [&](size_t begin, size_t end) {
+        walk_back(Stepper(index_), begin, end, [&](u64 i) { return rows.begin + i; }, goes_on);
+      },
       "locating");
   return places;
 }

@@ -1,4 +1,5 @@
 // Fuzzes opening, using and converting the files of trained models, and reading arbitrary bytes as text.
+#include <fstream>
 #include <numeric>
 
 #include "fuzzing.hpp"
@@ -64,6 +65,22 @@ TEST_CASE("fuzz damage behind good checksums does no harm") {
     REQUIRE(opened > fuzz_rounds() / 2);
     REQUIRE(opened < fuzz_rounds());
   }
+}
+
+TEST_CASE("fuzz a damaged file of format version 1 does no harm") {
+  Random random(16);
+  std::ifstream file(CNLM_TEST_FOLDER "/format_1/samples.cnlm", std::ios::binary);
+  const auto image = image_of(std::vector<u8>(std::istreambuf_iterator<char>(file), {}));
+  u64 opened = 0;
+  for (u64 round = 0; round < fuzz_rounds(); ++round) {
+    const auto score = [&] {
+      Workspace work;
+      predict_sentence(TrainedModel(damaged_and_sealed(*image, random)).scorer(), "a b c d e a a b", work);
+    };
+    opened += is_refused(score) ? 0 : 1;
+  }
+  REQUIRE(opened > 0);
+  REQUIRE(opened < fuzz_rounds());
 }
 
 TEST_CASE("fuzz converting a damaged file does no harm") {

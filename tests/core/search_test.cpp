@@ -37,6 +37,17 @@ TEST_CASE("every row is placed, and the text is read on both sides of it") {
   }
 }
 
+TEST_CASE("the samples do not depend on the spare memory") {
+  Random random(42);
+  const TrainedModel model = train_on(random_text(random, 300'000, 50, 900), {"kn", 1, {}, ""});
+  const auto fingerprint = [&](u64 spare_bytes) {
+    Sections sections;
+    RowSamples::add_section(sections, model.index(), spare_bytes, {2, {}});
+    return sections.seal()->fingerprint();
+  };
+  REQUIRE(fingerprint(0) == fingerprint(kNoLimit));
+}
+
 void search_in(const TrainedModel& model, std::string_view text) {
   const Index& index = model.index();
   Overlap().add(index, std::array{text}, "", {});

@@ -1,9 +1,15 @@
-// Tests the key set and packed integers against plain arrays and binary search.
+// Tests the key set, the ribbon and packed integers against plain arrays and binary search.
 #include <algorithm>
 #include <numeric>
 
 #include "fixtures.hpp"
+#include "simd/reading.hpp"
 #include "succinct/key_set.hpp"
+#include "succinct/ribbon.hpp"
+
+namespace cnlm::portable::for_testing {
+#include "succinct/ribbon.inl"
+}  // namespace cnlm::portable::for_testing
 
 namespace cnlm::test {
 namespace {
@@ -80,6 +86,42 @@ TEST_CASE("a key set takes keys up to its limit") {
     REQUIRE(queries.rank(0) == rank);
     REQUIRE(queries.rank(1) == rank + 1);
     REQUIRE(queries.rank(2) == size);
+  }
+}
+
+// Returns a key's string in a ribbon, with arbitrary bits above it.
+u64 string_of(const Ribbon& ribbon, u64 key) {
+  return portable::for_testing::ribbon_string(ribbon, portable::for_testing::ribbon_place(ribbon, key));
+}
+
+TEST_CASE("a ribbon gives back every string, however the keys crowd") {
+  Random random(35);
+  // Each case has the number of keys, the mean gap between those that are used, and the longest string.
+  for (const auto [keys, gap, longest] :
+       {std::array<u64, 3>{1, 1, 1}, {300'000, 2, 3}, {900'000, 400, 26}, {5000, 1, 26}}) {
+    CAPTURE(keys);
+    std::vector<Ribbon::Entry> entries;
+    u64 total_length = 0;
+    for (u64 key = 0; key < keys; key += 1 + random.below(2 * gap - 1)) {
+      const auto length = static_cast<u32>(1 + random.below(longest));
+      entries.push_back({key, static_cast<u32>(low_bits(random.bits(), length)), length});
+      total_length += length;
+    }
+    // Where every key is used, the builder is told that the strings take nothing, which crowds its buckets most.
+    const auto built = [&](unsigned threads) {
+      const Runner runner{threads, {}};
+      Ribbon::Builder builder(keys, gap == 1 ? 0 : total_length, runner);
+      for (const Ribbon::Entry& entry : entries) builder.add(entry);
+      Writer out;
+      std::move(builder).write(out);
+      return out.sealed();
+    };
+    const auto image = built(1);
+    REQUIRE(image->fingerprint() == built(3)->fingerprint());
+    Reader in(*image);
+    const Ribbon ribbon(in);
+    for (const auto& [key, bits, length] : entries) REQUIRE(low_bits(string_of(ribbon, key), length) == bits);
+    if (gap == 2) REQUIRE(8 * image->bytes().size() < total_length * 5 / 4);
   }
 }
 

@@ -98,7 +98,7 @@ def test_a_missing_extra_is_named(package, command, work):
         (lambda data: data[:-1], "truncated"),
         (lambda data: data + b"\n", "past its end"),
         (lambda data: data[:500] + bytes([data[500] ^ 4]) + data[501:], "checksum"),
-        (lambda data: data[:8] + struct.pack("<I", 3) + data[12:], "version 3.*upgrade"),
+        (lambda data: data[:8] + struct.pack("<I", 4) + data[12:], "version 4.*upgrade"),
     ],
 )
 def test_a_bad_model_file_is_an_error(spoil, message, work):

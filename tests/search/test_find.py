@@ -142,15 +142,12 @@ def test_accents_are_composed_as_in_training(tmp_path):
 
 
 def test_byte_level_pieces_are_found_at_the_start_and_in_the_middle(tmp_path):
-    library = need_module("tokenizers")
-    pieces = library.Tokenizer(library.models.BPE())
-    pieces.pre_tokenizer = library.pre_tokenizers.ByteLevel(add_prefix_space=False)
-    pieces.decoder = library.decoders.ByteLevel()
-    pieces.train_from_iterator(RAW, library.trainers.BpeTrainer(show_progress=False))
-    lm = raw_model(tmp_path, RAW, Tokenizer("huggingface", pieces=pieces.to_str().encode()))
-    for phrase in ("New York", " New York "):
-        assert sorted(match.sentence for match in lm.find(phrase)) == [0, 1, 3]
-    assert "isn't far" in str(lm.find("New York"))
+    need_module("tokenizers")
+    tokenizer = Tokenizer("huggingface", pieces=ROOT / "tests" / "text" / "huggingface_files" / "bpe.json")
+    lm = raw_model(tmp_path, ["the company said", "its stock fell", "a quiet café in the company"], tokenizer)
+    for phrase in ("the company", " the company "):
+        assert sorted(match.sentence for match in lm.find(phrase)) == [0, 2]
+    assert "a quiet café in the company" in str(lm.find("the company"))
 
 
 def test_spaces_around_characters_ask_for_a_whole_word(tmp_path):
