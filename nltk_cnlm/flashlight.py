@@ -60,7 +60,7 @@ class FlashlightLM(_decoder.LM):  # type: ignore[name-defined, misc]
         self._tree = StateTree(open_model(model).scorer, tuple(_entries(words)), _decoder.LMState)
         self._decoders = 0  # The number of decoders that have been given this model.
         if type(self).score is FlashlightLM.score:
-            vars(self)["score"] = self._tree  # The decoder then calls the core with no Python in between.
+            self.__dict__["score"] = self._tree  # The decoder then calls the core with no Python in between.
 
     def start(self, start_with_nothing: bool) -> Any:
         """Return the first state of an utterance, and forget the states of earlier utterances.
