@@ -13,7 +13,7 @@
 
 namespace cnlm {
 
-// A file has the first version that can hold it, so that it opens in as many releases as possible.
+// A file has the first version that has all its structures, so that it opens in as many releases as possible.
 inline constexpr u32 kFirstVersion = 1;
 inline constexpr u32 kVersionOfBackoffTables = 2;
 inline constexpr u32 kVersionOfCodedNodes = 3;

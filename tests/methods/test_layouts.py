@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
-from support import TOY, as_text, cnlm, cnlm_error, corpora, file_bytes, fitted
+from support import TOY, as_text, cnlm, cnlm_error, corpora, file_bytes, fitted, trace
 
 from nltk_cnlm import CNLanguageModel, kenlm
 from nltk_cnlm._methods import layouts
@@ -214,3 +214,16 @@ def test_the_layout_lasts_and_info_shows_it(layout, tmp_path):
     lm = pickle.loads(pickle.dumps(CNLanguageModel.load(tmp_path / "model")))
     lm.fit(TOY)
     assert lm.layout == layout
+
+
+@pytest.mark.parametrize(
+    "options",
+    [{}, {"patterns": 21, "window": 30}, {"window": 0}, *({"backoff": each} for each in ("ngram", "full", "limited"))],
+    ids=str,
+)
+def test_skipgram_gives_the_same_bits_word_by_word_as_for_a_sentence(options, train, held_out, tmp_path):
+    order = 4 if "backoff" in options else None
+    fitted(train[:600], order, method="skipgram", **options).save(tmp_path / "model")
+    odd = [["the", "<s>", "the", "the", "zzz", "the", "</s>", "the"], train[5] * 3, []]
+    rows = trace(kenlm, tmp_path / "model", [*held_out[:60], *train[:20], *odd * 4])
+    assert rows[:, :3].tolist() == rows[:, 3:6].tolist()

@@ -16,7 +16,8 @@ RECORD_3 = json.loads((FOLDER.with_name("format_3") / "scores.json").read_text("
 
 
 def test_every_method_has_a_file():
-    assert {CNLanguageModel.load(FOLDER / name).method for name in RECORD["models"]} == set(METHODS)
+    paths = FOLDER.parent.glob("format_[13]/*.cnlm")
+    assert {CNLanguageModel.load(path).method for path in paths} == set(METHODS)
 
 
 @pytest.mark.parametrize("name", RECORD["models"])

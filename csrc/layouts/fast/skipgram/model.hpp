@@ -78,7 +78,8 @@ struct WordSkipgramSpace {
   struct OfNode {
     LaneArray outputs;  // The outputs of the node's restaurant, among which are its gates.
     double result;      // The word's probability in that restaurant.
-    u32 total;          // The occurrences of the node's context, or 0 if the context is absent.
+    const ContextRecord* context;
+    ContextRecord of_sentence;  // The counts that `context` points at, if the node is a sentence's restaurant.
   };
   struct OfPattern {
     IdProbe of_context;

@@ -30,25 +30,18 @@ class WordPredictor : matching::Matcher<ContextRecord, 1> {
     match(words.last(), 1);
     for (u32 length = 1; length <= repeated_[1]; ++length) layout_.contexts.prefetch(context(1, length));
     find_dishes();
-    describe();
-    for (size_t node = 0, map = 0; node < nodes_.size(); ++node) {
-      evaluate(node, map);
-      map += nodes_[node].source == Lattice::Source::kArray ? 1 : 0;
-    }
+    // The first two passes need only the contexts, and so hide the wait for the word's counts. Keeping the passes apart
+    // also lets the processor overlap the arithmetic of several restaurants.
+    describe_history();
+    set_contexts();
+    set_outputs();
+    set_results();
     const double probability = through_longer_contexts(steps_[nodes_.size() - 1].result);
     save(after, known_before(words.last() + 1, state.words.size() + 1, model_.reach));
     return {probability, length(1)};
   }
 
  private:
-  // The counts of a context, as floats, in the order of a ContextRecord's.
-  struct Counts {
-    float continuations;
-    float repeats;
-    float once;
-    float twice;
-    float more;
-  };
   // The terms of the rule, P(w|u) = own + backoff * P(w|u').
   struct Terms {
     float own;
@@ -126,65 +119,66 @@ class WordPredictor : matching::Matcher<ContextRecord, 1> {
     return {dish.count & mask, dish.continuation_count & mask};
   }
 
-  // Sets the values that are the same in every restaurant.
-  [[gnu::flatten]] void describe() {
+  // Sets `features_`, which are the same in every restaurant.
+  [[gnu::flatten]] void describe_history() {
     // The mask keeps the feature's signed arithmetic from overflowing, whatever the file holds.
     const auto size = [&](u32 depth) { return static_cast<int>(plain_context(depth).total & (kMaxSmallRows >> 1)); };
     const IntLanes sizes{size(1), size(2), size(3), static_cast<int>(context_length(0)), static_cast<int>(known_)};
 #pragma GCC unroll 5
     for (size_t i = 0; i < kHistoryFeatures; ++i) features_[i] = borrowed<history_feature>(i, sizes)[i];
-    root_ = if_seen(plain_dish(0), 1);
-    const float weight = borrowed<WordClasses::weights>(IntLanes{static_cast<int>(root_.count)},
-                                                        IntLanes{static_cast<int>(root_.continuation_count)})[0];
-    const FastSkipgram::Class& described = model_.classes[symbol(View::kClass, 0)];
-    for (size_t i = 0; i < shares_.size(); ++i)
-      shares_[i] = described.weights[i] > 0 ? weight / described.weights[i] : 0;
   }
 
-  // Evaluates one node of the lattice into `steps_[node]`. If the node has a pattern map, `map` is that map's index.
-  [[gnu::flatten]] void evaluate(size_t node, size_t map) {
-    const Lattice::Source source = nodes_[node].source;
-    if (source == Lattice::Source::kSentence) return evaluate_sentence(node);
-    const ContextRecord* record = &model_.patterns.by_node.element(node);
-    DishCounts dish = root_;
-    Lanes extra{};  // The logits of a feature that is 1 or 0, and that the record leaves out.
-    if (source == Lattice::Source::kArray) {
-      const PatternMap& pattern = model_.patterns.maps[map];
-      record = &pattern.context_counts.element(space_.patterns[map].context);
-      dish = pattern.dish_counts[space_.patterns[map].dish];
-      bool as_parent = false;
-      for (const u32 parent : pattern.like_parents) as_parent |= steps_[parent].total == record->total;
-      for (const u32 parent : pattern.needed_parents) as_parent &= steps_[parent].total > 0;
-      extra = only_if(to_lanes(weights(node)[kAsParentFeature]),
-                      IntLanes{} - (int{as_parent} & int{record->has_entry != 0}));
-    } else if (const auto depth = static_cast<u32>(nodes_[node].pattern.context.size());
-               source == Lattice::Source::kTree && depth > 0) {
-      const Lanes of_absent = to_lanes(record->logits);
-      record = &plain_context(depth);
-      dish = plain_dish(depth);
-      extra = only_if(of_absent, (kLaneNumbers >= int{kFirstSpareOutput}) & -int{record->total == 0});
+  // Sets each node's `context`, and puts into its `outputs` the logits but for the features of the history.
+  [[gnu::flatten]] void set_contexts() {
+    for (size_t node = 0, map = 0; node < nodes_.size(); ++node) {
+      const Lattice::Source source = nodes_[node].source;
+      if (source == Lattice::Source::kSentence) {
+        set_sentence_context(node);
+        continue;
+      }
+      const ContextRecord* record = &model_.patterns.by_node.element(node);
+      Lanes extra{};  // The logits of a feature that is 1 or 0, and that the record leaves out.
+      if (source == Lattice::Source::kArray) {
+        const PatternMap& pattern = model_.patterns.maps[map];
+        record = &pattern.context_counts.element(space_.patterns[map++].context);
+        bool as_parent = false;
+        for (const u32 parent : pattern.like_parents) as_parent |= steps_[parent].context->total == record->total;
+        for (const u32 parent : pattern.needed_parents) as_parent &= steps_[parent].context->total > 0;
+        extra = only_if(to_lanes(weights(node)[kAsParentFeature]),
+                        IntLanes{} - (int{as_parent} & int{record->has_entry != 0}));
+      } else if (const u32 depth = plain_depth(node); depth > 0) {
+        const Lanes of_absent = to_lanes(record->logits);
+        record = &plain_context(depth);
+        extra = only_if(of_absent, (kLaneNumbers >= int{kFirstSpareOutput}) & -int{record->total == 0});
+      }
+      steps_[node].context = record;
+      store(steps_[node].outputs, first_logits(node, *record) + extra);
     }
-    finish(node, first_logits(node, *record) + extra, counts_of(*record), record->total, if_seen(dish, record->total));
   }
 
-  // Evaluates a node that predicts the word within its class from the sentence's earlier words.
-  void evaluate_sentence(size_t node) {
+  // Does the same for a node that predicts the word within its class from the sentence's earlier words.
+  void set_sentence_context(size_t node) {
     const View view = nodes_[node].pattern.target;
-    const auto times_among = [&](u32 word, u32 first_back) {
-      u32 times = 0;
-      for (u32 back = first_back; back <= in_sentence_; ++back) times += u32{symbol(View::kWord, back) == word};
-      return times;
-    };
     u32 packed = 0;
     for (u32 back = 1; back <= in_sentence_; ++back) {
-      if (symbol(view, back) == symbol(view, 0)) packed += joining(times_among(symbol(View::kWord, back), back + 1));
-    }
-    if (packed == 0 && model_.outputs[node] == kFirstSpareOutput) {
-      steps_[node].total = 0;
-      steps_[node].result = base(units_[node]);
-      return;
+      if (symbol(view, back) == symbol(view, 0)) packed += joining(times_in_sentence(back));
     }
     const LevelLanes levels = levels_of_packed(IntLanes{} + static_cast<int>(packed), IntLanes{});
+    const auto real = [](const IntLanes& count) { return static_cast<float>(count[0]); };
+    WordSkipgramSpace::OfNode& step = steps_[node];
+    step.of_sentence = {{},
+                        real(levels.total),
+                        0,
+                        real(levels.once),
+                        real(levels.twice),
+                        real(levels.more),
+                        static_cast<u32>(levels.total[0]),
+                        0,
+                        0};
+    step.context = &step.of_sentence;
+    step.outputs = {};
+    // An empty restaurant gives its base whatever its logits are, so they are needed only for gates.
+    if (packed == 0 && model_.outputs[node] == kFirstSpareOutput) return;
     std::array<LaneArray, kCountFeatures> features;
     set_count_features(made_safe(levels), features.data());
     const LaneArray* const own = weights(node);
@@ -192,35 +186,80 @@ class WordPredictor : matching::Matcher<ContextRecord, 1> {
 #pragma GCC unroll 8
     for (size_t i = 1; i < kCountFeatures; ++i) logits = fused(to_lanes(features[i]), to_lanes(own[i]), logits);
     const float class_size = model_.classes[symbol(View::kClass, 0)].size_features[view == View::kClass ? 1 : 0];
-    logits = fused(all_of(class_size), to_lanes(own[kCountFeatures]), logits);
-    const auto real = [](const IntLanes& count) { return static_cast<float>(count[0]); };
-    const u32 times = times_among(symbol(View::kWord, 0), 1);
-    finish(node, logits, {real(levels.total), 0, real(levels.once), real(levels.twice), real(levels.more)},
-           static_cast<u32>(levels.total[0]), {times, times});
+    store(step.outputs, fused(all_of(class_size), to_lanes(own[kCountFeatures]), logits));
+  }
+
+  // Turns each node's logits into its outputs.
+  [[gnu::flatten]] void set_outputs() {
+    for (size_t node = 0; node < nodes_.size(); ++node)
+      store(steps_[node].outputs, outputs_of(node, to_lanes(steps_[node].outputs)));
+  }
+
+  // Sets each node's `result` from the word's counts there, and from the results of its parents.
+  [[gnu::flatten]] void set_results() {
+    const DishCounts root = if_seen(plain_dish(0), 1);
+    set_shares(root);
+    const u32 times = times_in_sentence(0);
+    for (size_t node = 0, map = 0; node < nodes_.size(); ++node) {
+      WordSkipgramSpace::OfNode& step = steps_[node];
+      DishCounts dish = nodes_[node].source == Lattice::Source::kSentence ? DishCounts{times, times} : root;
+      if (nodes_[node].source == Lattice::Source::kArray) {
+        dish = model_.patterns.maps[map].dish_counts[space_.patterns[map].dish];
+        ++map;
+      } else if (const u32 depth = plain_depth(node); depth > 0) {
+        dish = plain_dish(depth);
+      }
+      dish = if_seen(dish, step.context->total);
+      const Network::Unit& unit = units_[node];
+      const auto [own, backoff] = terms(step.outputs, *step.context, dish);
+      const double own_part = unit.within_class ? own * steps_[*unit.within_class].result : own;
+      step.result = own_part + (model_.method.stops_at_seen() && dish.count > 0 ? 0 : backoff) * base(unit);
+    }
+  }
+
+  // Sets `shares_`, given the word's counts in the empty context.
+  void set_shares(DishCounts root) {
+    const float weight = borrowed<WordClasses::weights>(IntLanes{static_cast<int>(root.count)},
+                                                        IntLanes{static_cast<int>(root.continuation_count)})[0];
+    const FastSkipgram::Class& described = model_.classes[symbol(View::kClass, 0)];
+    for (size_t i = 0; i < shares_.size(); ++i)
+      shares_[i] = described.weights[i] > 0 ? weight / described.weights[i] : 0;
+  }
+
+  // Returns the length of a node's context if that is a plain one from the index, and else 0.
+  u32 plain_depth(size_t node) const {
+    return nodes_[node].source == Lattice::Source::kTree ? static_cast<u32>(nodes_[node].pattern.context.size()) : 0;
+  }
+  // Returns how often the word that stands `back` tokens before the predicted one is among the sentence's earlier
+  // words.
+  u32 times_in_sentence(u32 back) const {
+    u32 times = 0;
+    for (u32 earlier = back + 1; earlier <= in_sentence_; ++earlier)
+      times += u32{symbol(View::kWord, earlier) == symbol(View::kWord, back)};
+    return times;
   }
 
   CNLM_INLINE static Lanes only_if(const Lanes& values, const IntLanes& mask) {
     return reinterpret_cast<Lanes>(reinterpret_cast<IntLanes>(values) & mask);
-  }
-  static Counts counts_of(const ContextRecord& record) {
-    return {record.continuations, record.repeats, record.once, record.twice, record.more};
   }
   // Returns a record's logits, with the unit's offset for the last word's broad class.
   CNLM_INLINE Lanes first_logits(size_t unit, const ContextRecord& record) const {
     return to_lanes(record.logits) + to_lanes(weights(unit)[Network::kFeatures + symbol(View::kBroadClass, 1)]);
   }
 
-  // Adds the features of the history to a unit's logits, sets its `outputs`, and returns the terms for a dish. This is
+  // Adds the features of the history to a unit's logits, and returns its outputs. This function and the next are
   // Restaurant::finish for one query.
-  CNLM_INLINE Terms terms(size_t unit, const Lanes& first, const Counts& counts, DishCounts dish,
-                          LaneArray& outputs) const {
+  CNLM_INLINE Lanes outputs_of(size_t unit, const Lanes& first) const {
     Lanes logits = first;
 #pragma GCC unroll 5
     for (size_t i = 0; i < kHistoryFeatures; ++i)
       logits = fused(all_of(features_[i]), to_lanes(weights(unit)[kCountFeatures + 1 + i]), logits);
     const Lanes odds = quick_exp2(logits, model_.logit_limit);
-    store(outputs, kLaneNumbers < int{kConcentration} ? to_lanes(kCeilings) * odds / (1.0F + odds) : odds);
+    return kLaneNumbers < int{kConcentration} ? to_lanes(kCeilings) * odds / (1.0F + odds) : odds;
+  }
 
+  // Returns the terms for a dish, in a restaurant with these outputs and counts.
+  static Terms terms(const LaneArray& outputs, const ContextRecord& counts, DishCounts dish) {
     static constexpr std::array<float, 2> kAsNumber{0, 1};  // Multiplying by one of these saves a branch.
     const u32 m = dish.continuation_count;
     const float discount = outputs[kDiscount1 + std::clamp(m, 1U, 3U) - 1] * kAsNumber[m > 0 ? 1 : 0];
@@ -231,16 +270,6 @@ class WordPredictor : matching::Matcher<ContextRecord, 1> {
     tables = __builtin_fmaf(outputs[kDiscount2], counts.twice, tables);
     tables = __builtin_fmaf(outputs[kDiscount3], counts.more, tables);
     return {__builtin_fmaf(outputs[kRepeatShare], real(dish.count - m), real(m) - discount) / all, tables / all};
-  }
-
-  // Finishes a node's restaurant, whose context occurs `total` times, into `steps_[node]`.
-  CNLM_INLINE void finish(size_t node, const Lanes& logits, const Counts& counts, u32 total, DishCounts dish) {
-    const Network::Unit& unit = units_[node];
-    WordSkipgramSpace::OfNode& step = steps_[node];
-    const auto [own, backoff] = terms(node, logits, counts, dish, step.outputs);
-    const double own_part = unit.within_class ? own * steps_[*unit.within_class].result : own;
-    step.total = total;
-    step.result = own_part + (model_.method.stops_at_seen() && dish.count > 0 ? 0 : backoff) * base(unit);
   }
 
   // Returns the probability that a unit backs off to, as Predictor::base does.
@@ -264,8 +293,8 @@ class WordPredictor : matching::Matcher<ContextRecord, 1> {
       const size_t unit = nodes_.size() + depth - shortest;
       const ContextRecord& record = plain_context(depth);
       LaneArray outputs;
-      const auto [own, backoff] =
-          terms(unit, first_logits(unit, record), counts_of(record), plain_dish(depth), outputs);
+      store(outputs, outputs_of(unit, first_logits(unit, record)));
+      const auto [own, backoff] = terms(outputs, record, plain_dish(depth));
       probability = own + backoff * probability;
     }
     return probability;
@@ -280,7 +309,6 @@ class WordPredictor : matching::Matcher<ContextRecord, 1> {
   WordSkipgramSpace::OfNode* steps_;  // Indexed by node.
   u32 known_ = 0;                     // How many earlier tokens the model can see, with <s>.
   u32 in_sentence_ = 0;               // How many earlier words the sentence's restaurants hold.
-  DishCounts root_{};                 // The word's counts in the empty context.
   std::array<float, kHistoryFeatures> features_{};
   std::array<float, 2> shares_{};  // The word's share of its broad class's weight, and of its class's.
   // The broad class, class and id of the word and of each earlier one, with zeros where a pattern sees no token. The
