@@ -2,7 +2,8 @@
 
 import os
 import weakref
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from functools import wraps
 from typing import Any
 
 from ._core import StateTree
@@ -25,27 +26,53 @@ def _entries(words: Any) -> list[str]:
     return list(map(words.get_entry, range(words.index_size())) if isinstance(words, Dictionary) else words)
 
 
-def _keep_models_alive(decoder_class: Any) -> None:
-    """Makes each decoder of this class hold its FlashlightLM, and be counted there.
+class _Use:
+    """One decoder's use of a FlashlightLM."""
+
+    def __init__(self, lm: "FlashlightLM") -> None:
+        self.lm = lm
+
+
+_uses: weakref.WeakKeyDictionary[Any, _Use] = weakref.WeakKeyDictionary()
+
+
+def _holding_its_model(initialise: Callable[..., None]) -> Callable[..., None]:
+    """Wraps a decoder's ``__init__``, so that the decoder holds its FlashlightLM.
 
     A decoder holds only the C++ half of a language model, and would lose the Python half that does the scoring.
     """
-    initialise = decoder_class.__init__
 
+    @wraps(initialise)
     def initialise_and_hold(decoder: Any, *arguments: Any, **keywords: Any) -> None:
         initialise(decoder, *arguments, **keywords)
         for argument in (*arguments, *keywords.values()):
             if isinstance(argument, FlashlightLM):
-                argument._decoders += 1  # noqa: SLF001  (The class is this module's own.)
-                weakref.finalize(decoder, id, argument)  # This holds its argument until the decoder is gone.
+                _uses[decoder] = _Use(argument)
 
-    initialise_and_hold.__doc__ = initialise.__doc__
-    decoder_class.__init__ = initialise_and_hold
+    return initialise_and_hold
+
+
+def _announced(begin: Callable[..., Any]) -> Callable[..., Any]:
+    """Wraps a method in which a decoder drops its states and calls ``start``, so that the model knows the caller."""
+
+    @wraps(begin)
+    def announce_and_begin(decoder: Any, *arguments: Any, **keywords: Any) -> Any:
+        if (use := _uses.get(decoder)) is None:
+            return begin(decoder, *arguments, **keywords)
+        use.lm._caller = weakref.ref(use)  # noqa: SLF001  (The class is this module's own.)
+        try:
+            return begin(decoder, *arguments, **keywords)
+        finally:
+            use.lm._caller = None  # noqa: SLF001
+
+    return announce_and_begin
 
 
 for _name in dir(_decoder):
-    if _name.endswith("Decoder") and isinstance(getattr(_decoder, _name), type):
-        _keep_models_alive(getattr(_decoder, _name))
+    if _name.endswith("Decoder") and isinstance(_class := getattr(_decoder, _name), type):
+        _class.__init__ = _holding_its_model(_class.__init__)  # type: ignore[misc]
+        for _method in {"decode", "decode_begin"} & set(vars(_class)):
+            setattr(_class, _method, _announced(getattr(_class, _method)))
 
 
 class FlashlightLM(_decoder.LM):  # type: ignore[name-defined, misc]
@@ -58,7 +85,9 @@ class FlashlightLM(_decoder.LM):  # type: ignore[name-defined, misc]
     def __init__(self, model: AnyModel, words: Iterable[str] | StrPath | Any) -> None:
         super().__init__()
         self._tree = StateTree(open_model(model).scorer, tuple(_entries(words)), _decoder.LMState)
-        self._decoders = 0  # The number of decoders that have been given this model.
+        # The decoder that is about to call `start`, and the one that began this utterance, where they are known.
+        self._caller: weakref.ref[_Use] | None = None
+        self._starter: weakref.ref[_Use] | None = None
         if type(self).score is FlashlightLM.score:
             self.__dict__["score"] = self._tree  # The decoder then calls the core with no Python in between.
 
@@ -67,8 +96,11 @@ class FlashlightLM(_decoder.LM):  # type: ignore[name-defined, misc]
 
         The context is ``<s>``, or is empty with ``start_with_nothing``.
         """
-        # A second decoder may still hold old states, and would get wrong scores for them rather than an error.
-        return self._tree.restart(not start_with_nothing, recycles=self._decoders <= 1)
+        # States are used again only if the one decoder that had them has dropped them. Anyone else who still held one
+        # would get a wrong score for it, rather than an error.
+        earlier, self._starter, self._caller = self._starter, self._caller, None
+        recycles = earlier is not None and earlier == self._starter and type(self) is FlashlightLM
+        return self._tree.restart(not start_with_nothing, recycles)
 
     def score(self, state: Any, usr_token_idx: int) -> tuple[Any, float]:
         """Return the state after the word with the index ``usr_token_idx``, and that word's log10 probability."""

@@ -84,7 +84,7 @@ def test_any_calls_get_the_models_scores_and_one_state_for_each_history(calls, c
         assert len(set(map(id, states.values()))) == len(states)
 
 
-def test_states_are_recycled_only_for_a_single_decoder_and_a_subclass_is_called(model_file):
+def test_a_subclass_is_called(model_file):
     need_module("flashlight")
     from nltk_cnlm.flashlight import FlashlightLM
 
@@ -93,12 +93,35 @@ def test_states_are_recycled_only_for_a_single_decoder_and_a_subclass_is_called(
             return super().score(state, usr_token_idx)[0], 0.0
 
     assert "stick" in decode(Indifferent(model_file, WORDS), 1)[0]
-    lm = FlashlightLM(model_file, WORDS)
-    for is_recycled in (True, False):
-        assert decode(lm, 1)[0] == "the stock market in new york"
-        state = weakref.ref(lm.score(lm.start(False), 0)[0])
-        lm.start(False)
-        assert (state() is not None) == is_recycled
+
+
+def test_a_decoder_gets_right_scores_from_recycled_states_and_an_error_for_stale_ones(model_file):
+    library = need_module("flashlight.lib.text.decoder")
+    from nltk_cnlm.flashlight import FlashlightLM
+
+    words, model = ["-", *WORDS[:-1]], kenlm.Model(model_file)
+    lm = FlashlightLM(model_file, words)
+    options = library.LexiconFreeDecoderOptions(5, len(words), 25, 1, 0, False, library.CriterionType.CTC)
+    decoder, other = (library.LexiconFreeDecoder(options, lm, 0, 0, []) for _ in range(2))
+
+    def log10_by(each, text):
+        emissions = np.float32(30 * np.eye(len(words))[list(map(words.index, text.split()))])
+        return each.decode(emissions.ctypes.data, *emissions.shape)[0].lmScore
+
+    for text in ("the stock market", "in new york", "now the stick", "the stock market in new york"):
+        assert log10_by(decoder, text) == pytest.approx(model.score(text))
+
+    def by_hand():
+        start = lm.start(False)
+        return [lm.score(lm.score(start, i)[0], i) for i in range(len(words))]
+
+    frame = np.zeros((1, len(words)), np.float32)
+    for interrupt in (by_hand, lambda: [log10_by(other, "in new york") for _ in range(3)]):
+        decoder.decode_begin()
+        decoder.decode_step(frame.ctypes.data, *frame.shape)
+        interrupt()
+        with pytest.raises(ValueError, match="earlier utterance"):
+            decoder.decode_step(frame.ctypes.data, *frame.shape)
 
 
 def test_a_decoder_keeps_its_model_alive_and_no_longer(model_file):

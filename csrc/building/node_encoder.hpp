@@ -35,7 +35,8 @@ class NodeEncoder {
   static constexpr u32 kShared = ~u32{0};
 
   static Codeword prefix_of(u32 tier);
-  // Sets `codes_` and `shared_`, writes the dictionaries, and returns about how long all the codewords will be.
+  // Sets `codes_` and `shared_`, writes the dictionaries, and returns about how long the small nodes' codewords will
+  // be.
   u64 write_dictionaries();
   void write_record(const Signature& signature);
   void write_shared_record(const Signature& signature);

@@ -94,7 +94,7 @@ class UndoableMap {
   // Returns the slot that holds a key, or else the free slot where the key would go, by linear probing.
   size_t slot_of(Key key) const {
     for (size_t i = home(key);; i = (i + 1) & (slots_.size() - 1)) {
-      if ((slots_[i] == kNothing) | (records_[slots_[i]].key == key)) return i;
+      if ((int{slots_[i] == kNothing} | int{records_[slots_[i]].key == key}) != 0) return i;
     }
   }
 

@@ -176,7 +176,8 @@ void FollowerWalk::descend() {
     size_t present = 0;
     for (size_t i = 0; i < count; ++i) {
       ends[present] = {ends[i].first, ranks_.rank(i)};
-      present += (ranks_.rank(i) > followers_[ends[i].first].first_row) & (ranks_.remainder(i) <= context.total);
+      present += unsigned{ranks_.rank(i) > followers_[ends[i].first].first_row} &
+                 unsigned{ranks_.remainder(i) <= context.total};
     }
     for (size_t i = 0; i < present; ++i) ask(i, ends[i].first, context.first_row);
     index.successors().answer(ranks_, present);

@@ -1,4 +1,4 @@
-// Defines the record of a node of the tree, which is part of the file format.
+// Defines the record of a node of the tree in format version 3. ListedNodes shares only kSmall and kReach.
 //
 // A record starts at a whole byte. Its five counts all have one width, which is what the node's size (its number of
 // rows) needs, less a stored number of spare bits. From the lowest bit, it has:

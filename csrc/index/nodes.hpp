@@ -34,8 +34,9 @@ class NodeQueries : public Columns<12> {
   };
   static constexpr size_t kInputColumns = kDescent + 1;
 
-  // Sets query number `query` to ask about a context of `size` rows. `slot` names the node with those rows (see
-  // edge_rule.hpp). `descent` is how many tokens longer the context is than the shortest context with the same rows.
+  // Sets query number `query` to ask about a context of `size` rows, at most kMaxRows. `slot` names the node with those
+  // rows (see edge_rule.hpp). `descent` is how many tokens longer the context is than the shortest context with the
+  // same rows.
   void set(size_t query, u64 slot, u64 size, u64 descent) {
     const Cells fields = cells() + query;
     *fields[kSlot] = slot;

@@ -20,13 +20,14 @@ class StateTree {
   }
 
   // Forgets every state, and returns the first of a new utterance. With `recycles`, the forgotten states that nothing
-  // in Python holds are handed out again later, since making one costs more than all else that a call does.
+  // in Python holds are handed out again later, since making one costs more than all else that a call does. The caller
+  // must then know that no decoder holds one either, which cannot be seen from here.
   py::object restart(bool begins_sentence, bool recycles) {
     if (!scorer_.scorer) throw py::value_error("the model is not open; call __init__ with a model");
-    py::object root = make_state_();
-    const std::vector<Node> forgotten = forget(recycles);  // Freeing these may run Python, so that comes last.
-    nodes_[add_node(root)].state = begins_sentence ? scorer_.scorer->sentence_start() : State();
-    return root;
+    const std::vector<Node> dropped = forget(recycles);  // Freeing these may run Python, so that comes last.
+    Node& root = nodes_[add_node(state_unless_recycled())];
+    root.state = begins_sentence ? scorer_.scorer->sentence_start() : State();
+    return root.theirs;
   }
 
   py::object after_word(py::handle state, Py_ssize_t index) {
@@ -48,7 +49,6 @@ class StateTree {
  private:
   static constexpr Py_ssize_t kItself = -2;
   static constexpr size_t kLeastSlots = 1 << 10;
-  static constexpr size_t kMostRecycled = 1 << 17;
 
   struct Node {
     py::object theirs;  // The decoder's state.
@@ -77,7 +77,7 @@ class StateTree {
     // Spelling the word and making a state run Python, which might restart the tree, so they come first.
     const Utf8 word =
         index == kEndIndex ? Utf8(py::str("</s>")) : scorer_.speller().word(PyTuple_GET_ITEM(words_.ptr(), index));
-    const py::object fresh = used_nodes_ < nodes_.size() ? py::object() : make_state_();
+    const py::object fresh = state_unless_recycled();
     const Slot before = slot_for(state.ptr(), kItself);
     if (before.state == nullptr)
       throw py::value_error("this state is from an earlier utterance; give each decoder a FlashlightLM of its own");
@@ -86,6 +86,8 @@ class StateTree {
                                                      nodes_[node].state, shared_workspace());
     return slot_for(state.ptr(), index) = {state.ptr(), index, node, score.log10};
   }
+
+  py::object state_unless_recycled() const { return used_nodes_ < nodes_.size() ? py::object() : make_state_(); }
 
   // Starts to use the next node, and returns its number. It keeps its recycled state if `theirs` is null.
   size_t add_node(const py::object& theirs) {
@@ -104,16 +106,18 @@ class StateTree {
     return used_nodes_++;
   }
 
-  // Empties the table, and takes out the nodes that are not to be recycled.
+  // Empties the table, and returns the utterance's nodes that are not to be recycled.
   std::vector<Node> forget(bool recycles) {
-    std::vector<Node> kept;
-    kept.reserve(nodes_.size() + 1);
-    for (Node& node : nodes_) {
-      // Each utterance brings a new first state, so the limit keeps the nodes from growing for ever.
-      if (recycles && node.theirs.ref_count() == 1 && kept.size() < kMostRecycled) kept.push_back(std::move(node));
+    std::vector<Node> dropped;
+    dropped.reserve(recycles ? 0 : used_nodes_);
+    slots_.assign(std::max(kLeastSlots, std::bit_ceil(4 * used_nodes_)), {});
+    for (size_t i = std::exchange(used_nodes_, 0); i-- > 0;) {
+      if (recycles && nodes_[i].theirs.ref_count() == 1) continue;
+      std::swap(nodes_[i], nodes_.back());
+      dropped.push_back(std::move(nodes_.back()));
+      nodes_.pop_back();
     }
-    slots_.assign(std::max(kLeastSlots, std::bit_ceil(4 * std::exchange(used_nodes_, 0))), {});
-    return std::exchange(nodes_, std::move(kept));
+    return dropped;
   }
 
   OpenScorer scorer_;

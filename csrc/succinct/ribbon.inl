@@ -8,7 +8,8 @@ struct RibbonPlace {
   Wide start;  // A bit offset.
   Wide hash;   // The source of the taps.
 
-  // Returns one of five offsets from 0 to 31. The first two, and 0, count from `start`, and the others from 32 bits on.
+  // Returns one of five taps, from 0 to 31. Taps 0 and 1 count from `start`, and the others from 32 bits further on.
+  // The sixth tap is always `start` itself.
   [[gnu::always_inline]] Wide tap(u64 i) const { return (hash >> (5 * i)) & 31; }
 };
 
