@@ -283,7 +283,7 @@ def test_a_message_names_an_option_as_the_caller_wrote_it(work):
 
 @pytest.mark.parametrize("bug", ["None + 1", "{}[0]"])
 def test_a_bug_is_called_one_and_its_traceback_can_be_had(bug, work):
-    program = f"import sys; from nltk_cnlm import cli; cli._info.run = lambda _: {bug}; sys.exit(cli.main())"
+    program = f"import sys; from nltk_cnlm.cli import _info, main; _info.run = lambda _: {bug}; sys.exit(main())"
     command = [sys.executable, "-c", program, "info", "model"]
     done = run(*command, check=False)
     (line,) = done.stderr.splitlines()
