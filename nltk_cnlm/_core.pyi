@@ -712,8 +712,11 @@ class StateTree:
     """Scores for flashlight's decoders, and keeps our state for each of theirs. Calling it is their ``LM.score``."""
 
     def __init__(self, scorer: Scorer, words: tuple[str, ...], make_state: Callable[[], object], /) -> None: ...
-    def restart(self, bos: bool, recycles: bool) -> object:
-        """Forgets every state, and returns an utterance's first. With ``recycles``, old ones may be used again."""
+    def restart(self, bos: bool, links: bool, recycles: bool) -> object:
+        """Forgets every state, and returns an utterance's first.
+
+        With ``links``, the state after a word is ``state.child(index)``. With ``recycles``, old ones may be used again.
+        """
 
     def __call__(self, state: object, usr_token_idx: int) -> tuple[object, float]:
         """Returns the state after the word with this index, and the word's log10 probability.

@@ -85,7 +85,7 @@ class FlashlightLM(_decoder.LM):  # type: ignore[name-defined, misc]
     def __init__(self, model: AnyModel, words: Iterable[str] | StrPath | Any) -> None:
         super().__init__()
         self._tree = StateTree(open_model(model).scorer, tuple(_entries(words)), _decoder.LMState)
-        # The decoder that is about to call `start`, and the one that began this utterance, where they are known.
+        # The decoder that is about to call `start`, and the one that alone sees this utterance's states, if any.
         self._caller: weakref.ref[_Use] | None = None
         self._starter: weakref.ref[_Use] | None = None
         if type(self).score is FlashlightLM.score:
@@ -96,11 +96,12 @@ class FlashlightLM(_decoder.LM):  # type: ignore[name-defined, misc]
 
         The context is ``<s>``, or is empty with ``start_with_nothing``.
         """
-        # States are used again only if the one decoder that had them has dropped them. Anyone else who still held one
-        # would get a wrong score for it, rather than an error.
-        earlier, self._starter, self._caller = self._starter, self._caller, None
-        recycles = earlier is not None and earlier == self._starter and type(self) is FlashlightLM
-        return self._tree.restart(not start_with_nothing, recycles)
+        # Where only a decoder sees the states, they need not be each other's children. They are used again only if
+        # that same decoder has dropped them, since anyone who still held one would get a wrong score for it.
+        unseen = type(self) is FlashlightLM and self.__dict__.get("score") is self._tree
+        earlier, self._starter, self._caller = self._starter, self._caller if unseen else None, None
+        links = self._starter is None
+        return self._tree.restart(not start_with_nothing, links, not links and earlier == self._starter)
 
     def score(self, state: Any, usr_token_idx: int) -> tuple[Any, float]:
         """Return the state after the word with the index ``usr_token_idx``, and that word's log10 probability."""

@@ -84,6 +84,46 @@ def test_any_calls_get_the_models_scores_and_one_state_for_each_history(calls, c
         assert len(set(map(id, states.values()))) == len(states)
 
 
+def test_the_state_after_a_word_is_its_parents_child(model_file):
+    need_module("flashlight")
+    from nltk_cnlm.flashlight import FlashlightLM
+
+    lm = FlashlightLM(model_file, WORDS)
+    decode(lm, 1)
+    start = lm.start(False)
+    first = lm.score(start, 0)[1]
+    second = lm.score(start.child(0), 1)[1]
+    last, third = lm.finish(start.child(0).child(1))
+    assert last is start.child(0).child(1).child(-1)
+    assert first + second + third == pytest.approx(kenlm.Model(model_file).score("the stock"))
+    with pytest.raises(ValueError, match="earlier utterance"):
+        lm.score(None, 0)
+
+
+def test_a_wrapper_inside_a_decoder_may_use_children(model_file):
+    need_module("flashlight")
+    from nltk_cnlm.flashlight import FlashlightLM
+
+    lm = FlashlightLM(model_file, WORDS)
+    score = lm.score
+    lm.score = lambda state, index: (state.child(index), score(state, index)[1])
+    assert decode(lm, 1)[0] == "the stock market in new york"
+
+
+def test_a_long_chain_of_states_is_freed(model_file):
+    need_module("flashlight")
+    from nltk_cnlm.flashlight import FlashlightLM
+
+    lm = FlashlightLM(model_file, WORDS)
+    for _ in range(2):  # The first chain is freed by `start`, and the second with the model.
+        state = lm.start(False)
+        for _ in range(200_000):
+            state = lm.score(state, 0)[0]
+    alive = weakref.ref(lm)
+    del lm
+    assert alive() is None
+
+
 def test_a_subclass_is_called(model_file):
     need_module("flashlight")
     from nltk_cnlm.flashlight import FlashlightLM

@@ -19,12 +19,23 @@ class StateTree {
     make_state_ = make_state;
   }
 
-  // Forgets every state, and returns the first of a new utterance. With `recycles`, the forgotten states that nothing
-  // in Python holds are handed out again later, since making one costs more than all else that a call does. The caller
-  // must then know that no decoder holds one either, which cannot be seen from here.
-  py::object restart(bool begins_sentence, bool recycles) {
+  // Frees parents before their children, since freeing a long chain from its end would recurse through all of it.
+  ~StateTree() {
+    for (Node& node : nodes_) node.theirs = py::object();
+  }
+
+  // Forgets every state, and returns the first of a new utterance. With `links`, the state after a word is
+  // `state.child(index)`, as flashlight defines it. Without, it is unrelated to its parent, which is quicker and makes
+  // no difference to a decoder.
+  //
+  // With `recycles`, the forgotten states that nothing in Python holds are handed out again later, since making one
+  // costs more than all else that a call does. The caller must then know that they were not linked, and that no decoder
+  // holds one, which cannot be seen from here.
+  py::object restart(bool begins_sentence, bool links, bool recycles) {
     if (!scorer_.scorer) throw py::value_error("the model is not open; call __init__ with a model");
-    const std::vector<Node> dropped = forget(recycles);  // Freeing these may run Python, so that comes last.
+    StateTree dropped;  // Freeing its nodes may run Python, so that comes last.
+    dropped.nodes_ = forget(recycles);
+    links_ = links;
     Node& root = nodes_[add_node(state_unless_recycled())];
     root.state = begins_sentence ? scorer_.scorer->sentence_start() : State();
     return root.theirs;
@@ -72,19 +83,29 @@ class StateTree {
     }
   }
 
+  size_t node_of(py::handle state) {
+    const Slot& slot = slot_for(state.ptr(), kItself);
+    if (slot.state == nullptr)
+      throw py::value_error("this state is from an earlier utterance; give each decoder a FlashlightLM of its own");
+    return slot.node;
+  }
+
   // Scores a word that has not been asked for after this state, and returns its new slot.
   Slot work_out(py::handle state, Py_ssize_t index) {
     // Spelling the word and making a state run Python, which might restart the tree, so they come first.
     const Utf8 word =
         index == kEndIndex ? Utf8(py::str("</s>")) : scorer_.speller().word(PyTuple_GET_ITEM(words_.ptr(), index));
-    const py::object fresh = state_unless_recycled();
-    const Slot before = slot_for(state.ptr(), kItself);
-    if (before.state == nullptr)
-      throw py::value_error("this state is from an earlier utterance; give each decoder a FlashlightLM of its own");
+    const py::object fresh = links_ ? child_of(state, index) : state_unless_recycled();
+    const size_t before = node_of(state);
     const size_t node = add_node(fresh);
-    const TokenScore score = scorer_.scorer->advance(nodes_[before.node].state, word.view(), Detail::kLog10,
+    const TokenScore score = scorer_.scorer->advance(nodes_[before].state, word.view(), Detail::kLog10,
                                                      nodes_[node].state, shared_workspace());
     return slot_for(state.ptr(), index) = {state.ptr(), index, node, score.log10};
+  }
+
+  py::object child_of(py::handle state, Py_ssize_t index) {
+    node_of(state);  // Anything but a state of this utterance is refused first.
+    return state.attr("child")(index);
   }
 
   py::object state_unless_recycled() const { return used_nodes_ < nodes_.size() ? py::object() : make_state_(); }
@@ -106,7 +127,7 @@ class StateTree {
     return used_nodes_++;
   }
 
-  // Empties the table, and returns the utterance's nodes that are not to be recycled.
+  // Empties the table, and returns the utterance's nodes that are not to be recycled, parents first.
   std::vector<Node> forget(bool recycles) {
     std::vector<Node> dropped;
     dropped.reserve(recycles ? 0 : used_nodes_);
@@ -117,12 +138,14 @@ class StateTree {
       dropped.push_back(std::move(nodes_.back()));
       nodes_.pop_back();
     }
+    std::ranges::reverse(dropped);
     return dropped;
   }
 
   OpenScorer scorer_;
   py::object words_;  // A tuple.
   py::object make_state_;
+  bool links_ = true;
   std::vector<Node> nodes_;  // The first `used_nodes_` are this utterance's, and the others are there to be recycled.
   size_t used_nodes_ = 0;
   std::vector<Slot> slots_ = std::vector<Slot>(kLeastSlots);
@@ -156,8 +179,8 @@ PyObject* call_tree(PyObject* self, PyObject* args, PyObject* keywords) {
 
 PyObject* restart_tree(PyObject* self, PyObject* const* args, Py_ssize_t positional, PyObject* keywords) {
   return guarded([&] {
-    const auto [bos, recycles] = parse<2>({"bos", "recycles"}, 2, args, positional, keywords);
-    return TreeHolder::of(self).restart(true_by_default(bos), true_by_default(recycles));
+    const auto [bos, links, recycles] = parse<3>({"bos", "links", "recycles"}, 3, args, positional, keywords);
+    return TreeHolder::of(self).restart(true_by_default(bos), true_by_default(links), true_by_default(recycles));
   });
 }
 
