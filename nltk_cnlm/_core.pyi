@@ -754,6 +754,9 @@ def place_of_share(probabilities: NDArray[np.float64], share: float, /) -> int:
 def composed(text: str, /) -> str:
     """Returns the text in Unicode's composed form, NFC, more quickly than ``unicodedata`` if it already is."""
 
+def count_line_feeds(text: str, /) -> int:
+    """Returns the number of line feeds in the text, several times as quickly as ``str.count``."""
+
 def split_characters(lines: bytes, threads: int, /) -> bytes:
     """Makes each character of some UTF-8 lines a token, with U+2581 for the white space between words.
 

@@ -68,7 +68,8 @@ Stage::Worker open_packing(ScratchStore& scratch, std::string_view settings) {
     // The words that were seen first tend to be the commonest, so their codes are worked out only once.
     constexpr size_t kCachedCodes = 1 << 15;
     std::vector<WordCode> codes_of_first(std::min<size_t>(rank_of.size(), kCachedCodes));
-    std::ranges::transform(rank_of.first(codes_of_first.size()), codes_of_first.begin(), WordCode::of);
+    std::ranges::transform(rank_of.first(codes_of_first.size()), codes_of_first.begin(),
+                           [](Word word) { return WordCode::of(word); });
     ScratchWriter out(scratch, numbered("packed", part));
     for (ScratchReader in(scratch, numbered("ids", part)); !in.at_end();) {
       const u64 id = in.number();

@@ -3,6 +3,7 @@
 #include "building/dealing.hpp"
 
 #include "building/context_order.hpp"
+#include "util/cpu.hpp"
 
 namespace cnlm {
 namespace {
@@ -34,29 +35,31 @@ class Dealer {
       return text.position_of(PackedText::kFirst + size * number / plan_.stretches);
     };
     std::vector<List> lists(plan_.jobs());
-    // Tokens are gathered into two batches, so that each gets a loop that branches little: batch 0 for chunks that are
-    // one job, and batch 1 for chunks whose job must be searched for. A kEnd adds two tokens, </s> and <s>.
+    // Tokens are gathered into two batches, so that each gets a loop that branches little: one for chunks that are one
+    // job, and one for chunks whose job must be searched for. A kEnd adds two tokens, </s> and <s>.
     constexpr size_t kBatch = 1024;
-    std::array<std::array<Token, 2 * kBatch>, 2> batches;  // NOLINT(*-member-init)
+    std::array<Token, 2 * kBatch> of_whole_chunks;  // NOLINT(*-member-init)
+    std::array<Token, 2 * kBatch> of_cut_chunks;    // NOLINT(*-member-init)
     for (u64 position = start_of(stretch), end = start_of(stretch + 1); position < end;) {
-      std::array<size_t, 2> sizes{};
-      const auto add = [&](Word word, bool is_wanted) {
+      size_t whole = 0;
+      size_t cut = 0;
+      const auto add = [&](Word word) {
         const u16 chunk = chunk_of_word_[word];
         const size_t is_cut = plan_.cuts[chunk + 1].first_job - plan_.cuts[chunk].first_job > 1 ? 1 : 0;
-        batches[0][sizes[0]] = batches[1][sizes[1]] = {position, chunk};
-        sizes[0] += (1 - is_cut) & size_t{is_wanted};
-        sizes[1] += is_cut & size_t{is_wanted};
+        of_whole_chunks[whole] = of_cut_chunks[cut] = {position << Token::kChunkBits | chunk};
+        whole += 1 - is_cut;
+        cut += is_cut;
       };
       for (size_t i = 0; i < kBatch && position < end; ++i) {
-        add(kBegin, text.is_end(position));
+        if (text.is_end(position)) add(kBegin);
         const WordCode code = text.after(position);
         position += code.size;
-        add(code.word(), true);
+        add(code.word());
       }
-      for (const Token& token : std::span(batches[0]).first(sizes[0]))
-        lists[plan_.cuts[token.chunk].first_job].add(token.position);
-      for (const Token& token : std::span(batches[1]).first(sizes[1]))
-        lists[job_of(token.chunk, token.position - plan_.bytes_skipped(token.chunk))].add(token.position);
+      for (const Token token : std::span(of_whole_chunks).first(whole))
+        lists[plan_.cuts[token.chunk()].first_job].add(token.position());
+      for (size_t first = 0; first < cut; first += kSearchesAtOnce)
+        deal_by_search(std::span(of_cut_chunks).subspan(first, std::min(kSearchesAtOnce, cut - first)), lists);
     }
 
     ScratchWriter out(scratch_, numbered("dealt", stretch));
@@ -68,9 +71,15 @@ class Dealer {
   }
 
  private:
+  static constexpr size_t kSearchesAtOnce = 64;
+
+  // A token's position and chunk. They are not bit-fields, whose separate stores would stall the copy of a token.
   struct Token {
-    u64 position : 48;
-    u64 chunk : 16;
+    static constexpr unsigned kChunkBits = 16;
+    u64 bits;
+
+    u64 position() const { return bits >> kChunkBits; }
+    u16 chunk() const { return static_cast<u16>(bits); }
   };
   // One job's positions, as differences in the code of `write_number`.
   struct List {
@@ -85,15 +94,34 @@ class Dealer {
     }
   };
 
-  // Returns the job of `chunk` that sorts the row whose sort key ends at byte `end`. A search without branches goes by
-  // the splitters' keys, and whole contexts are compared only where the keys tie.
-  size_t job_of(size_t chunk, u64 end) const {
-    size_t job = plan_.cuts[chunk].first_job;
-    const size_t next = plan_.cuts[chunk + 1].first_job;
-    const u64 key = contexts_.text().key(end);
-    for (size_t step = first_step_; step > 0; step /= 2)
-      job += step * (size_t{job + step < next} & size_t{keys_[job + step] < key});
-    if (job + 1 == next || keys_[job + 1] != key) return job;
+  // Adds up to kSearchesAtOnce tokens to their jobs' lists. Binary searches without branches go by the splitters' keys,
+  // and take each step together, so that no step waits for the one before.
+  void deal_by_search(std::span<const Token> tokens, std::span<List> lists) const {
+    struct Search {
+      u64 key;
+      size_t job;
+      size_t next;  // The first job of the next chunk.
+    };
+    const auto end_of = [&](Token token) { return token.position() - plan_.bytes_skipped(token.chunk()); };
+    std::array<Search, kSearchesAtOnce> searches;  // NOLINT(*-member-init)
+    for (size_t i = 0; const Token token : tokens) {
+      searches[i++] = {contexts_.text().key(end_of(token)), plan_.cuts[token.chunk()].first_job,
+                       plan_.cuts[token.chunk() + 1].first_job};
+    }
+    for (size_t step = first_step_; step > 0; step /= 2) {
+      for (auto& [key, job, next] : std::span(searches).first(tokens.size()))
+        job += step & -(size_t{job + step < next} & size_t{keys_[job + step] < key});
+    }
+    for (size_t i = 0; const Token token : tokens) {
+      const auto [key, job, next] = searches[i++];
+      lists[job_past_ties(job, next, key, end_of(token))].add(token.position());
+    }
+  }
+
+  // Returns the job in [job, next) that sorts the row whose sort key is `key` and ends at byte `end`. `job` is the last
+  // whose splitter has a lower key. Whole contexts are compared only where the keys tie.
+  size_t job_past_ties(size_t job, size_t next, u64 key, u64 end) const {
+    if (keys_[job + 1] != key) return job;
     const bool is_whole = PackedText::is_whole(key);
     for (size_t high = next; job + 1 < high;) {
       const size_t middle = (job + high) / 2;
@@ -116,7 +144,9 @@ class Dealer {
 };
 
 Stage::Worker open_dealing(ScratchStore& scratch, std::string_view /*settings*/) {
-  return [dealer = std::make_shared<const Dealer>(scratch)](size_t stretch) { dealer->deal(stretch); };
+  return [dealer = std::make_shared<const Dealer>(scratch)](size_t stretch) {
+    on_best_cpu([&] { dealer->deal(stretch); });
+  };
 }
 
 }  // namespace

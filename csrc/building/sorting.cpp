@@ -6,6 +6,7 @@
 
 #include "building/context_order.hpp"
 #include "building/dealing.hpp"
+#include "util/cpu.hpp"
 #include "util/radix_sort.hpp"
 
 namespace cnlm {
@@ -86,7 +87,8 @@ class JobSorter {
     const size_t chunk = plan_.chunk_of(job);
     const u64 skipped = plan_.bytes_skipped(chunk);
     size_ = 0;
-    collect_positions(scratch_, plan_, job, [&](std::span<const u64> positions) { add(positions, skipped); });
+    collect_positions(scratch_, plan_, job,
+                      [&](std::span<const u64> positions) { on_best_cpu([&] { add(positions, skipped); }); });
     spare_.grow_to(std::max(spare_.size(), size_));
     shared_.grow_to(std::max(shared_.size(), size_));
     sort(0, size_, 0, static_cast<u32>(skipped));
@@ -97,8 +99,10 @@ class JobSorter {
 
     if (plan_.keep != Keep::kNothing) write_positions(job, skipped);
     if (plan_.keep == Keep::kOnlyPositions) return;
-    write_successors(job);
-    write_run(job);
+    on_best_cpu([&] {
+      write_successors(job);
+      write_run(job);
+    });
   }
 
  private:

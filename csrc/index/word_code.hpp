@@ -23,7 +23,7 @@ struct WordCode {
            unsigned{word >= kFirstWords[4]};
   }
   // Returns the code of `word`.
-  static WordCode of(Word word) {
+  [[gnu::always_inline]] static WordCode of(Word word) {
     const unsigned extra = size_of(word) - 1;
     const u64 place = word - kFirstWords[extra];
     const u64 low = place & ((u64{1} << 7 * extra) - 1);

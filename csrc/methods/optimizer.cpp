@@ -54,16 +54,13 @@ std::vector<LaneArray> maximize(const Objective& objective, const std::vector<La
 
   Adam adam(start.size() * kLanes);
   std::vector<std::vector<LaneArray>> gradients(shards);
-  for (size_t step = 0; step < steps; ++step) {
+  const auto sum_shard = [&](size_t step, size_t shard) {
+    const auto cut = [&](size_t i) { return objective.examples * (step % batches * shards + i) / (batches * shards); };
+    gradients[shard].assign(start.size(), LaneArray{});
+    objective.add_gradient(cut(shard), cut(shard + 1), weights.data(), gradients[shard].data());
+  };
+  const auto take_step = [&](size_t step) {
     runner.report("fitting", step, steps);
-    runner.for_each(shards, [&](size_t shard, unsigned) {
-      const auto cut = [&](size_t i) {
-        return objective.examples * (step % batches * shards + i) / (batches * shards);
-      };
-      gradients[shard].assign(start.size(), LaneArray{});
-      objective.add_gradient(cut(shard), cut(shard + 1), weights.data(), gradients[shard].data());
-    });
-
     adam.next_step();
     const float rate = objective.first_rate * static_cast<float>(steps - step) / static_cast<float>(steps);
     for (size_t i = 0; i < weights.size(); ++i) {
@@ -73,7 +70,8 @@ std::vector<LaneArray> maximize(const Objective& objective, const std::vector<La
         weights[i][lane] += rate * adam.direction(i * kLanes + lane, slope);
       }
     }
-  }
+  };
+  runner.for_rounds(steps, shards, sum_shard, take_step);
   return weights;
 }
 

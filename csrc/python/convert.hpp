@@ -62,6 +62,10 @@ inline std::span<const u8> to_span(std::string_view bytes) {
   return {reinterpret_cast<const u8*>(bytes.data()), bytes.size()};
 }
 
+inline py::bytes to_bytes(std::span<const u8> bytes) {
+  return {reinterpret_cast<const char*>(bytes.data()), bytes.size()};
+}
+
 // Throws TypeError, with advice on the likely mistake, unless the token is a str.
 void require_token(py::handle token);
 

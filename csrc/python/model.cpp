@@ -38,7 +38,7 @@ py::list words(const Model& model) {
 void write_image(const Image& image, const py::object& write) {
   image.stream_to([&](std::span<const u8> bytes) {
     if (PyErr_CheckSignals() != 0) throw py::error_already_set();
-    write(py::bytes(reinterpret_cast<const char*>(bytes.data()), bytes.size()));
+    write(to_bytes(bytes));
   });
 }
 

@@ -1,6 +1,7 @@
 // The extension module, nltk_cnlm._core: its errors, its constants and its small functions. _core.pyi describes it all.
 #include <pybind11/stl.h>
 
+#include <algorithm>
 #include <system_error>
 
 #include "formats/kenlm/binary.hpp"
@@ -12,6 +13,29 @@
 #include "util/cpu.hpp"
 #include "util/scratch_error.hpp"
 #include "words/characters.hpp"
+
+namespace cnlm {
+namespace {
+
+size_t count_line_feeds(const py::str& text) {
+  const auto count = [&](const auto* characters) {
+    constexpr Py_ssize_t kRun = 128;  // A loop of fixed length, with a narrow sum, is made into vector instructions.
+    const Py_ssize_t size = PyUnicode_GET_LENGTH(text.ptr());
+    size_t total = 0;
+    for (Py_ssize_t first = 0; first + kRun <= size; first += kRun) {
+      u8 in_run = 0;
+      for (Py_ssize_t i = 0; i < kRun; ++i) in_run += characters[first + i] == u8{'\n'} ? 1 : 0;
+      total += in_run;
+    }
+    return total + static_cast<size_t>(std::count(characters + size - size % kRun, characters + size, u8{'\n'}));
+  };
+  if (PyUnicode_KIND(text.ptr()) == PyUnicode_1BYTE_KIND) return count(PyUnicode_1BYTE_DATA(text.ptr()));
+  if (PyUnicode_KIND(text.ptr()) == PyUnicode_2BYTE_KIND) return count(PyUnicode_2BYTE_DATA(text.ptr()));
+  return count(PyUnicode_4BYTE_DATA(text.ptr()));
+}
+
+}  // namespace
+}  // namespace cnlm
 
 PYBIND11_MODULE(_core, module) {
   using namespace cnlm;
@@ -39,6 +63,7 @@ PYBIND11_MODULE(_core, module) {
   module.attr("MAX_ORDER") = kMaxOrder;
   module.def("cpu", [] { return std::array{"portable", "avx2", "avx512"}[static_cast<size_t>(best_cpu())]; });
   module.def("composed", composed);
+  module.def("count_line_feeds", count_line_feeds);
   module.def("split_characters", [](const py::bytes& lines, unsigned threads) {
     const std::string_view text = lines;
     return py::bytes([&] {

@@ -106,7 +106,7 @@ void write_kenlm(const Ngrams& ngrams, const kenlm::BinarySettings& settings, co
   const auto write_with_gil = [&write](std::span<const u8> bytes) {
     const WithGilAgain gil;
     if (PyErr_CheckSignals() != 0) throw py::error_already_set();
-    write(py::bytes(reinterpret_cast<const char*>(bytes.data()), bytes.size()));
+    write(to_bytes(bytes));
   };
   kenlm::write_binary(ngrams.source, settings, write_with_gil, make_runner(threads, progress));
 }

@@ -48,7 +48,7 @@ struct TextSearch {
   void write_counts(u32 order, u64 min_count, const py::object& write, const py::object& progress) const {
     const auto sink = [&](std::span<const u8> bytes) {
       const WithGilAgain gil;
-      write(py::bytes(reinterpret_cast<const char*>(bytes.data()), bytes.size()));
+      write(to_bytes(bytes));
     };
     const WithoutGil released;
     write_ngram_counts(model->index(), std::min(order, kMaxOrder), min_count, sink, make_runner(1, progress));

@@ -1,6 +1,7 @@
 #include "succinct/ribbon.hpp"
 
 #include "simd/reading.hpp"
+#include "util/cpu.hpp"
 
 // The builder has a copy of the rule to itself, since a kernel in the same unit may include it too.
 namespace cnlm::portable::for_building {
@@ -33,7 +34,7 @@ class SegmentSolver {
     for (const Ribbon::Entry& entry : entries) length += entry.length;
     do {
       length += length / kSpareShare + (entries.empty() ? 0 : 1);
-    } while (!try_bucket(entries, length));
+    } while (!on_best_cpu([&] { return try_bucket(entries, length); }));
     size_ += length;
     return length;
   }
@@ -77,9 +78,9 @@ class SegmentSolver {
     u64* const bands = bands_.data();
     u16* const values = values_.data();
     while (band != 0) {
-      const int zeros = std::countr_zero(band);
+      const auto zeros = static_cast<unsigned>(std::countr_zero(band));
       band >>= zeros;
-      start += static_cast<u64>(zeros);
+      start += zeros;
       if (bands[start] == 0) {
         bands[start] = band;
         values[start] = static_cast<u16>(value);

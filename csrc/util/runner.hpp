@@ -32,6 +32,11 @@ struct Runner {
   // does. The last slice may be shorter. The slices do not depend on the number of threads.
   void for_slices(size_t size, size_t slice, const std::function<void(size_t, size_t)>& body,
                   std::string_view stage = {}) const;
+
+  // For each round in turn, calls `task(round, i)` for each i in [0, count) in parallel, and then `finish(round)` on
+  // the calling thread. The same threads serve every round and wait busily, which suits rounds of under a millisecond.
+  void for_rounds(size_t rounds, size_t count, const std::function<void(size_t, size_t)>& task,
+                  const std::function<void(size_t)>& finish) const;
 };
 
 }  // namespace cnlm

@@ -10,7 +10,7 @@ from .._methods.layouts import COMPACT, FAST, check_layout
 from .._methods.recipe import Recipe
 from .._methods.registry import METHODS, for_core
 from .._text.tokenizer import Tokenizer, facts_of
-from .._text.tokens import is_composed
+from .._text.tokens import BEGIN_ID, END_ID, is_composed
 from .._util.budget import Budget, Limits, Needs
 from .._util.checks import thread_count
 from .._util.progress import Progress
@@ -20,8 +20,6 @@ from .refusals import Ability, refusal
 if TYPE_CHECKING:
     import numpy as np
     from numpy.typing import NDArray
-
-_BEGIN_ID, _END_ID = 1, 2
 
 
 class Trained(OpenModel):
@@ -110,7 +108,7 @@ class Trained(OpenModel):
         words = self.core.words()
         sentence: list[str] = []
         for word in self.core.text().tolist():
-            if word == _END_ID:
+            if word == END_ID:
                 yield sentence
                 sentence = []
             else:
@@ -141,21 +139,21 @@ class Trained(OpenModel):
 
     @cached_property
     def words(self) -> Sequence[str]:
-        return (*self.words_by_id[:_BEGIN_ID], *self.words_by_id[_BEGIN_ID + 1 :])
+        return (*self.words_by_id[:BEGIN_ID], *self.words_by_id[BEGIN_ID + 1 :])
 
     def probability(self, word: str, context: Context) -> float:
         return self.core.probability(self.recipe.composed, word, context)
 
     def distribution(self, context: Context, threads: int | None = None) -> "NDArray[np.float64]":
         by_id = self.core.distribution(self.recipe.composed, () if context is None else context, thread_count(threads))
-        by_id[_BEGIN_ID] = by_id[0]  # Moving the unknown word onto <s> leaves that out without a copy.
-        return by_id[_BEGIN_ID:]
+        by_id[BEGIN_ID] = by_id[0]  # Moving the unknown word onto <s> leaves that out without a copy.
+        return by_id[BEGIN_ID:]
 
     @cached_property
     def places(self) -> "NDArray[np.intp]":
         import numpy as np
 
-        return np.maximum(np.arange(self.core.vocabulary_size) - _BEGIN_ID, 0)
+        return np.maximum(np.arange(self.core.vocabulary_size) - BEGIN_ID, 0)
 
     @property
     def sums_to_1(self) -> bool:

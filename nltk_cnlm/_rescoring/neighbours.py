@@ -8,8 +8,9 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
+from .._text.tokens import END_ID, UNKNOWN_ID
+
 Ids = NDArray[np.uint32]
-_UNKNOWN_ID, _END_ID = 0, 2
 _NEIGHBOURS = 20  # The number of training sentences that count for one segment.
 _LONGEST_NGRAM = 3
 _LONGEST_PASSAGE = 100  # A longer sentence is cut into passages of this many tokens, which count as sentences.
@@ -19,7 +20,7 @@ _COMMON_PASSAGES, _COMMON_SHARE = 1000, 0.05
 
 def _terms(ids: Ids) -> NDArray[np.int64]:
     """Returns two rows of keys: of each word, and of the pair that ends with it. A key is -1 at </s> or <unk>."""
-    words = np.where((ids == _UNKNOWN_ID) | (ids == _END_ID), -1, ids.astype(np.int64))
+    words = np.where((ids == UNKNOWN_ID) | (ids == END_ID), -1, ids.astype(np.int64))
     before = np.r_[-1, words][:-1]
     return np.stack([words, np.where((words < 0) | (before < 0), -1, before << 32 | words)])
 
@@ -28,7 +29,7 @@ def _ngrams(words: Sequence[int]) -> list[tuple[int, ...]]:
     """Returns every n-gram of a sentence up to the longest length, other than those with an unknown word."""
     lengths = range(1, _LONGEST_NGRAM + 1)
     found = [ngram for n in lengths for ngram in zip(*(words[i:] for i in range(n)), strict=False)]
-    return [ngram for ngram in found if _UNKNOWN_ID not in ngram] if _UNKNOWN_ID in words else found
+    return [ngram for ngram in found if UNKNOWN_ID not in ngram] if UNKNOWN_ID in words else found
 
 
 class Neighbours:
@@ -37,7 +38,7 @@ class Neighbours:
     def __init__(self, text: Ids) -> None:
         """Takes word ids with ``</s>`` after each sentence."""
         positions = np.arange(len(text))
-        sentence_starts = np.maximum.accumulate(np.where(np.r_[True, text[:-1] == _END_ID], positions, 0))
+        sentence_starts = np.maximum.accumulate(np.where(np.r_[True, text[:-1] == END_ID], positions, 0))
         starts_passage = (positions - sentence_starts) % _LONGEST_PASSAGE == 0
         self._text, self._starts = text, np.r_[np.flatnonzero(starts_passage), len(text)]
         count = len(self._starts) - 1

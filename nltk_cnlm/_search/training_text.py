@@ -11,11 +11,11 @@ from .. import _core
 from .._models.model import OpenModel
 from .._models.refusals import Ability, refusal
 from .._models.trained import Trained
+from .._text.tokens import END_ID
 from .._util.checks import thread_count
 from .._util.progress import progress_bars
 
 WHOLE_SENTENCE = 2**63  # As a number of words to read, this sets no limit.
-_END_ID = 2
 # A loop over the sentences reads this many one by one, before it unpacks the whole text, which is quicker for many.
 _SENTENCES_READ_SINGLY = 100
 
@@ -82,7 +82,7 @@ class Sentences(Sequence[list[str]]):
         yield from map(self._text.sentence, range(min(len(self), _SENTENCES_READ_SINGLY)))
         if len(self) > _SENTENCES_READ_SINGLY:
             ids = self._text.core.text()
-            ends = (ids == _END_ID).nonzero()[0]
+            ends = (ids == END_ID).nonzero()[0]
             for before, end in islice(pairwise(ends), _SENTENCES_READ_SINGLY - 1, None):
                 yield self._text.search.spellings(ids[before + 1 : end].tolist())
 

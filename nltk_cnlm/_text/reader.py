@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from itertools import chain
 from typing import Any, NamedTuple, NoReturn
 
+from .._core import count_line_feeds
 from .._util.caller import option
 from .._util.checks import warn
 from .._util.output import StrPath
@@ -82,7 +83,7 @@ class _Decoder:
                 )
             whole, line_end, rest = text.rpartition("\n")
             if line_end:
-                self._lines += whole.count("\n") + 1
+                self._lines += count_line_feeds(whole) + 1
                 yield "".join([*unfinished, whole, line_end])
                 unfinished.clear()
             unfinished.append(rest)

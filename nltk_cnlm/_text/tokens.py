@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator
 from .._core import composed
 
 UNKNOWN, BEGIN, END = "<unk>", "<s>", "</s>"
+UNKNOWN_ID, BEGIN_ID, END_ID = 0, 1, 2  # Their ids in a trained model.
 # Where tokens are smaller than words, this character stands for the space between two words.
 SPACE_TOKEN = "\N{LOWER ONE EIGHTH BLOCK}"
 # Byte-level BPE, as in GPT-2, spells a space with this character, which starts the first piece of a word.

@@ -12,7 +12,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from support import cnlm, cnlm_error, file_bytes, fitted, run, zstd
 
-from nltk_cnlm import CNLanguageModel, rescore, score_files
+from nltk_cnlm import CNLanguageModel, _core, rescore, score_files
 from nltk_cnlm._text import streams
 from nltk_cnlm._text.reader import Reader
 
@@ -205,3 +205,8 @@ def test_fuzzed_input_is_read_or_refused_by_name(folder, model, data, field):
         except ValueError as error:
             message = str(error)
         assert not message or str(path) in message
+
+
+@given(text=st.text("\na\xe9\u0a0a\u010a\U0001000a", max_size=40), copies=st.integers(1, 300))
+def test_line_feeds_are_counted_in_text_of_any_width(text, copies):
+    assert _core.count_line_feeds(text * copies) == text.count("\n") * copies
