@@ -34,14 +34,9 @@ if __name__ == "__main__":
     ours, theirs = scoring["ours"] / len(trigrams) * 1e6, scoring["nltk"] / NLTK_TOKENS * 1e6
     measure.print_hardware()
     measure.print_table(
-        ["", "ours", "NLTK", "times faster"],
+        ["", "Ours", "NLTK"],
         [
-            [
-                "`fit`, s",
-                f"{fitting['ours']:.1f}",
-                f"{fitting['nltk']:.1f}",
-                f"{fitting['nltk'] / fitting['ours']:.1f}",
-            ],
-            ["`perplexity`, µs a token", f"{ours:.1f}", f"{theirs:,.0f}", f"{theirs / ours:,.0f}"],
+            ["`fit`", f"{fitting['ours']:.1f} s", f"{fitting['nltk']:.1f} s"],
+            ["`perplexity`, for each token", f"{ours:.1f} µs", f"{theirs:,.0f} µs"],
         ],
     )

@@ -40,10 +40,14 @@ def document_row(name: str, method: str) -> list[str]:
     model, documents = kenlm.Model(model_of(name, method)), documents_of(name, "test")
     lines = [line for each in documents for line in each]
     work = {"plain": measure.score_each(model, lines), "document": lambda: score_and_add(model, documents)}
-    seconds, scale = measure.alternate(work, 21), 1e9 / measure.count_tokens(measure.corpus(name, "test"))
-    perplexities = [perplexity(model.document(dev), documents) for dev in (None, documents_of(name, "dev"))]
-    figures = (f"{each:.2f}" for each in (measure.perplexity(model, lines), *perplexities))
-    return [name, method, *figures, *(f"{each * scale:,.0f}" for each in seconds.values())]
+    seconds, alone = measure.alternate(work, 21), measure.perplexity(model, lines)
+    changes = (perplexity(model.document(dev), documents) / alone - 1 for dev in (None, documents_of(name, "dev")))
+    return [
+        name,
+        f"`{method}`",
+        *(f"{each:+.1%}" for each in changes),
+        f"{seconds['document'] / seconds['plain']:.1f}×",
+    ]
 
 
 def next_word_row(name: str, method: str) -> list[str]:
@@ -51,7 +55,11 @@ def next_word_row(name: str, method: str) -> list[str]:
     sentences = [line.split() for line in generator.sample(measure.lines_of(measure.corpus(name, "test")), 100)]
     contexts = [["<s>", *words[: generator.randint(0, len(words))]] for words in sentences]
     work = {"top_k": lambda: list(map(lm.top_k, contexts)), "generate": lambda: lm.generate(len(contexts), ["<s>"], 0)}
-    return [name, method, *(f"{1e3 * each / len(contexts):.2f}" for each in measure.alternate(work, 3).values())]
+    return [
+        name,
+        f"`{method}`",
+        *(f"{1e3 * each / len(contexts):.2f} ms" for each in measure.alternate(work, 3).values()),
+    ]
 
 
 if __name__ == "__main__":
@@ -60,9 +68,9 @@ if __name__ == "__main__":
     parser.add_argument("--next-word", action="store_true", help="time top_k and generate instead")
     args = parser.parse_args()
     measure.print_hardware()
-    head = ["Perplexity", "in a document", "with dev text", "`score`, ns a token", "`score` and `add` in a document"]
+    head = ["Change in perplexity", "With dev text", "Time of `score` and `add`"]
     row = next_word_row if args.next_word else document_row
     measure.print_table(
-        ["Corpus", "Method", *(["`top_k`, ms", "`generate`, ms a word"] if args.next_word else head)],
+        ["Corpus", "Method", *(["`top_k`", "A word of `generate`"] if args.next_word else head)],
         (row(name, method) for name in args.corpora for method in ("expected", "skipgram")),
     )

@@ -9,12 +9,16 @@ import sys
 import kenlm
 import measure
 import numpy as np
-from against_kenlm import ratio, word_by_word
+from against_kenlm import word_by_word
 
 from nltk_cnlm import kenlm as ours
 
 CNLM = (sys.executable, "-m", "nltk_cnlm")
 LOAD = "import sys; from {} import Model; Model(sys.argv[1])"
+
+
+def ratio(own: float, peer: float) -> str:
+    return f"{own / peer:.2f}×"
 
 
 def scoring(own: ours.Model, real: kenlm.Model, name: str, label: str, runs: int) -> dict[str, str]:
@@ -33,17 +37,17 @@ def scoring(own: ours.Model, real: kenlm.Model, name: str, label: str, runs: int
     spaced = {
         key: piece for each in work for key, piece in ((f"before {each}", lambda: other.fill(1)), (each, work[each]))
     }
-    seconds, scale = measure.alternate(spaced, runs), 1e9 / len(tokens[0])
+    seconds = measure.alternate(spaced, runs)
     return {
-        f"{label}: `score`, ns a token": ratio(seconds["own"] * scale, seconds["real"] * scale),
-        f"{label}: `BaseScore`": ratio(seconds["own words"] * scale, seconds["real words"] * scale),
+        f"{label}: time of `score`": ratio(seconds["own"], seconds["real"]),
+        f"{label}: time of `BaseScore`": ratio(seconds["own words"], seconds["real words"]),
     }
 
 
 def cost_rows(label: str, own: measure.Cost, real: measure.Cost) -> dict[str, str]:
     return {
-        f"{label}, s": ratio(own.seconds, real.seconds, 1),
-        f"{label}, peak MiB": f"{own.peak_bytes / 2**20:,.0f} / {real.peak_bytes / 2**20:,.0f}",
+        f"{label}: time": ratio(own.seconds, real.seconds),
+        f"{label}: peak memory": ratio(own.peak_bytes, real.peak_bytes),
     }
 
 
@@ -58,10 +62,8 @@ def measure_corpus(name: str, runs: int) -> dict[str, str]:
     rows = {}
     for label, path in files.items():
         rows |= scoring(ours.Model(path), kenlm.Model(str(path)), name, label, runs)
-    rows |= scoring(ours.Model(converted), kenlm.Model(str(files["probing"])), name, "from ARPA / probing", runs)
-    rows["from ARPA / probing: file, MB"] = ratio(
-        *(path.stat().st_size / 1e6 for path in (converted, files["probing"]))
-    )
+    rows |= scoring(ours.Model(converted), kenlm.Model(str(files["probing"])), name, "converted ARPA", runs)
+    rows["converted ARPA: size"] = ratio(converted.stat().st_size, files["probing"].stat().st_size)
     loads = (measure.run(sys.executable, "-c", LOAD.format(module), arpa) for module in ("nltk_cnlm.kenlm", "kenlm"))
     rows |= cost_rows("loading ARPA", *loads)
     return rows
@@ -83,7 +85,7 @@ def measure_programs(name: str) -> dict[str, str]:
         rows |= cost_rows(f"`build_binary {kind}`", *costs)
         if " " not in kind:
             back = measure.run(*CNLM, "export", own, os.devnull)
-            rows[f"{kind} back to ARPA, s"] = f"{back.seconds:.1f}"
+            rows[f"our own time from {kind} back to ARPA"] = f"{back.seconds:.1f} s"
     for path in (arpa, own, real):
         path.unlink()
     return rows
@@ -98,5 +100,5 @@ if __name__ == "__main__":
     measure.print_hardware()
     columns = [measure_programs(name) if args.programs else measure_corpus(name, args.runs) for name in args.corpora]
     measure.print_table(
-        ["ours / KenLM", *args.corpora], ([row, *(each[row] for each in columns)] for row in columns[0])
+        ["As a multiple of KenLM's", *args.corpora], ([row, *(each[row] for each in columns)] for row in columns[0])
     )

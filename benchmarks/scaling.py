@@ -15,6 +15,7 @@ import measure
 
 from nltk_cnlm import kenlm
 
+COST_HEAD = ("Time", "Peak memory of a process", "For each token")
 READER = """
 import sys
 from nltk_cnlm import kenlm
@@ -35,6 +36,10 @@ def part_of_kernel(share: int) -> Path:
     return path
 
 
+def cost_cells(cost: measure.Cost, tokens: int) -> list[str]:
+    return [f"{cost.seconds:.1f} s", f"{cost.peak_bytes / 2**20:,.0f} MiB", f"{cost.peak_bytes / tokens:.1f} bytes"]
+
+
 def growth(method: str, layout: str, shares: list[int]) -> None:
     rows = []
     for share in shares:
@@ -42,11 +47,8 @@ def growth(method: str, layout: str, shares: list[int]) -> None:
         path = measure.model_path(f"{text.stem}.{method}.{layout}")
         cost = measure.train(text, path, "--method", method, "--layout", layout)
         tokens = measure.count_tokens(text)
-        each = [f"{cost.seconds / tokens * 1e9:.0f}", f"{cost.peak_bytes / tokens:.1f}"]
-        rows.append([f"1/{share}", f"{tokens:,}", f"{cost.seconds:.1f}", f"{cost.peak_bytes / 2**20:,.0f}", *each])
-    measure.print_table(
-        [f"`{method}`, {layout}, on kernel", "tokens", "s", "peak MiB", "ns a token", "bytes a token"], rows
-    )
+        rows.append([f"1/{share}", f"{tokens:,}", *cost_cells(cost, tokens)])
+    measure.print_table([f"`{method}`, {layout}, on kernel", "Tokens", *COST_HEAD], rows)
 
 
 def budgets(layout: str, memory: str) -> None:
@@ -56,9 +58,8 @@ def budgets(layout: str, memory: str) -> None:
     for flags in ([], ["--memory", memory], ["--workers", "2"]):
         cost = measure.train(text, path, "--layout", layout, *flags)
         sums.add(hashlib.sha256(path.read_bytes()).digest())
-        peak = [f"{cost.peak_bytes / 2**20:,.0f}", f"{cost.peak_bytes / tokens:.1f}"]
-        rows.append([f"`{' '.join(flags)}`" if flags else "no flag", f"{cost.seconds:.1f}", *peak])
-    measure.print_table([f"`expected`, {layout}, on kernel", "s", "peak MiB of a process", "bytes a token"], rows)
+        rows.append([f"`{' '.join(flags)}`" if flags else "no flag", *cost_cells(cost, tokens)])
+    measure.print_table([f"`expected`, {layout}, on kernel", *COST_HEAD], rows)
     print("The files are the same." if len(sums) == 1 else "The files DIFFER.")
 
 
@@ -88,7 +89,6 @@ def opening(layout: str) -> None:
 def repetitive_texts() -> Iterator[tuple[str, str, list[str]]]:
     lines = measure.lines_of(measure.corpus("sotu", "train"))
     text = "\n".join(lines)
-    yield "sotu", text, measure.lines_of(measure.corpus("sotu", "test"))
     yield "sotu, scored on its own text", text, lines[:4000]
     tokens = list(islice(cycle(text.split()), 10_000_000))
     yield "one line of 10 million tokens", " ".join(tokens), [" ".join(tokens[:100_000])]
@@ -109,10 +109,10 @@ def repeats(layout: str) -> None:
             {"once": measure.score_each(model, test), "twice": measure.score_each(model, doubled)}, 3
         )
         scoring = seconds["once"] / sum(len(line.split()) + 1 for line in test)
-        costs = [f"{path.stat().st_size / tokens:.1f}", f"{training * 1e6:.2f}", f"{scoring * 1e6:.2f}"]
-        rows.append([name, *costs, f"{seconds['twice'] / seconds['once']:.1f}"])
-    head = ["file, bytes a token", "training, µs a token", "scoring, µs a token", "time for twice the test text"]
-    measure.print_table([f"{layout} layout", *head], rows)
+        costs = [f"{path.stat().st_size / tokens:.1f} bytes", f"{training * 1e6:.2f} µs", f"{scoring * 1e6:.2f} µs"]
+        rows.append([name, *costs, f"{seconds['twice'] / seconds['once']:.1f}×"])
+    head = ["File", "Training", "Scoring", "Time for twice the test text"]
+    measure.print_table([f"For each token, {layout} layout", *head], rows)
 
 
 if __name__ == "__main__":
