@@ -13,7 +13,6 @@ namespace {
 
 // The number of tokens that are sampled from a text, to fit a method on or to measure.
 constexpr size_t kSampleTokens = 200'000;
-constexpr u64 kMostSpareBytes = 256 << 20;  // The most memory that is taken only to sample the rows sooner.
 
 // Returns a sample of about kSampleTokens tokens of `other`, or all of a shorter text, as passages in random order. The
 // passages have the ids of `vocabulary`.
@@ -94,9 +93,9 @@ TrainingResult train(Corpus& corpus, Corpus& dev, const Recipe& recipe, const Ex
     const std::vector<Passage> dev_sample = sample_other_text(dev, index.vocabulary(), executor.runner);
     method.train(out, {index, recipe.options, sample, dev_sample, executor.runner, repetition});
     trim_heap();
-    // The array that speeds this up is given only a part of what is free, so that it seldom sets the peak of memory.
+    // The array that speeds this up takes less than sorting did with memory to spare, so it seldom sets the peak.
     const u64 in_use = memory_of_words(size) + image->bytes().size() + RowSamples::memory(index.rows());
-    const u64 spare_bytes = std::min(executor.memory_past(in_use) / 2, kMostSpareBytes);
+    const u64 spare_bytes = executor.memory_past(in_use) / 2;
     if (recipe.samples_rows) RowSamples::add_section(sections, index, spare_bytes, executor.runner);
   }
   trim_heap();
