@@ -1,4 +1,4 @@
-"""Train on the State of the Union addresses, and show the result beside modified Kneser-Ney."""
+"""Train on the State of the Union addresses, and show the result beside Kneser-Ney; or write them as sample files."""
 
 from argparse import ArgumentParser, Namespace
 
@@ -11,15 +11,27 @@ _SAMPLED_SENTENCES, _MOST_SAMPLED_TOKENS = 4, 40
 
 
 def configure(parser: ArgumentParser) -> None:
+    parser.add_argument("--files", metavar="DIR", help="only write the files that the manual's examples use")
     parser.add_argument("--seed", type=int, default=1, help="for the generated sentences; default: %(default)s")
 
 
 def run(args: Namespace) -> None:
-    from .._comparison.demo import fit_and_measure, split_speeches
+    if args.files is None:
+        _show_models(args.seed)
+        return
+    from .._demo.sample_files import write_sample_files
+
+    for path, lines in write_sample_files(args.files).items():
+        print(f"{path}: {lines:,} lines")
+
+
+def _show_models(seed: int) -> None:
+    from .._demo.speeches import demo_sentences
+    from .._demo.trial import fit_and_measure
     from .._nltk.cn_model import CNLanguageModel
     from .._nltk.sampling import sentence_sampler
 
-    train, test = split_speeches()
+    train, test = demo_sentences("train"), demo_sentences("test")
     text_bytes = sum(len(" ".join(sentence).encode()) + 1 for sentence in train)
     print(f"Training on {sum(map(len, train)):,} tokens, {text_bytes / 1e6:.1f} MB of text.")
     print(f"Testing on {len(test):,} other sentences; perplexity leaves out unknown words.\n")
@@ -36,6 +48,6 @@ def run(args: Namespace) -> None:
         print(_ROW.format(method, layout, order or "infinite", *quality, *size, *speed), flush=True)
     print("\nmkn is modified Kneser-Ney, the model that KenLM's lmplz estimates. Tokens a second are on one thread.")
     print("Sentences sampled from expected:\n")
-    sample = sentence_sampler(models["expected"], "", _MOST_SAMPLED_TOKENS, args.seed)
+    sample = sentence_sampler(models["expected"], "", _MOST_SAMPLED_TOKENS, seed)
     for _ in range(_SAMPLED_SENTENCES):
         print(" ", sample())

@@ -1,0 +1,1 @@
+"""Provides the text and the sample files that the manual's examples use, and what ``cnlm demo`` measures."""
