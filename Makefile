@@ -4,13 +4,17 @@ BIN := $(VENV)/bin
 WHEEL = $$(ls $(VENV)/wheel/*.whl)
 SOURCES := pyproject.toml CMakeLists.txt $(shell find cmake csrc nltk_cnlm -type f -not -name '*.pyc')
 
-.PHONY: demo test bench
+.PHONY: demo test docs bench
 
 demo: $(VENV)/.demo
 	$(BIN)/cnlm demo
 
 test: $(VENV)/.test
 	$(BIN)/pytest -n auto
+
+docs: $(VENV)/.docs
+	PATH="$(abspath $(BIN)):$$PATH" mkdocs build
+	@echo "To read the site: $(BIN)/python -m http.server --bind 127.0.0.1 --directory build/site"
 
 bench: $(VENV)/.test
 	$(BIN)/python compat/build_kenlm.py
@@ -28,6 +32,10 @@ $(VENV)/.package: $(SOURCES) | $(BIN)/pip
 
 $(VENV)/.demo: $(VENV)/.package
 	$(BIN)/pip install --quiet "$(WHEEL)[demo]"
+	touch $@
+
+$(VENV)/.docs: $(VENV)/.package
+	$(BIN)/pip install --quiet "$(WHEEL)[docs]"
 	touch $@
 
 # The peers often fail to build. Tests that need one are then skipped, except in CI.

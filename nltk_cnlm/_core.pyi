@@ -40,7 +40,18 @@ MAX_ORDER: int  # The length of the longest n-gram that a model can know. As an 
 SCRATCH_LOCK: str  # The name of the file in a scratch folder that its owner keeps locked while it runs.
 
 class FormatError(OSError, ValueError):
-    """A model's file is damaged, malformed or too new, or is not a model."""
+    """A model's file is damaged, malformed or too new, or is not a model. It is an OSError and a ValueError.
+
+    Examples:
+        >>> from nltk_cnlm import CNLanguageModel, FormatError
+        >>> with open("notes.txt", "w") as file:
+        ...     print("This is not a model.", file=file)
+        >>> try:
+        ...     CNLanguageModel.load("notes.txt")
+        ... except FormatError:
+        ...     print("refused")
+        refused
+    """
 
 class ScratchError(OSError):
     """A scratch file could not be made, written or read. ``errno`` says why."""
@@ -595,10 +606,30 @@ class DocumentCalls:
         """Acts on this very document, and not on a copy."""
 
     def score(self, sentence: _Sentence, bos: bool = True, eos: bool = True) -> float:
-        """Returns a sentence's log10 probability given the document so far, without adding the sentence."""
+        """Score a sentence, given the document so far. The sentence is not added.
+
+        Args:
+            sentence: The sentence.
+            bos: Whether it follows ``<s>``.
+            eos: Whether to score a ``</s>`` after it.
+
+        Returns:
+            The sentence's log10 probability.
+
+        Examples:
+            >>> round(document.score(["the", "panama", "canal"], eos=False), 1)
+            -2.0
+        """
 
     def add(self, sentence: _Sentence) -> None:
-        """Adds a sentence to the document, so that it is context for later ones."""
+        """Add a sentence to the document, so that it is context for later ones.
+
+        Args:
+            sentence: The sentence.
+
+        Examples:
+            >>> document.add(["ships", "pass", "through", "it"])
+        """
 
 class Document:
     """A model with a memory of the sentences so far. Only one thread at a time may use a document and its copies."""
@@ -670,9 +701,15 @@ def methods() -> list[Method]:
 # Decoding
 
 class State:
-    """A model's memory of the words so far, which is ``kenlm.State``. A new one is the empty context of any model.
+    """A model's memory of the words so far, for scoring a word at a time with ``Model.BaseScore``.
 
-    Equal states score every continuation alike. Their order is arbitrary, but consistent so that they can be sorted.
+    A new one is the empty context of any model. Equal states score every continuation alike, so a decoder may merge
+    them. States can be hashed, copied and sorted.
+
+    Examples:
+        >>> from nltk_cnlm import kenlm
+        >>> kenlm.State() == kenlm.State()
+        True
     """
 
     def __lt__(self, other: State, /) -> bool: ...
@@ -688,19 +725,70 @@ class Decoder:
 
     def __init__(self, scorer: Scorer, /) -> None: ...
     def score(self, sentence: str | bytes, bos: bool = True, eos: bool = True) -> float:
-        """Returns a sentence's log10 probability."""
+        """Score a sentence.
+
+        Args:
+            sentence: Tokens with white space between them. The model's tokenizer is not applied.
+            bos: Whether the sentence follows ``<s>``.
+            eos: Whether to score a ``</s>`` after it.
+
+        Returns:
+            The sentence's log10 probability.
+
+        Raises:
+            TypeError: The sentence is neither a string nor bytes.
+
+        Examples:
+            >>> round(model.score("we must act ."), 1), round(model.score("must act", bos=False, eos=False), 1)
+            (-5.2, -5.0)
+        """
 
     def BaseScore(self, in_state: State, word: str, out_state: State) -> float:
-        """Returns a word's log10 probability after ``in_state``, and sets ``out_state`` to the state after the word.
+        """Score one word, and advance a state past it.
 
-        The two may be the same object. Raises ValueError if another model wrote ``in_state``.
+        Args:
+            in_state: The state before the word.
+            word: The word.
+            out_state: Is set to the state after the word. It may be the same object as ``in_state``.
+
+        Returns:
+            The word's log10 probability.
+
+        Raises:
+            ValueError: Another model wrote ``in_state``.
+
+        Examples:
+            >>> state = kenlm.State()
+            >>> model.BeginSentenceWrite(state)
+            >>> [round(model.BaseScore(state, word, state), 1) for word in ["we", "must", "act"]]
+            [-1.2, -1.0, -1.9]
         """
 
     def BeginSentenceWrite(self, state: State) -> None:
-        """Sets the state to the start of a sentence, after ``<s>``."""
+        """Set a state to the start of a sentence, after ``<s>``.
+
+        Args:
+            state: The state to overwrite.
+
+        Examples:
+            >>> state = kenlm.State()
+            >>> model.BeginSentenceWrite(state)
+            >>> round(model.BaseScore(state, "we", kenlm.State()), 1)
+            -1.2
+        """
 
     def NullContextWrite(self, state: State) -> None:
-        """Sets the state to the empty context."""
+        """Set a state to no context at all, as in the middle of an unknown sentence.
+
+        Args:
+            state: The state to overwrite.
+
+        Examples:
+            >>> state = kenlm.State()
+            >>> model.NullContextWrite(state)
+            >>> round(model.BaseScore(state, "we", kenlm.State()), 1)
+            -2.6
+        """
 
     def _full_scores(self, sentence: str | bytes, bos: bool, eos: bool) -> list[tuple[float, int, bool]]:
         """Returns each token's log10 probability, its matched n-gram length, and whether it is unknown."""

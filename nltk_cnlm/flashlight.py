@@ -15,11 +15,13 @@ __all__ = ["FlashlightLM"]
 
 _decoder = import_extra("flashlight.lib.text.decoder", "flashlight", "FlashlightLM", package="flashlight-text")
 
+# These come after the check above, which names the extra to install if flashlight is missing.
+from flashlight.lib.text.decoder import LMState  # noqa: E402
+from flashlight.lib.text.dictionary import Dictionary  # noqa: E402
+
 
 def _entries(words: Any) -> list[str]:
     """Returns the word for each of the decoder's indices, from a list, a flashlight ``Dictionary`` or its file."""
-    from flashlight.lib.text.dictionary import Dictionary
-
     if isinstance(words, str | os.PathLike):
         os.stat(words)  # noqa: PTH116  (A missing file raises Python's usual error here.)
         words = Dictionary(os.fspath(words))
@@ -76,25 +78,46 @@ for _name in dir(_decoder):
 
 
 class FlashlightLM(_decoder.LM):  # type: ignore[name-defined, misc]
-    """A language model for a flashlight decoder, which scores in log10 as flashlight's ``KenLM`` does.
+    """A language model for a flashlight decoder, which scores in log10 as flashlight's own ``KenLM`` does.
 
-    ``model`` is a path or a model object. ``words`` are those that the decoder's indices stand for: a list, a
-    flashlight ``Dictionary``, or the file of one. Give each decoder a ``FlashlightLM`` of its own.
+    Give each decoder one of its own. The decoder calls the methods, whose examples continue the one here.
+
+    Args:
+        model: A model object of this package, or the path of any model file.
+        words: The word for each of the decoder's indices: a list, a flashlight ``Dictionary``, or the file of one.
+
+    Raises:
+        FormatError: The model's file is damaged, or is not a model.
+        OSError: A file cannot be read.
+
+    Examples:
+        >>> from nltk_cnlm import CNLanguageModel, demo_sentences
+        >>> from nltk_cnlm.flashlight import FlashlightLM
+        >>> model = CNLanguageModel()
+        >>> model.fit(demo_sentences("dev"))
+        >>> lm = FlashlightLM(model, ["<unk>", "we", "must", "act"])
     """
 
-    def __init__(self, model: AnyModel, words: Iterable[str] | StrPath | Any) -> None:
+    def __init__(self, model: AnyModel, words: Iterable[str] | StrPath | Dictionary) -> None:
         super().__init__()
-        self._tree = StateTree(open_model(model).scorer, tuple(_entries(words)), _decoder.LMState)
+        self._tree = StateTree(open_model(model).scorer, tuple(_entries(words)), LMState)
         # The decoder that is about to call `start`, and the one that alone sees this utterance's states, if any.
         self._caller: weakref.ref[_Use] | None = None
         self._starter: weakref.ref[_Use] | None = None
         if type(self).score is FlashlightLM.score:
             self.__dict__["score"] = self._tree  # The decoder then calls the core with no Python in between.
 
-    def start(self, start_with_nothing: bool) -> Any:
-        """Return the first state of an utterance, and forget the states of earlier utterances.
+    def start(self, start_with_nothing: bool) -> LMState:
+        """Begin an utterance, and forget the states of earlier ones.
 
-        The context is ``<s>``, or is empty with ``start_with_nothing``.
+        Args:
+            start_with_nothing: Whether the context is empty. Otherwise it is ``<s>``.
+
+        Returns:
+            The utterance's first state.
+
+        Examples:
+            >>> state = lm.start(False)
         """
         # Where only a decoder sees the states, they need not be each other's children. They are used again only if
         # that same decoder has dropped them, since anyone who still held one would get a wrong score for it.
@@ -103,10 +126,41 @@ class FlashlightLM(_decoder.LM):  # type: ignore[name-defined, misc]
         links = self._starter is None
         return self._tree.restart(not start_with_nothing, links, not links and earlier == self._starter)
 
-    def score(self, state: Any, usr_token_idx: int) -> tuple[Any, float]:
-        """Return the state after the word with the index ``usr_token_idx``, and that word's log10 probability."""
+    def score(self, state: LMState, usr_token_idx: int) -> tuple[LMState, float]:
+        """Score one word.
+
+        Args:
+            state: A state of the current utterance.
+            usr_token_idx: The word's index in ``words``.
+
+        Returns:
+            The state after the word, and the word's log10 probability.
+
+        Raises:
+            ValueError: The state is from an earlier utterance, or the index is out of range.
+
+        Examples:
+            >>> state, log10 = lm.score(lm.start(False), 1)
+            >>> round(log10, 1)
+            -1.2
+        """
         return self._tree(state, usr_token_idx)
 
-    def finish(self, state: Any) -> tuple[Any, float]:
-        """Return the state after ``</s>``, and the log10 probability of ending the sentence there."""
+    def finish(self, state: LMState) -> tuple[LMState, float]:
+        """Score the end of the sentence.
+
+        Args:
+            state: A state of the current utterance.
+
+        Returns:
+            The state after ``</s>``, and the log10 probability of ending there.
+
+        Raises:
+            ValueError: The state is from an earlier utterance.
+
+        Examples:
+            >>> state, log10 = lm.finish(lm.start(False))
+            >>> round(log10, 1)
+            -3.8
+        """
         return self._tree.finish(state)

@@ -5,6 +5,7 @@
 #include <string>
 
 #include "python/bindings.hpp"
+#include "python/docstrings.hpp"
 #include "python/fast_calls.hpp"
 #include "python/scorer.hpp"
 
@@ -93,18 +94,12 @@ PyObject* write_start(PyObject* self, PyObject* const* args, Py_ssize_t position
 
 void bind_decoder(py::module_& module) {
   static PyMethodDef methods[] = {
-      fast_method("score", score,
-                  "score($self, sentence, bos=True, eos=True)\n--\n\n"
-                  "The log10 probability of a tokenised sentence, after <s> if bos, and with </s> if eos."),
-      fast_method("BaseScore", score_word<Detail::kLog10>,
-                  "BaseScore($self, in_state, word, out_state)\n--\n\n"
-                  "The log10 probability of the word after in_state. Sets out_state, which may be the same object."),
+      fast_method("score", score, docstrings::kDecoderScore),
+      fast_method("BaseScore", score_word<Detail::kLog10>, docstrings::kDecoderBaseScore),
       fast_method("_full_scores", full_scores, nullptr),
       fast_method("_full_score", score_word<Detail::kTokens>, nullptr),
-      fast_method("BeginSentenceWrite", write_start<true>,
-                  "BeginSentenceWrite($self, state)\n--\n\nSet the state to the start of a sentence."),
-      fast_method("NullContextWrite", write_start<false>,
-                  "NullContextWrite($self, state)\n--\n\nSet the state to no context at all."),
+      fast_method("BeginSentenceWrite", write_start<true>, docstrings::kDecoderBeginSentenceWrite),
+      fast_method("NullContextWrite", write_start<false>, docstrings::kDecoderNullContextWrite),
       {}};
   bind_state(module);
   module.attr("Decoder") = DecoderHolder::make_type(

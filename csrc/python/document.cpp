@@ -5,6 +5,7 @@
 
 #include "document/batches.hpp"
 #include "python/bindings.hpp"
+#include "python/docstrings.hpp"
 #include "python/fast_calls.hpp"
 #include "python/scorer.hpp"
 
@@ -122,12 +123,9 @@ void bind_document(py::module_& module) {
       .def("adjustment", adjustment_after)
       .def("score_documents", score_many_documents);
 
-  static PyMethodDef methods[] = {
-      fast_method("score", call_score,
-                  "score($self, sentence, bos=True, eos=True)\n--\n\n"
-                  "The log10 probability of a sentence, after <s> if bos, and with </s> if eos."),
-      fast_method("add", call_add, "add($self, sentence)\n--\n\nRemember a sentence."),
-      {}};
+  static PyMethodDef methods[] = {fast_method("score", call_score, docstrings::kDocumentCallsScore),
+                                  fast_method("add", call_add, docstrings::kDocumentCallsAdd),
+                                  {}};
   module.attr("DocumentCalls") = DocumentHolder::make_type(
       "nltk_cnlm._core.DocumentCalls",
       {{Py_tp_methods, methods},

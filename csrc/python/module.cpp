@@ -8,6 +8,7 @@
 #include "methods/samplers/special.hpp"
 #include "python/bindings.hpp"
 #include "python/convert.hpp"
+#include "python/docstrings.hpp"
 #include "python/spelling.hpp"
 #include "scoring/choosing.hpp"
 #include "util/cpu.hpp"
@@ -41,6 +42,7 @@ PYBIND11_MODULE(_core, module) {
   using namespace cnlm;
   static const py::handle format_error = py::register_exception<FormatError>(
       module, "FormatError", py::make_tuple(py::handle(PyExc_OSError), py::handle(PyExc_ValueError)));
+  format_error.attr("__doc__") = docstrings::kFormatError;
   static const py::handle scratch_error = py::exception<ScratchError>(module, "ScratchError", PyExc_OSError).release();
   py::register_local_exception_translator(
       [](std::exception_ptr thrown) {  // NOLINT(performance-unnecessary-value-param)

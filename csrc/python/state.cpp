@@ -2,6 +2,8 @@
 
 #include <string>
 
+#include "python/docstrings.hpp"
+
 namespace cnlm {
 namespace {
 
@@ -40,12 +42,11 @@ OwnedState& state_value(PyObject* object, const char* argument) {
 void bind_state(py::module_& module) {
   static PyMethodDef methods[] = {
       {"__copy__", copy_state, METH_NOARGS, nullptr}, {"__deepcopy__", copy_state, METH_VARARGS, nullptr}, {}};
-  static char doc[] = "A model's memory of the words so far. Equal states score every continuation alike.";
   py::object type =
       StateHolder::make_type("nltk_cnlm.kenlm.State", {{Py_tp_richcompare, reinterpret_cast<void*>(compare_states)},
                                                        {Py_tp_hash, reinterpret_cast<void*>(hash_state)},
                                                        {Py_tp_methods, methods},
-                                                       {Py_tp_doc, doc}});
+                                                       {Py_tp_doc, const_cast<char*>(docstrings::kState)}});
   module.attr("State") = type;
   state_type = reinterpret_cast<PyTypeObject*>(type.release().ptr());
 }

@@ -15,6 +15,7 @@ from .._models.scores import TokenScores, perplexity_of
 from .._stand_in.real_kenlm import real_kenlm
 from .._text.file_kinds import FileKind, kind_of_file
 from .._text.tokens import BEGIN, split_tokens
+from .results import ContextGain
 
 _RESAMPLES = 1000  # The bootstrap draws this many samples of the sentences.
 _MASS_CONTEXTS = 20  # The probabilities are summed after this many contexts.
@@ -118,7 +119,7 @@ def paired_change(scores: TokenScores, baseline: TokenScores, known: NDArray[np.
 
 def gains_by_context(
     scores: TokenScores, baseline: TokenScores, known: NDArray[np.bool_], lengths: NDArray[np.uint8]
-) -> list[dict[str, float]]:
+) -> list[ContextGain]:
     """Returns the mean bits that a ``known`` token gains over the baseline, for each length of matched context.
 
     ``lengths`` is the length of the longest n-gram that training saw at each token. Each group gives its ``context``

@@ -8,6 +8,7 @@ from typing import Any
 
 from .._text import replacing
 from .._util.checks import import_extra
+from .results import ComparedModel, Comparison
 
 ORDERS = (3, 4, 5, 6, 8, 10)  # The orders at which the quick methods are trained again for a plot.
 _INCHES, _DOTS_AN_INCH = (12, 4.6), 130
@@ -47,7 +48,7 @@ def _file_type(path: str) -> str:
     return Path(path).suffix[1:].lower() or "png"
 
 
-def draw(figure: Any, report: dict[str, Any], path: str) -> None:
+def draw(figure: Any, report: Comparison, path: str) -> None:
     """Draws the ``report`` of ``compare`` on a figure from ``new_figure``, and saves the figure to ``path``."""
     grid = figure.add_gridspec(2, 2, height_ratios=(1, 0.001))
     left, right, below = map(figure.add_subplot, (grid[0, 0], grid[0, 1], grid[1, :]))
@@ -64,7 +65,7 @@ def draw(figure: Any, report: dict[str, Any], path: str) -> None:
         figure.savefig(file, format=_file_type(path), dpi=_DOTS_AN_INCH)
 
 
-def _draw_orders(axes: Any, models: list[dict[str, Any]]) -> None:
+def _draw_orders(axes: Any, models: list[ComparedModel]) -> None:
     """Draws each model's perplexity against its order. The first model is the baseline."""
     curves = [
         {point["order"]: point["perplexity"] for point in model["by_order"]} | {model["order"]: model["perplexity"]}
@@ -84,7 +85,7 @@ def _draw_orders(axes: Any, models: list[dict[str, Any]]) -> None:
     axes.set(xlabel="order", ylabel="perplexity, without unknown words", title="Perplexity against order")
 
 
-def _draw_gains(axes: Any, models: list[dict[str, Any]]) -> None:
+def _draw_gains(axes: Any, models: list[ComparedModel]) -> None:
     """Draws bars of each model's gain over the baseline, grouped by the length of the matched context."""
     groups = models[0]["gain_by_context"]
     width = _GROUP_WIDTH / max(len(models) - 1, 1)

@@ -7,7 +7,6 @@ import warnings
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
@@ -23,6 +22,7 @@ from .._util.paths import Paths, existing_paths
 from .._util.progress import progress_bars
 from . import measures
 from .contenders import Contender, Source, Trainer, given_lines, parse_method, tokenised, tokenizer_for
+from .results import ComparedModel, Comparison, OrderPerplexity
 
 _DEFAULT_METHODS = ("kn", "mkn", "expected", "skipgram")
 
@@ -40,11 +40,39 @@ def compare(
     field: str | None = None,
     threads: int | None = None,
     seed: int = 0,
-) -> dict[str, Any]:
-    """Train our ``methods``, and score them and the ``kenlm`` files on the same tokens, as ``cnlm compare --json``.
+) -> Comparison:
+    """Train several methods, and measure them beside a Kneser-Ney baseline on the same tokens.
 
-    ``train`` and ``test`` are paths or token lists. The first model in the result is the baseline.
-    The methods that train quickly are also tried at each of ``orders``.
+    Args:
+        train: The training text: a file with one sentence a line, or lists of tokens.
+        test: The test text, in the same form.
+        methods: The methods to train. Options follow a name, as in ``"mkn:order=3"``. The default is ``kn``, ``mkn``,
+            ``expected`` and ``skipgram``.
+        kenlm: Model files to measure too, of which the first is the baseline. Without one, the baseline is trained by
+            KenLM's ``lmplz`` if that is installed, and else by ``mkn``, which gives the same model.
+        order: The order of all the models. By default ours are infinite, and the baseline is a 5-gram.
+        orders: Further orders at which to try the methods that train quickly.
+        tokenizer: A ``Tokenizer`` or its name, which splits the files.
+        encoding: The files' encoding, if it is not UTF-8, UTF-16 or UTF-32.
+        field: For JSON Lines, the field that holds the text.
+        threads: The number of threads to train on. By default it is every core.
+        seed: The seed for the intervals, and for the contexts in which probabilities are summed.
+
+    Returns:
+        The dictionary that ``cnlm compare --json`` prints.
+
+    Raises:
+        OSError: A file cannot be read.
+        ValueError: A text has no words, or a method or an option's value is not valid.
+        TypeError: A method has no such option.
+
+    Examples:
+        >>> from nltk_cnlm import compare, demo_sentences
+        >>> report = compare(demo_sentences("dev"), demo_sentences("test"), methods=["expected", "skipgram"])
+        >>> for model in report["models"][1:]:
+        ...     print(f"{model['name']} {model['change']:+.0%}")
+        expected -1%
+        skipgram -20%
     """
     specs = _DEFAULT_METHODS if methods is None else [methods] if isinstance(methods, str) else methods
     recipes = {spec: parse_method(spec, order) for spec in specs}
@@ -90,14 +118,17 @@ def compare(
     notes = _vocabulary_notes(contenders, measured)
     for note in notes:
         warnings.warn(note, stacklevel=2)
-    tokens = len(measured[0].scores.log10s)
-    facts = {"baseline": origin, "sentences": len(lines), "tokens": tokens}
-    facts |= {
+    return {
+        "baseline": origin,
+        "sentences": len(lines),
+        "tokens": len(measured[0].scores.log10s),
         "copied_sentences": copied_sentences,
         "copied_share": copied_share,
         "repeated_share": trainer.repeated_share,
+        "models": rows,
+        "with_documents": document_rows,
+        "warnings": notes,
     }
-    return {**facts, "models": rows, "with_documents": document_rows, "warnings": notes}
 
 
 def _document_rows(
@@ -106,7 +137,7 @@ def _document_rows(
     lines: Sequence[str],
     sizes: Sequence[int],
     seed: int,
-) -> list[dict[str, Any]]:
+) -> list[ComparedModel]:
     """Returns a report entry for the best of our methods, with each document's earlier sentences as context.
 
     The list is empty if no method but the baseline's sums to 1.
@@ -123,7 +154,7 @@ def _document_rows(
 
 def _rows(
     contenders: Sequence[Contender], measured: Sequence[measures.Measured], seed: int, first: int = 0
-) -> list[dict[str, Any]]:
+) -> list[ComparedModel]:
     """Returns the report's entry for each contender from position ``first`` on. Contender 0 is the baseline.
 
     Changes and gains are measured on the tokens that every model knows.
@@ -131,7 +162,7 @@ def _rows(
     baseline = measured[0].scores
     known = ~np.logical_or.reduce([each.scores.unknown for each in measured])
     lengths = np.maximum.reduce([each.scores.lengths for each in measured])
-    rows = []
+    rows: list[ComparedModel] = []
     for contender, each in zip(contenders[first:], measured[first:], strict=True):
         change, *interval = measures.paired_change(each.scores, baseline, known, seed)
         masses, (speed, timed_with) = each.masses(seed), each.speed()
@@ -151,6 +182,7 @@ def _rows(
                 "tokens_per_second": speed,
                 "timed_with": timed_with,
                 "gain_by_context": measures.gains_by_context(each.scores, baseline, known, lengths),
+                "by_order": [],
             }
         )
     return rows
@@ -158,11 +190,11 @@ def _rows(
 
 def _by_order(
     trainer: Trainer, contender: Contender, orders: Sequence[int], lines: Sequence[str]
-) -> list[dict[str, float]]:
+) -> list[OrderPerplexity]:
     """Returns a contender's perplexity at each of ``orders``, or nothing unless it is ours and trains quickly."""
     if contender.recipe is None or not METHODS[contender.recipe.method].is_quick:
         return []
-    points = []
+    points: list[OrderPerplexity] = []
     for order in orders:
         path = trainer.at_order(contender, order).path
         points.append({"order": order, "perplexity": measures.perplexity(open_file(path).token_scores(lines))})

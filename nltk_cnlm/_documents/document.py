@@ -29,7 +29,22 @@ def _empty(model: OpenModel, dev: Documents | None, is_from_file: bool = False) 
 
 
 class Document(_core.DocumentCalls):
-    """Scores sentences given those added so far. Only ``add`` changes a document, and a ``copy`` is cheap."""
+    """A model with a memory of a document's earlier sentences. Only ``add`` changes it.
+
+    Get one from the ``document`` method of a model. That of a ``kenlm.Model`` takes each sentence as a string of
+    tokens, and that of a ``CNLanguageModel`` as a list. The examples of the methods continue the one here.
+
+    Examples:
+        >>> from nltk_cnlm import CNLanguageModel, demo_sentences
+        >>> lm = CNLanguageModel()
+        >>> lm.fit(demo_sentences("dev"))
+        >>> document = lm.document()
+        >>> round(document.score(["the", "canal", "is", "open"]), 1)
+        -13.0
+        >>> document.add(["the", "panama", "canal", "is", "open"])
+        >>> round(document.score(["the", "canal", "is", "open"]), 1)
+        -5.9
+    """
 
     def __init__(self, model: OpenModel, dev: Documents | None = None) -> None:
         """Starts an empty document. ``dev`` is other documents, on which its mixing weights are fitted first."""
@@ -41,18 +56,40 @@ class Document(_core.DocumentCalls):
         super().__init__(document)
 
     def full_scores(self, sentence: Sentence, bos: bool = True, eos: bool = True) -> Iterator[tuple[float, int, bool]]:
-        """Yield each token's log10 probability, the length of the model's own n-gram, and whether it is unknown."""
+        """Score each token of a sentence, given the document so far. The sentence is not added.
+
+        Args:
+            sentence: The sentence.
+            bos: Whether it follows ``<s>``.
+            eos: Whether to score a ``</s>`` after it.
+
+        Returns:
+            For each token, its log10 probability, the length of the model's own n-gram, and whether it is unknown.
+
+        Examples:
+            >>> [round(log10, 1) for log10, length, unknown in document.full_scores(["the", "canal"], eos=False)]
+            [-0.8, -3.4]
+        """
         return iter(self._document.full_scores(sentence, bool(bos), bool(eos)))
 
     @property
     def words(self) -> Sequence[str]:
-        """The words that can be predicted: the unknown word, ``</s>``, and the rest but for ``<s>``."""
+        """The words that can be predicted, in the order of ``distribution``."""
         return self._model.words
 
     def distribution(self, context: Sentence | None = None) -> "NDArray[np.float64]":
-        """Return the probability of each of ``words`` after a context.
+        """Return the probability of every word after a context, given the document so far.
 
-        A string or None is the start of a sentence. Tokens are a context as in ``nltk.lm``, with their own ``<s>``.
+        Args:
+            context: A list of tokens, with its own ``"<s>"`` if it begins a sentence. The document of a ``kenlm.Model``
+                also takes a string, or None, which always begins a sentence.
+
+        Returns:
+            An array with a probability for each of ``words``.
+
+        Examples:
+            >>> round(float(document.distribution(["the"]).sum()), 6)
+            1.0
         """
         tokens = self._tokens_of(context)
         last_begin = max((i for i, token in enumerate(tokens) if token == BEGIN), default=0)
@@ -71,11 +108,36 @@ class Document(_core.DocumentCalls):
         return [BEGIN, *split_tokens(str(context or ""))] if is_text else token_list(context)
 
     def top_k(self, context: Sentence | None = None, k: int = 10) -> list[tuple[str, float]]:
-        """Return the ``k`` likeliest next words with their probabilities, likeliest first."""
+        """Return the likeliest next words, given the document so far.
+
+        Args:
+            context: The sentence so far, as for ``distribution``.
+            k: The number of words.
+
+        Returns:
+            Pairs of a word and its probability, likeliest first.
+
+        Raises:
+            ValueError: ``k`` is negative.
+
+        Examples:
+            >>> document.top_k(["the", "panama"], 1)[0][0]
+            'canal'
+        """
         return likeliest(self.words, self.distribution(context), k)
 
     def copy(self) -> "Document":
-        """Return an independent document with the same sentences. The copying is put off until the next ``add``."""
+        """Copy the document. This takes no time, since the work is put off until the next ``add``.
+
+        Returns:
+            An independent document with the same sentences.
+
+        Examples:
+            >>> other = document.copy()
+            >>> other.add(["we", "must", "act"])
+            >>> other.score(["we", "must", "act"]) > document.score(["we", "must", "act"])
+            True
+        """
         return copy(self)
 
     def __copy__(self) -> "Document":

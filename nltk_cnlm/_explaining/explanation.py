@@ -32,7 +32,18 @@ def account_of(model: OpenModel, name: str, sentence: str | Iterable[str], token
 
 
 class Explanation(Sequence[Row]):
-    """A row for each token of a sentence, and one for its ``</s>``. It prints as a table, and a notebook shades it."""
+    """The result of ``CNLanguageModel.explain``: a sequence with a ``Row`` for each token and for ``</s>``.
+
+    It prints as a table, and a notebook shows the sentence with each token shaded by how surprising it is.
+
+    Examples:
+        >>> from nltk_cnlm import CNLanguageModel, demo_sentences
+        >>> lm = CNLanguageModel()
+        >>> lm.fit(demo_sentences("dev"))
+        >>> explanation = lm.explain("we must act .")
+        >>> len(explanation), round(explanation.log10, 1)
+        (5, -5.2)
+    """
 
     def __init__(self, accounts: Sequence[Account]) -> None:
         self._accounts = accounts
@@ -48,11 +59,30 @@ class Explanation(Sequence[Row]):
         return Explanation(self._accounts[1:]) if self._accounts[1:] else None
 
     def table(self, colour: bool = False) -> str:
-        """Return the table, with a terminal's codes for colour if asked."""
+        """Return the table that ``print`` shows.
+
+        Args:
+            colour: Whether to add a terminal's codes for colour.
+
+        Returns:
+            The table's lines, as one string.
+
+        Examples:
+            >>> explanation.table().splitlines()[0]
+            'expected: log10 -5.17, perplexity 10.8'
+        """
         return table_of(self._accounts, colour)
 
     def html(self) -> str:
-        """Return a whole page that needs no other file."""
+        """Return a web page that shows the shaded sentence.
+
+        Returns:
+            The whole page, which needs no other file.
+
+        Examples:
+            >>> from pathlib import Path
+            >>> size = Path("explanation.html").write_text(explanation.html(), "utf-8")
+        """
         return "".join(page([self._accounts]))
 
     def __len__(self) -> int:

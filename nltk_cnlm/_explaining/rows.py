@@ -20,7 +20,21 @@ SURPRISE_LEVELS = 7
 
 
 class Example(NamedTuple):
-    """One occurrence of a match in the training text: its place, and the tokens on either side."""
+    """One place where the training text has the ``match`` of a ``Row``. It is a named tuple.
+
+    Attributes:
+        sentence: The number of the training sentence, from 0.
+        position: The position of the match in that sentence, from 0.
+        before: A few tokens before the match.
+        after: A few tokens after it.
+
+    Examples:
+        >>> from nltk_cnlm import CNLanguageModel
+        >>> lm = CNLanguageModel()
+        >>> lm.fit(["the cat sat on the mat".split(), "a dog saw the cat".split()])
+        >>> lm.explain("dog sat on")[2].example
+        Example(sentence=0, position=2, before=['the', 'cat'], after=['the', 'mat'])
+    """
 
     sentence: int
     position: int
@@ -29,7 +43,25 @@ class Example(NamedTuple):
 
 
 class Row(NamedTuple):
-    """What a model tells of one token."""
+    """What a model tells of one token, in an ``Explanation``. It is a named tuple.
+
+    Attributes:
+        token: The token.
+        log10: Its log10 probability.
+        unknown: Whether it is outside the vocabulary.
+        match: The longest n-gram that the model knows and that ends in the token. It is empty for an unknown word.
+        occurrences: How often the training text has that n-gram, or None if the model holds no text.
+        example: One of those occurrences, or None.
+        alternatives: The likeliest other words in this place, with their probabilities.
+
+    Examples:
+        >>> from nltk_cnlm import CNLanguageModel
+        >>> lm = CNLanguageModel()
+        >>> lm.fit(["the cat sat on the mat".split(), "a dog saw the cat".split()])
+        >>> row = lm.explain("on the cat")[2]
+        >>> row.token, row.match, row.occurrences
+        ('cat', ['the', 'cat'], 2)
+    """
 
     token: str
     log10: float

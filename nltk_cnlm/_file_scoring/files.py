@@ -116,11 +116,39 @@ def score_files(
     tokenizer: Tokenizer | str | None = None,
     sum_lines: bool = False,
 ) -> Iterator[LineScore]:
-    """Yield a score for each line of raw text, in order, as ``cnlm score`` prints them.
+    """Score each line of some files, as ``cnlm score`` does. The files are read as the result is used.
 
-    ``scheduler`` is the address of a Dask cluster to do the work, and ``workers`` starts a local one.
-    With ``documents``, a sentence has the earlier ones of its record, or those since a blank line, as context.
-    With ``sum_lines``, each line of a record is a sentence of its own. ``tokenizer`` is for a model that has none.
+    Args:
+        model: A model object of this package, or the path of any model file.
+        paths: A file or several, which may be compressed. The model's tokenizer splits their lines.
+        encoding: The files' encoding, if it is not UTF-8, UTF-16 or UTF-32.
+        field: For JSON Lines, the field that holds the text. Each record then gets one score.
+        threads: The number of threads. By default it is every core.
+        scheduler: The address of a running Dask cluster to do the work.
+        workers: The number of processes in a local Dask cluster to do the work. A script then needs the guard ``if
+            __name__ == "__main__":``.
+        documents: Whether a sentence has the earlier ones as context: those since a blank line, or those of its record.
+        dev: With ``documents``, a file of other documents on which to fit how much the earlier sentences count.
+        tokenizer: A ``Tokenizer`` or its name, for a model that records none, such as KenLM's.
+        sum_lines: Whether each line of a record is a sentence of its own. Otherwise the record is one sentence.
+
+    Returns:
+        An iterator with a score for each line or record, in order.
+
+    Raises:
+        OSError: A file cannot be read.
+        ValueError: A file is not text of that encoding, or two arguments conflict.
+        TypeError: A cluster is given a model object rather than a path.
+
+    Examples:
+        >>> from nltk_cnlm import CNLanguageModel, demo_sentences, score_files
+        >>> lm = CNLanguageModel()
+        >>> lm.fit(demo_sentences("dev"))
+        >>> with open("lines.txt", "w") as file:
+        ...     print("we must act now .", file=file)
+        ...     print("now must . act we", file=file)
+        >>> [round(line.perplexity) for line in score_files(lm, "lines.txt")]
+        [14, 1028]
     """
     given = Tokenizer(tokenizer) if isinstance(tokenizer, str) else tokenizer
     how = Scoring(threads, scheduler, workers, documents, dev, given, sum_lines)

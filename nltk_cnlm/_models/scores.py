@@ -9,7 +9,20 @@ if TYPE_CHECKING:
 
 
 class LineScore(NamedTuple):
-    """The score of one line."""
+    """The score of one line, from ``score_files``. It is a named tuple.
+
+    Attributes:
+        log10: The log10 probability of the line.
+        tokens: Its number of tokens, counting ``</s>``.
+        unknown: How many of those the model does not know.
+        perplexity: Its perplexity, with the unknown words.
+
+    Examples:
+        >>> from nltk_cnlm import LineScore
+        >>> log10, tokens, unknown, perplexity = LineScore(-6.0, 3, 0, 100.0)
+        >>> 10 ** (-log10 / tokens) == perplexity
+        True
+    """
 
     log10: float
     tokens: int  # This counts the </s> too.

@@ -47,8 +47,8 @@ class SentenceModel(LanguageModel):  # type: ignore[misc]
 
     def __init_subclass__(cls, **settings: Any) -> None:
         super().__init_subclass__(**settings)
-        owners = {name: next(base for base in cls.__mro__ if name in vars(base)) for name in _SCORING_METHODS}
-        cls._overrides = frozenset(name for name, owner in owners.items() if not _is_ours(owner))
+        theirs = [base for base in cls.__mro__ if not _is_ours(base)]
+        cls._overrides = frozenset(name for name in _SCORING_METHODS if any(name in vars(base) for base in theirs))
 
     @property
     @abstractmethod
@@ -57,11 +57,30 @@ class SentenceModel(LanguageModel):  # type: ignore[misc]
 
     @property
     def words(self) -> Sequence[str]:
-        """The words that can be predicted: the unknown word, ``</s>``, and the rest but for ``<s>``."""
+        """The words that can be predicted, in the order of ``distribution``.
+
+        They are the unknown word, ``</s>``, and then the rest of the vocabulary but for ``<s>``.
+        """
         return self._model.words
 
     def score(self, word: str, context: Context = None) -> float:
-        """Return the probability of the word after the context. Words outside the vocabulary are the unknown word."""
+        """Return the probability of a word after a context.
+
+        Args:
+            word: The word to predict. One that is outside the vocabulary is scored as the unknown word.
+            context: The tokens before it, oldest first. Begin them with ``"<s>"`` if they begin a sentence.
+
+        Returns:
+            A probability from 0 to 1.
+
+        Raises:
+            TypeError: The context is a string rather than a list of tokens.
+            ValueError: The model is not fitted.
+
+        Examples:
+            >>> round(lm.score("congress", ["<s>", "the"]), 3)
+            0.006
+        """
         model = self._model
         if "unmasked_score" not in self._overrides:
             return model.probability(word, context)
@@ -69,38 +88,128 @@ class SentenceModel(LanguageModel):  # type: ignore[misc]
         *history, word = (model.scorer.spelt(token) if model.knows(token) else model.unk_label for token in tokens)
         return self.unmasked_score(word, tuple(history) or None)  # type: ignore[no-any-return]
 
+    def logscore(self, word: str, context: Context = None) -> float:
+        """Return the logarithm of ``score``, which raises the same errors.
+
+        Args:
+            word: The word to predict.
+            context: The tokens before it, oldest first.
+
+        Returns:
+            The logarithm to base 2, as in NLTK. The kenlm module uses base 10.
+
+        Examples:
+            >>> round(lm.logscore("congress", ["<s>", "the"]), 2)
+            -7.49
+        """
+        return super().logscore(word, context)  # type: ignore[no-any-return]
+
     def distribution(self, context: Context = None) -> NDArray[np.float64]:
-        """Return the probability of each of ``words`` after the context."""
+        """Return the probability of every word after a context.
+
+        Args:
+            context: The tokens so far, oldest first.
+
+        Returns:
+            An array with a probability for each of ``words``.
+
+        Raises:
+            TypeError: The context is a string rather than a list of tokens.
+            ValueError: The model is not fitted.
+
+        Examples:
+            >>> probabilities = lm.distribution(["the", "united"])
+            >>> lm.words[probabilities.argmax()], round(float(probabilities.sum()), 6)
+            ('states', 1.0)
+        """
         return self._model.distribution(context, self._threads)
 
     def top_k(self, context: Context = None, k: int = 10) -> list[tuple[str, float]]:
-        """Return the ``k`` likeliest next words with their probabilities, likeliest first."""
+        """Return the likeliest next words.
+
+        Args:
+            context: The tokens so far, oldest first. Begin them with ``"<s>"`` if they begin a sentence.
+            k: The number of words.
+
+        Returns:
+            Pairs of a word and its probability, likeliest first. The unknown word and ``</s>`` may be among them.
+
+        Raises:
+            TypeError: The context is a string rather than a list of tokens.
+            ValueError: The model is not fitted, or ``k`` is negative.
+
+        Examples:
+            >>> [(word, round(probability, 2)) for word, probability in lm.top_k(["the", "united"], 2)]
+            [('states', 0.9), ('nations', 0.07)]
+        """
         return likeliest(*self._choices(self._model, context), k)
 
     def document(self, dev: Documents | None = None) -> Document:
-        """Return an empty document, which scores token lists given those added to it.
+        """Start a document, which scores each sentence with the earlier ones as context.
 
-        ``dev`` is other documents, on which its mixing weights are fitted first.
+        Args:
+            dev: Other documents of the same kind, on which to fit how much the earlier sentences count. Give a list of
+                sentences for each, or a file with a blank line after each.
+
+        Returns:
+            An empty ``Document`` that takes sentences as lists of tokens.
+
+        Raises:
+            ValueError: The model is not fitted, or its probabilities do not sum to 1.
+
+        Examples:
+            >>> document = lm.document()
+            >>> document.add(["the", "panama", "canal", "is", "open"])
+            >>> document.top_k(["the", "panama"], 1)[0][0]
+            'canal'
         """
         return TokenDocument(self._model, dev)
 
     def find(self, phrase: str | Iterable[str], *others: str | Iterable[str]) -> Matches:
-        """Find a phrase in the training text. It is tokens, or raw text for the model's tokenizer.
+        """Find a phrase in the training text.
 
-        ``len`` of the result is the count, and a loop gives the matches, lazily and in no set order. With ``others``,
-        there is a match for each sentence that has all the phrases. Raises ValueError if the model holds no text.
+        Args:
+            phrase: A list of tokens, or a string for the model's tokenizer to split.
+            *others: Further phrases. There is then one match for each sentence that has them all.
+
+        Returns:
+            The matches. ``len`` counts them, a loop gives each ``Match``, and ``print`` shows the first few.
+
+        Raises:
+            ValueError: A phrase is empty, or the model holds no text. KenLM's files and mixtures hold none.
+
+        Examples:
+            >>> len(lm.find("the united states")), len(lm.find("the united states", "treaty"))
+            (246, 27)
         """
         return find(text_of(self._model), (phrase, *others), self._threads)
 
     @property
     def sentences(self) -> Sentences:
-        """The training sentences, from 0, each as a list of tokens."""
+        """The training sentences in order, each as a list of tokens. A model without its text raises ValueError."""
         return Sentences(text_of(self._model))
 
     def explain(self, sentence: str | Iterable[str], beside: AnyModel | None = None) -> Explanation:
-        """Return a row for each token and for ``</s>``: its score, its longest match, and the likeliest other words.
+        """Show why each token of a sentence gets its score.
 
-        ``sentence`` is tokens, or raw text for the model's tokenizer. ``beside`` is another model, or its path.
+        Args:
+            sentence: A list of tokens, or a string for the model's tokenizer to split.
+            beside: Another model, or its path, to show next to this one.
+
+        Returns:
+            A ``Row`` for each token and for ``</s>``. The result prints as a table, and a notebook shows it in colour.
+
+        Raises:
+            TypeError: A token is not a string.
+            ValueError: The model is not fitted.
+
+        Examples:
+            >>> for row in lm.explain("the united kingdom"):
+            ...     print(row.token, round(row.log10, 1), row.match)
+            the -0.8 ['<s>', 'the']
+            united -1.8 ['<s>', 'the', 'united']
+            kingdom -2.8 ['the', 'united', 'kingdom']
+            </s> -3.1 ['</s>']
         """
         models = [self._model] if beside is None else [self._model, open_model(beside)]
         sentence = sentence if isinstance(sentence, str) else token_list(sentence)
@@ -108,9 +217,21 @@ class SentenceModel(LanguageModel):  # type: ignore[misc]
         return Explanation([account_of(model, name_of(model), sentence, tokenizer) for model, tokenizer in pairs])
 
     def entropy(self, text_ngrams: Iterable[Sequence[str]]) -> float:
-        """Return the mean surprisal, in bits, of each n-gram's last word after the words before it.
+        """Return the cross-entropy of some n-grams, as NLTK does.
 
-        N-grams that predict ``<s>``, or ``</s>`` after ``</s>``, are padding and are skipped.
+        Args:
+            text_ngrams: Tuples of tokens. The last token of each is predicted from the others. Those that predict
+                ``<s>``, or ``</s>`` after ``</s>``, are only padding and are skipped.
+
+        Returns:
+            The mean of the negated ``logscore``, in bits.
+
+        Raises:
+            ValueError: There are no n-grams, or the model is not fitted.
+
+        Examples:
+            >>> round(lm.entropy([("the", "united"), ("the", "united", "states")]), 2)
+            3.41
         """
         rest = iter(text_ngrams)
         first = [token_list(ngram) for ngram in islice(rest, SAMPLE_TOKENS)]
@@ -119,6 +240,26 @@ class SentenceModel(LanguageModel):  # type: ignore[misc]
         if count == 0:
             raise ValueError("there are no n-grams to score; if they came from a generator, it may be used up")
         return -total / count
+
+    def perplexity(self, text_ngrams: Iterable[Sequence[str]]) -> float:
+        """Return the perplexity of some n-grams, as NLTK does.
+
+        Each word has only its own n-gram as context. ``sentence_perplexity`` gives it the whole sentence.
+
+        Args:
+            text_ngrams: Tuples of tokens, as for ``entropy``.
+
+        Returns:
+            2 to the power of ``entropy``. Lower is better.
+
+        Raises:
+            ValueError: There are no n-grams, or the model is not fitted.
+
+        Examples:
+            >>> round(lm.perplexity([("the", "united"), ("the", "united", "states")]), 2)
+            10.65
+        """
+        return super().perplexity(text_ngrams)  # type: ignore[no-any-return]
 
     def export(
         self,
@@ -133,12 +274,27 @@ class SentenceModel(LanguageModel):  # type: ignore[misc]
         memory: int | str | None = None,
         temp_dir: StrPath | None = None,
     ) -> None:
-        """Write the model for programs that link KenLM, as ``cnlm export`` does.
+        """Write the model in one of KenLM's formats, as ``cnlm export`` does.
 
-        ``format`` is "arpa", "probing" or "trie". ``quantize`` is the bits of a trie's weights, and makes "trie" the
-        default. With an ``order`` other than its own, the model is estimated again. ``prune`` gives the greatest count
-        to drop at each order, or ``max_ngrams`` the number of n-grams to keep. ``vocabulary``, a path or some words,
-        keeps only those words' n-grams. Raises ValueError if the model or the memory does not allow that.
+        Of the methods, only ``expected``, ``kn`` and ``mkn`` can be exported.
+
+        Args:
+            path: The file to write. ARPA is compressed if the name ends in .gz, .bz2, .xz or .zst.
+            order: The order at which to estimate the model again. A model of infinite order needs one.
+            format: ``"arpa"``, ``"probing"`` or ``"trie"``. The default is ARPA, or a trie if ``quantize`` is given.
+            quantize: The number of bits for each weight of a trie, such as 8.
+            prune: For each order, the greatest count of an n-gram that is dropped, as in ``lmplz --prune``.
+            max_ngrams: The number of n-grams to keep. Those that matter most are chosen.
+            vocabulary: A file of words, or the words themselves. Only their n-grams are kept.
+            memory: The most memory to take, in bytes or as in ``"8G"``.
+            temp_dir: The folder for scratch files.
+
+        Raises:
+            ValueError: The model cannot be exported so, ``memory`` is too little, or ``path`` holds another kind of
+                file.
+
+        Examples:
+            >>> lm.export("model.trie", 3, format="trie", max_ngrams=20_000)
         """
         export = Export(order, format, quantize, prune, max_ngrams, vocabulary, limits=Limits(memory, temp_dir))
         with progress_bars() as progress:
@@ -154,13 +310,43 @@ class SentenceModel(LanguageModel):  # type: ignore[misc]
         memory: int | str | None = None,
         temp_dir: StrPath | None = None,
     ) -> None:
-        """Write the model as ARPA. It is ``export`` with fewer options."""
+        """Write the model as ARPA. This is ``export`` with fewer options, and raises the same errors.
+
+        Args:
+            path: The file to write.
+            order: The order at which to estimate the model again. A model of infinite order needs one.
+            prune: For each order, the greatest count of an n-gram that is dropped.
+            max_ngrams: The number of n-grams to keep.
+            memory: The most memory to take, in bytes or as in ``"8G"``.
+            temp_dir: The folder for scratch files.
+
+        Examples:
+            >>> lm.export_arpa("model.arpa", 3)
+        """
         export = Export(order, "arpa", None, prune, max_ngrams, limits=Limits(memory, temp_dir))
         with progress_bars() as progress:
             export.run(self._model, path, progress)
 
     def sentence_perplexity(self, sentences: Text, *, include_unknown: bool = True) -> float:
-        """Return the perplexity of every token and each ``</s>``, given the whole of the sentence before it."""
+        """Return the perplexity of some sentences, with all of the sentence so far as each word's context.
+
+        This is the figure that KenLM's ``query`` reports.
+
+        Args:
+            sentences: Lists of tokens. The ``</s>`` after each is predicted too.
+            include_unknown: Whether words outside the vocabulary count. ``compare`` and the benchmarks leave them out.
+
+        Returns:
+            The perplexity. Lower is better.
+
+        Raises:
+            TypeError: A sentence is a string rather than a list of tokens.
+            ValueError: There are no sentences, or the model is not fitted.
+
+        Examples:
+            >>> round(lm.sentence_perplexity(demo_sentences("test"), include_unknown=False))
+            161
+        """
         rest = chain.from_iterable(split_at_padding(tokens) or [[]] for tokens in sentences_of(sentences))
         first = list(islice(rest, SAMPLE_TOKENS))
         log10s, unknown = self._scoring.score_token_lists(chain(first, rest), self._threads)
@@ -172,7 +358,24 @@ class SentenceModel(LanguageModel):  # type: ignore[misc]
     def generate(
         self, num_words: int = 1, text_seed: Context = None, random_seed: int | str | random.Random | None = None
     ) -> str | list[str]:
-        """Sample from the full distribution: one word, or a list of several. After ``</s>`` a new sentence begins."""
+        """Sample words from the model. After ``</s>``, a new sentence begins.
+
+        Args:
+            num_words: The number of words.
+            text_seed: Tokens to continue from. ``["<s>"]`` starts a sentence.
+            random_seed: A seed or a ``random.Random``, which makes the result repeatable.
+
+        Returns:
+            A list of the words, or the word itself if ``num_words`` is 1, as in NLTK.
+
+        Raises:
+            TypeError: ``text_seed`` is a string rather than a list of tokens.
+            ValueError: The model is not fitted.
+
+        Examples:
+            >>> lm.generate(5, ["<s>", "the"], random_seed=3)
+            ['power', ',', 'by', 'can', 'continue']
+        """
         generator = random_seed if isinstance(random_seed, random.Random) else random.Random(random_seed)
         history = [] if text_seed is None else list(text_seed)
         if isinstance(text_seed, str) and not all(character in self.vocab for character in text_seed):

@@ -8,6 +8,7 @@ from functools import cached_property
 from typing import Any, cast
 
 from nltk.lm import NgramCounter, Vocabulary
+from nltk.probability import FreqDist
 
 from .. import _core
 from .._methods.recipe import Recipe
@@ -59,19 +60,34 @@ class _Fit:
 
 
 class CNLanguageModel(SentenceModel):
-    """A hierarchical Pitman-Yor language model on a compressed suffix tree.
+    """A language model that you train on your own text, with the interface of ``nltk.lm``.
 
-    ``order=None`` uses the whole sentence as context. ``options`` are those of the ``method``.
-    ``layout`` is ``fast`` or ``compact``; the default is fast where the method and the size of the text allow.
+    The examples of the methods continue the one here.
 
-    >>> lm = CNLanguageModel()
-    >>> lm.fit([["the", "cat", "sat"], ["the", "cat", "ran"], ["a", "dog", "ran"]])
-    >>> lm.top_k(["<s>", "the"], 1)[0][0]
-    'cat'
-    >>> round(float(lm.distribution(["the", "cat"]).sum()), 9)
-    1.0
-    >>> lm.counts[["the"]]["cat"]
-    2
+    Args:
+        order: The length of the longest n-gram to use. None, the default, uses the whole sentence as context.
+        vocabulary: An ``nltk.lm.Vocabulary`` that fixes the words. By default they are those of the text.
+        counter: Must be None. NLTK has this argument, but this model needs the text itself.
+        method: How counts become probabilities. ``"expected"`` suits most uses, and ``"skipgram"`` is more accurate but
+            slower. ``"kn"`` and ``"mkn"`` are plain and modified Kneser-Ney. ``"gibbs"`` and ``"branch"`` reproduce
+            papers.
+        layout: ``"fast"``, or ``"compact"`` for a much smaller model with the same scores. By default it is fast, where
+            the method and the size of the text allow.
+        tokenizer: A ``Tokenizer``, or its name. It splits the raw text that is given to ``fit_files``, ``find``,
+            ``explain``, ``score_files`` and ``rescore``. Token lists are never split again.
+        threads: The number of threads. By default it is every core that the process may use.
+        **options: The method's own options, such as ``patterns=8`` for ``skipgram``. ``cnlm train --help`` lists them.
+
+    Raises:
+        ValueError: The order, the method, the layout or an option's value is not valid.
+        TypeError: The method has no such option, ``vocabulary`` is of another type, or a ``counter`` is given.
+
+    Examples:
+        >>> from nltk_cnlm import CNLanguageModel, demo_sentences
+        >>> lm = CNLanguageModel()
+        >>> lm.fit(demo_sentences("dev"))
+        >>> round(lm.score("states", ["the", "united"]), 2)
+        0.9
     """
 
     def __init__(
@@ -102,7 +118,25 @@ class CNLanguageModel(SentenceModel):
 
     @classmethod
     def load(cls, path: StrPath) -> "CNLanguageModel":
-        """Map a model file into memory. A mixture's file gives a model that scores, but cannot be fitted."""
+        """Open a model that ``save`` or ``cnlm train`` wrote.
+
+        The file is mapped into memory, so it opens at once and processes share it.
+
+        Args:
+            path: The model's file.
+
+        Returns:
+            The model. The file of a mixture gives a ``MixedLanguageModel``, which scores but cannot be fitted.
+
+        Raises:
+            FormatError: The file is damaged, or is not ours. ``KenLMLanguageModel`` opens KenLM's files.
+            OSError: The file cannot be read.
+
+        Examples:
+            >>> lm.save("model.cnlm")
+            >>> CNLanguageModel.load("model.cnlm").method
+            'expected'
+        """
         trained, model = open_trained(path, Ability.LOAD), cls()
         if not isinstance(trained, Trained):
             return cast("CNLanguageModel", MixedLanguageModel(trained))
@@ -110,7 +144,18 @@ class CNLanguageModel(SentenceModel):
         return model
 
     def save(self, path: StrPath) -> None:
-        """Write the model to one file. An older file is replaced only once the new one is whole."""
+        """Write the model to one file, from which its whole training text can be read back.
+
+        Args:
+            path: The file to write. An older model there is replaced only once the new one is whole.
+
+        Raises:
+            ValueError: The model is not fitted, or ``path`` holds a file that is not a model.
+            OSError: The file cannot be written.
+
+        Examples:
+            >>> lm.save("model.cnlm")
+        """
         self._model.save(path)
 
     def fit(
@@ -122,10 +167,25 @@ class CNLanguageModel(SentenceModel):
         memory: int | str | None = None,
         temp_dir: StrPath | None = None,
     ) -> None:
-        """Train on token lists, or on each sentence's n-grams. A later call adds to the text.
+        """Train the model. A later call adds to the text, and a call that fails changes nothing.
 
-        ``dev`` is held-out text, in the same forms, to fit the smoothing on. ``memory`` is the most to take, in bytes
-        or as in "8G"; what does not fit goes to scratch files in ``temp_dir``.
+        Each call rebuilds the model from all its text, so make few large calls.
+
+        Args:
+            text: The sentences. Each is a list of tokens, or its n-grams as ``padded_everygram_pipeline`` gives them.
+            vocabulary_text: Tokens from which to fill an empty vocabulary, as in NLTK. Other words are then unknown.
+            dev: Held-out sentences on which to fit the smoothing. They are not stored, so give them with each call.
+            memory: The most memory to take, in bytes or as in ``"8G"``. The default is 80% of what is free.
+            temp_dir: The folder for scratch files, which hold whatever does not fit in ``memory``.
+
+        Raises:
+            TypeError: A sentence is a string rather than a list, or a token is not a string.
+            ValueError: The text is empty, its n-grams do not make up sentences, or ``memory`` is too little.
+
+        Examples:
+            >>> lm.fit([["the", "united", "federation", "of", "planets"]])
+            >>> lm.counts[["united"]]["federation"]
+            1
         """
         orders = NgramOrders(getattr(self, "_ngram_checksums", {}))  # A pickle of version 1.0 has no checksums.
 
@@ -159,9 +219,32 @@ class CNLanguageModel(SentenceModel):
         workers: int | None = None,
         scheduler: str | None = None,
     ) -> None:
-        """Train on files with a sentence a line, as ``cnlm train`` does, split by the model's ``tokenizer``.
+        """Train on files with one sentence a line, as ``cnlm train`` does. A later call adds to the text.
 
-        ``scheduler`` is the address of a Dask cluster that shares ``temp_dir``, and ``workers`` starts a local one.
+        The model's ``tokenizer`` splits the lines. This is quicker than ``fit``.
+
+        Args:
+            paths: A file or several, which may be compressed.
+            dev: Files of held-out text on which to fit the smoothing.
+            encoding: The files' encoding, if it is not UTF-8, UTF-16 or UTF-32.
+            field: For JSON Lines, the field that holds the text.
+            keep_blank: Whether a blank line is an empty sentence. Otherwise it is skipped.
+            memory: The most memory to take, in bytes or as in ``"8G"``. The default is 80% of what is free.
+            temp_dir: The folder for scratch files, which hold whatever does not fit in ``memory``.
+            workers: The number of processes in a local Dask cluster to train on. A script then needs the guard ``if
+                __name__ == "__main__":``.
+            scheduler: The address of a running Dask cluster, whose workers must share ``temp_dir``.
+
+        Raises:
+            OSError: A file cannot be read.
+            ValueError: A file is not text of that encoding, there are no words, or ``memory`` is too little.
+
+        Examples:
+            >>> with open("more.txt", "w") as file:
+            ...     print("the united federation of planets", file=file)
+            >>> lm.fit_files("more.txt")
+            >>> lm.sentences[-1]
+            ['the', 'united', 'federation', 'of', 'planets']
         """
 
         def add_text(training: Training) -> None:
@@ -219,7 +302,10 @@ class CNLanguageModel(SentenceModel):
 
     @property
     def order(self) -> int:
-        """The model's order. If that is infinite, this is the length of the longest n-gram that the model knows."""
+        """The model's order. If that is infinite, this is the length of the longest n-gram that the model knows.
+
+        Setting it estimates a fitted model again from its text.
+        """
         return self._recipe.order or (_core.MAX_ORDER if self._fit is None else self._model.order)
 
     @order.setter
@@ -237,6 +323,7 @@ class CNLanguageModel(SentenceModel):
 
     @property
     def method(self) -> str:
+        """The name of the method that turns the counts into probabilities, such as ``"expected"``."""
         return self._recipe.method
 
     @property
@@ -270,6 +357,7 @@ class CNLanguageModel(SentenceModel):
 
     @property
     def vocab(self) -> Vocabulary:
+        """The model's words as an ``nltk.lm.Vocabulary``, with ``<s>`` and ``</s>``. Set it only before ``fit``."""
         return self._vocabulary if self._fit is None else as_the_model_sees(self._vocabulary, self._recipe.composed)
 
     @vocab.setter
@@ -280,17 +368,49 @@ class CNLanguageModel(SentenceModel):
 
     @property
     def counts(self) -> NgramCounter:
+        """The counts of the training text's n-grams, as a read-only ``nltk.lm.NgramCounter``.
+
+        Examples:
+            >>> lm.counts["united"], lm.counts[["the", "united"]]["states"]
+            (272, 246)
+        """
         return NgramCounter() if self._fit is None else self._fit.counts
 
     def unmasked_score(self, word: str, context: Context = None) -> float:
-        """Return ``score``, except that a word outside the vocabulary has probability 0, and matches no context."""
+        """Return a word's probability without first turning unknown words into ``<UNK>``. Most programs want ``score``.
+
+        Args:
+            word: The word to predict.
+            context: The tokens before it, oldest first. Those up to the last unknown one are ignored.
+
+        Returns:
+            The same as ``score``, except that a word outside the vocabulary gets 0.
+
+        Raises:
+            ValueError: The model is not fitted.
+
+        Examples:
+            >>> lm.unmasked_score("klingon", ["the"])
+            0.0
+        """
         trained = self._model
         history = token_list(context)
         start = max((i + 1 for i, token in enumerate(history) if not trained.knows(token)), default=0)
         return trained.probability(word, history[start:]) if trained.knows(word) else 0.0
 
-    def context_counts(self, context: Sequence[str] | None) -> Any:
-        """Return the counts of the words that follow the context in the training text, as a ``FreqDist``."""
+    def context_counts(self, context: Sequence[str] | None) -> FreqDist:
+        """Count the words that follow a context in the training text.
+
+        Args:
+            context: Some tokens, oldest first. With None, every word is counted.
+
+        Returns:
+            An ``nltk.FreqDist`` of the words.
+
+        Examples:
+            >>> lm.context_counts(["the", "united"]).most_common(2)
+            [('states', 246), ('nations', 10)]
+        """
         return self.counts[tuple(context)] if context else self.counts.unigrams
 
     def __repr__(self) -> str:

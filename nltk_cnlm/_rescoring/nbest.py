@@ -9,7 +9,20 @@ SEPARATOR = "|||"
 
 @dataclass(frozen=True)
 class Hypothesis:
-    """One entry of an n-best list. A higher ``total`` is better, so a cost is negated. ``str`` gives its line."""
+    """One of a decoder's guesses for an input. ``str`` gives its line, in the format that it was read from.
+
+    Attributes:
+        segment: The id of the input.
+        text: The guess, as the list has it.
+        features: The field of features as it is written, which may be empty.
+        total: The score by which it is ranked. Higher is better, so a decoder's cost is negated.
+        extra: Any further fields, such as an alignment.
+
+    Examples:
+        >>> from nltk_cnlm import Hypothesis
+        >>> print(Hypothesis(0, "we must act", "LM0= -4.5", -2.25))
+        0 ||| we must act ||| LM0= -4.5 ||| -2.25
+    """
 
     segment: int | str  # The id of the input.
     text: str
@@ -40,7 +53,17 @@ class Decoded(AroundScore):
 
 
 class Segment(list[Hypothesis]):
-    """The hypotheses for one input. ``str`` gives their lines, in the format that they were read from."""
+    """The list of hypotheses for one input. ``str`` gives their lines, in the format that they were read from.
+
+    Examples:
+        >>> from nltk_cnlm import CNLanguageModel, demo_sentences, rescore
+        >>> lm = CNLanguageModel()
+        >>> lm.fit(demo_sentences("dev"))
+        >>> [segment] = rescore(lm, ["0 ||| act must we ||| F0= -1 ||| -1", "0 ||| we must act ||| F0= -2 ||| -2"])
+        >>> print(segment)
+        0 ||| we must act ||| F0= -2 CNLM0= -6.635672 ||| -8.635671775
+        0 ||| act must we ||| F0= -1 CNLM0= -13.496233 ||| -14.49623294
+    """
 
     first_id: ClassVar[int | None] = 0  # The id of the decoder's first input, or None if the format has no ids.
     comes_in_order: ClassVar[bool] = True  # Whether the decoder writes its segments in the order of its inputs.

@@ -96,15 +96,41 @@ def rescore(
     threads: int | None = None,
     documents: Lines | None = None,
 ) -> Iterator[Segment]:
-    """Yield each segment's hypotheses, best first.
+    """Rank a decoder's hypotheses again with a language model, as ``cnlm rescore`` does.
 
-    ``nbest`` is the path of a decoder's list, its lines, or for each segment a list of ``(text, score)`` pairs, in
-    which a higher score is better. A segment may instead be texts alone, best first, whose totals then start at 0.
+    Each hypothesis's total becomes ``total + weight * log10 - length_penalty * tokens``. Ties keep their order.
 
-    Each hypothesis gains the feature ``name``, its log10 probability, and its total becomes
-    ``total + weight * log10 - length_penalty * tokens``. Ties keep their order.
-    ``weights``, from ``tune_weights`` or its file, replace ``weight`` and ``length_penalty``, and allow several models.
-    ``documents`` names each segment's document, whose earlier best hypotheses are then context.
+    Args:
+        model: A model object of this package, or the path of any model file. With ``weights`` it may be a list of them.
+        nbest: The path of a decoder's n-best list, or its lines. It may instead have, for each input, a list of
+            ``(text, score)`` pairs in which a higher score is better, or of texts alone, best first.
+        weight: The weight of the model's log10 probability.
+        length_penalty: What is taken off the total for each token.
+        weights: The result of ``tune_weights``, or the path of its file, in place of the two arguments above.
+        name: The name under which the model's score is added to each hypothesis's features.
+        format: ``"moses"``, ``"joshua"``, ``"nematus"``, ``"fairseq"``, ``"sockeye"`` or ``"opennmt"``. By default it
+            is recognised.
+        n_best: The number of lines for each input in OpenNMT's format, which has no ids.
+        tokenized: Whether to score the tokens as they stand. Otherwise they are first brought to the model's form.
+        encoding: The files' encoding, if it is not UTF-8, UTF-16 or UTF-32.
+        threads: The number of threads. By default it is every core.
+        documents: A file, or its lines, that names each segment's document. The best hypotheses of a document's earlier
+            segments are then context.
+
+    Returns:
+        An iterator with a ``Segment`` for each input, which lists its hypotheses best first.
+
+    Raises:
+        OSError: A file cannot be read.
+        ValueError: A line of the list is malformed, or the weights do not suit the models.
+
+    Examples:
+        >>> from nltk_cnlm import CNLanguageModel, demo_sentences, rescore
+        >>> lm = CNLanguageModel()
+        >>> lm.fit(demo_sentences("dev"))
+        >>> nbest = [[("we must keep the piece .", -1.0), ("we must keep the peace .", -1.2)]]
+        >>> [segment[0].text for segment in rescore(lm, nbest, weight=0.5)]
+        ['we must keep the peace .']
     """
     ids = None if documents is None else DocumentIds(documents, encoding)
     by_name, features = two_weights(weight, length_penalty), Features(model, tokenized, threads, ids)

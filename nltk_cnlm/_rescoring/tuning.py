@@ -23,7 +23,20 @@ from .weights import Weights, signature
 
 
 class Tuning(NamedTuple):
-    """The two tuned weights for ``rescore``, and the metric without and with them, which need not be BLEU."""
+    """The result of ``tune_rescoring``. It is a named tuple.
+
+    Attributes:
+        weight: The best ``weight`` for ``rescore``.
+        length_penalty: The best ``length_penalty``.
+        bleu_before: The metric of the decoder's own ranking. Despite the name, it is whichever metric was tuned for.
+        bleu_after: The metric with these two weights, on the same list.
+
+    Examples:
+        >>> from nltk_cnlm import Tuning
+        >>> weight, length_penalty, before, after = Tuning(0.2, -0.5, 34.4, 36.8)
+        >>> round(after - before, 1)
+        2.4
+    """
 
     weight: float
     length_penalty: float
@@ -132,9 +145,39 @@ def tune_rescoring(
     documents: Lines | None = None,
     field: str | None = None,
 ) -> Tuning:
-    """Return the best ``weight`` and ``length_penalty`` for ``rescore``, and the ``metric`` before and after.
+    """Find the best ``weight`` and ``length_penalty`` for ``rescore``. ``tune_weights`` usually gains more.
 
-    With ``field``, the references are JSON Lines, with the text in that field.
+    Args:
+        model: A model object of this package, or the path of any model file.
+        nbest: An n-best list, in any form that ``rescore`` takes.
+        references: The right text for each input, as a file or a list of strings. For several references, give a list
+            of those.
+        metric: ``"bleu"``, ``"chrf"``, ``"bleu+chrf"``, or ``"wer"`` for the word error rate.
+        format: As for ``rescore``.
+        n_best: As for ``rescore``.
+        tokenized: As for ``rescore``.
+        encoding: As for ``rescore``.
+        threads: As for ``rescore``.
+        documents: As for ``rescore``.
+        field: If the references are JSON Lines, the field that holds the text.
+
+    Returns:
+        The two weights, and the metric without and with them.
+
+    Raises:
+        ImportError: The ``tune`` extra is not installed.
+        ValueError: The list is empty or malformed, or the references do not match its inputs.
+
+    Examples:
+        >>> from nltk_cnlm import CNLanguageModel, demo_sentences, tune_rescoring
+        >>> lm = CNLanguageModel()
+        >>> lm.fit(demo_sentences("dev"))
+        >>> sentences = demo_sentences("test")[:100]
+        >>> references = [" ".join(words) for words in sentences]
+        >>> nbest = [[(" ".join(sorted(words)), -1.0), (" ".join(words), -2.0)] for words in sentences]
+        >>> tuning = tune_rescoring(lm, nbest, references, metric="wer")
+        >>> round(tuning.bleu_before), round(tuning.bleu_after)
+        (95, 0)
     """
     tuner = Tuner(
         model,
@@ -168,9 +211,39 @@ def tune_weights(
     documents: Lines | None = None,
     field: str | None = None,
 ) -> Weights:
-    """Fit ``weights`` for ``rescore``: one for every feature of the decoder, and of one model or a list of them.
+    """Fit ``weights`` for ``rescore``: one for each feature of the decoder, and several for each model.
 
-    With ``field``, the references are JSON Lines, with the text in that field.
+    Args:
+        model: A model object of this package, the path of any model file, or a list of those.
+        nbest: An n-best list, in any form that ``rescore`` takes.
+        references: The right text for each input, as a file or a list of strings. For several references, give a list
+            of those.
+        metric: ``"bleu"``, ``"chrf"``, ``"bleu+chrf"``, or ``"wer"`` for the word error rate.
+        format: As for ``rescore``.
+        n_best: As for ``rescore``.
+        tokenized: As for ``rescore``.
+        encoding: As for ``rescore``.
+        threads: As for ``rescore``.
+        documents: As for ``rescore``.
+        field: If the references are JSON Lines, the field that holds the text.
+
+    Returns:
+        The weights, with the metric before and after, and a cross-validated estimate of it on new inputs.
+
+    Raises:
+        ImportError: The ``tune`` extra is not installed.
+        ValueError: The list is empty or malformed, or the references do not match its inputs.
+
+    Examples:
+        >>> from nltk_cnlm import CNLanguageModel, demo_sentences, rescore, tune_weights
+        >>> lm = CNLanguageModel()
+        >>> lm.fit(demo_sentences("dev"))
+        >>> sentences = demo_sentences("test")[:100]
+        >>> references = [" ".join(words) for words in sentences]
+        >>> nbest = [[(" ".join(sorted(words)), -1.0), (" ".join(words), -2.0)] for words in sentences]
+        >>> weights = tune_weights(lm, nbest, references, metric="wer")
+        >>> next(rescore(lm, [[("act must we .", -1.0), ("we must act .", -2.0)]], weights=weights))[0].text
+        'we must act .'
     """
     tuner = Tuner(
         model,

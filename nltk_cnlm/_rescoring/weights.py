@@ -25,9 +25,22 @@ def signature(model: OpenModel) -> str:
 
 @dataclass(frozen=True)
 class Weights:
-    """A weight for each feature by name, and the ``metric`` on the tuning list before and after tuning.
+    """A weight for each feature of a hypothesis, which ``tune_weights`` returns and ``rescore`` takes.
 
-    ``interval`` is the 95% interval of ``cross_validated - before``.
+    Attributes:
+        weights: The weights, by the features' names. A feature that is left out has the weight 0.
+        metric: The name of the metric that was tuned for.
+        before: The metric of the decoder's own ranking.
+        after: The metric with these weights, on the list that they were tuned on, which flatters them.
+        cross_validated: The metric when each part of the list is ranked by weights tuned on the rest.
+        interval: The 95% interval of ``cross_validated - before``. If it includes 0, no gain is shown.
+        models: A fingerprint of each model that was tuned with, by which ``rescore`` notices other models.
+
+    Examples:
+        >>> from nltk_cnlm import Weights
+        >>> weights = Weights({"total": 1.0, "model0": 0.5})
+        >>> weights.weights["model0"]
+        0.5
     """
 
     weights: dict[str, float]
@@ -39,7 +52,18 @@ class Weights:
     models: tuple[str, ...] = field(default=(), repr=False)  # The signature of each model that was tuned with.
 
     def save(self, path: StrPath) -> None:
-        """Write the weights as JSON, to a file that ``rescore`` takes as ``weights``."""
+        """Write the weights as JSON, to a file that ``rescore`` and ``cnlm rescore --weights`` take.
+
+        Args:
+            path: The file to write.
+
+        Raises:
+            ValueError: ``path`` holds a file that is not one of weights.
+            OSError: The file cannot be written.
+
+        Examples:
+            >>> weights.save("weights.json")
+        """
         with replacing.open_output(path, replacing.WEIGHTS) as file:
             file.write(as_json({"format": _FORMAT, **asdict(self)}, indent=2).encode() + b"\n")
 

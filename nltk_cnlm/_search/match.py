@@ -8,7 +8,19 @@ from .training_text import TrainingText
 
 
 class Window(NamedTuple):
-    """A match's own tokens, and those on either side of it in its sentence."""
+    """The tokens of a match and on either side of it, from ``Match.around``. It is a named tuple.
+
+    Attributes:
+        before: The tokens before the phrase.
+        phrase: The phrase's own tokens.
+        after: The tokens after it.
+
+    Examples:
+        >>> from nltk_cnlm import Window
+        >>> before, phrase, after = Window(["cat"], ["sat", "on"], ["the"])
+        >>> print(*before, phrase, *after)
+        cat ['sat', 'on'] the
+    """
 
     before: list[str]
     phrase: list[str]
@@ -16,7 +28,20 @@ class Window(NamedTuple):
 
 
 class Match:
-    """One occurrence of a phrase. ``sentence`` is its sentence's number, and ``position`` its first token's, from 0."""
+    """One occurrence of a phrase in the training text, from a loop over ``Matches``.
+
+    Attributes:
+        sentence: The number of its sentence, from 0.
+        position: The position of its first token in that sentence, from 0.
+
+    Examples:
+        >>> from nltk_cnlm import CNLanguageModel
+        >>> lm = CNLanguageModel()
+        >>> lm.fit(["the cat sat on the mat".split(), "a dog saw the cat".split()])
+        >>> [match] = lm.find("sat on")
+        >>> match.sentence, match.position, match.tokens
+        (0, 2, ['the', 'cat', 'sat', 'on', 'the', 'mat'])
+    """
 
     def __init__(self, text: TrainingText, sentence: int, position: int, length: int, row: int | None) -> None:
         """``row`` is the index's row of the phrase's last token. Without it, the whole sentence is read."""
@@ -29,7 +54,21 @@ class Match:
         return self._text.sentence(self.sentence)
 
     def around(self, width: int = 10) -> Window:
-        """Return the phrase with up to ``width`` tokens on each side. This is quick however long the sentence is."""
+        """Return the phrase with the tokens next to it. This is quick however long the sentence is.
+
+        Args:
+            width: The most tokens to give on each side.
+
+        Returns:
+            The tokens before the phrase, its own, and those after it, all within its sentence.
+
+        Raises:
+            ValueError: ``width`` is negative.
+
+        Examples:
+            >>> match.around(1)
+            Window(before=['cat'], phrase=['sat', 'on'], after=['the'])
+        """
         before = min(whole_number("width", width, 0), self.position)
         if self._row is None:
             end = self.position + self._length

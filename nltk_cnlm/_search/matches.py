@@ -15,7 +15,19 @@ _STEPS_TO_A_SAMPLE, _GAIN_OF_BATCHES = 500, 8
 
 
 class Matches:
-    """What ``find`` found. ``len`` is the count, a loop gives each ``Match``, and ``print`` shows a concordance."""
+    """The places where a phrase occurs, from ``CNLanguageModel.find``.
+
+    ``len`` is their number, and ``print`` shows the first few with the words around them. A loop gives each ``Match``
+    as it is found, which for a single phrase is not in the order of the text.
+
+    Examples:
+        >>> from nltk_cnlm import CNLanguageModel
+        >>> lm = CNLanguageModel()
+        >>> lm.fit(["the cat sat on the mat".split(), "a dog saw the cat".split()])
+        >>> matches = lm.find("the cat")
+        >>> len(matches), sorted(match.sentence for match in matches)
+        (2, [0, 1])
+    """
 
     def __init__(self, text: TrainingText, phrase: Phrase, threads: int | None) -> None:
         self._text, self._phrase, self._threads = text, phrase, threads

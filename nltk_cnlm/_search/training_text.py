@@ -59,7 +59,17 @@ def text_of(model: OpenModel) -> TrainingText:
 
 
 class Sentences(Sequence[list[str]]):
-    """The sentences that a model was trained on, in order, each as a list of tokens without ``<s>`` and ``</s>``."""
+    """A model's training sentences, from ``CNLanguageModel.sentences``, which can be indexed, sliced and looped over.
+
+    Each is a list of tokens without ``<s>`` and ``</s>``, and is read from the model when it is asked for.
+
+    Examples:
+        >>> from nltk_cnlm import CNLanguageModel
+        >>> lm = CNLanguageModel()
+        >>> lm.fit(["the cat sat on the mat".split(), "a dog saw the cat".split()])
+        >>> len(lm.sentences), lm.sentences[-1]
+        (2, ['a', 'dog', 'saw', 'the', 'cat'])
+    """
 
     def __init__(self, text: TrainingText) -> None:
         self._text = text

@@ -24,16 +24,26 @@ _WRAPPING = re.compile(rf"^\s*(?:{BEGIN}(?:\s+|$))+|(?:(?<!\S){END}\s*)+$")
 
 @dataclass(frozen=True)
 class Tokenizer:
-    """How a model's text is split. Call it on a sentence to get the tokens.
+    """The rules by which a model's raw text is split into tokens. Call it on a sentence to get the list of tokens.
 
-    ``name`` is ``whitespace``, ``moses`` (sacremoses, for the language ``lang``), ``char``, ``sentencepiece`` or
-    ``huggingface``. The last two need ``pieces``: the path or the bytes of a .model file or of a tokenizer.json.
-    Accents are composed (NFC) unless ``keep_unicode`` is set. A file of pieces has its own rules instead.
+    Args:
+        name: ``"whitespace"`` suits text that is already tokenised, and ``"moses"`` raw text. ``"char"`` makes each
+            character a token. ``"sentencepiece"`` and ``"huggingface"`` make subwords, and need ``pieces``.
+        lang: The language for ``moses``, as a code such as ``"de"``.
+        lowercase: Whether to put the tokens in lower case.
+        keep_unicode: Whether to leave accents as they are written. Otherwise they are composed, to Unicode's NFC.
+        pieces: The path or the bytes of a SentencePiece model, or of Hugging Face's tokenizer.json.
 
-    >>> Tokenizer("moses", lowercase=True)("Hello, Mr. Smith!")
-    ['hello', ',', 'mr.', 'smith', '!']
-    >>> Tokenizer("char")("to be")
-    ['t', 'o', '▁', 'b', 'e']
+    Raises:
+        ValueError: The name or the language is not valid, or ``pieces`` is missing, unusable or not wanted.
+        ImportError: The extra for ``sentencepiece`` or ``huggingface`` is not installed.
+
+    Examples:
+        >>> from nltk_cnlm import Tokenizer
+        >>> Tokenizer("moses", lowercase=True)("Hello, Mr. Smith!")
+        ['hello', ',', 'mr.', 'smith', '!']
+        >>> Tokenizer("char")("to be")
+        ['t', 'o', '▁', 'b', 'e']
     """
 
     name: str = "whitespace"

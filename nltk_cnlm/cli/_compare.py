@@ -3,11 +3,14 @@
 import sys
 from argparse import ArgumentParser, Namespace
 from contextlib import redirect_stdout
-from typing import Any
+from typing import TYPE_CHECKING
 
 from .._util.paths import check_standard_input, is_standard_output
 from .._util.strict_json import as_json
 from . import _shared
+
+if TYPE_CHECKING:
+    from .._comparison.results import ComparedModel, Comparison
 
 _HEAD = ("model", "order", "perplexity", "with unk", "change (95% interval)", "mass", "MB", "training", "tokens/s")
 _VISIBLE_MASS_RANGE = 0.005  # The range of the total mass is printed if it is wide enough to show in two decimals.
@@ -29,7 +32,7 @@ def configure(parser: ArgumentParser) -> None:
     _shared.add_threads_flag(parser)
 
 
-def _cells(model: dict[str, Any], is_baseline: bool) -> list[str]:
+def _cells(model: "ComparedModel", is_baseline: bool) -> list[str]:
     """Formats one model's entry in the report, as a cell for each column of ``_HEAD``."""
     (low, high), (least, most) = model["change_interval"], model["mass_range"]
     return [
@@ -45,7 +48,7 @@ def _cells(model: dict[str, Any], is_baseline: bool) -> list[str]:
     ]
 
 
-def _print_table(report: dict[str, Any]) -> None:
+def _print_table(report: "Comparison") -> None:
     """Prints the report of ``compare`` for people to read: facts about the texts, and then a line for each model."""
     print(f"Baseline: {report['baseline']}.")
     for model in report["models"]:
