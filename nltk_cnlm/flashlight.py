@@ -121,10 +121,15 @@ class FlashlightLM(_decoder.LM):  # type: ignore[name-defined, misc]
         """
         # Where only a decoder sees the states, they need not be each other's children. They are used again only if
         # that same decoder has dropped them, since anyone who still held one would get a wrong score for it.
-        unseen = type(self) is FlashlightLM and self.__dict__.get("score") is self._tree
+        unseen = self._is_unaltered()
         earlier, self._starter, self._caller = self._starter, self._caller if unseen else None, None
         links = self._starter is None
         return self._tree.restart(not start_with_nothing, links, not links and earlier == self._starter)
+
+    def _is_unaltered(self) -> bool:
+        """Returns whether no subclass or wrapper stands between a decoder and these methods, to see the states."""
+        methods = (getattr(self.start, "__func__", None), getattr(self.finish, "__func__", None))
+        return type(self) is FlashlightLM and vars(self).get("score") is self._tree and methods == _OWN_METHODS
 
     def score(self, state: LMState, usr_token_idx: int) -> tuple[LMState, float]:
         """Score one word.
@@ -164,3 +169,6 @@ class FlashlightLM(_decoder.LM):  # type: ignore[name-defined, misc]
             -3.8
         """
         return self._tree.finish(state)
+
+
+_OWN_METHODS = (FlashlightLM.start, FlashlightLM.finish)

@@ -110,6 +110,23 @@ def test_a_wrapper_inside_a_decoder_may_use_children(model_file):
     assert decode(lm, 1)[0] == "the stock market in new york"
 
 
+@pytest.mark.parametrize("on_class", [False, True])
+def test_a_wrapper_may_start_a_decoder_after_a_word(on_class, model_file, monkeypatch):
+    need_module("flashlight")
+    from nltk_cnlm.flashlight import FlashlightLM
+
+    lm = FlashlightLM(model_file, WORDS)
+    start = lm.start
+
+    def start_after_a_word(*arguments):
+        lm.score(root := start(arguments[-1]), WORDS.index("now"))
+        return root.child(WORDS.index("now"))
+
+    monkeypatch.setattr(FlashlightLM if on_class else lm, "start", start_after_a_word)
+    text, log10 = decode(lm, 1)
+    assert log10 == pytest.approx(sum(each[0] for each in list(kenlm.Model(model_file).full_scores(f"now {text}"))[1:]))
+
+
 def test_a_long_chain_of_states_is_freed(model_file):
     need_module("flashlight")
     from nltk_cnlm.flashlight import FlashlightLM

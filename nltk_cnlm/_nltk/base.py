@@ -47,8 +47,10 @@ class SentenceModel(LanguageModel):  # type: ignore[misc]
 
     def __init_subclass__(cls, **settings: Any) -> None:
         super().__init_subclass__(**settings)
-        theirs = [base for base in cls.__mro__ if not _is_ours(base)]
-        cls._overrides = frozenset(name for name in _SCORING_METHODS if any(name in vars(base) for base in theirs))
+        # The logscore here only passes the call on, so it hides no other class's.
+        bases = {name: [base for base in cls.__mro__ if name in vars(base)] for name in _SCORING_METHODS}
+        bases["logscore"].remove(SentenceModel)
+        cls._overrides = frozenset(name for name, (owner, *_) in bases.items() if not _is_ours(owner))
 
     @property
     @abstractmethod

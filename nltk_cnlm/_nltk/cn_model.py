@@ -357,7 +357,7 @@ class CNLanguageModel(SentenceModel):
 
     @property
     def vocab(self) -> Vocabulary:
-        """The model's words as an ``nltk.lm.Vocabulary``, with ``<s>`` and ``</s>``. Set it only before ``fit``."""
+        """The model's words as an ``nltk.lm.Vocabulary``, which always has ``</s>``. Set it only before ``fit``."""
         return self._vocabulary if self._fit is None else as_the_model_sees(self._vocabulary, self._recipe.composed)
 
     @vocab.setter

@@ -3,7 +3,9 @@
 After a change that rightly alters an output, run tests/docs/refresh.py.
 """
 
+import doctest
 import inspect
+import pkgutil
 import re
 import shutil
 from importlib import import_module
@@ -12,6 +14,8 @@ import pytest
 from examples import PAGES, RESET, agrees, examples_in_docstring, examples_in_page, outputs_of
 from public_names import MODULES, public_names
 from support import cnlm, need_module
+
+import nltk_cnlm
 
 
 def check(examples, folder):
@@ -57,7 +61,7 @@ def test_a_docstring_shows_what_its_examples_print(module, tmp_path):
     ("printed", "is_same"),
     [
         ("the  87.08 -0.76 1.4 s 2,000", True),
-        ("the 87.5 -0.77 9.0 s 31,000", True),
+        ("the 87.5 -0.765 9.0 s 31,000", True),
         ("the 88.1 -0.76 1.4 s 2,000", False),
         ("the 87.08 -0.78 1.4 s 2,000", False),
         ("the 87.08 0.76 1.4 s 2,000", False),
@@ -68,6 +72,26 @@ def test_a_docstring_shows_what_its_examples_print(module, tmp_path):
 )
 def test_only_small_differences_are_tolerated(printed, is_same):
     assert agrees("the 87.08 -0.76 1.4 s 2,000\n", printed) == is_same
+
+
+@pytest.mark.parametrize(
+    ("shown", "printed"), [("1.0", "0.9"), ("0.0", "1e-05"), ("0.001", "0.000"), ("68,033", "68,034")]
+)
+def test_sums_zeros_and_counts_are_checked_closely(shown, printed):
+    assert not agrees(shown, printed)
+
+
+def test_the_examples_of_private_functions_hold():
+    """These run with their module's names, as doctest runs them."""
+    public = {inspect.getdoc(thing) for name in MODULES[:2] for _, thing, _ in public_names(name)}
+    runner = doctest.DocTestRunner()
+    for module in pkgutil.walk_packages(nltk_cnlm.__path__, "nltk_cnlm."):
+        if module.name not in (*MODULES, "nltk_cnlm._core"):
+            for test in doctest.DocTestFinder().find(import_module(module.name)):
+                if inspect.cleandoc(test.docstring) not in public:
+                    runner.run(test)
+    assert runner.tries > 10
+    assert runner.failures == 0
 
 
 def test_a_wrong_output_in_a_page_is_noticed(tmp_path):

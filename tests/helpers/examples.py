@@ -87,12 +87,13 @@ def outputs_of(examples, folder):
 
 
 def _is_near(shown, printed):
-    last_digit = 10.0 ** -len(shown.partition(".")[2]) if "." in shown and "e" not in shown else 0
+    if "." not in shown:
+        return shown == printed
     shown, printed = (float(number.replace(",", "")) for number in (shown, printed))
-    return abs(shown - printed) <= max(_TOLERANCE * abs(shown), 1.001 * last_digit)
+    return abs(shown - printed) <= _TOLERANCE * abs(shown)
 
 
 def agrees(shown, printed):
-    """Whether two outputs are the same, but for spacing, timings, and 1% or one in the last decimal of a number."""
+    """Whether two outputs are the same, but for spacing, timings, and 1% of a number that has decimals."""
     shown, printed = (_NUMBER.split(" ".join(_TIMING.sub("TIMING", text).split())) for text in (shown, printed))
     return shown[::2] == printed[::2] and all(map(_is_near, shown[1::2], printed[1::2]))

@@ -68,8 +68,8 @@ def test_a_record_without_sum_lines_has_the_perplexity_of_datatroves_own_functio
     theirs._model = need_module("kenlm").Model(str(pieces / "kenlm.bin"))
     theirs.tokenizer._model = sentencepiece.SentencePieceProcessor(str(pieces / "sp.model"))
     texts = [as_text(held_out[:3]), "the company said\n\nit will sell", *(record["text"] for record in RECORDS)]
-    page = (ROOT / "docs" / "shipping.md").read_text()
-    (flags,) = re.findall(r"CCNet and datatrove.*?\$ cnlm score subwords.arpa corpus.jsonl ([^\n]*)", page, re.DOTALL)
+    page = (ROOT / "docs" / "scoring.md").read_text()
+    (flags,) = re.findall(r"CCNet and datatrove.*?\ncnlm score subwords.arpa corpus.jsonl ([^\n]*)", page, re.DOTALL)
     flags = flags.replace("pieces.model", "sp.model").split()
     records = "".join(json.dumps({"id": 0, "text": text}) + "\n" for text in texts)
     printed = cnlm("score", "kenlm.bin", *flags, stdin=records, cwd=pieces).stdout.splitlines()
