@@ -5,8 +5,8 @@ from pathlib import Path
 
 import tomllib
 
-# kenlm has one version that we allow, and the main tests use it.
-LEFT_OUT = ("test", "kenlm")
+# The first two are only tools. kenlm has one version that we allow, and the main tests use it.
+LEFT_OUT = ("test", "docs", "kenlm")
 
 project = tomllib.loads((Path(__file__).parent.parent / "pyproject.toml").read_text())["project"]
 extras = (each for name, extra in project["optional-dependencies"].items() if name not in LEFT_OUT for each in extra)
